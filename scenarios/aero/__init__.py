@@ -1,0 +1,1 @@
+"""Aerodynamic tables: force and moment coefficients, and surface pressure."""

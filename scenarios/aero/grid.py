@@ -1,0 +1,40 @@
+"""Rows of a user's table, arranged on the grid that they span."""
+
+import numpy as np
+
+from scenarios.constants import Array
+from scenarios.errors import InputError
+from scenarios.tables import Table
+
+
+def read_grid(table: Table, axes: dict[str, str], columns: list[str]) -> tuple[list[Array], Array]:
+    """The axes, and `values[..., column]` on them. `axes` gives each axis's name and dimension.
+
+    Each line along the first axis may have its own points, and is filled in linearly. An axis that is
+    absent, or has one value, comes back with two, along which nothing changes.
+    """
+    count = len(table.rows)
+    points = [table.column(name, kind) if name in table else np.zeros(count) for name, kind in axes.items()]
+    data = np.column_stack([table.column(name) for name in columns])
+    grid, index = zip(*(np.unique(column, return_inverse=True) for column in points), strict=True)
+    shape = [len(axis) for axis in grid]
+    line = np.ravel_multi_index(index[1:], shape[1:])
+    if len(np.unique(line)) < np.prod(shape[1:]):
+        names = " and ".join(name for name in list(axes)[1:] if name in table)
+        raise InputError(f"{table.path}: some combinations of {names} have no row. Fill the grid.")
+
+    order = np.lexsort((points[0], line))
+    repeated = (np.diff(line[order]) == 0) & (np.diff(points[0][order]) == 0.0)
+    clashes = np.flatnonzero(repeated & np.any(np.diff(data[order], axis=0) != 0.0, axis=1))
+    if len(clashes):
+        first, second = (table.lines[row] for row in order[clashes[0] : clashes[0] + 2])
+        raise InputError(
+            f"{table.path} line {second}: other values for the same point as line {first}. "
+            f"Remove one, or check that the axes are named {', '.join(axes)}."
+        )
+    lines = np.split(order, np.flatnonzero(np.diff(line[order])) + 1)
+    filled = [[np.interp(grid[0], points[0][rows], column) for column in data[rows].T] for rows in lines]
+    values = np.moveaxis(np.array(filled), -1, 0).reshape(*shape, len(columns))
+    for number, size in enumerate(shape):
+        values = np.repeat(values, 2 if size == 1 else 1, axis=number)
+    return [axis if len(axis) > 1 else np.append(axis, axis + 1e-9) for axis in grid], values

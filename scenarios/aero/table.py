@@ -1,0 +1,105 @@
+"""Force and moment coefficients in Mach number, Knudsen number and total angle of attack."""
+
+import math
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import RegularGridInterpolator
+
+from scenarios.aero import capsule
+from scenarios.aero.cone import impact_coefficients
+from scenarios.aero.grid import read_grid
+from scenarios.constants import Array
+from scenarios.errors import InputError
+from scenarios.kernels import look_up
+from scenarios.schema.vehicle import AerodynamicSigma, Aerodynamics
+from scenarios.tables import read_table
+
+AXIAL, NORMAL, MOMENT, DAMPING = range(4)
+COLUMNS = ("axial_coefficient", "normal_coefficient", "moment_coefficient", "damping_coefficient")
+BRIDGE = np.linspace(math.log(1e-3), math.log(10.0), 25)  # ln Kn, from continuum to free-molecular flow
+
+
+class AeroTable(NamedTuple):
+    """`values[mach, knudsen, alpha, coefficient]`, read linearly and held beyond the ends.
+
+    C_A acts along body -x and C_N against the sideways motion. C_m is about the nose and positive when it
+    raises the angle; C_mq is on the rate q d / 2V.
+    """
+
+    mach: Array
+    log_knudsen: Array
+    alpha: Array
+    values: Array
+
+
+def coefficient(
+    table: AeroTable, column: int, mach: Array | float, knudsen: Array | float, alpha: Array | float
+) -> Array:
+    """One coefficient at many flight conditions."""
+    points = np.array(np.broadcast_arrays(mach, np.log(knudsen), alpha), dtype=float)
+    out = np.empty(points[0].size)
+    look_up((table.mach, table.log_knudsen, table.alpha), table.values, points.reshape(3, -1), column, out)
+    return out.reshape(points.shape[1:])
+
+
+def rarefaction(log_knudsen: Array) -> Array:
+    """The free-molecular share of each coefficient: a sin^2 in ln Kn."""
+    return capsule.smoothstep(log_knudsen, BRIDGE[0], BRIDGE[-1])
+
+
+def axial_sigma(sigma: AerodynamicSigma, mach: Array) -> Array:
+    """Size of the part of C_A's relative error that varies with Mach number."""
+    hypersonic = capsule.smoothstep(mach, 5.0, 10.0)
+    return sigma.axial_supersonic + (sigma.axial_hypersonic - sigma.axial_supersonic) * hypersonic
+
+
+def load_table(settings: Aerodynamics) -> AeroTable:
+    """The table that a scenario names. Its arrays may be shared: do not write to them."""
+    bridged = settings.rarefied_bridge
+    table = _built_in(bridged) if settings.table == "cone70" else _from_file(Path(settings.table), bridged)
+    if settings.axial_scale == 1.0:
+        return table
+    return table._replace(values=table.values * [settings.axial_scale, 1.0, 1.0, 1.0])
+
+
+@cache
+def _built_in(bridged: bool) -> AeroTable:
+    mach, values = capsule.continuum_table()
+    return _across_knudsen(mach, capsule.ALPHA, values, bridged)
+
+
+def _across_knudsen(mach: Array, alpha: Array, continuum: Array, bridged: bool) -> AeroTable:
+    if not bridged:
+        return AeroTable(mach, BRIDGE[[0, -1]], alpha, np.stack([continuum, continuum], axis=1))
+    free = np.column_stack([impact_coefficients(alpha)[1], np.zeros_like(alpha)])
+    share = rarefaction(BRIDGE)[:, None, None]
+    return AeroTable(mach, BRIDGE, alpha, np.ascontiguousarray(continuum[:, None] * (1.0 - share) + free * share))
+
+
+def _from_file(path: Path, bridged: bool) -> AeroTable:
+    """A user's table, as it is. Coefficients that it lacks come from the built-in one."""
+    table = read_table(path, COLUMNS[AXIAL])
+    given = [name for name in COLUMNS if name in table]
+    axes = {"mach": "number", "knudsen": "number", "alpha_total": "angle"}
+    (mach, knudsen, alpha), values = read_grid(table, axes, given)
+    if mach[0] < 0.0 or alpha[0] < 0.0 or alpha[-1] > math.pi + 1e-9:
+        raise InputError(f"{path}: mach must not be negative, and alpha_total must lie in 0 to 180 degrees.")
+    if "knudsen" in table and knudsen[0] <= 0.0:
+        raise InputError(f"{path}: knudsen must be above 0. Write continuum flow as 0.001 or less.")
+    if np.any(values[:, :, alpha < math.pi / 4.0, 0] <= 0.0):
+        raise InputError(f"{path}: axial_coefficient must be above 0 at small angles: it is positive in drag.")
+
+    built_in = _built_in(bridged and "knudsen" in table)
+    fine = np.union1d(mach, built_in.mach), np.union1d(alpha, built_in.alpha)
+    log_knudsen = np.log(knudsen) if "knudsen" in table else BRIDGE[[0, -1]]
+    grid = np.meshgrid(fine[0], log_knudsen, fine[1], indexing="ij")
+    full = np.stack([coefficient(built_in, k, grid[0], np.exp(grid[1]), grid[2]) for k in range(4)], axis=-1)
+    own_axes = mach, log_knudsen, alpha
+    held = tuple(np.clip(points, axis[0], axis[-1]) for points, axis in zip(grid, own_axes, strict=True))
+    full[..., [COLUMNS.index(name) for name in given]] = RegularGridInterpolator(own_axes, values)(held)
+    if "knudsen" in table:
+        return AeroTable(fine[0], log_knudsen, fine[1], full)
+    return _across_knudsen(*fine, full[:, 0], bridged)

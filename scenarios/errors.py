@@ -1,0 +1,16 @@
+"""The one exception that bad input raises."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place, the cause and the cure."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest of `choices`, or all of them when none is near."""
+    choices = list(choices)
+    longer = [choice for choice in choices if choice.startswith(f"{word.lower()}_")]
+    nearest = get_close_matches(word.lower(), longer or choices, n=1, cutoff=0.0 if longer else 0.5)
+    return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(choices)}."

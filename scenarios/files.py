@@ -1,0 +1,74 @@
+"""Stored files: their provenance, atomic writing, and checked reading."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from scenarios.errors import InputError
+from scenarios.schema.scenario import Scenario
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+FORMAT_VERSION = 1
+
+
+@cache
+def package_version() -> str:
+    return version("edlrecon")
+
+
+def provenance(content: str, scenario: Scenario | None) -> dict[str, Any]:
+    """What every file carries. `content` says what it holds: a truth, a record, an estimate."""
+    return {
+        "content": content,
+        "format_version": FORMAT_VERSION,
+        "edlrecon_version": package_version(),
+        "scenario": scenario.to_toml() if scenario else "",
+    }
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch path that becomes `path` once it is written whole."""
+    scratch = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        yield scratch
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_dataset(dataset: "xr.Dataset", path: Path) -> None:
+    with replacing(path) as scratch:
+        dataset.to_netcdf(scratch, engine="h5netcdf")
+
+
+def check_dataset(dataset: "xr.Dataset", content: str, place: str) -> None:
+    """Refuse a dataset that is not a `content`, or is from a newer format."""
+    found = dataset.attrs.get("content")
+    if found != content or "format_version" not in dataset.attrs:
+        held = f"it holds the {found}" if found and found != content else "edlrecon did not write it"
+        raise InputError(f"{place}: expected the {content}, but {held}. Check the order of the arguments.")
+    if dataset.attrs["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"{place}: format_version is {dataset.attrs['format_version']}, and this release reads up to "
+            f"{FORMAT_VERSION}. Upgrade edlrecon."
+        )
+
+
+def read_dataset(path: Path, content: str) -> "xr.Dataset":
+    import xarray as xr
+
+    if not path.is_file():
+        raise InputError(f"{path}: no such file. Check the path.")
+    try:
+        dataset = xr.load_dataset(path, engine="h5netcdf", decode_times=False, decode_timedelta=False)
+    except (OSError, ValueError, KeyError):
+        raise InputError(f"{path}: not a netCDF-4 file, or cut off. Copy or write it again.") from None
+    check_dataset(dataset, content, str(path))
+    return dataset

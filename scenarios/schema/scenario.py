@@ -1,0 +1,108 @@
+"""The whole scenario, and the checks that span its tables."""
+
+import math
+from typing import Self, TypeVar
+
+import tomli_w
+from pydantic import model_validator
+
+from scenarios.errors import suggest
+from scenarios.schema.base import Name, Section
+from scenarios.schema.entry import Entry
+from scenarios.schema.sensors import Fault, PressurePorts, Radar, Sensor, Sheet
+from scenarios.schema.settings import Reconstruction, Simulation
+from scenarios.schema.vehicle import Aerodynamics, Segment, Steering, Vehicle
+from scenarios.schema.world import Atmosphere, Planet, Site, Terrain, Wind
+
+Kind = TypeVar("Kind", bound=Sheet)
+
+RESERVED_EVENTS = ("entry", "touchdown")
+
+
+class Scenario(Section):
+    """All that is known before a flight. Make one with `scenarios.load`."""
+
+    name: str
+    """Shown in reports. Not inherited: without it, the file's name."""
+    description: str = ""
+    """One line. Not inherited."""
+    planet: Planet
+    site: Site
+    entry: Entry
+    vehicle: Vehicle
+    aerodynamics: Aerodynamics = Aerodynamics()
+    steering: Steering | None = None
+    segments: dict[Name, Segment] = {}
+    atmosphere: Atmosphere = Atmosphere()
+    wind: Wind = Wind()
+    terrain: Terrain = Terrain()
+    sensors: dict[Name, Sensor] = {}
+    faults: dict[Name, Fault] = {}
+    simulation: Simulation = Simulation()
+    reconstruction: Reconstruction = Reconstruction()
+
+    def sheets(self, kind: type[Kind]) -> dict[str, Kind]:
+        """The data sheets of one kind, by name. Those marked `perfect` come without their errors."""
+        return {
+            name: sheet.without_errors() if sheet.perfect else sheet
+            for name, sheet in self.sensors.items()
+            if isinstance(sheet, kind)
+        }
+
+    def sequence(self) -> dict[str, Segment]:
+        """The segments that follow the entry, in flight order."""
+        order = ["entry", *(name for name, segment in self.segments.items() if segment.after is None)]
+        waiting = {name: segment.after for name, segment in self.segments.items() if segment.after}
+        while waiting:
+            name = next((name for name, before in waiting.items() if before in order), None)
+            if name is None:
+                name, before = next(iter(waiting.items()))
+                raise ValueError(f"segments.{name}.after: '{before}' never flies. {suggest(before, order)}")
+            order.insert(order.index(waiting.pop(name)) + 1, name)
+        return {name: self.segments[name] for name in order[1:]}
+
+    def to_toml(self) -> str:
+        """Every value, resolved. Saved as a file, it loads as this scenario."""
+        return tomli_w.dumps(self.model_dump(mode="json", exclude_none=True))
+
+    @model_validator(mode="after")
+    def _check_geometry(self) -> Self:
+        reference = self.planet.reference_radius_km
+        for key, radius, most in (("site", self.site.radius_km, 1.1), ("entry", self.entry.radius_km, 2.0)):
+            if not 0.9 * reference < radius < most * reference:
+                raise ValueError(
+                    f"{key}.radius_km: {radius:g} is far from the planet's {reference:g} km. "
+                    "Give the distance from the centre, in km"
+                )
+        if self.entry.radius_km <= self.site.radius_km:
+            raise ValueError("entry.radius_km: the entry is not above site.radius_km")
+        for name, sheet in self.sheets(PressurePorts).items():
+            if any(math.hypot(*port) > self.vehicle.diameter_m / 2.0 for port in sheet.ports_m):
+                raise ValueError(f"sensors.{name}.ports_m: a port lies outside vehicle.diameter_m")
+        return self
+
+    @model_validator(mode="after")
+    def _check_segments(self) -> Self:
+        mass = self.vehicle.mass_kg
+        for name, segment in self.sequence().items():
+            if name in RESERVED_EVENTS:
+                raise ValueError(f"segments.{name}: every flight has an event of that name. Choose another")
+            mass -= segment.mass_drop_kg
+            if mass <= 0.0:
+                raise ValueError(
+                    f"segments.{name}.mass_drop_kg: the drops so far exceed vehicle.mass_kg. "
+                    "Give smaller drops, or set segments = false to inherit none"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        wanted = [(f"faults.{name}.sensor", fault.sensor, [*self.sensors]) for name, fault in self.faults.items()]
+        if self.segments:
+            for name, radar in self.sheets(Radar).items():
+                wanted.append((f"sensors.{name}.from_segment", radar.from_segment or "", [*self.segments]))
+        wanted.append(("reconstruction.imu", self.reconstruction.imu or "", [*self.sensors]))
+        for key, name, known in wanted:
+            if name and name not in known:
+                raise ValueError(f"{key}: there is no '{name}'. {suggest(name, known)}")
+        return self

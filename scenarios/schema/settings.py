@@ -1,0 +1,57 @@
+"""How the simulator and the reconstruction are run."""
+
+from typing import Annotated, Literal, get_args
+
+from pydantic import Field
+
+from scenarios.schema.base import Name, NonNegative, Number, Positive, Relative, Section, Switch
+
+Dispersion = Literal["entry", "vehicle", "aerodynamics", "atmosphere", "wind", "terrain"]
+
+
+class Simulation(Section):
+    """Settings of `truthsim`. `recon` reads none of them."""
+
+    disperse: tuple[Dispersion, ...] = get_args(Dispersion)
+    """What the seed perturbs, besides the sensors. `[]` is the nominal flight."""
+    axial_scale: Positive = 1.0
+    """Multiplies the true C_A, and leaves the table that `recon` uses as it is."""
+    start_s: Annotated[Number, Field(ge=-600, le=0)] = -60.0
+    """Time from entry at which the record begins."""
+    max_duration_s: Annotated[Positive, Field(le=7200)] = 1500.0
+    """A flight that is not on the ground this long after entry has failed."""
+    step_s: Annotated[Number, Field(ge=0.001, le=0.1)] = 0.01
+    """The integrator's step."""
+    output_hz: Annotated[Number, Field(ge=1, le=1000)] = 40.0
+    """Rate of the truth's time axis."""
+
+
+class Reconstruction(Section):
+    """Settings of `recon`."""
+
+    imu: Name | None = None
+    """The IMU to use. Without it, the first in the record."""
+    entry_state: Literal["record", "scenario"] = "record"
+    """Whose entry state to use when the record holds one."""
+    output_hz: Annotated[Number, Field(ge=4, le=100)] = 10.0
+    """Rate of the estimate's time axis."""
+    profile_step_m: Annotated[Number, Field(ge=10)] = 250.0
+    """Spacing of the altitudes in `profile.csv`."""
+    zero_offset: Switch = True
+    """Calibrate the accelerometers' zero on the data above `vacuum_altitude_km`."""
+    vacuum_altitude_km: Positive = 180.0
+    """Drag above this altitude is taken as zero."""
+    assumed_alpha_deg: Annotated[NonNegative, Field(le=45)] = 2.0
+    """Rms total angle of attack, where the method or the record gives none."""
+    assumed_alpha_sigma_deg: Annotated[NonNegative, Field(le=20)] = 1.0
+    """Its uncertainty."""
+    anchor: Literal["top", "surface"] = "top"
+    """Where the hydrostatic integral starts. `surface` needs a surface pressure in the record."""
+    top_fit_km: Annotated[Number, Field(ge=1)] = 10.0
+    """Depth of the layer whose density scale height gives the pressure at the top."""
+    top_lapse_sigma_k_km: NonNegative = 3.0
+    """Unknown temperature gradient in that layer, which sets the top pressure's sigma."""
+    surface_layer_sigma_k: NonNegative = 8.0
+    """Uncertainty of the mean temperature between the parachute and the ground."""
+    roughness_per_km: Relative = 0.002
+    """Relative density structure that is lost for each km that is bridged or smoothed over."""
