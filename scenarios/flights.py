@@ -88,7 +88,11 @@ def flight_profile(name: str) -> "xr.Dataset":
         for column in (variable, f"{variable}_sigma"):
             if column in table:
                 values = table.column(column, dimension, gaps=True)
-                profile[column] = ("time", np.degrees(values) if units == "degree" else values, {"units": units})
+                profile[column] = (
+                    "time",
+                    np.degrees(values) if units == "degree" else values,
+                    {"units": units},
+                )
         if f"{variable}_3sigma_plus" in table:
             sides = [table.column(f"{variable}_3sigma_{side}", dimension) for side in ("plus", "minus")]
             profile[f"{variable}_sigma"] = ("time", np.mean(sides, axis=0) / 3.0, {"units": units})

@@ -45,7 +45,9 @@ def read_imu_table(path: Path) -> Stream:
         forward[:, 0] = -table.column("accel_axial", "acceleration", gaps=True)
     if not any(name in table for name in ("accel_axial", "accel_x", "delta_velocity_x")):
         found = ", ".join(name for name, _ in table.headings)
-        raise InputError(f"{path}: no column accel_axial, accel_x or delta_velocity_x. The header has: {found}.")
+        raise InputError(
+            f"{path}: no column accel_axial, accel_x or delta_velocity_x. The header has: {found}."
+        )
     if "filled" in table:
         data["filled"] = table.column("filled", gaps=True)
     return Stream(table.column("time", "time"), data)

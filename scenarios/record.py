@@ -89,8 +89,12 @@ class Record:
             variables[clock] = xr.Variable(clock, stream.time, {"units": "s", "long_name": "record's clock"})
             for name, values in stream.data.items():
                 units, long_name, second = QUANTITIES[name]
-                dims = [clock] if second is None else [clock, second if second in WIDTHS else f"{sensor}_port"]
-                variables[f"{sensor}_{name}"] = xr.Variable(dims, values, {"units": units, "long_name": long_name})
+                dims = (
+                    [clock] if second is None else [clock, second if second in WIDTHS else f"{sensor}_port"]
+                )
+                variables[f"{sensor}_{name}"] = xr.Variable(
+                    dims, values, {"units": units, "long_name": long_name}
+                )
         attrs = provenance("record", self.scenario) | {
             "streams": json.dumps({sensor: list(stream.data) for sensor, stream in self.streams.items()}),
             "entry": self.entry.model_dump_json() if self.entry else "",
@@ -108,7 +112,8 @@ class Record:
         try:
             streams = {
                 sensor: Stream(
-                    dataset[f"{sensor}_time"].values, {name: dataset[f"{sensor}_{name}"].values for name in names}
+                    dataset[f"{sensor}_time"].values,
+                    {name: dataset[f"{sensor}_{name}"].values for name in names},
                 )
                 for sensor, names in json.loads(attrs["streams"]).items()
             }

@@ -52,7 +52,9 @@ class Table:
         if len(places) != 1:
             found = [heading for heading, _ in self.headings]
             cure = "Remove one." if places else f"The header has: {', '.join(found)}."
-            raise InputError(f"{self.path}: {'two columns' if places else 'no column'} named '{name}'. {cure}")
+            raise InputError(
+                f"{self.path}: {'two columns' if places else 'no column'} named '{name}'. {cure}"
+            )
         factor = self._factor(name, self.headings[places[0]][1], dimension)
         cells = zip(self.rows, self.lines, strict=True)
         return factor * np.array([self._number(row[places[0]], line, name, gaps) for row, line in cells])
@@ -111,7 +113,9 @@ def _find_header(path: Path, lines: Sequence[str], key: str) -> tuple[int, str, 
                     found = index, delimiter, headings
                 break
     if found is None:
-        raise InputError(f"{path}: found no header with a '{key}' column and another. Add one above the rows.")
+        raise InputError(
+            f"{path}: found no header with a '{key}' column and another. Add one above the rows."
+        )
     return found
 
 

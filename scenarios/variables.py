@@ -51,7 +51,9 @@ def flight_dataset(
             attrs = {"units": units, "long_name": f"1 sigma of {long_name}"}
             variables[f"{name}_sigma"] = xr.Variable(dims, sigma, attrs)
     variables["event_time"] = xr.Variable(
-        "event", np.array(list(events.values()), dtype=float), {"units": "s", "long_name": "time of each event"}
+        "event",
+        np.array(list(events.values()), dtype=float),
+        {"units": "s", "long_name": "time of each event"},
     )
     coords = {
         "time": ("time", time, {"units": "s", "long_name": "time from entry interface"}),

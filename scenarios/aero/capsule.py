@@ -58,7 +58,9 @@ def _printed_rows(mach: Array, table_alpha: Array, table_mach: Array, values: Ar
     for angle in np.unique(table_alpha):
         own = table_alpha == angle
         step = values[own] - _along_mach(table_mach[own], table_mach[fullest], values[fullest])
-        rows.append(_along_mach(mach, table_mach[fullest], values[fullest]) + _along_mach(mach, table_mach[own], step))
+        rows.append(
+            _along_mach(mach, table_mach[fullest], values[fullest]) + _along_mach(mach, table_mach[own], step)
+        )
     return np.array(rows)
 
 
@@ -79,7 +81,9 @@ def continuum_table() -> tuple[Array, Array]:
     table = read_table(FOREBODY, "mach")
     table_alpha, table_mach = table.column("alpha_total", "angle"), table.column("mach")
     angles, slowest = np.unique(table_alpha), table_mach.min()
-    fast = np.unique(np.concatenate([table_mach, np.geomspace(slowest, 9.4, 45)[1:-1], np.arange(10.0, 22.0)]))
+    fast = np.unique(
+        np.concatenate([table_mach, np.geomspace(slowest, 9.4, 45)[1:-1], np.arange(10.0, 22.0)])
+    )
     slow = np.linspace(slowest, 0.0, 39)[1:]
     mach = np.concatenate([slow[::-1], fast])
 

@@ -30,7 +30,9 @@ def _panels(rings: int = 60, sectors: int = 72) -> tuple[Array, Array, Array]:
     """Centres, outward normals and areas over the reference area, for the forebody and a flat base."""
     radius, clock = (
         grid.ravel()
-        for grid in np.meshgrid((np.arange(rings) + 0.5) / (2 * rings), np.arange(sectors) * math.tau / sectors)
+        for grid in np.meshgrid(
+            (np.arange(rings) + 0.5) / (2 * rings), np.arange(sectors) * math.tau / sectors
+        )
     )
     tilt = surface_tilt(radius)
     depth = NOSE_RADIUS * (1.0 - np.cos(tilt)) + np.maximum(radius - CAP_RADIUS, 0.0) * math.tan(FLANK_TILT)

@@ -76,7 +76,9 @@ def _across_knudsen(mach: Array, alpha: Array, continuum: Array, bridged: bool) 
         return AeroTable(mach, BRIDGE[[0, -1]], alpha, np.stack([continuum, continuum], axis=1))
     free = np.column_stack([impact_coefficients(alpha)[1], np.zeros_like(alpha)])
     share = rarefaction(BRIDGE)[:, None, None]
-    return AeroTable(mach, BRIDGE, alpha, np.ascontiguousarray(continuum[:, None] * (1.0 - share) + free * share))
+    return AeroTable(
+        mach, BRIDGE, alpha, np.ascontiguousarray(continuum[:, None] * (1.0 - share) + free * share)
+    )
 
 
 def _from_file(path: Path, bridged: bool) -> AeroTable:
@@ -90,7 +92,9 @@ def _from_file(path: Path, bridged: bool) -> AeroTable:
     if "knudsen" in table and knudsen[0] <= 0.0:
         raise InputError(f"{path}: knudsen must be above 0. Write continuum flow as 0.001 or less.")
     if np.any(values[:, :, alpha < math.pi / 4.0, 0] <= 0.0):
-        raise InputError(f"{path}: axial_coefficient must be above 0 at small angles: it is positive in drag.")
+        raise InputError(
+            f"{path}: axial_coefficient must be above 0 at small angles: it is positive in drag."
+        )
 
     built_in = _built_in(bridged and "knudsen" in table)
     fine = np.union1d(mach, built_in.mach), np.union1d(alpha, built_in.alpha)

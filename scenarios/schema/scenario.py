@@ -97,7 +97,9 @@ class Scenario(Section):
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
-        wanted = [(f"faults.{name}.sensor", fault.sensor, [*self.sensors]) for name, fault in self.faults.items()]
+        wanted = [
+            (f"faults.{name}.sensor", fault.sensor, [*self.sensors]) for name, fault in self.faults.items()
+        ]
         if self.segments:
             for name, radar in self.sheets(Radar).items():
                 wanted.append((f"sensors.{name}.from_segment", radar.from_segment or "", [*self.segments]))

@@ -39,7 +39,9 @@ class Planet(Section):
 
     def molar_mass(self, altitude: Array) -> Array:
         """In kg/mol, at altitudes in m."""
-        return np.asarray(np.interp(altitude / 1e3, self.composition_altitude_km, self.molar_mass_g_mol)) / 1e3
+        return (
+            np.asarray(np.interp(altitude / 1e3, self.composition_altitude_km, self.molar_mass_g_mol)) / 1e3
+        )
 
     @property
     def free_path_constant(self) -> float:
@@ -81,7 +83,10 @@ class Atmosphere(Section):
     """Vertical wavelength of the tide."""
     wave_k: NonNegative = 0.0
     """Rms temperature of all the gravity waves at the ground."""
-    wave_wavelengths_km: tuple[Annotated[Number, Field(ge=0.5)], Annotated[Number, Field(ge=0.5)]] = (2.0, 20.0)
+    wave_wavelengths_km: tuple[Annotated[Number, Field(ge=0.5)], Annotated[Number, Field(ge=0.5)]] = (
+        2.0,
+        20.0,
+    )
     """Shortest and longest vertical wavelength of the gravity waves."""
     growth_height_km: Annotated[Number, Field(ge=5)] = 20.0
     """Tide and waves grow by e over this height, until they saturate."""

@@ -1,0 +1,33 @@
+"""Sensor models, one to a file. Each turns a flight and a data sheet into a stream."""
+
+from collections.abc import Callable
+from typing import Any
+
+from scenarios import Scenario, Stream
+from scenarios.schema.sensors import Sheet
+from truthsim.draws import Draws
+from truthsim.flight import Flight
+from truthsim.sensors import doppler, imu, landing_fix, pressure_ports, radar, surface_weather
+from truthsim.sensors.faults import with_fault
+
+MODELS: dict[str, Callable[[Scenario, Any, Flight, Draws], Stream]] = {
+    "imu": imu.measure,
+    "radar": radar.measure,
+    "pressure_ports": pressure_ports.measure,
+    "doppler": doppler.measure,
+    "landing_fix": landing_fix.measure,
+    "surface_weather": surface_weather.measure,
+}
+
+
+def measure(scenario: Scenario, flight: Flight, draws: Draws) -> dict[str, Stream]:
+    """Every sensor's stream, with the scenario's faults in it, on the record's clock."""
+    streams = {
+        name: MODELS[scenario.sensors[name].kind](scenario, sheet, flight, draws.part(f"sensor_{name}"))
+        for name, sheet in scenario.sheets(Sheet).items()
+    }
+    for name, fault in scenario.faults.items():
+        streams[fault.sensor] = with_fault(streams[fault.sensor], name, fault)
+    return {
+        name: Stream(stream.time + scenario.entry.time_s, stream.data) for name, stream in streams.items()
+    }

@@ -1,0 +1,13 @@
+"""When a sensor samples."""
+
+import math
+
+import numpy as np
+
+from scenarios.constants import Array
+from scenarios.schema.sensors import Sampled
+
+
+def sample_times(sheet: Sampled, start: float, end: float) -> Array:
+    first, last = (sheet.rate_hz * (time - sheet.phase_s) for time in (start, end))
+    return sheet.phase_s + np.arange(math.ceil(first - 1e-9), math.floor(last + 1e-9) + 1) / sheet.rate_hz

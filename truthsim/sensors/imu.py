@@ -1,0 +1,87 @@
+"""Accelerometers away from the centre of mass, and gyros."""
+
+import math
+
+import numpy as np
+
+from scenarios import Scenario, Stream
+from scenarios.constants import Array
+from scenarios.kernels import kernel
+from scenarios.schema.sensors import Imu
+from truthsim.draws import Draws
+from truthsim.flight import Flight
+from truthsim.integrator import Nodes, interpolate
+from truthsim.sensors.clock import sample_times
+from truthsim.sensors.triad import accumulated, analogue, digitised
+from truthsim.state import IMPULSE, RATE, TURN
+from truthsim.vectors import cross, plus, vector_at
+
+RINGING_LIFETIMES = 25.0
+
+
+@kernel
+def _at_the_sensors(nodes: Nodes, lever_arms: Array) -> tuple[Array, Array]:
+    """Running integrals and their rates, at each node: three accelerometers, then three gyros.
+
+    At a point l the specific force is f + w' x l + w x (w x l). The middle term integrates to w x l, and
+    the last by the trapezoid rule with its end correction.
+    """
+    total, value = np.empty((len(nodes.time), 6)), np.empty((len(nodes.time), 6))
+    for axis in range(3):
+        arm = vector_at(lever_arms[axis], 0)
+        swept, inward, change = 0.0, 0.0, 0.0
+        for k in range(len(nodes.time)):
+            rate, turning = vector_at(nodes.state[k], RATE), vector_at(nodes.rate[k], RATE)
+            around, faster = cross(rate, arm), cross(turning, arm)
+            inward_before, change_before = inward, change
+            inward, change = (
+                cross(rate, around)[axis],
+                plus(cross(turning, around), cross(rate, faster), 1.0)[axis],
+            )
+            size = nodes.time[k] - nodes.time[max(k - 1, 0)]
+            swept += 0.5 * size * (inward + inward_before) - size**2 / 12.0 * (change - change_before)
+            total[k, axis] = nodes.state[k, IMPULSE + axis] + around[axis] + swept
+            value[k, axis] = nodes.rate[k, IMPULSE + axis] + faster[axis] + inward
+            total[k, axis + 3], value[k, axis + 3] = nodes.state[k, TURN + axis], rate[axis]
+    return total, value
+
+
+def _add_ringing(sheet: Imu, flight: Flight, time: Array, total: Array, value: Array, draws: Draws) -> None:
+    """Each event rings the mount. The sensor ends at rest where it began, so the ringing integrates to zero."""
+    sizes = np.repeat(
+        [sheet.accelerometer.triad.vibration, sheet.gyro.triad.vibration if sheet.gyro else 0.0], 3
+    )
+    pole = complex(-1.0 / sheet.vibration_decay_s, math.tau * sheet.vibration_hz)
+    for number, (start, strength) in enumerate(flight.shocks):
+        amplitude = strength * draws.noise(f"vibration_{number}", sizes, (6,))
+        span = slice(*np.searchsorted(time, [start, start + RINGING_LIFETIMES * sheet.vibration_decay_s]))
+        wave = np.exp(pole * (time[span] - start)) / pole.imag
+        total[span] += np.outer(wave.imag, amplitude)
+        value[span] += np.outer((pole * wave).imag, amplitude)
+
+
+def measure(scenario: Scenario, sheet: Imu, flight: Flight, draws: Draws) -> Stream:
+    time, interval = sample_times(sheet, flight.start, flight.end), 1.0 / sheet.rate_hz
+    total, value = interpolate(
+        flight.nodes.time, *_at_the_sensors(flight.nodes, sheet.accelerometer.lever_arms), time
+    )
+    _add_ringing(sheet, flight, time, total, value, draws)
+    if sheet.output == "increment":
+        time, value = time[1:], np.diff(total, axis=0) / interval
+
+    parts = [
+        ("accelerometer", sheet.accelerometer.triad, value[:, :3], "m/s2", "acceleration", "delta_velocity")
+    ]
+    if sheet.gyro:
+        parts.append(("gyro", sheet.gyro.triad, value[:, 3:], "rad/s", "angular_rate", "delta_angle"))
+    data = {}
+    for name, triad, true, units, as_rate, as_increment in parts:
+        own = draws.part(name)
+        reading = analogue(triad, true, interval, units, own)
+        if sheet.output == "increment":
+            data[as_increment] = accumulated(triad, reading, interval, units, own)
+            continue
+        data[as_rate], state = digitised(triad, reading, interval, units, own)
+        if len(triad.ranges) > 1:
+            data["gain_state"] = state.astype(float)
+    return Stream(time, data)

@@ -1,0 +1,28 @@
+"""The landing point, as tracking finds it afterwards."""
+
+import math
+
+import numpy as np
+
+from scenarios import Scenario, Stream
+from scenarios.schema.sensors import LandingFix
+from truthsim.conditions import planet_fixed
+from truthsim.draws import Draws
+from truthsim.entry import local_axes
+from truthsim.flight import Flight
+from truthsim.state import POSITION, three
+
+
+def measure(scenario: Scenario, sheet: LandingFix, flight: Flight, draws: Draws) -> Stream:
+    time = np.array([flight.end])
+    x, y, z = point = planet_fixed(flight, time, flight.nodes.state[-1:, three(POSITION)])[0]
+    error = draws.error(
+        "north_east_down", "m", [sheet.horizontal_m, sheet.horizontal_m, sheet.vertical_m], (3,)
+    )
+    x, y, z = point + local_axes(math.atan2(z, math.hypot(x, y)), math.atan2(y, x)).apply(error)
+    fix = {
+        "radius": math.hypot(x, y, z),
+        "latitude": math.atan2(z, math.hypot(x, y)),
+        "longitude": math.atan2(y, x) % math.tau,
+    }
+    return Stream(time, {name: np.array([value]) for name, value in fix.items()})

@@ -1,0 +1,66 @@
+"""MEADS: flush ports in the heat shield, each with a tube and a transducer."""
+
+import math
+
+import numpy as np
+from scipy.signal import lfilter
+
+from scenarios import Scenario, Stream
+from scenarios.aero.ports import load_port_table
+from scenarios.constants import Array
+from scenarios.schema.sensors import PressurePorts
+from truthsim.conditions import conditions
+from truthsim.draws import Draws
+from truthsim.flight import Flight
+from truthsim.sensors.clock import sample_times
+
+FINE_STEP = 0.01  # of the pressure history that the tubes filter
+
+
+def lagged(pressure: Array, step: float, lag: float) -> Array:
+    """A first-order lag, exact for a pressure that is linear between evenly spaced points."""
+    if lag == 0.0:
+        return pressure
+    memory = math.exp(-step / lag)
+    mean = lag / step * (1.0 - memory)
+    return np.asarray(
+        pressure[0] + lfilter([1.0 - mean, mean - memory], [1.0, -memory], pressure - pressure[0])
+    )
+
+
+def _at_the_transducers(scenario: Scenario, sheet: PressurePorts, flight: Flight, time: Array) -> Array:
+    table = load_port_table(scenario, sheet)
+    fine = np.arange(flight.start, time[-1] + len(sheet.ports_m) * sheet.skew_s + 2.0 * FINE_STEP, FINE_STEP)
+    air = conditions(flight, flight.at(fine)[0])
+    alpha_total, windward = air.alpha_total, np.arctan2(air.air_velocity[:, 1], air.air_velocity[:, 2])
+    columns = []
+    for port in range(len(sheet.ports_m)):
+        surface = air.pressure + air.dynamic_pressure * table.coefficient(
+            port, air.mach, alpha_total, windward
+        )
+        columns.append(np.interp(time + port * sheet.skew_s, fine, lagged(surface, FINE_STEP, sheet.lag_s)))
+    return np.column_stack(columns)
+
+
+def measure(scenario: Scenario, sheet: PressurePorts, flight: Flight, draws: Draws) -> Stream:
+    mortars = [
+        flight.events.get(name, flight.end) for name, part in scenario.sequence().items() if part.canopy
+    ]
+    time = sample_times(sheet, flight.start, min([*mortars, flight.end]))
+    true = _at_the_transducers(scenario, sheet, flight, time)
+    each = (len(sheet.ports_m),)
+    reading = true * (1.0 + draws.error("scale_factor", "1", sheet.scale_factor, each))
+    reading += true**2 * draws.error("nonlinearity", "1/Pa", sheet.nonlinearity_per_pa, each)
+    reading += draws.error("bias", "Pa", sheet.bias_pa, each) + draws.noise(
+        "noise", sheet.noise_pa, true.shape
+    )
+    reading += np.outer(
+        np.maximum(time, 0.0), draws.error("thermal_drift", "Pa/s", sheet.thermal_drift_pa_s, each)
+    )
+    for number, (start, strength) in enumerate(flight.shocks):
+        struck = np.flatnonzero(time > start)[:1]
+        reading[struck] += strength * draws.noise(f"spike_{number}", sheet.spike_pa, each)
+    if sheet.range_pa and sheet.bits:
+        step = sheet.range_pa / 2.0**sheet.bits
+        reading = step * np.round(reading / step)
+    return Stream(time, {"port_pressure": np.minimum(reading, sheet.range_pa or math.inf)})

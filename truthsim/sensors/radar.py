@@ -1,0 +1,39 @@
+"""A wide-beam radar altimeter: height above the terrain straight below, and vertical speed."""
+
+import numpy as np
+
+from scenarios import Scenario, Stream
+from scenarios.constants import Mask
+from scenarios.schema.sensors import Radar
+from truthsim.conditions import height_above_terrain
+from truthsim.draws import Draws
+from truthsim.flight import Flight
+from truthsim.sensors.clock import sample_times
+from truthsim.state import POSITION, VELOCITY, three
+
+
+def dropouts(sheet: Radar, count: int, draws: Draws) -> Mask:
+    """A two-state Markov chain with the sheet's share of lost samples and mean length of a loss."""
+    recover = min(1.0, 1.0 / (sheet.dropout_s * sheet.rate_hz))
+    lose = recover * sheet.dropout_fraction / (1.0 - sheet.dropout_fraction)
+    lost, chance = np.zeros(count, dtype=bool), sheet.dropout_fraction
+    for k, dice in enumerate(draws.generator("dropouts").random(count)):
+        lost[k] = dice < chance
+        chance = 1.0 - recover if lost[k] else lose
+    return lost
+
+
+def measure(scenario: Scenario, sheet: Radar, flight: Flight, draws: Draws) -> Stream:
+    uncovered = flight.events.get(sheet.from_segment or "entry", np.inf if scenario.segments else 0.0)
+    time = sample_times(sheet, min(uncovered, flight.end + 1.0), flight.end)
+    states, _ = flight.at(time)
+    height = height_above_terrain(flight, time, states)
+    locked = height <= sheet.lock_height_m
+    time, height, position = time[locked], height[locked], states[locked, three(POSITION)]
+    climb = np.sum(position * states[locked, three(VELOCITY)], axis=1) / np.linalg.norm(position, axis=1)
+
+    height += draws.error("bias", "m", sheet.bias_m) + draws.noise("noise", sheet.noise_m, time.shape)
+    climb += draws.error("rate_bias", "m/s", sheet.rate_bias_m_s)
+    climb += draws.noise("rate_noise", sheet.rate_noise_m_s, time.shape)
+    kept = ~dropouts(sheet, len(time), draws)
+    return Stream(time[kept], {"range": height[kept], "range_rate": climb[kept]})

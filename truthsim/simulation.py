@@ -1,0 +1,39 @@
+"""Scenario and seed in, truth and record out."""
+
+import operator
+
+import xarray as xr
+
+from scenarios import InputError, Record, Scenario
+from truthsim.draws import Draws
+from truthsim.entry import navigated_entry, true_state
+from truthsim.flight import FlightError, dispersed, fly
+from truthsim.sensors import measure
+from truthsim.truth import truth_dataset
+
+
+def simulate(scenario: Scenario, seed: int = 0) -> tuple[xr.Dataset, Record]:
+    """Fly one flight to the ground. The seed fixes everything.
+
+    The truth holds the flight, its event times and the errors that were drawn. The record holds only what a
+    mission would have: the sensors' samples, and the navigated entry state.
+    """
+    if not 0 <= operator.index(seed) < 2**63:
+        raise InputError(f"seed: {seed} is refused. Give a whole number from 0 to 2^63 - 1.")
+    draws = Draws(int(seed))
+    entry_draws = dispersed(scenario, draws, "entry")
+    navigated = navigated_entry(scenario, entry_draws)
+    flight = fly(
+        scenario, true_state(scenario, navigated, entry_draws, dispersed(scenario, draws, "vehicle")), draws
+    )
+    if "touchdown" not in flight.events:
+        raise FlightError(
+            f"Seed {seed} is still in flight after {flight.end:g} s, in the segment '{[*flight.events][-1]}'. "
+            "Steepen the entry, or raise simulation.max_duration_s."
+        )
+    streams = measure(scenario, flight, draws)
+    # The record's copy of the scenario is what its mission knew, so it has no faults and no seed.
+    known = scenario.model_copy(update={"faults": {}, "simulation": type(scenario.simulation)()})
+    source = f"Synthetic: simulated by edlrecon from the scenario '{scenario.name}'."
+    record = Record(streams, entry=navigated, synthetic=True, source=source, scenario=known)
+    return truth_dataset(scenario, flight, draws), record

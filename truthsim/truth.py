@@ -1,0 +1,66 @@
+"""The truth as a dataset."""
+
+import math
+
+import numpy as np
+import xarray as xr
+
+from scenarios import Scenario
+from scenarios.files import provenance
+from scenarios.variables import flight_dataset
+from truthsim.conditions import conditions, height_above_terrain, planet_fixed
+from truthsim.draws import Draws
+from truthsim.flight import Flight
+from truthsim.state import ATTITUDE, IMPULSE, MASS, POSITION, RATE, three
+
+
+def truth_dataset(scenario: Scenario, flight: Flight, draws: Draws) -> xr.Dataset:
+    """The flight on an even time axis that also holds each event, with every error that was drawn."""
+    rate = scenario.simulation.output_hz
+    even = np.arange(math.ceil(flight.start * rate), math.floor(flight.end * rate) + 1) / rate
+    time = np.union1d(even, list(flight.events.values()))
+    time = time[np.diff(time, prepend=-math.inf) > 1e-6]
+    states, rates = flight.at(time)
+    air = conditions(flight, states)
+    position = planet_fixed(flight, time, states[:, three(POSITION)])
+    radius = np.linalg.norm(position, axis=1)
+    u, v, w = air.air_velocity.T
+
+    qw, qx, qy, qz = states[:, ATTITUDE : ATTITUDE + 4].T / np.linalg.norm(
+        states[:, ATTITUDE : ATTITUDE + 4], axis=1
+    )
+    half_turn = np.exp(-0.5j * flight.world.globe.rotation * time)
+    polar, equatorial = (qw + 1j * qz) * half_turn, (qx + 1j * qy) * half_turn
+    values = vars(air) | {
+        "radius": radius,
+        "altitude": radius - 1e3 * scenario.site.radius_km,
+        "latitude": np.arcsin(position[:, 2] / radius),
+        "longitude": np.arctan2(position[:, 1], position[:, 0]),
+        "speed": np.linalg.norm(air.ground_velocity, axis=1),
+        "alpha": np.arctan2(w, u),
+        "beta": np.arctan2(v, np.hypot(u, w)),
+        "alpha_total": air.alpha_total,
+        "deceleration": -rates[:, IMPULSE],
+        "position": position,
+        "velocity": planet_fixed(flight, time, air.ground_velocity),
+        "quaternion": np.column_stack([polar.real, equatorial.real, equatorial.imag, polar.imag]),
+    }
+    truth = flight_dataset(time, values, {}, flight.events)
+    extras = {
+        "height": (height_above_terrain(flight, time, states), "m", "height above the terrain"),
+        "mass": (states[:, MASS].copy(), "kg", "mass"),
+        "specific_force": (rates[:, three(IMPULSE)].copy(), "m/s2", "at the centre of mass, in body axes"),
+        "angular_rate": (states[:, three(RATE)].copy(), "rad/s", "inertial angular rate in body axes"),
+    }
+    variables = {
+        name: (("time", "axis")[: data.ndim], data, {"units": units, "long_name": long_name})
+        for name, (data, units, long_name) in extras.items()
+    }
+    for name, (data, units) in draws.kept.items():
+        dims = tuple(f"drawn_{name}_{number}" for number in range(data.ndim))
+        variables[f"drawn_{name}"] = (
+            dims,
+            data,
+            {"units": units, "long_name": f"drawn {name.replace('_', ' ')}"},
+        )
+    return truth.assign(variables).assign_attrs(provenance("truth", scenario), seed=draws.seed, synthetic=1)
