@@ -34,8 +34,9 @@ def canopy_load(parachute: Parachute, time: float, flow: Flow, rate: Vec) -> tup
     """A canopy fixed behind the body, so that the two swing as one pendulum.
 
     Its drag is q C_D0 S_0 ((t - t_start) / t_inflation)^n (Christian Eq. 33). The side force opposes the
-    canopy's own sideways motion. Inside the `swing` angle the part due to rotation drives instead of damps,
-    which stands in for the vortex shedding that keeps real canopies swinging.
+    canopy's own sideways motion. While the pendulum has less energy than a swing of rms angle `swing`, the
+    part due to rotation drives instead of damps. That stands in for the vortex shedding that keeps real
+    canopies swinging.
     """
     filled = min(max((time - parachute.opens) / parachute.inflation, 0.0), 1.0) ** parachute.exponent
     pull = flow.dynamic_pressure * parachute.drag_area * filled
@@ -43,7 +44,10 @@ def canopy_load(parachute: Parachute, time: float, flow: Flow, rate: Vec) -> tup
     arm = (-parachute.distance, 0.0, 0.0)
     damping = 1.0
     if parachute.swing > 0.0:
-        damping = math.tanh((air[1] ** 2 + air[2] ** 2) / (speed * parachute.swing) ** 2 - 1.0)
+        stiffness = max(pull * parachute.normal_slope * parachute.distance, 1e-9)
+        displaced = (air[1] ** 2 + air[2] ** 2) / speed**2
+        moving = parachute.added_inertia * (rate[1] ** 2 + rate[2] ** 2) / stiffness
+        damping = math.tanh(0.5 * (displaced + moving) / parachute.swing**2 - 1.0)
     sideways = plus((0.0, air[1], air[2]), cross(rate, arm), damping)
     force = plus((-pull * air[0] / speed, 0.0, 0.0), sideways, -pull * parachute.normal_slope / speed)
     return force, cross(arm, force)

@@ -64,16 +64,17 @@ def _waves(settings: Atmosphere, altitude: Array, adiabatic_lapse: float, draws:
     lengths = 1e3 * np.geomspace(*settings.wave_wavelengths_km, WAVE_COUNT)
     shares = lengths / np.linalg.norm(lengths)
     overturning = 0.5 * adiabatic_lapse * lengths / math.tau / math.sqrt(WAVE_COUNT)
+    one = np.ones(1)
     families = {
-        "tide": ([1e3 * settings.tide_wavelength_km], [settings.tide_k], [settings.saturation_k]),
+        "tide": (1e3 * settings.tide_wavelength_km * one, settings.tide_k * one, settings.saturation_k * one),
         "waves": (lengths, settings.wave_k * shares, np.minimum(settings.saturation_k * shares, overturning)),
     }
     total = np.zeros_like(altitude)
     for name, (wavelengths, at_ground, limits) in families.items():
         cosine, sine = draws.error(name, "1", 1.0, (2, len(wavelengths)))
         free = np.outer(growth, at_ground)
-        phase = math.tau * altitude[:, None] / np.asarray(wavelengths)
-        size = free / np.hypot(1.0, free / np.asarray(limits))
+        phase = math.tau * altitude[:, None] / wavelengths
+        size = free / np.hypot(1.0, free / limits)
         total += (size * np.cos(phase)) @ cosine + (size * np.sin(phase)) @ sine
     return total
 

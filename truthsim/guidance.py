@@ -46,7 +46,7 @@ def steer(thrusters: Thrusters, state: Array, ground_velocity: Vec) -> Vec:
 
 @kernel
 def land(motor: Motor, state: Array, ground_velocity: Vec, gravity: float) -> tuple[float, Vec]:
-    """Thrust and angular acceleration of a gravity turn: thrust opposes the velocity, and sets the sink rate."""
+    """A gravity turn's thrust and angular acceleration. Thrust opposes velocity and sets the sink rate."""
     position, attitude = vector_at(state, POSITION), attitude_of(state)
     up = unit(position)
     sink = -dot(ground_velocity, up)

@@ -17,6 +17,7 @@ from truthsim.world import Flow, World
 FLYING, TRIGGERED, LANDED, DIVERGED = range(4)
 BISECTIONS = 32
 SHORTEST_STEP = 1e-6
+PAST_THE_PEAK = 0.8  # of the peak so far: waves and wobble make shallower dips than this on the way up
 
 
 class Trigger(NamedTuple):
@@ -58,6 +59,11 @@ def _step(world: World, stage: Stage, nodes: Nodes, row: int, end: float, work: 
 
 
 @kernel
+def _fallen(value: float, level: float, peak: float) -> bool:
+    return level < peak and value <= min(level, PAST_THE_PEAK * peak)
+
+
+@kernel
 def _status(
     world: World, ground: Ground, trigger: Trigger, peaks: Array, nodes: Nodes, row: int, flow: Flow
 ) -> int:
@@ -70,8 +76,8 @@ def _status(
     if height <= 0.0:
         return LANDED
     fallen = (
-        flow.dynamic_pressure <= trigger.dynamic_pressure < peaks[0]
-        or -nodes.rate[row, IMPULSE] <= trigger.deceleration < peaks[1]
+        _fallen(flow.dynamic_pressure, trigger.dynamic_pressure, peaks[0])
+        or _fallen(-nodes.rate[row, IMPULSE], trigger.deceleration, peaks[1])
         or flow.mach <= trigger.mach
         or norm(flow.ground_velocity) <= trigger.speed
         or height <= trigger.height
@@ -116,8 +122,8 @@ def integrate(
 
 def step_ends(start: float, stop: float, step: float, corners: list[float]) -> Array:
     """Whole multiples of `step` from `start` to `stop`, and the `corners` at which a force is not smooth."""
-    ends = step * np.arange(math.floor(start / step), math.ceil(stop / step) + 1)
-    ends = np.sort(np.concatenate([ends, corners]))
+    ends: Array = step * np.arange(math.floor(start / step), math.ceil(stop / step) + 1, dtype=np.float64)
+    ends = np.insert(ends, np.searchsorted(ends, sorted(corners)), sorted(corners))
     ends = ends[(ends > start + SHORTEST_STEP) & (ends < stop - SHORTEST_STEP)]
     ends = ends[np.diff(ends, prepend=-math.inf) > SHORTEST_STEP]
     return np.append(ends, stop) if stop > start else ends

@@ -28,7 +28,7 @@ def simulate(scenario: Scenario, seed: int = 0) -> tuple[xr.Dataset, Record]:
     )
     if "touchdown" not in flight.events:
         raise FlightError(
-            f"Seed {seed} is still in flight after {flight.end:g} s, in the segment '{[*flight.events][-1]}'. "
+            f"Seed {seed} is still in flight at {flight.end:g} s, in the segment '{[*flight.events][-1]}'. "
             "Steepen the entry, or raise simulation.max_duration_s."
         )
     streams = measure(scenario, flight, draws)

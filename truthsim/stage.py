@@ -76,7 +76,12 @@ class Stage(NamedTuple):
 
 
 def true_table(scenario: Scenario, settings: Aerodynamics, draws: Draws) -> AeroTable:
-    """The table with this flight's errors in it: smooth in Mach number, and one more in rarefied flow."""
+    """The table with this flight's errors in it: smooth in Mach number, and one more in rarefied flow.
+
+    The moment's error is relative to the moment about the entry centre of mass. In rarefied flow that is a
+    small difference of two large terms, C_m about the nose and C_N times its arm, and separate errors in
+    those would turn the capsule over.
+    """
     table, sigma = load_table(settings), settings.sigma
 
     def along_mach(name: str, size: Array | float) -> Array:
@@ -94,7 +99,10 @@ def true_table(scenario: Scenario, settings: Aerodynamics, draws: Draws) -> Aero
     factor[..., 0, NORMAL] = np.exp(along_mach("normal", sigma.normal))
     factor[..., 0, MOMENT] = np.exp(along_mach("moment", sigma.moment))
     factor[..., 0, DAMPING] = np.exp(along_mach("damping", sigma.moment))
-    return table._replace(values=table.values * factor)
+    values = table.values * factor
+    arm = -scenario.vehicle.centre_of_mass_m[0] / scenario.vehicle.diameter_m
+    values[..., MOMENT] += arm * table.values[..., NORMAL] * (factor[..., MOMENT] - factor[..., NORMAL])
+    return table._replace(values=values)
 
 
 def _nose(centre_of_mass: Vec, draws: Draws, scenario: Scenario) -> Vec:
@@ -160,4 +168,5 @@ def next_stage(
         parachute = _parachute(segment.canopy, time, aero_draws.part(name))
     if segment.canopy or segment.engine:
         thrusters = thrusters._replace(rate_limit=0.0)
-    return Stage(body, aero, parachute, Kick(time, segment.kick_s, segment.kick_m_s), thrusters, Motor())
+    kick = Kick(time, segment.kick_s, segment.kick_m_s) if segment.kick_m_s else stage.kick
+    return Stage(body, aero, parachute, kick, thrusters, Motor())

@@ -21,7 +21,7 @@ class Ground(NamedTuple):
 
 
 def make_ground(scenario: Scenario, draws: Draws) -> Ground:
-    """Normal wave vectors of size 1/L make heights correlate as exp(-d^2 / 2 L^2), with rms slope sigma / L."""
+    """With normal wave vectors of size 1/L, heights correlate as exp(-d^2 / 2 L^2). Slope is sigma / L."""
     settings = scenario.terrain
     scales = {
         "hills": (

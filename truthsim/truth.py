@@ -11,6 +11,7 @@ from scenarios.variables import flight_dataset
 from truthsim.conditions import conditions, height_above_terrain, planet_fixed
 from truthsim.draws import Draws
 from truthsim.flight import Flight
+from truthsim.integrator import SHORTEST_STEP
 from truthsim.state import ATTITUDE, IMPULSE, MASS, POSITION, RATE, three
 
 
@@ -18,8 +19,8 @@ def truth_dataset(scenario: Scenario, flight: Flight, draws: Draws) -> xr.Datase
     """The flight on an even time axis that also holds each event, with every error that was drawn."""
     rate = scenario.simulation.output_hz
     even = np.arange(math.ceil(flight.start * rate), math.floor(flight.end * rate) + 1) / rate
-    time = np.union1d(even, list(flight.events.values()))
-    time = time[np.diff(time, prepend=-math.inf) > 1e-6]
+    events = np.array(list(flight.events.values()))
+    time = np.union1d(even[np.abs(even[:, None] - events).min(axis=1) > SHORTEST_STEP], events)
     states, rates = flight.at(time)
     air = conditions(flight, states)
     position = planet_fixed(flight, time, states[:, three(POSITION)])

@@ -53,8 +53,8 @@ def make_world(scenario: Scenario, air_draws: Draws, wind_draws: Draws) -> World
     level = scenario.atmosphere.layers == "level"
     if level and abs(latitude - scenario.entry.latitude_deg) > FARTHEST_SITE_DEG:
         raise InputError(
-            f"site.latitude_deg: {latitude:g} is far from the entry at {scenario.entry.latitude_deg:g}, so the "
-            "air would stand kilometres too high or low. Give the landing site's latitude."
+            f"site.latitude_deg: {latitude:g} is far from the entry at {scenario.entry.latitude_deg:g}, so "
+            "the air would stand kilometres too high or low. Give the landing site's latitude."
         )
     sine = math.sin(math.radians(latitude))
     heights = np.arange(LOWEST, HIGHEST + SPACING, SPACING)

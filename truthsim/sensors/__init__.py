@@ -26,7 +26,8 @@ def measure(scenario: Scenario, flight: Flight, draws: Draws) -> dict[str, Strea
         name: MODELS[scenario.sensors[name].kind](scenario, sheet, flight, draws.part(f"sensor_{name}"))
         for name, sheet in scenario.sheets(Sheet).items()
     }
-    for name, fault in scenario.faults.items():
+    # Clock faults come last, so that every other fault's window is in true time.
+    for name, fault in sorted(scenario.faults.items(), key=lambda item: item[1].kind == "clock"):
         streams[fault.sensor] = with_fault(streams[fault.sensor], name, fault)
     return {
         name: Stream(stream.time + scenario.entry.time_s, stream.data) for name, stream in streams.items()

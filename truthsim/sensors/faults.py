@@ -13,7 +13,7 @@ PREFIXES = {"acceleration": "accel", "delta_velocity": "accel", "angular_rate": 
 
 def channels(stream: Stream) -> dict[str, tuple[str, int]]:
     """Each channel's name, with the quantity and the column that hold it."""
-    found = {}
+    found: dict[str, tuple[str, int]] = {}
     for quantity, values in stream.data.items():
         if quantity in PREFIXES:
             found |= {f"{PREFIXES[quantity]}_{axis}": (quantity, n) for n, axis in enumerate("xyz")}
@@ -38,7 +38,8 @@ def with_fault(stream: Stream, name: str, fault: Fault) -> Stream:
     known = channels(stream)
     if fault.channel is not None and fault.channel not in known:
         raise InputError(
-            f"faults.{name}.channel: '{fault.sensor}' has no '{fault.channel}'. {suggest(fault.channel, known)}"
+            f"faults.{name}.channel: '{fault.sensor}' has no '{fault.channel}'. "
+            + suggest(fault.channel, known)
         )
     data = {quantity: values.copy() for quantity, values in stream.data.items()}
     for quantity, column in known.values() if fault.channel is None else [known[fault.channel]]:

@@ -47,7 +47,7 @@ def _at_the_sensors(nodes: Nodes, lever_arms: Array) -> tuple[Array, Array]:
 
 
 def _add_ringing(sheet: Imu, flight: Flight, time: Array, total: Array, value: Array, draws: Draws) -> None:
-    """Each event rings the mount. The sensor ends at rest where it began, so the ringing integrates to zero."""
+    """Each event rings the mount. The mount comes back to rest, so the ringing integrates to zero."""
     sizes = np.repeat(
         [sheet.accelerometer.triad.vibration, sheet.gyro.triad.vibration if sheet.gyro else 0.0], 3
     )

@@ -30,7 +30,8 @@ def lagged(pressure: Array, step: float, lag: float) -> Array:
 
 def _at_the_transducers(scenario: Scenario, sheet: PressurePorts, flight: Flight, time: Array) -> Array:
     table = load_port_table(scenario, sheet)
-    fine = np.arange(flight.start, time[-1] + len(sheet.ports_m) * sheet.skew_s + 2.0 * FINE_STEP, FINE_STEP)
+    last = time.max(initial=flight.start) + len(sheet.ports_m) * sheet.skew_s
+    fine = np.arange(flight.start, last + 2.0 * FINE_STEP, FINE_STEP)
     air = conditions(flight, flight.at(fine)[0])
     alpha_total, windward = air.alpha_total, np.arctan2(air.air_velocity[:, 1], air.air_velocity[:, 2])
     columns = []

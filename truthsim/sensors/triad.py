@@ -1,4 +1,4 @@
-"""The errors that accelerometers and gyros share. Arrays have a row for each sample and a column for each axis."""
+"""The errors that accelerometers and gyros share. Arrays are indexed [sample, axis]."""
 
 import math
 
