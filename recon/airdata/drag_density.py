@@ -1,0 +1,113 @@
+"""Density from the axial force, iterated with Mach and Knudsen number (Withers 2.12, Karlgaard III.B)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from recon.airdata.flow import Air, Angles, Flow, air_from, magnitude
+from recon.airdata.hydrostatic import Column, column_along, hydrostatic_pressure
+from recon.airdata.ratios import Ratios
+from recon.capsule import Capsule, tabulated
+from recon.conditioning.events import Event
+from recon.timeline import mass_and_area, timeline
+from recon.uncertain import Uncertain, chain
+from scenarios import InputError
+from scenarios.aero.table import AXIAL
+from scenarios.constants import Array, Mask
+
+WEAKEST = 5.0  # the profile starts where the signal stays above this many sigmas
+TOLERANCE, MOST_ITERATIONS = 1e-6, 40
+ERROR_PASSES = 2  # each takes the errors' feedback through the table one order further; it is a tenth or less
+FIRST_SOUND_SPEED = 220.0  # m/s, only to start the iteration
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The air over some of a flow's nodes."""
+
+    rows: slice
+    air: Air
+    angles: Angles | None  # if this stage measured them
+    unconverged: Mask
+
+
+def measurable(signal: Uncertain, what: str) -> slice:
+    """The nodes from where a signal that grows from nothing is surely above zero, for as long as it stays so."""
+    value, peak = signal.value, int(np.argmax(signal.value))
+    weak = ~(value > WEAKEST * signal.sigma) & (np.maximum.accumulate(value) < 0.01 * value[peak]) | (value <= 0.0)
+    rows = slice(int(np.flatnonzero(np.append(True, weak[:peak]))[-1]), peak + int(np.argmax(np.append(weak[peak:], True))))
+    if rows.stop - rows.start < 20 or not value[peak] > WEAKEST * signal[[peak]].sigma[0]:
+        raise InputError(f"The record's {what} never rises clear of its noise, so it shows no atmosphere.")
+    return rows
+
+
+def fit_weights(signal: Uncertain, time: Array) -> Array:
+    """For the fit at the top. Below 3 % of noise, the air's own waves are the larger scatter."""
+    return np.asarray(np.gradient(time) / ((signal.sigma / signal.value) ** 2 + 0.03**2))
+
+
+def drag_density(deceleration: Uncertain, airspeed: Uncertain, axial: Uncertain, mass: Uncertain, area: Array) -> Uncertain:
+    """Free-stream density from the axial force balance, rho = 2 m a / (C_A S V^2).
+
+    An error in C_A passes straight into density and pressure, but cancels in temperature.
+    """
+    value = 2.0 * mass.value * deceleration.value / (axial.value * area * airspeed.value**2)
+    powers = ((1.0, mass), (1.0, deceleration), (-1.0, axial), (-2.0, airspeed))
+    return chain(value, *((power * value / factor.value, factor) for power, factor in powers))
+
+
+@dataclass(frozen=True)
+class DragProblem:
+    capsule: Capsule
+    flow: Flow
+    deceleration: Uncertain
+    known: Mapping[str, Event]
+    ratios: Ratios | None
+
+    def solve(self, rows: slice) -> Solution:
+        """The outer loop. Its values converge first, and then the errors are taken through it."""
+        scenario, flow = self.capsule.scenario, self.flow
+        column, weights = column_along(scenario, flow), fit_weights(self.deceleration, flow.time)
+        alpha = flow.angles.total if flow.angles else self.capsule.assumed_alpha(flow.airspeed.value)
+        ones = Uncertain(np.ones(len(flow.time)))
+        air = Air(ones, ones, ones, ones * np.inf, flow.airspeed.exact / FIRST_SOUND_SPEED, ones * 1e-5)
+        for _ in range(MOST_ITERATIONS):
+            before, air = air, self._improve(air, column.exact, weights, alpha.exact, errors=False)[0]
+            unsettled = np.abs(air.density.value / before.density.value - 1.0) > TOLERANCE
+            if not unsettled.any():
+                break
+        for _ in range(ERROR_PASSES):
+            air, angles, failed = self._improve(air, column, weights, alpha, errors=True)
+        return Solution(rows, air, angles, failed | (np.abs(air.density.value / before.density.value - 1.0) > 1e-3))
+
+    def _improve(
+        self, air: Air, column: Column, weights: Array, alpha: Uncertain, *, errors: bool
+    ) -> tuple[Air, Angles | None, Mask]:
+        scenario, flow = self.capsule.scenario, self.flow
+        angles, failed = None, np.zeros(len(flow.time), dtype=bool)
+        if self.ratios:
+            angles, failed = self.ratios.solve(air.mach, air.knudsen, errors=errors)
+            alpha = angles.total_or(alpha)
+        axial = tabulated(self.capsule.table, AXIAL, air.mach, air.knudsen, alpha)
+        if axial.value.min() <= 0.0:
+            worst = int(np.argmin(axial.value))
+            raise InputError(
+                f"At {flow.time[worst]:.1f} s the attitude is {np.degrees(alpha.value[worst]):.0f} degrees from the "
+                "flow, yet the record shows drag on the heat shield. Check the entry attitude and the gyros' unit."
+            )
+        conditions = {
+            "speed": magnitude(flow.path.velocity.exact),
+            "altitude": flow.altitude.exact,
+            "deceleration": self.deceleration.exact,
+            "mach": air.mach.exact,
+            "dynamic_pressure": air.dynamic_pressure.exact,
+        }
+        mass, area = mass_and_area(scenario, timeline(scenario, self.known, flow.time, conditions), flow.time)
+        parts = [self.deceleration, flow.airspeed, flow.altitude, mass]
+        if errors:
+            axial *= self.capsule.axial_error(air.mach.value, air.knudsen.value) + 1.0
+        deceleration, airspeed, altitude, mass = parts if errors else (part.exact for part in parts)
+        density = drag_density(deceleration, airspeed, axial, mass, area)
+        pressure = hydrostatic_pressure(column, density, weights)
+        return air_from(scenario, density, pressure, airspeed, altitude), angles, failed

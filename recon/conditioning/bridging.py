@@ -1,0 +1,86 @@
+"""Values for the samples that were edited out, and how wrong they may be."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from recon.conditioning.samples import runs
+from scenarios.constants import Array, Indices, Mask
+
+BLOCKS = 3  # means on each side of a gap, through which its curve is fitted
+TRIALS = np.array([-2, -1, 1, 2])  # places beside a gap where the same bridge is tried on known data
+PROBES = (np.arange(5) + 0.5) / 5.0
+
+
+@dataclass(frozen=True)
+class Flanks:
+    """The good samples of one channel. With a `knee`, curves are cubics in asinh(value / knee); else lines."""
+
+    time: Array
+    values: Array
+    knee: float | None
+
+    def mean(self, of: Array, start: Indices, stop: Indices) -> Array:
+        total = np.append(0.0, np.cumsum(of - of[0]))
+        return np.asarray(of[0] + (total[stop] - total[start]) / np.maximum(stop - start, 1))
+
+    def fit(self, left: Indices, right: Indices, block: Indices, sides: Mask) -> tuple[Array, Array, Array]:
+        """Polynomials through the samples before `left` and from `right` on, and their middles and scales."""
+        steps = block[:, None] * np.arange(BLOCKS)
+        start = np.hstack([left[:, None] - steps - block[:, None], right[:, None] + steps])
+        start, stop = np.clip([start, start + block[:, None]], 0, len(self.time))
+        used = (stop > start) & np.repeat(sides, BLOCKS, axis=1)
+        when, level = self.mean(self.time, start, stop), self.mean(self.values, start, stop)
+        first, last = np.where(used, when, np.inf).min(axis=1), np.where(used, when, -np.inf).max(axis=1)
+        middle, scale = 0.5 * (first + last), np.maximum(0.5 * (last - first), 1e-9)
+        curved = used[:, [0, 1, BLOCKS, BLOCKS + 1]].all(axis=1) & (self.knee is not None)
+        degree = np.where(curved, 3, np.minimum(used.sum(axis=1) - 1, 1))
+        design = ((when - middle[:, None]) / scale[:, None])[..., None] ** np.arange(4)
+        design *= used[..., None] * (np.arange(4) <= degree[:, None])[:, None]
+        level = level if self.knee is None else np.arcsinh(level / self.knee)
+        return np.einsum("gij,gj->gi", np.linalg.pinv(design), level), middle, scale
+
+    def curve(self, fit: tuple[Array, Array, Array], gap: Indices, time: Array) -> Array:
+        powers = ((time - fit[1][gap]) / fit[2][gap])[..., None] ** np.arange(4)
+        level = np.sum(powers * fit[0][gap], axis=-1)
+        return np.asarray(level if self.knee is None else self.knee * np.sinh(np.clip(level, -40.0, 40.0)))
+
+    def size(self, values: Array) -> Array:
+        """What a miss is counted in: it is relative where the signal is large against the knee."""
+        return np.ones_like(values) if self.knee is None else np.hypot(values, self.knee)
+
+
+def _trial_misses(flanks: Flanks, place: Indices, length: Indices, block: Indices, sides: Mask) -> tuple[Array, Array]:
+    """Rms error of a bridge's mean, and of its single values, when it is laid over good data nearby."""
+    count = len(flanks.time)
+    length = np.repeat(np.minimum(length, max(count // 3, 1)), len(TRIALS))
+    shift = np.tile(TRIALS, len(place)) * (length + 1) - length // 2
+    left = np.clip(np.repeat(place, len(TRIALS)) + shift, 2, count - length - 2)
+    fit = flanks.fit(left, left + length, np.repeat(block, len(TRIALS)), np.repeat(sides, len(TRIALS), axis=0))
+    probes = left[:, None] + (PROBES * length[:, None]).astype(np.intp)
+    guess = flanks.curve(fit, np.arange(len(left))[:, None], flanks.time[probes])
+    known = flanks.mean(flanks.values, left, left + length)
+    of_mean = ((guess.mean(axis=1) - known) / flanks.size(known)) ** 2
+    of_each = np.mean(((guess - flanks.values[probes]) / flanks.size(known)[:, None]) ** 2, axis=1)
+    return np.sqrt(of_mean.reshape(len(place), -1).mean(axis=1)), np.sqrt(of_each.reshape(len(place), -1).mean(axis=1))
+
+
+def bridge(time: Array, values: Array, good: Mask, knee: float | None) -> tuple[Array, Array, Array]:
+    """One channel with its bad samples replaced, each one's sigma, and how many samples share its error.
+
+    Needs 8 good samples. The sigma is measured, not assumed: see `_trial_misses`.
+    """
+    filled, sigma, shared = values.copy(), np.zeros(len(time)), np.ones(len(time))
+    start, stop = runs(~good)
+    if not len(start):
+        return filled, sigma, shared
+    flanks, length = Flanks(time[good], values[good], knee), stop - start
+    place = np.cumsum(good)[start]
+    block = (length + 7) // 8
+    sides = np.column_stack([start > 0, stop < len(time)])
+    gap = np.repeat(np.arange(len(start)), length)
+    filled[~good] = flanks.curve(flanks.fit(place, place, block, sides), gap, time[~good])
+    of_mean, of_each = _trial_misses(flanks, place, length, block, sides)
+    sigma[~good] = of_each[gap] * flanks.size(filled[~good])
+    shared[~good] = np.maximum(length * np.minimum(of_mean / np.maximum(of_each, 1e-300), 1.0) ** 2, 1.0)[gap]
+    return filled, sigma, shared

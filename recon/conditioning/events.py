@@ -1,0 +1,78 @@
+"""Finding the parachute's mortar in the axial deceleration."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+from scipy.ndimage import median_filter, minimum_filter1d
+
+from recon.conditioning.samples import SPARSE, Samples
+from scenarios.constants import Array, Mask
+
+BIN = 0.1  # s
+LOOK_BACK = 3.0  # s: the longest wait from mortar to inflation
+RISE, RISE_FLOOR = 1.5, 0.5  # inflation raises the deceleration by this factor, and by this many m/s2 more
+PAST_PEAK = 0.6
+SMALLEST_KICK = 0.12  # m/s
+
+
+@dataclass(frozen=True)
+class Event:
+    time: float
+    sigma: float
+    basis: str  # "reported" by the record, "detected" in the data, or "inferred" from the scenario's trigger
+
+
+def _rises(level: Array, recent: Array) -> Mask:
+    """Where the deceleration jumps above its recent level, after the entry's own peak."""
+    peak = np.maximum.accumulate(recent)
+    return np.asarray((level > RISE * recent + RISE_FLOOR) & (recent < PAST_PEAK * peak) & (peak > 2.0))
+
+
+def _in_sparse_rows(time: Array, deceleration: Array) -> Event | None:
+    """The last row before a jump that lasts. The mortar fired before the next, and the sigma says so."""
+    lasting = np.minimum(deceleration, np.append(deceleration[1:], np.inf) * RISE / 1.2)
+    for row in np.flatnonzero(_rises(lasting, np.append(deceleration[0], deceleration[:-1])))[:1]:
+        return Event(float(time[row - 1]), float(time[row] - time[row - 1]) / 3.0**0.5, "detected")
+    return None
+
+
+def _kick(time: Array, deceleration: Array, end: float) -> Event | None:
+    """The mortar pushes the vehicle forward: a short dip below the trend, within `LOOK_BACK` of `end`."""
+    before = (time > end - 2.0 * LOOK_BACK) & (time <= end - LOOK_BACK)
+    within = (time > end - LOOK_BACK) & (time <= end)
+    if before.sum() < 4 or within.sum() < 4:
+        return None
+    trend = np.polynomial.Polynomial.fit(time[before], deceleration[before], 1)
+    time, dip = time[within], trend(time[within]) - deceleration[within]
+    lost = cumulative_trapezoid(dip - np.median(dip[: len(dip) // 3 + 1]), time, initial=0.0)
+    gained = lost - np.interp(time - 0.5, time, lost)
+    top = int(np.argmax(gained))
+    if gained[top] < SMALLEST_KICK:
+        return None
+    near = (time >= time[top] - 0.75) & (time <= time[top])
+    share = np.maximum.accumulate(1.0 - (lost[top] - lost[near]) / gained[top])
+    early, late = np.interp([0.1, 0.9], share, time[near])
+    spacing = float(np.median(np.diff(time)))
+    # A smooth pulse starts half its 10-to-90 % time before the 10 % point, less what sampling smeared.
+    onset = early - 0.5 * np.sqrt(max((late - early) ** 2 - (1.4 * spacing) ** 2, 0.0))
+    return Event(float(onset), float(np.hypot(0.4 * spacing, 0.01)), "detected")
+
+
+def find_mortar(samples: Samples) -> Event | None:
+    """The kick before the inflation; or the inflation's start; or a kick at the record's very end."""
+    good = samples.good[:, 0]
+    time, deceleration = samples.centre[good], -samples.values[good, 0]
+    if np.median(samples.interval[samples.time >= min(0.0, samples.time[-1])]) > SPARSE:
+        return _in_sparse_rows(time, deceleration)
+    edges = np.arange(time[0], time[-1], BIN)
+    if len(edges) < 4.0 * LOOK_BACK / BIN:
+        return None
+    total = np.interp(edges, time, cumulative_trapezoid(deceleration, time, initial=0.0))
+    level = median_filter(np.diff(total) / BIN, size=11, mode="mirror")
+    reach = round(LOOK_BACK / BIN / 2.0)
+    recent = minimum_filter1d(level, 2 * reach + 1, origin=reach, mode="nearest")
+    for row in np.flatnonzero(_rises(level, recent))[:1]:
+        quiet = np.flatnonzero(level[:row] <= 1.05 * recent[row])[-1]
+        return _kick(time, deceleration, edges[row]) or Event(float(edges[quiet]), 0.5, "detected")
+    return _kick(time, deceleration, time[-1]) if level[-1] < PAST_PEAK * level.max() else None

@@ -1,0 +1,85 @@
+"""A noisy channel's value at chosen times, by local quadratic regression."""
+
+import numpy as np
+
+from recon.conditioning.signal import Signal
+from recon.uncertain import Uncertain, smooth_error
+from scenarios.constants import Array, Indices
+from scenarios.kernels import kernel
+
+HALF_WIDTHS = np.geomspace(0.01, 5.0, 28)  # s
+WHITE_GAIN, JITTER_GAIN = 1.6, 20.0  # integrals of the equivalent kernel squared, and of its slope squared
+
+
+@kernel
+def _regress(
+    centre: Array, width: Array, channel: Array, time: Array, half_width: Array, count: Indices
+) -> Array:
+    """Rows of: the value, its variance from white noise, and its variance for unit jitter.
+
+    `channel` has rows of mean, noise and memory. Each time uses only the first `count` intervals.
+    """
+    mean, noise, memory = channel[0], channel[1], channel[2]
+    out = np.zeros((3, len(time)))
+    weight = np.empty(len(centre))
+    for k in range(len(time)):
+        near = min(np.searchsorted(centre, time[k]), count[k] - 1)
+        low, high = max(min(near - 2, count[k] - 4), 0), min(max(near + 1, 3), count[k] - 1)
+        reach = max(half_width[k], 1.2 * (time[k] - centre[low]), 1.2 * (centre[high] - time[k]))
+        first = np.searchsorted(centre, time[k] - reach)
+        last = min(np.searchsorted(centre, time[k] + reach), count[k])
+        s0 = s1 = s2 = s3 = s4 = 0.0
+        for n in range(first, last):
+            u = (centre[n] - time[k]) / reach
+            w = width[n] * (1.0 - u * u) ** 3
+            weight[n] = w
+            s0, s1, s2, s3, s4 = s0 + w, s1 + w * u, s2 + w * u**2, s3 + w * u**3, s4 + w * u**4
+        a, b, c = s2 * s4 - s3 * s3, s2 * s3 - s1 * s4, s1 * s3 - s2 * s2
+        determinant, before = s0 * a + s1 * b + s2 * c, 0.0
+        for n in range(first, last):
+            u = (centre[n] - time[k]) / reach
+            share = weight[n] * (a + u * (b + u * c)) / determinant
+            density = share / width[n]
+            out[0, k] += share * mean[n]
+            out[1, k] += share * density * noise[n] * min(1.0, reach / WHITE_GAIN / memory[n])
+            out[2, k] += (density - before) ** 2 / width[n]
+            before = density
+        out[2, k] += before**2 / width[last - 1]
+    return out
+
+
+def _ripple(signal: Signal, size: Array, half_width: Array) -> Array:
+    """A small signal comes as a train of pulses. This is what a window leaves of the train's fundamental."""
+    if not signal.pulse:
+        return np.zeros(np.broadcast(size, half_width).shape)
+    size = np.maximum(size, 0.1 * signal.pulse / half_width)
+    return np.asarray(1.4 * size / (1.0 + (1.2 * size * half_width / signal.pulse) ** 4))
+
+
+def best_half_width(signal: Signal, channel: int, time: Array, end: float, loss_rate: Array) -> Array:
+    """The window that best trades noise against the relative structure, `loss_rate` a second, that it hides."""
+    row = signal.row(time)
+    size = np.abs(signal.between(signal.mean[:, [channel]], time - 2.0, np.minimum(time + 2.0, end))[:, 0])
+    size /= np.minimum(time + 2.0, end) - time + 2.0
+    widths = HALF_WIDTHS[:, None]
+    cost = signal.noise[row, channel] / np.maximum(signal.memory[row, channel], widths / WHITE_GAIN)
+    cost += JITTER_GAIN * signal.jitter[channel] / widths**3 + _ripple(signal, size, widths) ** 2
+    return np.asarray(HALF_WIDTHS[np.argmin(cost + (loss_rate * widths * size) ** 2, axis=0)])
+
+
+def smoothed(
+    signal: Signal, channel: int, time: Array, end: Array, half_width: Array, loss: Array | float, source: str
+) -> Uncertain:
+    """The channel at `time`, from data before `end`. `loss` is the relative error that the window causes."""
+    first, last = signal.span[channel]
+    rows = slice(*np.searchsorted(signal.centre, [first, last]))
+    columns = np.array([values[rows, channel] for values in (signal.mean, signal.noise, signal.memory)])
+    count = np.maximum(np.searchsorted(signal.centre[rows], end), 4)
+    value, white, per_jitter = _regress(
+        signal.centre[rows], signal.width[rows], columns, np.clip(time, first, last), half_width, count
+    )
+    variance = white + signal.jitter[channel] * per_jitter + (loss * value) ** 2
+    variance += _ripple(signal, np.abs(value), half_width) ** 2
+    lasts = np.maximum(0.3 * half_width, 0.4 * signal.memory[signal.row(time), channel])
+    place = np.cumsum(np.diff(time, prepend=time[0]) / np.maximum(lasts, 0.02))
+    return smooth_error(source, np.sqrt(variance), place, count=8) + value

@@ -1,0 +1,47 @@
+"""What every method starts from: the scenario, and the record once it is conditioned."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from recon.capsule import Capsule
+from recon.conditioning.events import Event
+from recon.conditioning.imu import ConditionedImu, condition_imu
+from recon.entry import Start, choose_entry, start_of, time_at_radius
+from recon.planet import Field, field_of
+from recon.timeline import known_events
+from recon.trajectory.grid import Grid, make_grid
+from scenarios import Record, Scenario
+
+EARLIEST = -120.0  # s from entry
+
+
+@dataclass(frozen=True)
+class Problem:
+    scenario: Scenario
+    record: Record
+    field: Field
+    start: Start
+    capsule: Capsule
+    imu: ConditionedImu
+    known: dict[str, Event]
+    notes: list[str]  # warnings for the user, which each stage adds to
+
+    def grid(self, *, attitude: bool) -> Grid:
+        """From the top of the atmosphere for as long as the sensors last. Sparse rows end at the parachute."""
+        imu, settings = self.imu, self.scenario.reconstruction
+        spans = np.vstack([imu.force.span, imu.rate.span]) if attitude and imu.rate else imu.force.span[:1]
+        vacuum = time_at_radius(self.start, self.field.gm, self.field.site_radius + 1e3 * settings.vacuum_altitude_km)
+        begin = min(max(float(spans[:, 0].max()), vacuum, EARLIEST), 0.0)
+        end = min(float(spans[:, 1].min()), imu.entry_end if imu.sparse else np.inf)
+        if "touchdown" in self.known:
+            end = min(end, self.known["touchdown"].time)
+        return make_grid(begin, end, settings.output_hz, [event.time for event in self.known.values()])
+
+
+def prepare(scenario: Scenario, record: Record) -> Problem:
+    notes: list[str] = []
+    start = start_of(choose_entry(scenario, record, notes), scenario.planet.rotation_rad_s)
+    imu = condition_imu(scenario, record, start, notes)
+    known = known_events(scenario, record, imu.mortar)
+    return Problem(scenario, record, field_of(scenario), start, Capsule(scenario), imu, known, notes)

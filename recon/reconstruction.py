@@ -1,0 +1,44 @@
+"""Scenario and record in, estimate out."""
+
+import warnings
+from dataclasses import replace
+
+import xarray as xr
+
+from recon.airdata.surface import anchored_at_surface, surface_of
+from recon.conditioning.events import Event
+from recon.estimate import estimate_dataset
+from recon.methods import METHODS, check_name, choose_method
+from recon.problem import prepare
+from scenarios import Record, Scenario
+
+
+class ReconstructionWarning(UserWarning):
+    """The estimate stands, but something about the record or the method limits it."""
+
+
+def reconstruct(scenario: Scenario, record: Record | xr.Dataset, method: str = "auto") -> xr.Dataset:
+    """The trajectory and the atmosphere, each value with its sigma, from the scenario and the record alone.
+
+    `auto` takes the best method that the record supports. `attrs["method"]` says which was used, and
+    `attrs["warnings"]` holds each `ReconstructionWarning`, one to a line.
+    """
+    check_name(method)
+    problem = prepare(scenario, record if isinstance(record, Record) else Record.from_dataset(record))
+    method = choose_method(problem, method)
+    result = METHODS[method].run(problem)
+    solution = result.solution
+    if solution.unconverged.any():
+        first = result.flow.time[solution.rows][solution.unconverged][0]
+        problem.notes.append(
+            f"The iteration failed at {solution.unconverged.sum()} times, the first at {first:.1f} s. "
+            "They are marked in `unconverged`, and their flow angles are left out."
+        )
+    if scenario.reconstruction.anchor == "surface":
+        air = anchored_at_surface(scenario, surface_of(scenario, problem.record), result.flow[solution.rows], solution.air)
+        result = replace(result, solution=replace(solution, air=air))
+    events = {"entry": Event(0.0, 0.0, "reported"), **problem.known}
+    estimate = estimate_dataset(problem, method, result, events)
+    for note in dict.fromkeys(problem.notes):
+        warnings.warn(note, ReconstructionWarning, stacklevel=2)
+    return estimate

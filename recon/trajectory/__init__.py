@@ -1,0 +1,1 @@
+"""Trajectories by direct integration from the entry state, with their linear errors."""

@@ -1,0 +1,69 @@
+"""The lift that a drag-only trajectory leaves out: how much the record shows, and how much there may be."""
+
+import math
+
+import numpy as np
+
+from recon.capsule import Capsule
+from recon.conditioning.imu import ConditionedImu
+from recon.entry import Start
+from recon.planet import Field
+from recon.trajectory.grid import Grid, make_grid
+from recon.trajectory.inertial import integrate_inertial
+from recon.uncertain import Uncertain, error
+from scenarios.constants import Array
+
+NOTABLE = 0.002  # lift over drag; it moves a ballistic entry's parachute by about 300 m
+
+
+def across_track(position: Array, velocity: Array) -> tuple[Array, Array]:
+    """Unit vectors at right angles to the velocity: the upward one, and the level one."""
+    side = np.cross(velocity, position)
+    side /= np.maximum(np.linalg.norm(side, axis=1, keepdims=True), 1e-30)
+    return np.cross(side, velocity / np.linalg.norm(velocity, axis=1, keepdims=True)), side
+
+
+def measured_lift(field: Field, start: Start, imu: ConditionedImu, capsule: Capsule) -> float | None:
+    """Lift over drag that is left once the roll has averaged it, or None if the record cannot tell."""
+    if imu.has_attitude:
+        grid = make_grid(0.0, imu.entry_end, 10.0, [])
+        path, increments = integrate_inertial(field, start, imu, grid)
+        assert path.planet_from_body is not None
+        gained = path.planet_from_body[grid.parent].apply(increments.velocity)
+        ways = across_track(grid.halfway(path.position.value), grid.halfway(path.velocity.value))
+        total = float(np.linalg.norm(gained, axis=1).sum())
+        return math.hypot(*(float(np.sum(gained * way)) for way in ways)) / max(total, 1e-9)
+    if not imu.has_lateral_axes:
+        return None
+    force = imu.force
+    x, y, z = (force.mean * force.width[:, None] * (force.centre < imu.entry_end)[:, None]).T
+    ratio = abs(np.sum((y + 1j * z) * np.exp(1j * start.spin * force.centre))) / max(abs(x.sum()), 1e-9)
+    return float(ratio) * (1.0 / capsule.normal_slope - 1.0)
+
+
+def lift_errors(
+    capsule: Capsule, start: Start, grid: Grid, ways: tuple[Array, Array], drag: Array, measured: float | None
+) -> Uncertain:
+    """Lift in an unknown direction: as large as the record shows, or else as the offset centre of mass trims."""
+    vehicle = capsule.scenario.vehicle
+    offset = math.hypot(*(y / 2.0**0.5 for y in vehicle.centre_of_mass_m[1:]), vehicle.centre_of_mass_sigma_m)
+    size, spin = offset / capsule.restoring_arm * (1.0 - capsule.normal_slope), start.spin
+    if measured is not None and measured > NOTABLE:
+        size, spin = measured / 2.0**0.5, 0.0
+    rolled = (ways[0] + 1j * ways[1]) * (size * drag * np.exp(1j * spin * grid.halfway(grid.time)))[:, None]
+    return error("neglected lift", [rolled.real, rolled.imag])
+
+
+def lift_warning(start: Start, measured: float | None, method: str) -> list[str]:
+    if measured is not None and measured > NOTABLE:
+        return [
+            f"The record shows lift: {100.0 * measured:.1f} % of the drag is left after the roll has averaged it. "
+            f"Method '{method}' neglects lift, so its heights may be kilometres off, and the temperatures with "
+            "them. Use 'inertial' if the record has gyros or an attitude."
+        ]
+    if measured is None and abs(start.spin) < 0.05:
+        return [
+            "The vehicle does not spin, so nothing averages its lift, and this record cannot show how much it had. "
+            "The sigmas allow only for the scenario's offset of the centre of mass."
+        ]
+    return []

@@ -1,0 +1,39 @@
+"""One step of the equations of motion in planet-fixed axes, and what a trajectory is."""
+
+from dataclasses import dataclass
+
+from scipy.spatial.transform import Rotation
+
+from recon.planet import Field, coriolis, gravity
+from recon.uncertain import Uncertain
+from recon.vectors import Vector, mix
+from scenarios.constants import Array
+from scenarios.kernels import kernel
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """In planet-fixed axes."""
+
+    time: Array
+    position: Uncertain
+    velocity: Uncertain
+    planet_from_body: Rotation | None = None
+    tilt: Uncertain | None = None  # zero, with the attitude's errors as small turns about the planet's axes
+
+    def __getitem__(self, rows: slice) -> "Trajectory":
+        attitude = None if self.planet_from_body is None else self.planet_from_body[rows]
+        tilt = None if self.tilt is None else self.tilt[rows]
+        return Trajectory(self.time[rows], self.position[rows], self.velocity[rows], attitude, tilt)
+
+
+@kernel
+def advance(
+    field: Field, position: Vector, velocity: Vector, step: float, gained: Vector, moved: Vector
+) -> tuple[Vector, Vector]:
+    """r'' = f + g(r) - 2 omega x r', where f integrates to `gained` and twice to `moved` over the step."""
+    pull = gravity(field, mix(1.0, position, 0.5 * step, velocity))
+    early = mix(1.0, pull, 1.0, coriolis(field, mix(1.0, velocity, 1.0 / 3.0, mix(1.0, gained, step, pull))))
+    shift = mix(1.0, mix(step, velocity, 0.5 * step * step, early), 1.0, moved)
+    change = mix(1.0, mix(1.0, gained, step, pull), 1.0, coriolis(field, shift))
+    return mix(1.0, position, 1.0, shift), mix(1.0, velocity, 1.0, change)

@@ -1,0 +1,142 @@
+"""Values that carry their first-order errors through a calculation.
+
+The truth is the value plus a sum of *modes*, each times its own standard normal number. A mode is a whole
+history, so correlations in time and between quantities come out by themselves. Modes are grouped by source:
+two quantities that name the same source share its random numbers, row by row.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scenarios.constants import Array
+
+Errors: TypeAlias = Mapping[str, Array]
+Operand: TypeAlias = "Uncertain | Array | float"
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertain:
+    """`errors[source]` has a row for each mode, and after that the value's dimensions."""
+
+    value: Array
+    errors: Errors = field(default_factory=dict)
+
+    __array_ufunc__ = None  # so that `array * uncertain` comes to __rmul__
+
+    @property
+    def sigma(self) -> Array:
+        variance = np.zeros_like(self.value)
+        for modes in self.errors.values():
+            variance += np.einsum("m...,m...->...", modes, modes)
+        return np.asarray(np.where(np.isfinite(self.value), np.sqrt(variance), np.nan))
+
+    @property
+    def exact(self) -> "Uncertain":
+        """The value without its errors, for iterations that do not need them yet."""
+        return Uncertain(self.value)
+
+    def mapped(self, linear: Callable[[Array], Array]) -> "Uncertain":
+        """Apply a linear function that counts its axes from the end."""
+        shape = self.value.shape
+        errors = {name: linear(np.broadcast_to(rows, (len(rows), *shape))) for name, rows in self.errors.items()}
+        return Uncertain(linear(self.value), errors)
+
+    def dot(self, vectors: Array) -> "Uncertain":
+        return self.mapped(lambda rows: np.einsum("...i,...i->...", rows, vectors))
+
+    def log(self) -> "Uncertain":
+        return chain(np.log(self.value), (1.0 / self.value, self))
+
+    def exp(self) -> "Uncertain":
+        value = np.exp(self.value)
+        return chain(value, (value, self))
+
+    def __getitem__(self, index: Any) -> "Uncertain":
+        index, shape = index if isinstance(index, tuple) else (index,), self.value.shape
+        errors = {
+            name: np.broadcast_to(rows, (len(rows), *shape))[:, *index] for name, rows in self.errors.items()
+        }
+        return Uncertain(self.value[index], errors)
+
+    def __add__(self, other: Operand) -> "Uncertain":
+        return chain(self.value + value_of(other), (1.0, self), (1.0, other))
+
+    def __sub__(self, other: Operand) -> "Uncertain":
+        return chain(self.value - value_of(other), (1.0, self), (-1.0, other))
+
+    def __rsub__(self, other: Array | float) -> "Uncertain":
+        return chain(other - self.value, (-1.0, self))
+
+    def __neg__(self) -> "Uncertain":
+        return chain(-self.value, (-1.0, self))
+
+    def __mul__(self, other: Operand) -> "Uncertain":
+        return chain(self.value * value_of(other), (value_of(other), self), (self.value, other))
+
+    def __truediv__(self, other: Operand) -> "Uncertain":
+        below = value_of(other)
+        return chain(self.value / below, (1.0 / below, self), (-self.value / below**2, other))
+
+    def __rtruediv__(self, other: Array | float) -> "Uncertain":
+        return chain(other / self.value, (-other / self.value**2, self))
+
+    def __pow__(self, power: float) -> "Uncertain":
+        return chain(self.value**power, (power * self.value ** (power - 1.0), self))
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+
+def value_of(operand: Operand) -> Array | float:
+    return operand.value if isinstance(operand, Uncertain) else operand
+
+
+def chain(value: Array, *terms: tuple[Array | float, Operand]) -> Uncertain:
+    """A function's value, with the errors that follow from its slope against each of its arguments."""
+    errors: dict[str, Array] = {}
+    for slope, argument in terms:
+        if isinstance(argument, Uncertain):
+            unchanged = isinstance(slope, float) and slope == 1.0
+            for name, modes in argument.errors.items():
+                term = modes if unchanged else slope * modes
+                errors[name] = errors[name] + term if name in errors else term
+    return Uncertain(value, errors)
+
+
+def error(source: str, modes: ArrayLike) -> Uncertain:
+    """Zero, give or take `modes`."""
+    rows = np.asarray(modes, dtype=float)
+    return Uncertain(np.zeros(rows.shape[1:]), {source: rows} if rows.any() else {})
+
+
+def constant_error(source: str, sigma: Array | float) -> Uncertain:
+    """One random number for the whole flight."""
+    return error(source, np.atleast_1d(sigma)[None])
+
+
+def smooth_modes(place: Array, count: int) -> Array:
+    """Modes of a process of unit variance that correlates as exp(-d^2 / 2) along `place`.
+
+    Each mode is a comb of bumps `count` apart, with signs in no pattern. The variance is exact. So is the
+    correlation over some `count` lengths, and beyond that it errs as often up as down. The bumps stand at
+    fixed places, so two calls with one source's name describe the same process.
+    """
+    cells = place / 0.8
+    bumps = np.floor(cells).astype(np.int64) + np.arange(-2, 4)[:, None]
+    weights = np.exp(-((0.8 * (bumps - cells)) ** 2))
+    weights /= np.sqrt(np.sum(weights**2, axis=0))
+    scrambled = (bumps * bumps * 2654435761 + bumps * 40503) >> 13
+    modes = np.zeros((count, len(place)))
+    modes[bumps % count, np.arange(len(place))] = weights * (1 - 2 * (scrambled & 1))
+    return modes
+
+
+def smooth_error(source: str, sigma: Array | float, place: Array, count: int = 10) -> Uncertain:
+    """An error of size `sigma` that varies smoothly along `place`, which is in correlation lengths."""
+    if not np.any(sigma):
+        return Uncertain(np.zeros_like(place))
+    return error(source, sigma * smooth_modes(place, count))

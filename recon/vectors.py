@@ -1,0 +1,78 @@
+"""Vector and quaternion arithmetic for kernels. Quaternions are scalar first, of unit length."""
+
+import math
+
+from scenarios.constants import Array
+from scenarios.kernels import kernel
+
+Vector = tuple[float, float, float]
+Quaternion = tuple[float, float, float, float]
+
+ZERO = (0.0, 0.0, 0.0)
+NO_TURN = (1.0, 0.0, 0.0, 0.0)
+
+
+@kernel
+def vector(rows: Array, row: int) -> Vector:
+    return rows[row, 0], rows[row, 1], rows[row, 2]
+
+
+@kernel
+def quaternion(rows: Array, row: int) -> Quaternion:
+    return rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3]
+
+
+@kernel
+def put(rows: Array, row: int, parts: tuple[float, ...]) -> None:
+    for column in range(len(parts)):
+        rows[row, column] = parts[column]
+
+
+@kernel
+def mix(a: float, u: Vector, b: float, v: Vector) -> Vector:
+    """a u + b v"""
+    return a * u[0] + b * v[0], a * u[1] + b * v[1], a * u[2] + b * v[2]
+
+
+@kernel
+def stretch(a: float, u: Vector) -> Vector:
+    return a * u[0], a * u[1], a * u[2]
+
+
+@kernel
+def length(u: Vector) -> float:
+    return math.sqrt(u[0] * u[0] + u[1] * u[1] + u[2] * u[2])
+
+
+@kernel
+def cross(u: Vector, v: Vector) -> Vector:
+    x, y, z = u
+    return y * v[2] - z * v[1], z * v[0] - x * v[2], x * v[1] - y * v[0]
+
+
+@kernel
+def compose(outer: Quaternion, inner: Quaternion) -> Quaternion:
+    """The rotation that applies `inner`, then `outer`."""
+    a, b, c, d = outer
+    w, x, y, z = inner
+    return (
+        a * w - b * x - c * y - d * z,
+        a * x + b * w + c * z - d * y,
+        a * y - b * z + c * w + d * x,
+        a * z + b * y - c * x + d * w,
+    )
+
+
+@kernel
+def turn_by(angles: Vector) -> Quaternion:
+    """The rotation about `angles` by its length."""
+    half = 0.5 * length(angles)
+    factor = 0.5 * math.sin(half) / half if half > 0.0 else 0.5
+    return math.cos(half), factor * angles[0], factor * angles[1], factor * angles[2]
+
+
+@kernel
+def turned(rotation: Quaternion, u: Vector) -> Vector:
+    w, x, y, z = rotation
+    _, a, b, c = compose(compose(rotation, (0.0, u[0], u[1], u[2])), (w, -x, -y, -z))
+    return a, b, c
