@@ -11,6 +11,8 @@ class InputError(ValueError):
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest of `choices`, or all of them when none is near."""
     choices = list(choices)
+    if not choices:
+        return "There is none to choose from."
     longer = [choice for choice in choices if choice.startswith(f"{word.lower()}_")]
     nearest = get_close_matches(word.lower(), longer or choices, n=1, cutoff=0.0 if longer else 0.5)
     return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(choices)}."

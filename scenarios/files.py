@@ -2,9 +2,10 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.metadata import version
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -39,19 +40,36 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         yield scratch
         scratch.replace(path)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else error
+        raise InputError(f"{path}: cannot be written ({cause}). Check the folder.") from None
     finally:
-        scratch.unlink(missing_ok=True)
+        with suppress(OSError):
+            scratch.unlink()
 
 
 def write_dataset(dataset: "xr.Dataset", path: Path) -> None:
+    """Write netCDF-4, with a checksum on each array so that a damaged copy is not read as numbers."""
+    encoding = {
+        name: {"fletcher32": True}
+        for name, variable in dataset.variables.items()
+        if variable.dtype.kind == "f" and variable.ndim and variable.size
+    }
     with replacing(path) as scratch:
-        dataset.to_netcdf(scratch, engine="h5netcdf")
+        dataset.to_netcdf(scratch, engine="h5netcdf", encoding=encoding)
+
+
+def is_netcdf(path: Path) -> bool:
+    """Whether the file starts as netCDF-4 does, whatever its name."""
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(4) == b"\x89HDF"
+    return False
 
 
 def check_dataset(dataset: "xr.Dataset", content: str, place: str) -> None:
     """Refuse a dataset that is not a `content`, or is from a newer format."""
-    found = dataset.attrs.get("content")
-    if found != content or "format_version" not in dataset.attrs:
+    found = str(dataset.attrs.get("content", ""))
+    if found != content or not isinstance(dataset.attrs.get("format_version"), Real):
         held = f"it holds the {found}" if found and found != content else "edlrecon did not write it"
         raise InputError(f"{place}: expected the {content}, but {held}. Check the order of the arguments.")
     if dataset.attrs["format_version"] > FORMAT_VERSION:
@@ -64,11 +82,15 @@ def check_dataset(dataset: "xr.Dataset", content: str, place: str) -> None:
 def read_dataset(path: Path, content: str) -> "xr.Dataset":
     import xarray as xr
 
-    if not path.is_file():
+    if not os.path.isfile(path):  # noqa: PTH113  (Path.is_file raises on a name that is too long)
         raise InputError(f"{path}: no such file. Check the path.")
     try:
-        dataset = xr.load_dataset(path, engine="h5netcdf", decode_times=False, decode_timedelta=False)
-    except (OSError, ValueError, KeyError):
-        raise InputError(f"{path}: not a netCDF-4 file, or cut off. Copy or write it again.") from None
+        dataset = xr.load_dataset(
+            path, engine="h5netcdf", decode_times=False, decode_timedelta=False, phony_dims="sort"
+        )
+    except (OSError, ValueError, LookupError, RuntimeError, TypeError, AttributeError):
+        raise InputError(
+            f"{path}: not a netCDF-4 file, or cut off or damaged. Copy or write it again."
+        ) from None
     check_dataset(dataset, content, str(path))
     return dataset

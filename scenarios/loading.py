@@ -3,27 +3,31 @@
 import os
 import re
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import reduce
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 from pydantic import ValidationError
 
 from scenarios.errors import InputError, suggest
-from scenarios.messages import explain, field_at
+from scenarios.inheritance import Tree, implied, leaves, merge
+from scenarios.messages import explain
+from scenarios.overrides import Overrides, override_trees
 from scenarios.schema.scenario import Scenario
 from scenarios.text import read_text
 
 MISSIONS = Path(__file__).parent / "data" / "missions"
 BASES = ("mars",)  # files to extend, which are no mission by themselves
-BUILT_IN_TABLES = ("cone70", "viking", "newtonian")
+BUILT_IN_TABLES = {
+    "aerodynamics": "cone70",
+    "segments": "cone70",
+    "atmosphere": "viking",
+    "sensors": "newtonian",
+}
 SCENARIO_FORMAT = 1
 MAX_EXTENDS_DEPTH = 32
-
-Tree = dict[str, Any]
-Overrides = Mapping[str, Any] | Iterable[str]
+MAX_TABLE_DEPTH = 16
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,7 @@ class Layer:
     origin: str
     tree: Tree
     text: str = ""
+    heir: str = ""  # the file that was asked for, if this layer is one that it inherits
 
 
 def names() -> list[str]:
@@ -45,7 +50,10 @@ def load(source: str | os.PathLike[str] | Scenario, overrides: Overrides = ()) -
 
     `overrides` is a mapping such as `{"vehicle.mass_kg": 600}`, or strings as `--set` takes them.
     """
-    return _resolve(_layers(source, overrides))
+    layers = _layers(source, overrides)
+    scenario = _resolve(layers)
+    _check_tables(layers, trusted=source if isinstance(source, Scenario) else None)
+    return scenario
 
 
 def loads(text: str, origin: str) -> Scenario:
@@ -55,12 +63,14 @@ def loads(text: str, origin: str) -> Scenario:
 
 def annotated(source: str, overrides: Overrides = ()) -> str:
     """The resolved scenario as TOML, each value with the comment that names its source."""
+    overrides = overrides if isinstance(overrides, Mapping | str) else list(overrides)  # read twice
     layers = _layers(source, overrides)
     notes: dict[str, str] = {}
     for layer in layers:
-        notes |= dict.fromkeys(_leaves(layer.tree), layer.origin)
+        notes |= {key: " ".join(layer.origin.split()) for key, _ in leaves(layer.tree)}
         notes |= {key: line.partition("  # ")[2] for key, line in _keyed(layer.text) if "  # " in line}
-    text = re.sub(r"\[\n(.*?),\n\]", _on_one_line, _resolve(layers).to_toml(), flags=re.DOTALL)
+    notes = {key: notes[key] for key, _ in leaves(_merged(layers)) if key in notes}
+    text = re.sub(r"\[\n(.*?),\n\]", _on_one_line, load(source, overrides).to_toml(), flags=re.DOTALL)
     return "\n".join(f"{line}  # {notes.get(key, 'default')}" if key else line for key, line in _keyed(text))
 
 
@@ -78,48 +88,18 @@ def _keyed(text: str) -> Iterator[tuple[str, str]]:
         yield (table + key[1] if key else ""), line
 
 
-def _leaves(tree: Tree, prefix: str = "") -> Iterator[str]:
-    for key, value in tree.items():
-        if isinstance(value, dict) and value:
-            yield from _leaves(value, f"{prefix}{key}.")
-        else:
-            yield prefix + key
-
-
 def _layers(source: str | os.PathLike[str] | Scenario, overrides: Overrides) -> list[Layer]:
     if isinstance(source, Scenario):
         layers = [Layer(source.name, source.model_dump(mode="json", exclude_none=True))]
     elif str(source) in BASES:
         raise InputError(f"'{source}' is a base for `extends`, with no vehicle. Use {', '.join(names())}.")
     else:
-        layers = _read_chain(os.fspath(source), Path(), [])
-    if isinstance(overrides, Mapping):
-        return layers + [_override(key, value, f"override {key}") for key, value in overrides.items()]
-    return layers + [_from_flag(flag) for flag in ([overrides] if isinstance(overrides, str) else overrides)]
-
-
-def _from_flag(flag: str) -> Layer:
-    key, equals, text = flag.partition("=")
-    if not equals or not key.strip():
-        raise InputError(f"--set {flag}: expected table.key=value, such as vehicle.mass_kg=600.")
-    try:
-        value = tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
-        try:
-            value = float(text)  # TOML has no .5 or 5.
-        except ValueError:
-            value = text.strip()
-    return _override(key.strip(), value, f"--set {flag}")
-
-
-def _override(key: str, value: Any, origin: str) -> Layer:
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    elif isinstance(value, os.PathLike):
-        value = os.fspath(value)
-    for part in reversed(key.split(".")):
-        value = {part: value}
-    return Layer(origin, _anchor_paths(value, Path()))
+        *inherited, own = _read_chain(os.fspath(source), Path(), [])
+        layers = [*(replace(layer, heir=own.origin) for layer in inherited), own]
+    return layers + [
+        Layer(origin, _anchor_paths(_shallow(tree, origin), Path()))
+        for origin, tree in override_trees(overrides)
+    ]
 
 
 def _read_chain(source: str, folder: Path, children: list[Path]) -> list[Layer]:
@@ -138,20 +118,50 @@ def _read_chain(source: str, folder: Path, children: list[Path]) -> list[Layer]:
     if parent is not None and not isinstance(parent, str):
         raise InputError(f"{path}: extends: expected one name or path in quotes.")
     layers = [] if parent is None else _read_chain(parent, path.parent, [*children, path])
-    own = {"name": path.stem, "description": ""} | _anchor_paths(tree, path.parent)
-    return [*layers, Layer(source if built_in else str(path), own, text)]
+    own = {"name": path.stem.encode(errors="replace").decode(), "description": ""} | _anchor_paths(
+        tree, path.parent
+    )
+    origin = source if built_in else str(path)
+    if changes := implied(_merged(layers), own, origin):
+        layers.append(Layer(f"{parent}, scaled to the vehicle of {path.name}", changes))
+    return [*layers, Layer(origin, own, text)]
 
 
 def _parse(text: str, origin: str) -> Tree:
     try:
         tree = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{origin}: not valid TOML: {error}.") from None
+    except (ValueError, RecursionError) as error:
+        number = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(number[1]) - 1] if number else ""
+        shown = f" in {line.strip()!r:.80}" if line else ""
+        raise InputError(
+            f"{origin}: not valid TOML: {error}{shown}. {_toml_cure(str(error), line)}"
+        ) from None
     version = tree.pop("format_version", SCENARIO_FORMAT)
     if version != SCENARIO_FORMAT:
         raise InputError(
-            f"{origin}: format_version is {version}, and this release reads {SCENARIO_FORMAT}. Upgrade edlrecon."
+            f"{origin}: format_version is {version!r}, and this release reads {SCENARIO_FORMAT}. "
+            "Upgrade edlrecon."
         )
+    return _shallow(tree, origin)
+
+
+def _toml_cure(cause: str, line: str) -> str:
+    if cause.startswith(("Cannot overwrite", "Cannot declare")):
+        return "Give each key and each [table] once."
+    if "\\" in line:
+        return "Write a path with forward slashes."
+    if not line.partition("#")[0].isascii():
+        return "Retype the line with plain spaces, quotes and minus signs."
+    return "Write key = value, with text in quotes and numbers as in 0.5, without a unit."
+
+
+def _shallow(tree: Tree, origin: str) -> Tree:
+    tables = [tree]
+    for _ in range(MAX_TABLE_DEPTH):
+        tables = [value for table in tables for value in table.values() if isinstance(value, dict)]
+    if tables:
+        raise InputError(f"{origin}: a key is more than {MAX_TABLE_DEPTH} tables deep. Check its dots.")
     return tree
 
 
@@ -161,34 +171,43 @@ def _anchor_paths(tree: Tree, folder: Path) -> Tree:
     for key, value in tree.items():
         if isinstance(value, dict):
             anchored[key] = _anchor_paths(value, folder)
-        elif key == "table" and isinstance(value, str) and value not in BUILT_IN_TABLES:
-            anchored[key] = str((folder / value).absolute())
+        elif key == "table" and isinstance(value, str) and value not in BUILT_IN_TABLES.values():
+            anchored[key] = str((folder / os.path.expanduser(value)).absolute())  # noqa: PTH111
     return anchored
 
 
-def _merge(base: Tree, top: Tree, path: tuple[str, ...] = ()) -> Tree:
-    """Lay `top` over `base`, table by table. `false` removes what is inherited, unless the key is a switch."""
-    merged = dict(base)
-    for key, value in top.items():
-        if value is False and key in base and field_at((*path, key)) is not bool:
-            del merged[key]
-        elif isinstance(value, dict):
-            inherited = base.get(key)
-            merged[key] = _merge(inherited if isinstance(inherited, dict) else {}, value, (*path, key))
-        else:
-            merged[key] = value
-    return merged
+def _check_tables(layers: list[Layer], trusted: Scenario | None) -> None:
+    """Refuse a table that is not there. Those of a `trusted` scenario may lie on another machine."""
+    known = dict(leaves(layers[0].tree)) if trusted else {}
+    for key, value in leaves(_merged(layers)):
+        built_in = BUILT_IN_TABLES.get(key.partition(".")[0])
+        if not key.endswith(".table") or value in (None, built_in, known.get(key)):
+            continue
+        if value in BUILT_IN_TABLES.values() or not os.path.isfile(value):  # noqa: PTH113
+            raise InputError(
+                f"{_origins(layers)[key]}: {key}: there is no file '{value}'. "
+                f"Give '{built_in}', or a path from the folder of the file that names it."
+            )
+
+
+def _merged(layers: list[Layer]) -> Tree:
+    return reduce(merge, (layer.tree for layer in layers), Tree())
+
+
+def _origins(layers: list[Layer]) -> dict[str, str]:
+    """What last set each key and each table. The empty key has the scenario that was asked for."""
+    origins = {"": layers[0].heir or layers[0].origin}
+    for layer in layers:
+        origin = f"{layer.heir} (inherited from {layer.origin})" if layer.heir else layer.origin
+        for key, _ in leaves(layer.tree):
+            parts = key.split(".")
+            origins |= {".".join(parts[: depth + 1]): origin for depth in range(len(parts))}
+    return origins
 
 
 def _resolve(layers: list[Layer]) -> Scenario:
-    tree: Tree = {}
-    origins: dict[str, str] = {}
-    for layer in layers:
-        tree = _merge(tree, layer.tree)
-        for key in _leaves(layer.tree):
-            parts = key.split(".")
-            origins |= {".".join(parts[:depth]): layer.origin for depth in range(len(parts) + 1)}
+    tree = _merged(layers)
     try:
         return Scenario.model_validate(tree)
     except ValidationError as error:
-        raise InputError(explain(error, tree, origins)) from None
+        raise InputError(explain(error, tree, _origins(layers))) from None

@@ -1,16 +1,28 @@
 """pydantic's findings, turned into messages that name the file, the key and the cure."""
 
+import re
 from collections.abc import Iterator
+from difflib import get_close_matches
 from typing import Annotated, Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
 from scenarios.errors import suggest
+from scenarios.schema.base import MOST_RELATIVE
 from scenarios.schema.scenario import Scenario
 
 HINTS = {
     "entry.flight_path_deg": " The flight-path angle is negative down.",
     "entry.speed_m_s": " Speed is in m/s.",
+    "entry.time_s": " Give seconds on the record's clock.",
+}
+WORDING = {  # pydantic's words, and ours
+    "Input should": "it should",
+    "a valid tuple": "a list",
+    "a valid boolean": "true or false",
+    "a valid string": "text in quotes",
+    "a valid integer": "a whole number",
+    "a valid number": "a number",
 }
 
 
@@ -50,29 +62,54 @@ def _walk(location: tuple[int | str, ...], tree: Any, missing: bool) -> tuple[li
     return keys, parent
 
 
-def _cause(finding: Any, keys: list[str], parent: Any) -> str:
-    kind = finding["type"]
-    if kind == "extra_forbidden":
-        valid = [*_children(field_at(tuple(keys[:-1])), parent.get("kind")), *["extends"] * (len(keys) == 1)]
-        homes = [name for name in Scenario.model_fields if field_at((name, keys[-1])) is not None]
-        homes = [name for name in homes if get_origin(field_at((name,))) is not dict]
-        if homes and len(keys) == 1:
+def _unknown_key(keys: list[str], parent: Any) -> str:
+    key, top = keys[-1], ["extends", *Scenario.model_fields]
+    valid = [*_children(field_at(tuple(keys[:-1])), parent.get("kind"))] if len(keys) > 1 else top
+    tables = [name for name in Scenario.model_fields if get_origin(field_at((name,))) is not dict]
+    homes = [name for name in tables if field_at((name, key)) is not None]
+    if not get_close_matches(key, valid, cutoff=0.85):
+        if key in top:
+            return "unknown key. It belongs at the top level: in a file, above the first [table]."
+        if homes:
             return f"unknown key. It belongs under [{'] or ['.join(homes)}]."
-        return f"unknown key. {suggest(keys[-1], valid)}"
+    return f"unknown key. {suggest(key, valid)}"
+
+
+def _cause(finding: Any, keys: list[str], parent: Any) -> str:
+    kind, value, context = finding["type"], finding["input"], finding.get("ctx", {})
+    if kind == "extra_forbidden":
+        return _unknown_key(keys, parent)
     if kind == "missing" and isinstance(finding["loc"][-1], int):
-        return "the list is too short."
+        return f"the list is too short. Give a value in place {finding['loc'][-1] + 1} too."
+    if kind == "too_short":
+        return f"the list is too short. Give at least {context['min_length']}."
+    if kind == "too_long":
+        return f"the list has {context['actual_length']} values. Give {context['max_length']}."
     if kind == "missing":
         return "missing. Give it, or inherit it with `extends`."
     if kind == "union_tag_not_found":
-        return "there is no such sensor to change, and a new one needs its `kind`."
+        others = suggest(keys[-1], [name for name in parent if name != keys[-1]])
+        return f"there is no such sensor to change, and a new one needs its `kind`. {others}"
+    if kind == "union_tag_invalid":
+        kinds = re.findall(r"\w+", context["expected_tags"])
+        return f"'{context['tag']}' is no kind of sensor. {suggest(context['tag'], kinds)}"
     if kind == "value_error":
-        return f"{str(finding['ctx']['error']).rstrip('.')}.".replace("?.", "?")
+        return f"{str(context['error']).rstrip('.')}.".replace("?.", "?")
     if kind == "string_pattern_mismatch":
         return "a name is lower-case letters, digits and underscores, and starts with a letter."
     if kind in ("model_type", "model_attributes_type", "dict_type"):
-        return f"{finding['input']!r} is refused: this is a table of keys."
-    rule = finding["msg"].replace("Input should", "it should").replace("a valid tuple", "a list")
-    return f"{finding['input']!r:.60} is refused: {rule}.{HINTS.get('.'.join(keys), '')}"
+        if value is False:
+            others = suggest(keys[-1], [name for name in parent if name != keys[-1]])
+            return f"there is none of this name to remove. {others}"
+        return f"{value!r:.60} is refused: this is a table of keys. Set one of its keys."
+    rule = finding["msg"]
+    for theirs, ours in WORDING.items():
+        rule = rule.replace(theirs, ours)
+    if kind == "float_type" and isinstance(value, str):
+        rule += ", without quotes or a unit"
+    if kind == "less_than_equal" and context["le"] == MOST_RELATIVE and not keys[-1].endswith("_rad"):
+        rule += ". It is a fraction, not a percentage"
+    return f"{value!r:.60} is refused: {rule}.{HINTS.get('.'.join(keys), '')}"
 
 
 def explain(error: ValidationError, tree: dict[str, Any], origins: dict[str, str]) -> str:
@@ -81,6 +118,9 @@ def explain(error: ValidationError, tree: dict[str, Any], origins: dict[str, str
     for finding in sorted(error.errors(), key=lambda finding: finding["type"] != "extra_forbidden"):
         keys, parent = _walk(finding["loc"], tree, finding["type"] == "missing")
         key, cause = ".".join(keys), _cause(finding, keys, parent)
-        origin = origins.get(key or cause.partition(":")[0], origins[""])
+        place = key or cause.partition(":")[0]  # a check across tables names its own key
+        while place not in origins:
+            place = place.rpartition(".")[0]
+        origin = origins[place]
         lines.setdefault(key, f"{origin}: {key}: {cause}" if key else f"{origin}: {cause}")
     return "\n".join(lines.values())

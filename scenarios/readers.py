@@ -7,7 +7,7 @@ import numpy as np
 
 from scenarios.constants import Array
 from scenarios.errors import InputError
-from scenarios.files import read_dataset
+from scenarios.files import is_netcdf, read_dataset
 from scenarios.record import Record, Stream
 from scenarios.tables import Table, read_table
 
@@ -26,13 +26,16 @@ VECTORS = {
 def read_record(path: str | os.PathLike[str]) -> Record:
     """Read a `record.nc`, or a text table of IMU samples."""
     path = Path(path)
-    if path.suffix.lower() in (".nc", ".nc4"):
+    if path.suffix.lower() in (".nc", ".nc4") or is_netcdf(path):
         return Record.from_dataset(read_dataset(path, "record"), str(path))
     return Record({"imu": read_imu_table(path)}, source=path.name)
 
 
 def read_imu_table(path: Path) -> Stream:
+    """The samples as written, in SI units. An axis without a column is NaN."""
     table = read_table(path, "time")
+    if any(f"quaternion_{part}" in table for part in "wxyz"):
+        table.require(*(f"quaternion_{part}" for part in "wxyz"))
     data = {}
     for quantity, (pattern, dimension, parts) in VECTORS.items():
         names = [pattern.format(part) for part in parts]
@@ -43,10 +46,14 @@ def read_imu_table(path: Path) -> Stream:
             raise InputError(f"{path}: accel_axial and accel_x are one axis with opposite signs. Keep one.")
         forward = data.setdefault("acceleration", np.full((len(table.rows), 3), np.nan))
         forward[:, 0] = -table.column("accel_axial", "acceleration", gaps=True)
-    if not any(name in table for name in ("accel_axial", "accel_x", "delta_velocity_x")):
+        if "accel_axial_sigma" in table:
+            sigma = data.setdefault("acceleration_sigma", np.full((len(table.rows), 3), np.nan))
+            sigma[:, 0] = table.column("accel_axial_sigma", "acceleration", gaps=True)
+    if all(np.isnan(data[name][:, 0]).all() for name in ("acceleration", "delta_velocity") if name in data):
         found = ", ".join(name for name, _ in table.headings)
         raise InputError(
-            f"{path}: no column accel_axial, accel_x or delta_velocity_x. The header has: {found}."
+            f"{path}: no values along the axis. Give them in a column accel_axial, accel_x or "
+            f"delta_velocity_x. The header has: {found}."
         )
     if "filled" in table:
         data["filled"] = table.column("filled", gaps=True)

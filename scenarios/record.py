@@ -1,11 +1,14 @@
 """The record: what a mission has after its flight, and no more."""
 
 import json
+import math
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -42,6 +45,22 @@ QUANTITIES = {
 WIDTHS = {"axis": 3, "part": 4}
 
 
+def _numbers(name: str, values: Any) -> Array:
+    """As floats. Dates would turn into nanoseconds, and masked values into their fill, in silence."""
+    try:
+        if np.asarray(values).dtype.kind not in "mMc":
+            return np.asarray(np.ma.filled(np.ma.asarray(values, dtype=float), np.nan))
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"A stream's {name} is not an array of real numbers. Give floats in SI units.")
+
+
+def _stored(dataset: "xr.Dataset", name: str, units: str) -> Array:
+    if dataset[name].attrs.get("units", units) != units:
+        raise ValueError(f"{name} is in {dataset[name].attrs['units']}, not {units}")
+    return dataset[name].values
+
+
 @dataclass(frozen=True, eq=False)
 class Stream:
     """One sensor's samples, in SI units on the record's clock. NaN is a missing value."""
@@ -50,8 +69,8 @@ class Stream:
     data: Mapping[str, Array]
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "time", np.asarray(self.time, dtype=float))
-        object.__setattr__(self, "data", {key: np.asarray(self.data[key], dtype=float) for key in self.data})
+        object.__setattr__(self, "time", _numbers("time", self.time))
+        object.__setattr__(self, "data", {key: _numbers(key, self.data[key]) for key in self.data})
         if self.time.ndim != 1 or not np.isfinite(self.time).all():
             raise InputError("A stream's time must be a list of finite numbers.")
         for name, values in self.data.items():
@@ -74,6 +93,14 @@ class Record:
     synthetic: bool = False
     source: str = ""
     scenario: Scenario | None = None  # the one that it was made with
+
+    def __post_init__(self) -> None:
+        for name in self.streams:
+            if not re.fullmatch(r"\w[\w -]*", str(name)):
+                raise InputError(f"A stream cannot be named '{name}'. Use letters, digits and underscores.")
+        for name, time in self.events.items():
+            if not isinstance(time, Real) or not math.isfinite(time):
+                raise InputError(f"The event '{name}' has the time {time!r}. Give seconds, or leave it out.")
 
     def holding(self, *quantities: str) -> dict[str, Stream]:
         """The streams that have any of these quantities."""
@@ -112,8 +139,8 @@ class Record:
         try:
             streams = {
                 sensor: Stream(
-                    dataset[f"{sensor}_time"].values,
-                    {name: dataset[f"{sensor}_{name}"].values for name in names},
+                    _stored(dataset, f"{sensor}_time", "s"),
+                    {name: _stored(dataset, f"{sensor}_{name}", QUANTITIES[name][0]) for name in names},
                 )
                 for sensor, names in json.loads(attrs["streams"]).items()
             }
@@ -125,8 +152,8 @@ class Record:
                 source=attrs["source"],
                 scenario=loads(attrs["scenario"], "its scenario") if attrs["scenario"] else None,
             )
-        except (KeyError, ValueError) as error:
-            raise InputError(f"{place}: the record is damaged ({error}). Write it again.") from None
+        except (KeyError, ValueError, TypeError, AttributeError) as error:
+            raise InputError(f"{place}: the record is damaged ({error!s:.200}). Write it again.") from None
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write it as netCDF. `scenarios.read_record` reads it back."""

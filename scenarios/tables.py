@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,9 +28,12 @@ UNITS = {  # for each dimension, its units and their values in SI
     "density": {"kg/m3": 1.0},
     "temperature": {"K": 1.0},
 }
+COMMENT = ("#", "%")
 HEADING = re.compile(r"(.*?)[\s_]*(?:[\[(](.*)[\])])?", re.DOTALL)
 SPACED_CELL = re.compile(r"[^\s\[(]+(?:\s*[\[(][^\])]*[\])])?")
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
+POINTED = re.compile(r"\s*[+-]?\d*\.\d+([eEdD][+-]?\d+)?\s*")
+SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#{3,})")
 EMPTY = ("", "nan", "na", "n/a", "#n/a", "null")
 
 
@@ -46,18 +50,24 @@ class Table:
     def __contains__(self, name: str) -> bool:
         return any(name == heading for heading, _ in self.headings)
 
+    def require(self, *names: str) -> None:
+        """Refuse a table that has none, or more than one, of any of these columns."""
+        found = [heading for heading, _ in self.headings]
+        for name in names:
+            if name not in found:
+                raise InputError(
+                    f"{self.path}: no column named '{name}'. Add one, or rename one of: {', '.join(found)}."
+                )
+            if found.count(name) > 1:
+                raise InputError(f"{self.path}: two columns named '{name}'. Remove one.")
+
     def column(self, name: str, dimension: str = "number", *, gaps: bool = False) -> Array:
         """One column in SI units. With `gaps`, an empty cell is NaN; without, it is an error."""
-        places = [index for index, (heading, _) in enumerate(self.headings) if heading == name]
-        if len(places) != 1:
-            found = [heading for heading, _ in self.headings]
-            cure = "Remove one." if places else f"The header has: {', '.join(found)}."
-            raise InputError(
-                f"{self.path}: {'two columns' if places else 'no column'} named '{name}'. {cure}"
-            )
-        factor = self._factor(name, self.headings[places[0]][1], dimension)
+        self.require(name)
+        place = [heading for heading, _ in self.headings].index(name)
+        factor = self._factor(name, self.headings[place][1], dimension)
         cells = zip(self.rows, self.lines, strict=True)
-        return factor * np.array([self._number(row[places[0]], line, name, gaps) for row, line in cells])
+        return np.array([self._number(row[place], factor, line, name, gaps) for row, line in cells])
 
     def _factor(self, name: str, unit: str, dimension: str) -> float:
         units = UNITS[dimension]
@@ -71,15 +81,18 @@ class Table:
             raise InputError(f"{self.path}: column '{name}' has no unit. Write it as in '{example}'.")
         raise InputError(f"{self.path}: column '{name}': '{unit}' is no {dimension}. {suggest(unit, units)}")
 
-    def _number(self, cell: str, line: int, name: str, gaps: bool) -> float:
+    def _number(self, cell: str, factor: float, line: int, name: str, gaps: bool) -> float:
         text = cell.strip().lower().replace("\N{MINUS SIGN}", "-")
         if gaps and text in EMPTY:
             return math.nan
         text = text.replace("d", "e").replace(",", "." if self.decimal_comma else ",")
-        if NUMBER.fullmatch(text) and math.isfinite(value := float(text)):
+        if NUMBER.fullmatch(text) and math.isfinite(value := factor * float(text)):
             return value
         found = f"'{cell.strip():.40}' is not a number" if text else "the cell is empty"
-        raise InputError(f"{self.path} line {line}: {name}: {found}. Correct it, or remove the row.")
+        cure = "Correct it, or remove the row."
+        if "," in cell and re.fullmatch(r"[\d\s.,e+-]+", text):
+            cure = "Use one decimal mark in the whole table, and no thousands separator."
+        raise InputError(f"{self.path} line {line}: {name}: {found}. {cure}")
 
 
 def _heading(cell: str) -> tuple[str, str]:
@@ -100,35 +113,63 @@ def _split(line: str, delimiter: str) -> list[str]:
         return [line]
 
 
-def _find_header(path: Path, lines: Sequence[str], key: str) -> tuple[int, str, list[tuple[str, str]]]:
-    """The last line before the numbers that names the `key` column. Titles and comments may come first."""
-    found = None
+class _Header(NamedTuple):
+    """A line that could be the header. The best sorts last."""
+
+    units: int
+    uncommented: bool
+    start: int
+    delimiter: str
+    headings: list[tuple[str, str]]
+
+    def fits(self, line: str, key: str) -> bool:
+        """Whether `line` is a row under it, with a number in the `key` column."""
+        cells = [cell.strip().lower().replace(",", ".") for cell in _split(line, self.delimiter)]
+        if len(cells) < len(self.headings) or any(cells[len(self.headings) :]):
+            return False
+        return bool(NUMBER.match(cells[[name for name, _ in self.headings].index(key)]))
+
+
+def _as_header(start: int, line: str, key: str) -> _Header | None:
+    for delimiter in "\t;,| ":
+        headings = [_heading(cell[:200]) for cell in _split(line.lstrip("#% "), delimiter)]
+        while headings and headings[-1] == ("", ""):
+            headings.pop()
+        if len(headings) > 1 and key in dict(headings):
+            units = sum(bool(unit) for _, unit in headings)
+            return _Header(units, not line.lstrip().startswith(COMMENT), start, delimiter, headings)
+    return None
+
+
+def _find_header(path: Path, lines: Sequence[str], key: str) -> _Header:
+    """The line that names the `key` column and fits the rows. Titles and comments may use that word too."""
+    found: list[_Header] = []
     for index, line in enumerate(lines[:1000]):
-        if found and re.match(r"[\s\",;|]*[+-]?[.,]?\d", line):
-            break
-        for delimiter in "\t;,| ":
-            headings = [_heading(cell[:200]) for cell in _split(line.lstrip("#%"), delimiter)]
-            if len(headings) > 1 and key in dict(headings):
-                if not (found and line.startswith(("#", "%"))):
-                    found = index, delimiter, headings
-                break
-    if found is None:
-        raise InputError(
-            f"{path}: found no header with a '{key}' column and another. Add one above the rows."
-        )
-    return found
+        if not line.lstrip().startswith(COMMENT) and (fitting := [h for h in found if h.fits(line, key)]):
+            return max(fitting)
+        if header := _as_header(index, line, key):
+            found = [*found[-20:], header]
+    if not found:
+        raise InputError(f"{path}: found no header with '{key}' and another column. Add one above the rows.")
+    return max(found)
+
+
+def _is_comment(line: str, cells: list[str], width: int) -> bool:
+    """A row that starts with a spreadsheet's #VALUE! is no comment: dropping it would hide the fault."""
+    if not line.lstrip().startswith(COMMENT):
+        return False
+    broken = len(cells) >= width and SPREADSHEET_ERROR.fullmatch(cells[0].strip())
+    return not (broken and any(NUMBER.match(cell.strip()) for cell in cells[1:]))
 
 
 def read_table(path: Path, key: str) -> Table:
     """Read a table that has a column named `key`. Commas, semicolons, tabs or spaces may part the cells."""
     lines = read_text(path).split("\n")
-    start, delimiter, headings = _find_header(path, lines, key)
-    while headings[-1] == ("", ""):
-        headings.pop()
+    *_, start, delimiter, headings = _find_header(path, lines, key)
     rows, numbers = [], []
     for number, line in enumerate(lines[start + 1 :], start + 2):
         cells = _split(line, delimiter)
-        if line.lstrip().startswith(("#", "%")) or not "".join(cells).strip():
+        if _is_comment(line, cells, len(headings)) or not "".join(cells).strip():
             continue
         if len(cells) < len(headings) or "".join(cells[len(headings) :]).strip():
             raise InputError(
@@ -138,5 +179,7 @@ def read_table(path: Path, key: str) -> Table:
         rows.append(cells)
         numbers.append(number)
     if not rows:
-        raise InputError(f"{path}: no rows under the header.")
-    return Table(path, headings, rows, numbers, decimal_comma=delimiter != ",")
+        raise InputError(f"{path}: no rows under the header. Check for a cut-off file.")
+    # Beside decimal points, a comma may as well separate thousands.
+    commas = delimiter != "," and not any(POINTED.fullmatch(cell) for row in rows for cell in row)
+    return Table(path, headings, rows, numbers, decimal_comma=commas)

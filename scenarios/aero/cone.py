@@ -17,7 +17,7 @@ def surface_tilt(radius: Array) -> Array:
 
 
 def stagnation_coefficient(mach: Array, heat_ratio: float) -> Array:
-    """Pressure coefficient at the stagnation point: isentropic below Mach 1, Rayleigh's pitot formula above."""
+    """C_p at the stagnation point: isentropic below Mach 1, and Rayleigh's pitot formula above."""
     squared = np.maximum(mach, 1e-3) ** 2
     above, power = np.maximum(squared, 1.0), heat_ratio / (heat_ratio - 1.0)
     isentropic = (1.0 + 0.5 * (heat_ratio - 1.0) * squared) ** power

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from scenarios.aero.cone import stagnation_coefficient, surface_tilt
-from scenarios.aero.grid import read_grid
+from scenarios.aero.grid import read_grid, refuse_rows
 from scenarios.constants import Array
 from scenarios.errors import InputError
 from scenarios.kernels import look_up
@@ -26,7 +26,7 @@ class PortTable:
     bearings: Array  # of each port about the axis, from body z towards body y
 
     def coefficient(self, port: int, mach: Array, alpha_total: Array, windward: Array) -> Array:
-        """(p - p_inf) / q at one port, when the sideways motion through the air has the bearing `windward`."""
+        """(p - p_inf) / q at one port. `windward` is the bearing of the sideways motion through the air."""
         clock = np.arccos(np.cos(self.bearings[port] - windward))
         out = np.empty(len(mach))
         look_up(self.axes, self.values, np.array([mach, alpha_total, clock]), port, out)
@@ -58,9 +58,17 @@ def _newtonian(radius: Array, heat_ratio: float) -> tuple[Axes, Array]:
 def _from_file(path: Path, ports: Array) -> tuple[Axes, Array]:
     table = read_table(path, "pressure_coefficient")
     axes = {"mach": "number", "alpha_total": "angle", "clock": "angle", "radius": "length"}
+    table.require("alpha_total", "clock", "radius")
     (mach, alpha, clock, radius), values = read_grid(table, axes, ["pressure_coefficient"])
+    refuse_rows(
+        table,
+        np.abs(table.column("pressure_coefficient")) > 3.0,
+        "pressure_coefficient is too large for (p - p_inf) / q. Divide by the dynamic pressure.",
+    )
     if abs(clock[0]) > 1e-3 or abs(clock[-1] - np.pi) > 1e-3:
-        raise InputError(f"{path}: clock must run from 0 (windward) to 180 degrees.")
+        raise InputError(
+            f"{path}: clock must run from 0 (windward) to 180 degrees. Give both ends, and one side only."
+        )
     if ports.min() < radius[0] - 1e-3 or ports.max() > radius[-1] + 1e-3:
         raise InputError(
             f"{path}: radius runs from {radius[0]:g} to {radius[-1]:g} m, but the ports lie from "

@@ -10,12 +10,11 @@ from scipy.interpolate import RegularGridInterpolator
 
 from scenarios.aero import capsule
 from scenarios.aero.cone import impact_coefficients
-from scenarios.aero.grid import read_grid
+from scenarios.aero.grid import read_grid, refuse_misnamed, refuse_rows
 from scenarios.constants import Array
-from scenarios.errors import InputError
 from scenarios.kernels import look_up
-from scenarios.schema.vehicle import AerodynamicSigma, Aerodynamics
-from scenarios.tables import read_table
+from scenarios.schema.vehicle import Aerodynamics, AerodynamicSigma
+from scenarios.tables import Table, read_table
 
 AXIAL, NORMAL, MOMENT, DAMPING = range(4)
 COLUMNS = ("axial_coefficient", "normal_coefficient", "moment_coefficient", "damping_coefficient")
@@ -39,7 +38,8 @@ def coefficient(
     table: AeroTable, column: int, mach: Array | float, knudsen: Array | float, alpha: Array | float
 ) -> Array:
     """One coefficient at many flight conditions."""
-    points = np.array(np.broadcast_arrays(mach, np.log(knudsen), alpha), dtype=float)
+    with np.errstate(divide="ignore"):  # a Knudsen number of 0 is continuum flow
+        points = np.array(np.broadcast_arrays(mach, np.log(knudsen), alpha), dtype=float)
     out = np.empty(points[0].size)
     look_up((table.mach, table.log_knudsen, table.alpha), table.values, points.reshape(3, -1), column, out)
     return out.reshape(points.shape[1:])
@@ -81,20 +81,40 @@ def _across_knudsen(mach: Array, alpha: Array, continuum: Array, bridged: bool) 
     )
 
 
+def _check_values(table: Table) -> None:
+    """Refuse the signs and sizes that show another convention."""
+    refuse_misnamed(table, list(COLUMNS))
+    sideways = [name for name in (COLUMNS[NORMAL], COLUMNS[MOMENT]) if name in table]
+    if sideways:
+        table.require("alpha_total")
+    axial = table.column(COLUMNS[AXIAL])
+    alpha = table.column("alpha_total", "angle") if "alpha_total" in table else np.zeros_like(axial)
+    refuse_rows(
+        table,
+        (axial <= 0.0) & (alpha < math.pi / 4.0),
+        "axial_coefficient must be above 0 at small angles: it is positive in drag. Change its sign.",
+    )
+    refuse_rows(table, np.abs(axial) > 10.0, "axial_coefficient is above 10. Divide the force by q S.")
+    for name in sideways:
+        refuse_rows(
+            table,
+            (np.abs(table.column(name)) > 1e-3) & (alpha == 0.0),
+            f"{name} must be 0 at alpha_total 0. Give the symmetric capsule's values, with moments about "
+            "the nose: vehicle.centre_of_mass_m sets the trim.",
+        )
+    if "knudsen" in table:
+        refuse_rows(
+            table, table.column("knudsen") <= 0.0, "knudsen must be above 0. Write continuum flow as 0.001."
+        )
+
+
 def _from_file(path: Path, bridged: bool) -> AeroTable:
     """A user's table, as it is. Coefficients that it lacks come from the built-in one."""
     table = read_table(path, COLUMNS[AXIAL])
     given = [name for name in COLUMNS if name in table]
     axes = {"mach": "number", "knudsen": "number", "alpha_total": "angle"}
     (mach, knudsen, alpha), values = read_grid(table, axes, given)
-    if mach[0] < 0.0 or alpha[0] < 0.0 or alpha[-1] > math.pi + 1e-9:
-        raise InputError(f"{path}: mach must not be negative, and alpha_total must lie in 0 to 180 degrees.")
-    if "knudsen" in table and knudsen[0] <= 0.0:
-        raise InputError(f"{path}: knudsen must be above 0. Write continuum flow as 0.001 or less.")
-    if np.any(values[:, :, alpha < math.pi / 4.0, 0] <= 0.0):
-        raise InputError(
-            f"{path}: axial_coefficient must be above 0 at small angles: it is positive in drag."
-        )
+    _check_values(table)
 
     built_in = _built_in(bridged and "knudsen" in table)
     fine = np.union1d(mach, built_in.mach), np.union1d(alpha, built_in.alpha)
@@ -104,6 +124,9 @@ def _from_file(path: Path, bridged: bool) -> AeroTable:
     own_axes = mach, log_knudsen, alpha
     held = tuple(np.clip(points, axis[0], axis[-1]) for points, axis in zip(grid, own_axes, strict=True))
     full[..., [COLUMNS.index(name) for name in given]] = RegularGridInterpolator(own_axes, values)(held)
+    if alpha[0] > 0.0:  # by symmetry, C_N and C_m fall to 0 with the angle
+        odd = [column for column in (NORMAL, MOMENT) if COLUMNS[column] in given]
+        full[..., odd] *= np.minimum(fine[1] / alpha[0], 1.0)[:, None]
     if "knudsen" in table:
         return AeroTable(fine[0], log_knudsen, fine[1], full)
     return _across_knudsen(*fine, full[:, 0], bridged)

@@ -6,10 +6,12 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
+MOST_RELATIVE = 0.3  # beyond it an error is no longer small
+
 Number = Annotated[float, Field(strict=True)]
 Positive = Annotated[float, Field(strict=True, gt=0)]
 NonNegative = Annotated[float, Field(strict=True, ge=0)]
-Relative = Annotated[float, Field(strict=True, ge=0, le=0.3)]
+Relative = Annotated[float, Field(strict=True, ge=0, le=MOST_RELATIVE)]
 Latitude = Annotated[float, Field(strict=True, ge=-90, le=90)]
 Bearing = Annotated[float, Field(strict=True, ge=-360, le=360)]
 Switch = Annotated[bool, Field(strict=True)]
@@ -30,4 +32,6 @@ def check_profile(axis_key: str, axis: Sequence[float], **columns: Sequence[floa
         raise ValueError(f"{axis_key} must hold one or more values, in rising order")
     for key, column in columns.items():
         if len(column) != len(axis):
-            raise ValueError(f"{key} has {len(column)} values but {axis_key} has {len(axis)}")
+            raise ValueError(
+                f"{key} has {len(column)} values but {axis_key} has {len(axis)}. Give one for each"
+            )

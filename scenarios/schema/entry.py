@@ -1,5 +1,6 @@
 """The state at entry interface and its covariance."""
 
+import math
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -10,23 +11,25 @@ from scenarios.schema.base import Bearing, Latitude, NonNegative, Number, Positi
 
 ELEMENTS = ("radius_km", "latitude_deg", "longitude_deg", "speed_m_s", "flight_path_deg", "azimuth_deg")
 
+SmallAngle = Annotated[NonNegative, Field(le=20)]
+
 
 class EntrySpread(Section):
     """One sigma of each element of the entry state, in the entry state's frame."""
 
-    radius_km: NonNegative = 0.0
+    radius_km: Annotated[NonNegative, Field(le=100)] = 0.0
     """Radius."""
-    latitude_deg: NonNegative = 0.0
+    latitude_deg: SmallAngle = 0.0
     """Latitude."""
-    longitude_deg: NonNegative = 0.0
+    longitude_deg: SmallAngle = 0.0
     """Longitude."""
     speed_m_s: NonNegative = 0.0
     """Speed."""
-    flight_path_deg: NonNegative = 0.0
+    flight_path_deg: SmallAngle = 0.0
     """Flight-path angle."""
-    azimuth_deg: NonNegative = 0.0
+    azimuth_deg: SmallAngle = 0.0
     """Azimuth."""
-    attitude_deg: Annotated[NonNegative, Field(le=20)] = 0.0
+    attitude_deg: SmallAngle = 0.0
     """Attitude, about each axis."""
     correlation: tuple[tuple[Number, ...], ...] | None = None
     """The 6 by 6 correlation matrix of radius to azimuth, in the order above. Without it, none."""
@@ -38,6 +41,8 @@ class EntrySpread(Section):
         if [len(row) for row in self.correlation] != [6] * 6:
             raise ValueError("correlation must be 6 rows of 6 values")
         matrix = np.array(self.correlation)
+        if np.abs(matrix).max() > 1.0 + 1e-9:
+            raise ValueError("correlation must lie in -1 to 1. Divide a covariance by its sigmas")
         if not np.allclose(matrix, matrix.T) or not np.allclose(np.diag(matrix), 1.0):
             raise ValueError("correlation must be symmetric, with ones on its diagonal")
         if np.linalg.eigvalsh(matrix)[0] < -1e-9:
@@ -81,11 +86,13 @@ class Entry(Section):
     spin_rpm: Annotated[Number, Field(ge=-60, le=60)] = 0.0
     """Rotation about body x."""
     sigma: EntrySpread = EntrySpread()
-    """Knowledge: how far the true state is from the navigated one."""
+    """Knowledge: how far the true state is from the navigated one, as one sigma in the entry's frame."""
     delivery: EntrySpread = EntrySpread()
     """How far a simulated flight's navigated state is from the one given here."""
 
     def shifted(self, change: Array) -> Self:
         """This state with `change` added to its `ELEMENTS`."""
         moved = {name: getattr(self, name) + float(step) for name, step in zip(ELEMENTS, change, strict=True)}
+        for name in ("longitude_deg", "azimuth_deg"):  # a stored record's entry must pass the schema again
+            moved[name] = math.fmod(moved[name], 360.0)
         return self.model_copy(update=moved)

@@ -1,15 +1,17 @@
 """The whole scenario, and the checks that span its tables."""
 
 import math
+from difflib import get_close_matches
+from string import digits
 from typing import Self, TypeVar
 
 import tomli_w
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from scenarios.errors import suggest
 from scenarios.schema.base import Name, Section
 from scenarios.schema.entry import Entry
-from scenarios.schema.sensors import Fault, PressurePorts, Radar, Sensor, Sheet
+from scenarios.schema.sensors import Fault, Imu, PressurePorts, Radar, Sensor, Sheet
 from scenarios.schema.settings import Reconstruction, Simulation
 from scenarios.schema.vehicle import Aerodynamics, Segment, Steering, Vehicle
 from scenarios.schema.world import Atmosphere, Planet, Site, Terrain, Wind
@@ -32,12 +34,12 @@ class Scenario(Section):
     vehicle: Vehicle
     aerodynamics: Aerodynamics = Aerodynamics()
     steering: Steering | None = None
-    segments: dict[Name, Segment] = {}
+    segments: dict[Name, Segment] = Field(default_factory=dict)
     atmosphere: Atmosphere = Atmosphere()
     wind: Wind = Wind()
     terrain: Terrain = Terrain()
-    sensors: dict[Name, Sensor] = {}
-    faults: dict[Name, Fault] = {}
+    sensors: dict[Name, Sensor] = Field(default_factory=dict)
+    faults: dict[Name, Fault] = Field(default_factory=dict)
     simulation: Simulation = Simulation()
     reconstruction: Reconstruction = Reconstruction()
 
@@ -75,10 +77,15 @@ class Scenario(Section):
                     "Give the distance from the centre, in km"
                 )
         if self.entry.radius_km <= self.site.radius_km:
-            raise ValueError("entry.radius_km: the entry is not above site.radius_km")
+            raise ValueError("entry.radius_km: the entry is not above site.radius_km. Correct one of them")
+        if self.entry.radius_km > self.site.radius_km + 50.0 and 1.0 < self.entry.speed_m_s < 20.0:
+            raise ValueError(f"entry.speed_m_s: {self.entry.speed_m_s:g} looks like km/s. Give it in m/s")
         for name, sheet in self.sheets(PressurePorts).items():
             if any(math.hypot(*port) > self.vehicle.diameter_m / 2.0 for port in sheet.ports_m):
-                raise ValueError(f"sensors.{name}.ports_m: a port lies outside vehicle.diameter_m")
+                raise ValueError(
+                    f"sensors.{name}.ports_m: a port lies outside vehicle.diameter_m. "
+                    f"Give it in m, or remove the sensor with sensors.{name} = false"
+                )
         return self
 
     @model_validator(mode="after")
@@ -87,11 +94,16 @@ class Scenario(Section):
         for name, segment in self.sequence().items():
             if name in RESERVED_EVENTS:
                 raise ValueError(f"segments.{name}: every flight has an event of that name. Choose another")
+            others = [other for other in self.segments if other.rstrip(digits) != name.rstrip(digits)]
+            if segment.changes_nothing() and (meant := get_close_matches(name, others, n=1, cutoff=0.8)):
+                raise ValueError(
+                    f"segments.{name}: a new segment that changes nothing. Did you mean '{meant[0]}'?"
+                )
             mass -= segment.mass_drop_kg
             if mass <= 0.0:
                 raise ValueError(
                     f"segments.{name}.mass_drop_kg: the drops so far exceed vehicle.mass_kg. "
-                    "Give smaller drops, or set segments = false to inherit none"
+                    "Give smaller drops, or put segments = false under `extends` to inherit none"
                 )
         return self
 
@@ -103,7 +115,7 @@ class Scenario(Section):
         if self.segments:
             for name, radar in self.sheets(Radar).items():
                 wanted.append((f"sensors.{name}.from_segment", radar.from_segment or "", [*self.segments]))
-        wanted.append(("reconstruction.imu", self.reconstruction.imu or "", [*self.sensors]))
+        wanted.append(("reconstruction.imu", self.reconstruction.imu or "", [*self.sheets(Imu)]))
         for key, name, known in wanted:
             if name and name not in known:
                 raise ValueError(f"{key}: there is no '{name}'. {suggest(name, known)}")

@@ -207,9 +207,9 @@ class Imu(Sampled):
     vibration_decay_s: Positive = 0.2
     """Time in which the ringing falls by e."""
     accelerometer: Accelerometer = Accelerometer()
-    """The accelerometers."""
+    """Three accelerometers along the body axes."""
     gyro: Gyro | None = None
-    """The gyros."""
+    """Three gyros about the body axes."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

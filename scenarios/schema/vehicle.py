@@ -1,5 +1,6 @@
 """The capsule, its aerodynamics, and the segments of its flight."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -19,10 +20,17 @@ from scenarios.schema.base import (
 
 def _check_inertia(moments: tuple[float, float, float]) -> tuple[float, float, float]:
     if 2.0 * max(moments) > sum(moments) * (1.0 + 1e-9):
-        raise ValueError("no rigid body has one moment of inertia above the sum of the other two")
+        raise ValueError("no rigid body has one moment of inertia above the sum of the other two. Check them")
     return moments
 
 
+def _check_centre(centre: Vector) -> Vector:
+    if centre[0] > 0.0:
+        raise ValueError("this lies ahead of the nose. Body x points forward, so give a negative x")
+    return centre
+
+
+Centre = Annotated[Vector, AfterValidator(_check_centre)]
 Inertia = Annotated[tuple[Positive, Positive, Positive], AfterValidator(_check_inertia)]
 
 
@@ -39,10 +47,18 @@ class Vehicle(Section):
     """The length in moment coefficients and in the Knudsen number."""
     inertia_kg_m2: Inertia
     """Principal moments about body x, y and z."""
-    centre_of_mass_m: Vector
+    centre_of_mass_m: Centre
     """From the nose, in body axes, so x is negative. A negative z trims the lift upward at zero bank."""
     centre_of_mass_sigma_m: NonNegative = 0.0
     """Uncertainty of its y and z."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not 0.1 < self.diameter_m / math.sqrt(4.0 * self.reference_area_m2 / math.pi) < 10.0:
+            raise ValueError("diameter_m and reference_area_m2 are not of one capsule. Give them in m and m2")
+        if math.hypot(*self.centre_of_mass_m[1:]) > self.diameter_m / 2.0:
+            raise ValueError("centre_of_mass_m lies outside the capsule. Give it in m")
+        return self
 
 
 class AerodynamicSigma(Section):
@@ -74,7 +90,7 @@ class Aerodynamics(Section):
     rarefied_bridge: Switch = True
     """Join a table that has no Knudsen column to free-molecular flow."""
     sigma: AerodynamicSigma = AerodynamicSigma()
-    """How well the table is known."""
+    """Relative errors of the table, as one sigma."""
 
 
 class Steering(Section):
@@ -136,7 +152,7 @@ class Engine(Section):
 
 
 class Segment(Section):
-    """A stretch of flight. It starts at the first of its `start_` conditions, and keeps what it does not set."""
+    """A stretch of flight. It starts when any `start_` condition is met, and keeps what it does not set."""
 
     after: Name | None = None
     """The segment that it follows, or `entry`. Without it, segments fly in the order written."""
@@ -160,7 +176,7 @@ class Segment(Section):
     """The body's new reference area."""
     inertia_kg_m2: Inertia | None = None
     """The body's new moments of inertia."""
-    centre_of_mass_m: Vector | None = None
+    centre_of_mass_m: Centre | None = None
     """The new centre of mass, from the nose."""
     table: str | None = None
     """The body's new aerodynamic table."""
@@ -175,9 +191,9 @@ class Segment(Section):
     release_canopy: Switch = False
     """Let the parachute go."""
     canopy: Canopy | None = None
-    """Deploy a parachute."""
+    """Deploy a parachute. It stays on through later segments until one releases it."""
     engine: Engine | None = None
-    """Fire an engine."""
+    """Fire an engine, with thrust along body -x, for this segment only."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -187,3 +203,7 @@ class Segment(Section):
         if self.table is not None and self.drag_coefficient is not None:
             raise ValueError("give table or drag_coefficient, not both")
         return self
+
+    def changes_nothing(self) -> bool:
+        """Whether it only marks a time."""
+        return all(key.startswith("start_") for key in self.model_dump(exclude_defaults=True))

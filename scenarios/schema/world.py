@@ -35,6 +35,8 @@ class Planet(Section):
         check_profile(
             "composition_altitude_km", self.composition_altitude_km, molar_mass_g_mol=self.molar_mass_g_mol
         )
+        if 0.1 < self.gm_m3_s2 * 1e3 / self.reference_radius_km / self.reference_radius_km < 100.0:
+            raise ValueError(f"gm_m3_s2 of {self.gm_m3_s2:g} looks like km3/s2. Multiply it by 1e9")
         return self
 
     def molar_mass(self, altitude: Array) -> Array:
