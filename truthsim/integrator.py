@@ -17,7 +17,9 @@ from truthsim.world import Flow, World
 FLYING, TRIGGERED, LANDED, DIVERGED = range(4)
 BISECTIONS = 32
 SHORTEST_STEP = 1e-6
-PAST_THE_PEAK = 0.8  # of the peak so far: waves and wobble make shallower dips than this on the way up
+# Share of its peak to which dynamic pressure must fall before it, or deceleration, can end a segment. Both
+# dip on the way up: deceleration deeply if the capsule swings, dynamic pressure only a little, in waves.
+PAST_THE_PEAK = 0.8
 
 
 class Trigger(NamedTuple):
@@ -59,11 +61,6 @@ def _step(world: World, stage: Stage, nodes: Nodes, row: int, end: float, work: 
 
 
 @kernel
-def _fallen(value: float, level: float, peak: float) -> bool:
-    return level < peak and value <= min(level, PAST_THE_PEAK * peak)
-
-
-@kernel
 def _status(
     world: World, ground: Ground, trigger: Trigger, peaks: Array, nodes: Nodes, row: int, flow: Flow
 ) -> int:
@@ -75,9 +72,10 @@ def _status(
         height = norm(position) - ground_radius(ground, world.globe.rotation, nodes.time[row], position)
     if height <= 0.0:
         return LANDED
+    armed = flow.dynamic_pressure <= PAST_THE_PEAK * peaks[0]
     fallen = (
-        _fallen(flow.dynamic_pressure, trigger.dynamic_pressure, peaks[0])
-        or _fallen(-nodes.rate[row, IMPULSE], trigger.deceleration, peaks[1])
+        (armed and flow.dynamic_pressure <= trigger.dynamic_pressure < peaks[0])
+        or (armed and -nodes.rate[row, IMPULSE] <= trigger.deceleration < peaks[1])
         or flow.mach <= trigger.mach
         or norm(flow.ground_velocity) <= trigger.speed
         or height <= trigger.height
