@@ -8,13 +8,24 @@ import numpy as np
 
 from recon.uncertain import Uncertain, chain, constant_error, smooth_error
 from scenarios import Scenario
-from scenarios.aero.table import AXIAL, MOMENT, NORMAL, AeroTable, axial_sigma, coefficient, load_table, rarefaction
+from scenarios.aero.table import (
+    AXIAL,
+    MOMENT,
+    NORMAL,
+    AeroTable,
+    axial_sigma,
+    coefficient,
+    load_table,
+    rarefaction,
+)
 from scenarios.constants import Array
 
 TYPICAL_MACH, CONTINUUM, SMALL_ANGLE = 20.0, 1e-5, math.radians(2.0)  # where one value stands for the entry
 
 
-def tabulated(table: AeroTable, column: int, mach: Uncertain, knudsen: Uncertain, alpha: Uncertain) -> Uncertain:
+def tabulated(
+    table: AeroTable, column: int, mach: Uncertain, knudsen: Uncertain, alpha: Uncertain
+) -> Uncertain:
     """A coefficient, with the errors that come from those of the flight condition."""
     m, kn, a = mach.value, knudsen.value, alpha.value
     value = coefficient(table, column, m, kn, a)
@@ -23,9 +34,21 @@ def tabulated(table: AeroTable, column: int, mach: Uncertain, knudsen: Uncertain
     lower = np.maximum(a - 0.004, 0.0)
     return chain(
         value,
-        ((coefficient(table, column, 1.02 * m, kn, a) - coefficient(table, column, 0.98 * m, kn, a)) / (0.04 * m), mach),
-        ((coefficient(table, column, m, 1.1 * kn, a) - coefficient(table, column, m, 0.9 * kn, a)) / (0.2 * kn), knudsen),
-        ((coefficient(table, column, m, kn, a + 0.004) - coefficient(table, column, m, kn, lower)) / (a + 0.004 - lower), alpha),
+        (
+            (coefficient(table, column, 1.02 * m, kn, a) - coefficient(table, column, 0.98 * m, kn, a))
+            / (0.04 * m),
+            mach,
+        ),
+        (
+            (coefficient(table, column, m, 1.1 * kn, a) - coefficient(table, column, m, 0.9 * kn, a))
+            / (0.2 * kn),
+            knudsen,
+        ),
+        (
+            (coefficient(table, column, m, kn, a + 0.004) - coefficient(table, column, m, kn, lower))
+            / (a + 0.004 - lower),
+            alpha,
+        ),
     )
 
 
@@ -49,7 +72,9 @@ class Capsule:
         return (
             self._along_mach("axial coefficient, by Mach number", axial_sigma(sigma, mach), mach)
             + constant_error("axial coefficient, uniform", sigma.axial_uniform)
-            + constant_error("axial coefficient, rarefied", sigma.axial_rarefied * rarefaction(np.log(knudsen)) ** 0.5)
+            + constant_error(
+                "axial coefficient, rarefied", sigma.axial_rarefied * rarefaction(np.log(knudsen)) ** 0.5
+            )
         )
 
     def normal_error(self, mach: Array) -> Uncertain:
@@ -65,13 +90,17 @@ class Capsule:
     def restoring_arm(self) -> float:
         """The restoring moment about the centre of mass per radian, over the axial force: a length."""
         vehicle = self.scenario.vehicle
-        moment = vehicle.diameter_m * self.typical(MOMENT) - vehicle.centre_of_mass_m[0] * self.typical(NORMAL)
+        moment = vehicle.diameter_m * self.typical(MOMENT) - vehicle.centre_of_mass_m[0] * self.typical(
+            NORMAL
+        )
         return max(-float(moment / self.typical(AXIAL)) / SMALL_ANGLE, 1e-3 * vehicle.diameter_m)
 
     def pitch_frequency(self, deceleration: Array) -> Array:
         """In rad/s."""
         vehicle = self.scenario.vehicle
-        return np.sqrt(np.abs(deceleration) * vehicle.mass_kg * self.restoring_arm / min(vehicle.inertia_kg_m2[1:]))
+        return np.sqrt(
+            np.abs(deceleration) * vehicle.mass_kg * self.restoring_arm / min(vehicle.inertia_kg_m2[1:])
+        )
 
     def drag_over_axial(self, alpha: Uncertain) -> Uncertain:
         """C_D / C_A = cos(alpha) + (C_N / C_A) sin(alpha)."""
@@ -83,4 +112,6 @@ class Capsule:
         """The total angle of attack where nothing measures it. Its error changes as the vehicle slows."""
         settings = self.scenario.reconstruction
         sigma = math.radians(settings.assumed_alpha_sigma_deg)
-        return smooth_error("assumed angle of attack", sigma, np.log(speed), 6) + math.radians(settings.assumed_alpha_deg)
+        return smooth_error("assumed angle of attack", sigma, np.log(speed), 6) + math.radians(
+            settings.assumed_alpha_deg
+        )

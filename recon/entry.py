@@ -40,7 +40,9 @@ def _motion(entry: Entry, rotation: float) -> Array:
     latitude, longitude, path, azimuth = np.radians(
         [entry.latitude_deg, entry.longitude_deg, entry.flight_path_deg, entry.azimuth_deg]
     )
-    up = np.array([np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)])
+    up = np.array(
+        [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
+    )
     east = np.array([-np.sin(longitude), np.cos(longitude), 0.0])
     level = np.cos(azimuth) * np.cross(up, east) + np.sin(azimuth) * east
     velocity = entry.speed_m_s * (np.cos(path) * level + np.sin(path) * up)
@@ -66,12 +68,15 @@ def _attitude(entry: Entry, position: Array, velocity: Array) -> Rotation:
 def start_of(entry: Entry, rotation: float) -> Start:
     motion = _motion(entry, rotation)
     modes = [
-        50.0 * (_motion(entry.shifted(0.01 * step), rotation) - _motion(entry.shifted(-0.01 * step), rotation))
+        50.0
+        * (_motion(entry.shifted(0.01 * step), rotation) - _motion(entry.shifted(-0.01 * step), rotation))
         for step in entry.sigma.root().T
     ]
     position, velocity = motion[:3], motion[3:]
     attitude_sigma, spin = math.radians(entry.sigma.attitude_deg), entry.spin_rpm * math.tau / 60.0
-    return Start(position, velocity, _attitude(entry, position, velocity), np.array(modes), attitude_sigma, spin)
+    return Start(
+        position, velocity, _attitude(entry, position, velocity), np.array(modes), attitude_sigma, spin
+    )
 
 
 def time_at_radius(start: Start, gm: float, radius: float) -> float:

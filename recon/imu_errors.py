@@ -25,7 +25,9 @@ def _on_each_axis(modes: list[Array]) -> Array:
     return np.concatenate([rows[:, :, None] * np.eye(3)[axis] for axis, rows in enumerate(modes)])
 
 
-def _triad_errors(name: str, triad: Triad, zero: Zero, gain: Indices, time: Array, values: Array) -> Uncertain:
+def _triad_errors(
+    name: str, triad: Triad, zero: Zero, gain: Indices, time: Array, values: Array
+) -> Uncertain:
     elapsed = time - zero.time
     fading = np.exp(-np.abs(elapsed) / triad.drift_time)
     zeros = []
@@ -36,7 +38,9 @@ def _triad_errors(name: str, triad: Triad, zero: Zero, gain: Indices, time: Arra
         f"{name} zero": _on_each_axis(zeros),
         f"{name} drift": _on_each_axis([_wander(triad, elapsed)] * 3),
         f"{name} scale": _on_each_axis([triad.scale_factor * values.T[[axis]] for axis in range(3)]),
-        f"{name} alignment": _on_each_axis([triad.misalignment * np.delete(values.T, n, 0) for n in range(3)]),
+        f"{name} alignment": _on_each_axis(
+            [triad.misalignment * np.delete(values.T, n, 0) for n in range(3)]
+        ),
     }
     return Uncertain(values, {source: modes for source, modes in errors.items() if modes.any()})
 
@@ -49,4 +53,6 @@ def force_with_errors(imu: ConditionedImu, time: Array, force: Array) -> Uncerta
 
 def rate_with_errors(imu: ConditionedImu, time: Array, rate: Array) -> Uncertain:
     """Body rates. A recorded attitude came from the same gyros, so it has their errors too."""
-    return _triad_errors("gyro", imu.gyro, prior_zero(imu.gyro), np.zeros(rate.shape, dtype=np.intp), time, rate)
+    return _triad_errors(
+        "gyro", imu.gyro, prior_zero(imu.gyro), np.zeros(rate.shape, dtype=np.intp), time, rate
+    )

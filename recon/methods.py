@@ -29,7 +29,9 @@ class Result:
     solution: Solution
 
 
-def _solve_by_drag(problem: Problem, flow: Flow, deceleration: Uncertain, end: float, *, ratios: bool) -> Solution:
+def _solve_by_drag(
+    problem: Problem, flow: Flow, deceleration: Uncertain, end: float, *, ratios: bool
+) -> Solution:
     rows = measurable(deceleration[: int(np.searchsorted(flow.time, end + 1e-9))], "deceleration")
     flow, deceleration, solver = flow[rows], deceleration[rows], None
     if ratios:
@@ -46,14 +48,25 @@ def _capsule_alone_until(problem: Problem, flow: Flow, solution: Solution) -> tu
     """When the capsule's table stopped applying, if the scenario says so and no mortar marks it."""
     flow, air = flow[solution.rows], solution.air
     speed = magnitude(flow.path.velocity.exact)
-    conditions = {"speed": speed, "altitude": flow.altitude, "mach": air.mach, "dynamic_pressure": air.dynamic_pressure}
+    conditions = {
+        "speed": speed,
+        "altitude": flow.altitude,
+        "mach": air.mach,
+        "dynamic_pressure": air.dynamic_pressure,
+    }
     conditions["deceleration"] = Uncertain(-np.gradient(speed.value, flow.time))
     segments = problem.scenario.sequence()
     for name, event in timeline(problem.scenario, problem.known, flow.time, conditions).items():
         segment = segments[name]
         if name == parachute_name(problem.scenario):
-            missed = problem.imu.mortar is None and speed.value[-1] < OVERDUE * np.interp(event.time, flow.time, speed.value)
-            return (event.time, "No parachute shows in the record, though the flight goes well past its trigger") if missed else None
+            missed = problem.imu.mortar is None and speed.value[-1] < OVERDUE * np.interp(
+                event.time, flow.time, speed.value
+            )
+            return (
+                (event.time, "No parachute shows in the record, though the flight goes well past its trigger")
+                if missed
+                else None
+            )
         if segment.table or segment.drag_coefficient is not None or segment.engine:
             return event.time, f"The capsule's table does not hold in the segment '{name}'"
     return None
@@ -97,8 +110,12 @@ LATERAL, ATTITUDE = "the two lateral accelerometers", "gyros or a recorded attit
 METHODS = {
     "drag": Method((), lambda problem: _without_lift(problem, ratios=False)),
     "ratios": Method((LATERAL,), lambda problem: _without_lift(problem, ratios=True)),
-    "inertial": Method((LATERAL, ATTITUDE), lambda problem: _by_drag(problem, _inertial(problem), ratios=False)),
-    "aerodatabase": Method((LATERAL, ATTITUDE), lambda problem: _by_drag(problem, _inertial(problem), ratios=True)),
+    "inertial": Method(
+        (LATERAL, ATTITUDE), lambda problem: _by_drag(problem, _inertial(problem), ratios=False)
+    ),
+    "aerodatabase": Method(
+        (LATERAL, ATTITUDE), lambda problem: _by_drag(problem, _inertial(problem), ratios=True)
+    ),
 }
 BEST_FIRST = ("inertial", "ratios", "drag")
 

@@ -53,7 +53,9 @@ def gravity_gradient(field: Field, position: Array) -> Array:
     """d gravity / d position, without J2: that is a part in 200 of a term that only moves errors."""
     radius = np.linalg.norm(position, axis=1)[:, None, None]
     outer = position[:, :, None] * position[:, None, :] / radius**2
-    return np.asarray(field.gm / radius**3 * (3.0 * outer - np.eye(3)) + np.diag([1, 1, 0]) * field.rotation**2)
+    return np.asarray(
+        field.gm / radius**3 * (3.0 * outer - np.eye(3)) + np.diag([1, 1, 0]) * field.rotation**2
+    )
 
 
 def potential(field: Field, position: Array) -> Array:

@@ -31,7 +31,9 @@ class Problem:
         """From the top of the atmosphere for as long as the sensors last. Sparse rows end at the parachute."""
         imu, settings = self.imu, self.scenario.reconstruction
         spans = np.vstack([imu.force.span, imu.rate.span]) if attitude and imu.rate else imu.force.span[:1]
-        vacuum = time_at_radius(self.start, self.field.gm, self.field.site_radius + 1e3 * settings.vacuum_altitude_km)
+        vacuum = time_at_radius(
+            self.start, self.field.gm, self.field.site_radius + 1e3 * settings.vacuum_altitude_km
+        )
         begin = min(max(float(spans[:, 0].max()), vacuum, EARLIEST), 0.0)
         end = min(float(spans[:, 1].min()), imu.entry_end if imu.sparse else np.inf)
         if "touchdown" in self.known:

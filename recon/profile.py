@@ -51,7 +51,8 @@ def altitude_profile(estimate: xr.Dataset, step: float = 250.0) -> xr.Dataset:
         return np.asarray(np.interp(grid, heights, values[rows]))
 
     columns: dict[str, tuple[Array, Mapping[str, str]]] = {
-        name: (gridded(estimate[name].values), estimate[name].attrs) for name in ("radius", "time", "latitude")
+        name: (gridded(estimate[name].values), estimate[name].attrs)
+        for name in ("radius", "time", "latitude")
     }
     east = np.unwrap(np.nan_to_num(estimate.longitude.values), period=360.0)
     columns["longitude"] = gridded(east) % 360.0, estimate.longitude.attrs

@@ -35,7 +35,9 @@ def reconstruct(scenario: Scenario, record: Record | xr.Dataset, method: str = "
             "They are marked in `unconverged`, and their flow angles are left out."
         )
     if scenario.reconstruction.anchor == "surface":
-        air = anchored_at_surface(scenario, surface_of(scenario, problem.record), result.flow[solution.rows], solution.air)
+        air = anchored_at_surface(
+            scenario, surface_of(scenario, problem.record), result.flow[solution.rows], solution.air
+        )
         result = replace(result, solution=replace(solution, air=air))
     events = {"entry": Event(0.0, 0.0, "reported"), **problem.known}
     estimate = estimate_dataset(problem, method, result, events)

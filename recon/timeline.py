@@ -26,7 +26,9 @@ def parachute_name(scenario: Scenario) -> str:
 
 
 def known_events(scenario: Scenario, record: Record, mortar: Event | None) -> dict[str, Event]:
-    events = {name: Event(time - scenario.entry.time_s, 0.0, "reported") for name, time in record.events.items()}
+    events = {
+        name: Event(time - scenario.entry.time_s, 0.0, "reported") for name, time in record.events.items()
+    }
     return events | ({parachute_name(scenario): mortar} if mortar else {})
 
 
@@ -43,7 +45,9 @@ def _falls_to(time: Array, quantity: Uncertain, level: float, after: float) -> E
     return None
 
 
-def inferred(segment: Segment, before: Event, time: Array, conditions: Mapping[str, Uncertain]) -> Event | None:
+def inferred(
+    segment: Segment, before: Event, time: Array, conditions: Mapping[str, Uncertain]
+) -> Event | None:
     """The first of the segment's triggers that the estimated flight meets."""
     found = [
         _falls_to(time, conditions[quantity], getattr(segment, key), before.time)
@@ -54,7 +58,9 @@ def inferred(segment: Segment, before: Event, time: Array, conditions: Mapping[s
         found.append(Event(max(segment.start_time_s, before.time), 0.0, "inferred"))
     if segment.start_delay_s is not None:
         found.append(Event(before.time + segment.start_delay_s, before.sigma, "inferred"))
-    return min((event for event in found if event and event.time <= time[-1]), key=lambda e: e.time, default=None)
+    return min(
+        (event for event in found if event and event.time <= time[-1]), key=lambda e: e.time, default=None
+    )
 
 
 def timeline(
@@ -63,7 +69,9 @@ def timeline(
     """The scenario's segments in order: at their `known` times, or else where their triggers are met."""
     events, before = {}, Event(0.0, 0.0, "reported")
     for name, segment in scenario.sequence().items():
-        event = known.get(name) or (inferred(segment, before, time, conditions) if math.isfinite(before.time) else None)
+        event = known.get(name) or (
+            inferred(segment, before, time, conditions) if math.isfinite(before.time) else None
+        )
         before = event or Event(math.inf, 0.0, "inferred")
         if event:
             events[name] = event

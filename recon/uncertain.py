@@ -42,7 +42,9 @@ class Uncertain:
     def mapped(self, linear: Callable[[Array], Array]) -> "Uncertain":
         """Apply a linear function that counts its axes from the end."""
         shape = self.value.shape
-        errors = {name: linear(np.broadcast_to(rows, (len(rows), *shape))) for name, rows in self.errors.items()}
+        errors = {
+            name: linear(np.broadcast_to(rows, (len(rows), *shape))) for name, rows in self.errors.items()
+        }
         return Uncertain(linear(self.value), errors)
 
     def dot(self, vectors: Array) -> "Uncertain":

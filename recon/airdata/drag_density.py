@@ -35,19 +35,21 @@ class Solution:
 def measurable(signal: Uncertain, what: str) -> slice:
     """The nodes from where a signal that grows from nothing is surely above zero, for as long as it stays so."""
     value, peak = signal.value, int(np.argmax(signal.value))
-    weak = ~(value > WEAKEST * signal.sigma) & (np.maximum.accumulate(value) < 0.01 * value[peak]) | (value <= 0.0)
-    rows = slice(int(np.flatnonzero(np.append(True, weak[:peak]))[-1]), peak + int(np.argmax(np.append(weak[peak:], True))))
+    weak = ~(value > WEAKEST * signal.sigma) & (np.maximum.accumulate(value) < 0.01 * value[peak]) | (
+        value <= 0.0
+    )
+    rows = slice(
+        int(np.flatnonzero(np.append(True, weak[:peak]))[-1]),
+        peak + int(np.argmax(np.append(weak[peak:], True))),
+    )
     if rows.stop - rows.start < 20 or not value[peak] > WEAKEST * signal[[peak]].sigma[0]:
         raise InputError(f"The record's {what} never rises clear of its noise, so it shows no atmosphere.")
     return rows
 
 
-def fit_weights(signal: Uncertain, time: Array) -> Array:
-    """For the fit at the top. Below 3 % of noise, the air's own waves are the larger scatter."""
-    return np.asarray(np.gradient(time) / ((signal.sigma / signal.value) ** 2 + 0.03**2))
-
-
-def drag_density(deceleration: Uncertain, airspeed: Uncertain, axial: Uncertain, mass: Uncertain, area: Array) -> Uncertain:
+def drag_density(
+    deceleration: Uncertain, airspeed: Uncertain, axial: Uncertain, mass: Uncertain, area: Array
+) -> Uncertain:
     """Free-stream density from the axial force balance, rho = 2 m a / (C_A S V^2).
 
     An error in C_A passes straight into density and pressure, but cancels in temperature.
@@ -68,21 +70,23 @@ class DragProblem:
     def solve(self, rows: slice) -> Solution:
         """The outer loop. Its values converge first, and then the errors are taken through it."""
         scenario, flow = self.capsule.scenario, self.flow
-        column, weights = column_along(scenario, flow), fit_weights(self.deceleration, flow.time)
+        column, noise = column_along(scenario, flow), self.deceleration.sigma / self.deceleration.value
         alpha = flow.angles.total if flow.angles else self.capsule.assumed_alpha(flow.airspeed.value)
         ones = Uncertain(np.ones(len(flow.time)))
         air = Air(ones, ones, ones, ones * np.inf, flow.airspeed.exact / FIRST_SOUND_SPEED, ones * 1e-5)
         for _ in range(MOST_ITERATIONS):
-            before, air = air, self._improve(air, column.exact, weights, alpha.exact, errors=False)[0]
+            before, air = air, self._improve(air, column.exact, noise, alpha.exact, errors=False)[0]
             unsettled = np.abs(air.density.value / before.density.value - 1.0) > TOLERANCE
             if not unsettled.any():
                 break
         for _ in range(ERROR_PASSES):
-            air, angles, failed = self._improve(air, column, weights, alpha, errors=True)
-        return Solution(rows, air, angles, failed | (np.abs(air.density.value / before.density.value - 1.0) > 1e-3))
+            air, angles, failed = self._improve(air, column, noise, alpha, errors=True)
+        return Solution(
+            rows, air, angles, failed | (np.abs(air.density.value / before.density.value - 1.0) > 1e-3)
+        )
 
     def _improve(
-        self, air: Air, column: Column, weights: Array, alpha: Uncertain, *, errors: bool
+        self, air: Air, column: Column, noise: Array, alpha: Uncertain, *, errors: bool
     ) -> tuple[Air, Angles | None, Mask]:
         scenario, flow = self.capsule.scenario, self.flow
         angles, failed = None, np.zeros(len(flow.time), dtype=bool)
@@ -109,5 +113,5 @@ class DragProblem:
             axial *= self.capsule.axial_error(air.mach.value, air.knudsen.value) + 1.0
         deceleration, airspeed, altitude, mass = parts if errors else (part.exact for part in parts)
         density = drag_density(deceleration, airspeed, axial, mass, area)
-        pressure = hydrostatic_pressure(column, density, weights)
+        pressure = hydrostatic_pressure(column, density, noise)
         return air_from(scenario, density, pressure, airspeed, altitude), angles, failed

@@ -5,14 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from recon.trajectory.motion import Trajectory
-from recon.uncertain import Uncertain, chain
+from recon.uncertain import Uncertain, chain, constant_error
 from recon.wind import forecast_wind
 from scenarios import Scenario
 from scenarios.constants import GAS_CONSTANT, Array, Mask
 
 
 def magnitude(vectors: Uncertain) -> Uncertain:
-    return vectors.dot(vectors.value / np.maximum(np.linalg.norm(vectors.value, axis=1, keepdims=True), 1e-30))
+    return vectors.dot(
+        vectors.value / np.maximum(np.linalg.norm(vectors.value, axis=1, keepdims=True), 1e-30)
+    )
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,13 @@ class Angles:
         total, sine = np.arctan2(sine, np.cos(alpha) * np.cos(beta)), np.maximum(sine, 1e-30)
         by_alpha = np.where(sine > 1e-30, np.sin(alpha) * np.cos(beta) / sine, 1.0)
         return chain(total, (by_alpha, self.alpha), (np.cos(alpha) * np.sin(beta) / sine, self.beta))
+
+    @property
+    def folded_total(self) -> Uncertain:
+        """`total`, with the error that the linear one misses near zero: a miss to either side only adds to it."""
+        total = self.total
+        sideways = np.maximum(self.alpha.sigma**2 + self.beta.sigma**2 - total.sigma**2, 0.0)
+        return total + constant_error("angle near zero", np.sqrt(total.value**2 + sideways) - total.value)
 
     def total_or(self, otherwise: Uncertain) -> Uncertain:
         return self.total * self.valid.astype(float) + otherwise * (~self.valid).astype(float)
@@ -51,7 +60,9 @@ class Flow:
         return self.path.time
 
     def __getitem__(self, rows: slice) -> "Flow":
-        return Flow(self.path[rows], self.altitude[rows], self.airspeed[rows], self.angles and self.angles[rows])
+        return Flow(
+            self.path[rows], self.altitude[rows], self.airspeed[rows], self.angles and self.angles[rows]
+        )
 
 
 def _inertial_angles(path: Trajectory, air: Uncertain) -> Angles | None:
@@ -89,11 +100,15 @@ class Air:
 
 def gas_constant(scenario: Scenario, altitude: Uncertain) -> Uncertain:
     """Per kg. It varies with height where the gases separate."""
-    above, value, below = (GAS_CONSTANT / scenario.planet.molar_mass(altitude.value + step) for step in (1e3, 0.0, -1e3))
+    above, value, below = (
+        GAS_CONSTANT / scenario.planet.molar_mass(altitude.value + step) for step in (1e3, 0.0, -1e3)
+    )
     return chain(value, ((above - below) / 2e3, altitude))
 
 
-def air_from(scenario: Scenario, density: Uncertain, pressure: Uncertain, airspeed: Uncertain, altitude: Uncertain) -> Air:
+def air_from(
+    scenario: Scenario, density: Uncertain, pressure: Uncertain, airspeed: Uncertain, altitude: Uncertain
+) -> Air:
     planet = scenario.planet
     per_density = pressure / density
     temperature = per_density / gas_constant(scenario, altitude)

@@ -10,6 +10,9 @@ from recon.uncertain import Uncertain, chain, constant_error
 from scenarios import InputError, Scenario
 from scenarios.constants import GAS_CONSTANT, Array
 
+WAVES = 0.03  # assumed: relative scatter of the density about the fitted line
+CLEAR = 0.1  # the fitted layer's depth counts from where the relative noise first falls below this
+
 
 @dataclass(frozen=True)
 class Column:
@@ -30,21 +33,34 @@ def column_along(scenario: Scenario, flow: Flow) -> Column:
     """The depth's errors are integrated from those of g . v, so that they agree with the airspeed's."""
     field, position, velocity = field_of(scenario), flow.path.position, flow.path.velocity
     tilted = np.einsum("kij,kj->ki", gravity_gradient(field, position.value), velocity.value)
-    sinking = velocity.dot(gravity_along(field, position.value)) + position.dot(tilted)
+    gravity = gravity_along(field, position.value)
+    sinking = velocity.dot(gravity) + position.dot(tilted)
     steps = 0.5 * np.diff(flow.time)
     fallen = sinking.mapped(lambda rows: _running_total((rows[..., 1:] + rows[..., :-1]) * steps))
     level = potential(field, position.value)
-    return Column(scenario, flow.altitude.value, Uncertain(level[0] - level, fallen.errors))
+    depth = Uncertain(level[0] - level, fallen.errors)
+    if scenario.reconstruction.layers == "spherical":
+        radial = np.sum(gravity * position.value, axis=1) / np.linalg.norm(position.value, axis=1)
+        by_radius = _running_total(0.5 * (radial[1:] + radial[:-1]) * np.diff(flow.altitude.value))
+        depth = Uncertain(by_radius, fallen.errors) + constant_error(
+            "slope of the layers", depth.value - by_radius
+        )
+    return Column(scenario, flow.altitude.value, depth)
 
 
-def _top_pressure(column: Column, density: Uncertain, weights: Array) -> Uncertain:
+def _top_pressure(column: Column, density: Uncertain, noise: Array) -> Uncertain:
     """p = rho g H, with H from a line through ln rho in the top layer (Withers 2.12).
 
     That is exact for an isothermal layer. A gradient T' changes it by the share T' R / g, which the sigma holds.
     """
     settings = column.scenario.reconstruction
+    weights = 1.0 / (noise**2 + WAVES**2)
+    clear = column.altitude[np.argmax(noise < CLEAR)]
     for deepen in (1.0, 2.0, 4.0):
-        count = max(int(np.argmax(np.append(column.altitude, -np.inf) < column.altitude[0] - deepen * 1e3 * settings.top_fit_km)), 3)
+        count = max(
+            int(np.argmax(np.append(column.altitude, -np.inf) < clear - deepen * 1e3 * settings.top_fit_km)),
+            3,
+        )
         share, depth = weights[:count] / weights[:count].sum(), column.depth[:count]
         molar_mass = column.scenario.planet.molar_mass(column.altitude[:count])
         log_moles = density[:count].log() - np.log(molar_mass)
@@ -73,9 +89,9 @@ def weight_from_top(column: Column, density: Uncertain) -> Uncertain:
     return layers.mapped(_running_total)
 
 
-def hydrostatic_pressure(column: Column, density: Uncertain, weights: Array) -> Uncertain:
-    """`weights` say how well each density is measured, for the fit at the top."""
-    pressure = weight_from_top(column, density) + _top_pressure(column, density, weights)
+def hydrostatic_pressure(column: Column, density: Uncertain, noise: Array) -> Uncertain:
+    """`noise` is each density's relative sigma from the sensor alone, for the fit at the top."""
+    pressure = weight_from_top(column, density) + _top_pressure(column, density, noise)
     if pressure.value.min() <= 0.0:
         raise InputError(
             "The trajectory climbs until no pressure is left above it. Check the entry state's flight-path "

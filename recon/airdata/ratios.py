@@ -20,17 +20,29 @@ NOISIEST = math.radians(2.0)  # an angle that the sensors give less well than th
 
 
 @kernel
-def _ratios(table: AeroTable, mach: tuple[int, float], knudsen: tuple[int, float], alpha: float, beta: float) -> tuple[float, float]:
+def _ratios(
+    table: AeroTable, mach: tuple[int, float], knudsen: tuple[int, float], alpha: float, beta: float
+) -> tuple[float, float]:
     """a_y / a_x and a_z / a_x."""
     v, w = math.sin(beta), math.sin(alpha) * math.cos(beta)
     sideways = max(math.hypot(v, w), 1e-30)
     total = locate(table.alpha, math.atan2(sideways, math.cos(alpha) * math.cos(beta)))
-    ratio = blend(table.values, mach, knudsen, total, NORMAL) / blend(table.values, mach, knudsen, total, AXIAL)
+    ratio = blend(table.values, mach, knudsen, total, NORMAL) / blend(
+        table.values, mach, knudsen, total, AXIAL
+    )
     return ratio * v / sideways, ratio * w / sideways
 
 
 @kernel
-def _newton(table: AeroTable, mach: Array, knudsen: Array, measured: Array, angles: Array, inverse: Array, converged: Mask) -> None:
+def _newton(
+    table: AeroTable,
+    mach: Array,
+    knudsen: Array,
+    measured: Array,
+    angles: Array,
+    inverse: Array,
+    converged: Mask,
+) -> None:
     """Solve for `angles[k]` = alpha, beta from its value on entry. `inverse[k]` is d angles / d ratios."""
     for k in range(len(mach)):
         at_mach, at_knudsen = locate(table.mach, mach[k]), locate(table.log_knudsen, math.log(knudsen[k]))
@@ -68,7 +80,10 @@ def sensed_table(capsule: Capsule, imu: ConditionedImu) -> AeroTable:
     if imu.rate is not None and np.median(imu.rate.memory) <= SPARSE:
         return table
     ahead = float(imu.sheet.accelerometer.lever_arms[1:, 0].mean())
-    moment = vehicle.diameter_m * table.values[..., MOMENT] - vehicle.centre_of_mass_m[0] * table.values[..., NORMAL]
+    moment = (
+        vehicle.diameter_m * table.values[..., MOMENT]
+        - vehicle.centre_of_mass_m[0] * table.values[..., NORMAL]
+    )
     values = table.values.copy()
     values[..., NORMAL] += moment * vehicle.mass_kg * ahead / float(np.mean(vehicle.inertia_kg_m2[1:]))
     return table._replace(values=values)
@@ -88,14 +103,25 @@ class Ratios:
         inverse, converged = np.zeros((count, 2, 2)), np.zeros(count, dtype=bool)
         measured = np.column_stack([self.side.value, self.normal.value])
         _newton(self.table, mach.value, knudsen.value, measured, angles, inverse, converged)
-        slope = tabulated(self.table, NORMAL, mach.exact, knudsen.exact, Uncertain(np.full(count, 0.05))).value / 0.085
+        slope = (
+            tabulated(self.table, NORMAL, mach.exact, knudsen.exact, Uncertain(np.full(count, 0.05))).value
+            / 0.085
+        )
         measurable = np.maximum(self.side.sigma, self.normal.sigma) < NOISIEST * np.abs(slope)
         solved = Angles(Uncertain(angles[:, 0]), Uncertain(angles[:, 1]), converged & measurable)
         if errors:
             total = Uncertain(np.maximum(solved.total.value, 1e-3))
-            normal, axial = (tabulated(self.table, column, mach, knudsen, total) for column in (NORMAL, AXIAL))
-            relative = chain(total.value, (1.0 / np.where(normal.value == 0.0, 1.0, normal.value), normal), (-1.0 / axial.value, axial))
-            relative += self.capsule.normal_error(mach.value) - self.capsule.axial_error(mach.value, knudsen.value)
+            normal, axial = (
+                tabulated(self.table, column, mach, knudsen, total) for column in (NORMAL, AXIAL)
+            )
+            relative = chain(
+                total.value,
+                (1.0 / np.where(normal.value == 0.0, 1.0, normal.value), normal),
+                (-1.0 / axial.value, axial),
+            )
+            relative += self.capsule.normal_error(mach.value) - self.capsule.axial_error(
+                mach.value, knudsen.value
+            )
             alpha, beta = (
                 chain(
                     angles[:, n],

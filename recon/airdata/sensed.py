@@ -1,11 +1,12 @@
 """The specific force at the times of an estimate, smoothed as little as its noise allows."""
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from recon.airdata.flow import Flow
 from recon.capsule import Capsule
 from recon.conditioning.imu import ConditionedImu
-from recon.conditioning.smoothing import best_half_width, smoothed
+from recon.conditioning.smoothing import best_half_width, smoothed, smoothed_value
 from recon.imu_errors import force_with_errors
 from recon.uncertain import Uncertain
 from scenarios.constants import Array
@@ -23,17 +24,34 @@ def _systematic(imu: ConditionedImu, time: Array, value: Array, axis: int) -> Un
 def axial_deceleration(imu: ConditionedImu, capsule: Capsule, flow: Flow) -> Uncertain:
     """No window reaches from the entry into the mortar's kick."""
     time, entry = flow.time, flow.time <= imu.entry_end
-    loss_rate = capsule.scenario.reconstruction.roughness_per_km * np.abs(np.gradient(flow.altitude.value, time)) / 1e3
+    loss_rate = (
+        capsule.scenario.reconstruction.roughness_per_km
+        * np.abs(np.gradient(flow.altitude.value, time))
+        / 1e3
+    )
     half_width = np.full(len(time), DESCENT_HALF_WIDTH)
     half_width[entry] = best_half_width(imu.force, 0, time[entry], imu.entry_end, loss_rate[entry])
     end = np.where(entry, imu.entry_end, np.inf)
-    force = smoothed(imu.force, 0, time, end, half_width, loss_rate * half_width, "accelerometer noise, x")
+    value = smoothed_value(imu.force, 0, time, end, half_width)
+    loss = loss_rate * half_width * value
+    # Kicks, inflation and engines are abrupt. What a window of twice the width loses shows where.
+    wider = smoothed_value(imu.force, 0, time[~entry], end[~entry], 2.0 * half_width[~entry])
+    loss[~entry] = np.hypot(
+        maximum_filter1d(np.abs(wider - value[~entry]), 3), imu.force.guessed[imu.force.row(time[~entry]), 0]
+    )
+    force = smoothed(imu.force, 0, time, end, half_width, loss, "accelerometer noise, x")
     return -(force + _systematic(imu, time, force.value, 0))
 
 
-def lateral_force(imu: ConditionedImu, capsule: Capsule, time: Array, deceleration: Array) -> tuple[Uncertain, Uncertain]:
+def lateral_force(
+    imu: ConditionedImu, capsule: Capsule, time: Array, deceleration: Array
+) -> tuple[Uncertain, Uncertain]:
     """Along body y and z during the entry. The window is short enough to follow the pitch oscillation."""
     half_width = SWING_SHARE / np.maximum(capsule.pitch_frequency(deceleration), SWING_SHARE / WIDEST_LATERAL)
     end = np.full(len(time), imu.entry_end)
-    y, z = (smoothed(imu.force, n, time, end, half_width, 0.0, f"accelerometer noise, {'xyz'[n]}") for n in (1, 2))
+    guessed = imu.force.guessed[imu.force.row(time)]  # the oscillation under a bridge does not average out
+    y, z = (
+        smoothed(imu.force, n, time, end, half_width, guessed[:, n], f"accelerometer noise, {'xyz'[n]}")
+        for n in (1, 2)
+    )
     return y + _systematic(imu, time, y.value, 1), z + _systematic(imu, time, z.value, 2)

@@ -36,7 +36,9 @@ def surface_of(scenario: Scenario, record: Record) -> Surface:
     terrain = scenario.terrain
     hills = np.tan(np.radians(terrain.slope_deg)) * terrain.slope_length_m
     altitude = constant_error("terrain", float(np.hypot(terrain.elevation_sigma_m, hills)))
-    return Surface(reading("surface_pressure", "pressure_pa"), reading("surface_temperature", "temperature_k"), altitude)
+    return Surface(
+        reading("surface_pressure", "pressure_pa"), reading("surface_temperature", "temperature_k"), altitude
+    )
 
 
 def anchored_at_surface(scenario: Scenario, surface: Surface, flow: Flow, air: Air) -> Air:
@@ -54,8 +56,12 @@ def anchored_at_surface(scenario: Scenario, surface: Surface, flow: Flow, air: A
     position = flow.path.position.value[-1:]
     halfway = position * (1.0 - 0.5 * height.value / np.linalg.norm(position))
     gravity = float(np.linalg.norm(gravity_along(field_of(scenario), halfway)))
-    bottom = surface.pressure * (height * -gravity / (mean * gas_constant(scenario, flow.altitude[-1:]))).exp()
+    bottom = (
+        surface.pressure * (height * -gravity / (mean * gas_constant(scenario, flow.altitude[-1:]))).exp()
+    )
     pressure = air.pressure + (bottom - air.pressure[-1:])
-    usable = np.logical_and.accumulate((pressure.sigma < USABLE * np.minimum(pressure.value, air.pressure.value))[::-1])[::-1]
+    usable = np.logical_and.accumulate(
+        (pressure.sigma < USABLE * np.minimum(pressure.value, air.pressure.value))[::-1]
+    )[::-1]
     pressure = Uncertain(np.where(usable, pressure.value, np.nan), pressure.errors)
     return replace(air, pressure=pressure, temperature=air.temperature * pressure / air.pressure)

@@ -50,7 +50,9 @@ def recorded_attitude(samples: Samples, rotation: float) -> RecordedAttitude | N
     fine, source = subdivided(time)
     mean, memory = (turns / np.diff(time)[:, None])[source], np.repeat(np.diff(time)[source, None], 3, axis=1)
     span = np.tile([min(time[0], 0.0), time[-1]], (3, 1))
-    rate = Signal(fine, mean, np.zeros_like(mean), memory, span, np.zeros(3), stepwise=True)
+    rate = Signal(
+        fine, mean, np.zeros_like(mean), memory, np.zeros_like(mean), span, np.zeros(3), stepwise=True
+    )
     total = np.vstack([np.zeros(3), np.cumsum(turns, axis=0)])
     wobble = np.column_stack([unresolved(time, column, 2) for column in total.T]) / 1.5**0.5
     return RecordedAttitude(rate, Slerp(time, inertial_from_body)(max(time[0], 0.0)), time, wobble)

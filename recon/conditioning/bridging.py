@@ -50,19 +50,25 @@ class Flanks:
         return np.ones_like(values) if self.knee is None else np.hypot(values, self.knee)
 
 
-def _trial_misses(flanks: Flanks, place: Indices, length: Indices, block: Indices, sides: Mask) -> tuple[Array, Array]:
+def _trial_misses(
+    flanks: Flanks, place: Indices, length: Indices, block: Indices, sides: Mask
+) -> tuple[Array, Array]:
     """Rms error of a bridge's mean, and of its single values, when it is laid over good data nearby."""
     count = len(flanks.time)
     length = np.repeat(np.minimum(length, max(count // 3, 1)), len(TRIALS))
     shift = np.tile(TRIALS, len(place)) * (length + 1) - length // 2
     left = np.clip(np.repeat(place, len(TRIALS)) + shift, 2, count - length - 2)
-    fit = flanks.fit(left, left + length, np.repeat(block, len(TRIALS)), np.repeat(sides, len(TRIALS), axis=0))
+    fit = flanks.fit(
+        left, left + length, np.repeat(block, len(TRIALS)), np.repeat(sides, len(TRIALS), axis=0)
+    )
     probes = left[:, None] + (PROBES * length[:, None]).astype(np.intp)
     guess = flanks.curve(fit, np.arange(len(left))[:, None], flanks.time[probes])
     known = flanks.mean(flanks.values, left, left + length)
     of_mean = ((guess.mean(axis=1) - known) / flanks.size(known)) ** 2
     of_each = np.mean(((guess - flanks.values[probes]) / flanks.size(known)[:, None]) ** 2, axis=1)
-    return np.sqrt(of_mean.reshape(len(place), -1).mean(axis=1)), np.sqrt(of_each.reshape(len(place), -1).mean(axis=1))
+    return np.sqrt(of_mean.reshape(len(place), -1).mean(axis=1)), np.sqrt(
+        of_each.reshape(len(place), -1).mean(axis=1)
+    )
 
 
 def bridge(time: Array, values: Array, good: Mask, knee: float | None) -> tuple[Array, Array, Array]:

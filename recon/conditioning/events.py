@@ -37,7 +37,7 @@ def _in_sparse_rows(time: Array, deceleration: Array) -> Event | None:
     return None
 
 
-def _kick(time: Array, deceleration: Array, end: float) -> Event | None:
+def _kick(time: Array, deceleration: Array, end: float, smear: float) -> Event | None:
     """The mortar pushes the vehicle forward: a short dip below the trend, within `LOOK_BACK` of `end`."""
     before = (time > end - 2.0 * LOOK_BACK) & (time <= end - LOOK_BACK)
     within = (time > end - LOOK_BACK) & (time <= end)
@@ -54,9 +54,9 @@ def _kick(time: Array, deceleration: Array, end: float) -> Event | None:
     share = np.maximum.accumulate(1.0 - (lost[top] - lost[near]) / gained[top])
     early, late = np.interp([0.1, 0.9], share, time[near])
     spacing = float(np.median(np.diff(time)))
-    # A smooth pulse starts half its 10-to-90 % time before the 10 % point, less what sampling smeared.
-    onset = early - 0.5 * np.sqrt(max((late - early) ** 2 - (1.4 * spacing) ** 2, 0.0))
-    return Event(float(onset), float(np.hypot(0.4 * spacing, 0.01)), "detected")
+    # A smooth pulse starts one 10-to-90 % time before its middle, once sampling's smear is taken out of that.
+    rise = float(np.sqrt(max((late - early) ** 2 - (smear * spacing) ** 2, (0.5 * spacing) ** 2)))
+    return Event(0.5 * float(early + late) - rise, float(np.hypot(0.4 * spacing, 0.25 * rise)), "detected")
 
 
 def find_mortar(samples: Samples) -> Event | None:
@@ -70,9 +70,10 @@ def find_mortar(samples: Samples) -> Event | None:
         return None
     total = np.interp(edges, time, cumulative_trapezoid(deceleration, time, initial=0.0))
     level = median_filter(np.diff(total) / BIN, size=11, mode="mirror")
+    smear = 1.8 if samples.increments else 1.3  # intervals over which sampling spreads a step
     reach = round(LOOK_BACK / BIN / 2.0)
     recent = minimum_filter1d(level, 2 * reach + 1, origin=reach, mode="nearest")
     for row in np.flatnonzero(_rises(level, recent))[:1]:
         quiet = np.flatnonzero(level[:row] <= 1.05 * recent[row])[-1]
-        return _kick(time, deceleration, edges[row]) or Event(float(edges[quiet]), 0.5, "detected")
-    return _kick(time, deceleration, time[-1]) if level[-1] < PAST_PEAK * level.max() else None
+        return _kick(time, deceleration, edges[row], smear) or Event(float(edges[quiet]), 0.5, "detected")
+    return _kick(time, deceleration, time[-1], smear) if level[-1] < PAST_PEAK * level.max() else None

@@ -22,6 +22,7 @@ from scenarios.errors import suggest
 from scenarios.schema.sensors import Gyro, Imu, Triad
 
 FORCES, RATES = ("delta_velocity", "acceleration"), ("delta_angle", "angular_rate")
+THERMOSPHERE_HEIGHT = 12e3  # m, assumed: the density scale height at the vacuum altitude
 
 
 @dataclass(frozen=True)
@@ -33,20 +34,13 @@ class ConditionedImu:
     gain: Indices  # range in use, on the force's intervals
     zero: Zero
     mortar: Event | None
+    entry_end: float  # the last sample that is surely free of the parachute
     samples: dict[str, Samples]  # "accel", and "gyro" or "attitude": the raw values and their edits
     sparse: bool
 
     @property
     def gyro(self) -> Triad:
         return (self.sheet.gyro or Gyro()).triad
-
-    @property
-    def entry_end(self) -> float:
-        """The last time that is surely free of the parachute."""
-        last = float(self.force.span[0, 1])
-        if self.mortar is None:
-            return last
-        return min(self.mortar.time - (0.0 if self.sparse else 3.0 * self.mortar.sigma), last)
 
     @property
     def has_lateral_axes(self) -> bool:
@@ -76,12 +70,16 @@ def _find(record: Record, imu: str, quantities: tuple[str, ...]) -> tuple[str, s
     return next(((name, quantity) for name, quantity in held if quantity in record.streams[name].data), None)
 
 
-def _screen(samples: Samples, triad: Triad) -> tuple[Indices, Array]:
+def _screen(samples: Samples, triad: Triad, *, drag: bool) -> tuple[Indices, Array]:
     """Flag what shows without knowing the events. Returns each sample's range and white noise."""
     gain = gain_states(samples, triad)
     screening.flag_saturated(samples, float(triad.ranges[-1]))
-    screening.flag_stuck(samples, samples.values * (samples.interval[:, None] if samples.increments else 1.0))
-    bandwidth = 1.0 / np.minimum(samples.interval, np.inf if samples.increments else np.median(samples.interval))
+    # Without noise, any channel but the drag may truly stand still.
+    noisy = triad.noise_density or triad.readout_noise or triad.noise_counts
+    screening.flag_stuck(samples, range(3 if noisy else int(drag)), triad.resolution[gain] + triad.pulse)
+    bandwidth = 1.0 / np.minimum(
+        samples.interval, np.inf if samples.increments else np.median(samples.interval)
+    )
     converter = triad.resolution[gain] ** 2 * (1.0 / 12.0 + triad.noise_counts**2)
     return gain, np.sqrt(triad.noise_density**2 * bandwidth[:, None] + converter)
 
@@ -90,11 +88,11 @@ def _jitter(triad: Triad) -> float:
     return math.hypot(triad.pulse / 12.0**0.5, triad.readout_noise)
 
 
-def _signal(samples: Samples, triad: Triad, sigma: Array, mortar: Event | None, knee: float | None) -> Signal:
-    fired = math.inf if mortar is None else mortar.time
-    quiet = fired if mortar is None or samples.interval.min() > SPARSE else fired - min(3.0 * mortar.sigma, 0.3)
+def _signal(samples: Samples, triad: Triad, sigma: Array, quiet: float, knee: float | None) -> Signal:
     scatter = np.hypot(sigma, 2.0**0.5 * _jitter(triad) / samples.interval[:, None])
-    screening.flag_outliers(samples, scatter + (samples.time > quiet)[:, None] * max(triad.vibration, 2.0 * (knee is not None)))
+    screening.flag_outliers(
+        samples, scatter + (samples.time > quiet)[:, None] * max(triad.vibration, 2.0 * (knee is not None))
+    )
     jitter = np.full(3, _jitter(triad) ** 2 * float(np.median(samples.interval)))
     return replace(to_signal(samples, sigma, quiet, knee), jitter=jitter, pulse=triad.pulse)
 
@@ -110,25 +108,30 @@ def condition_imu(scenario: Scenario, record: Record, start: Start, notes: list[
     clock, triad = scenario.entry.time_s, sheet.accelerometer.triad
     quantity = next(quantity for quantity in FORCES if quantity in record.streams[name].data)
     samples = {"accel": (accel := tidy(record.streams[name], quantity, clock, name))}
-    gain, sigma = _screen(accel, triad)
+    gain, sigma = _screen(accel, triad, drag=True)
     if accel.good[:, 0].sum() < FEWEST:
-        raise InputError(f"The record's '{name}' has no usable axial acceleration: it is empty, stuck or dead.")
+        raise InputError(
+            f"The record's '{name}' has no usable axial acceleration: it is empty, stuck or dead."
+        )
     mortar = _reported_mortar(scenario, record) or find_mortar(accel)
+    sparse = bool(np.median(accel.interval[accel.time >= min(0.0, accel.time[-1])]) > SPARSE)
+    latest = math.inf if mortar is None else mortar.time - (0.0 if sparse else 3.0 * mortar.sigma)
+    quiet = float(accel.time[max(np.searchsorted(accel.time, latest + 1e-9) - 1, 0)])
     if "acceleration_sigma" in accel.extras:
         stated = accel.extras["acceleration_sigma"]
-        screening.flag_noisy(accel, stated, math.inf if mortar is None else mortar.time)
+        screening.flag_noisy(accel, stated, quiet)
         sigma, triad = np.where(stated >= 0.0, stated, sigma), replace(triad, pulse=0.0, readout_noise=0.0)
     else:
         sigma = np.hypot(sigma, excess_noise(accel, sigma, _jitter(triad), notes))
     knee = 3.0 * math.hypot(sigma[:, 0].min(), triad.bias, triad.offsets[0], 1e-7)
-    force = _signal(accel, triad, sigma, mortar, knee)
+    force = _signal(accel, triad, sigma, quiet, knee)
     check_coverage(force, accel, clock, name)
 
     rate = recorded = None
     if found := _find(record, name, RATES):
         gyro = (sheet.gyro or Gyro()).triad
         samples["gyro"] = tidy(record.streams[found[0]], found[1], clock, found[0])
-        rate = _signal(samples["gyro"], gyro, _screen(samples["gyro"], gyro)[1], mortar, None)
+        rate = _signal(samples["gyro"], gyro, _screen(samples["gyro"], gyro, drag=False)[1], quiet, None)
     elif found := _find(record, name, ("quaternion",)):
         samples["attitude"] = tidy(same_sign(record.streams[found[0]]), "quaternion", clock, found[0])
         recorded = recorded_attitude(samples["attitude"], scenario.planet.rotation_rad_s)
@@ -141,7 +144,12 @@ def condition_imu(scenario: Scenario, record: Record, start: Start, notes: list[
     if scenario.reconstruction.zero_offset:
         vacuum = 1e3 * (scenario.site.radius_km + scenario.reconstruction.vacuum_altitude_km)
         coast_end = time_at_radius(start, scenario.planet.gm_m3_s2, vacuum)
-        force, zero = calibrate_zero(force, gain, triad, coast_end, notes)
+        growth_time = coast_end - time_at_radius(
+            start, scenario.planet.gm_m3_s2, vacuum + THERMOSPHERE_HEIGHT
+        )
+        if math.isfinite(growth_time):
+            force, zero = calibrate_zero(force, gain, triad, coast_end, growth_time, notes)
     notes += describe_edits(samples)
-    sparse = bool(np.median(accel.interval[accel.time >= 0.0]) > SPARSE)
-    return ConditionedImu(sheet, force, rate, recorded, gain, zero, mortar, samples, sparse)
+    return ConditionedImu(
+        sheet, force, rate, recorded, gain, zero, mortar, min(quiet, force.span[0, 1]), samples, sparse
+    )

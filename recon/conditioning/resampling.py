@@ -52,7 +52,9 @@ def _means_of_increments(edges: Array, means: Array, fine: Array) -> Array:
         return means
     total = np.append(0.0, np.cumsum(means * np.diff(edges)))
     degree = min(7, len(edges) - 1)
-    return np.asarray(np.diff(make_interp_spline(edges, total, degree - (1 - degree % 2))(fine)) / np.diff(fine))
+    return np.asarray(
+        np.diff(make_interp_spline(edges, total, degree - (1 - degree % 2))(fine)) / np.diff(fine)
+    )
 
 
 def unresolved(time: Array, values: Array, order: int) -> Array:
@@ -63,7 +65,9 @@ def unresolved(time: Array, values: Array, order: int) -> Array:
     gaps = time[near][:, :, None] - time[near][:, None, :] + np.eye(order + 1)
     weights = 1.0 / gaps.prod(axis=2)
     miss = np.sum(weights * values[near], axis=1) / weights[:, order // 2]
-    return np.asarray(np.sqrt(np.abs(uniform_filter1d(np.pad(miss**2, order // 2, "edge"), 3, mode="nearest"))))
+    return np.asarray(
+        np.sqrt(np.abs(uniform_filter1d(np.pad(miss**2, order // 2, "edge"), 3, mode="nearest")))
+    )
 
 
 def _between_rows(time: Array, values: Array, knee: float | None) -> Array:
@@ -79,10 +83,12 @@ def _between_rows(time: Array, values: Array, knee: float | None) -> Array:
 
 def to_signal(samples: Samples, sigma: Array, mortar: float, knee: float | None) -> Signal:
     """`sigma` is each sample's white noise. `knee` is the level above which channel 0 grows exponentially."""
-    edges = np.append(samples.time[0] - samples.interval[0], samples.time) if samples.increments else samples.time
+    edges = (
+        np.append(samples.time[0] - samples.interval[0], samples.time) if samples.increments else samples.time
+    )
     fine, source = subdivided(edges)
     shape = (len(source), samples.values.shape[1])
-    mean, noise, memory = np.zeros(shape), np.zeros(shape), np.ones(shape)
+    mean, noise, memory, guessed = np.zeros(shape), np.zeros(shape), np.ones(shape), np.zeros(shape)
     span = np.full((shape[1], 2), np.nan)
     split = int(np.searchsorted(samples.time, mortar + 1e-9))
     for channel in range(shape[1]):
@@ -107,12 +113,15 @@ def to_signal(samples: Samples, sigma: Array, mortar: float, knee: float | None)
             mean[start:stop, channel] = (
                 _means_of_increments(own, values[first:last], points)
                 if samples.increments
-                else _means_of_rates(own, values[first : last + 1], points, own_knee if own[-1] <= mortar else None)
+                else _means_of_rates(
+                    own, values[first : last + 1], points, own_knee if own[-1] <= mortar else None
+                )
             )
         row = source if samples.increments else source + 1
         noise[:, channel], memory[:, channel] = (variance * lasts)[row], lasts[row]
+        guessed[:, channel] = np.sqrt(variance * ~good)[row]
         rows = np.flatnonzero(good)
         span[channel] = edges[rows[0]], samples.time[rows[-1]]
         outside = (fine[1:] <= span[channel, 0]) | (fine[:-1] >= span[channel, 1])
         mean[outside, channel] = noise[outside, channel] = 0.0
-    return Signal(fine, mean, noise, memory, span, np.zeros(shape[1]))
+    return Signal(fine, mean, noise, memory, guessed, span, np.zeros(shape[1]))

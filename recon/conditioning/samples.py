@@ -51,7 +51,9 @@ def _usual_spacing(steps: Array) -> Array:
         return steps
     centred = median_filter(steps, size=5, mode="mirror")
     index = np.arange(len(steps))
-    return np.asarray(np.maximum(centred[np.maximum(index - 3, 0)], centred[np.minimum(index + 3, index[-1])]))
+    return np.asarray(
+        np.maximum(centred[np.maximum(index - 3, 0)], centred[np.minimum(index + 3, index[-1])])
+    )
 
 
 def _merge(time: Array, data: dict[str, Array], joins: Mask) -> tuple[Array, dict[str, Array], Indices]:
@@ -104,7 +106,9 @@ def tidy(stream: Stream, quantity: str, entry_time: float, name: str) -> Samples
     steps = np.diff(time)
     parts = np.maximum(np.floor(steps / _usual_spacing(steps) + 0.4), 1.0)
     if parts.sum() > MOST_SLOTS:
-        raise InputError(f"The record's '{name}' spans over {MOST_SLOTS} sample intervals. Cut it to the entry.")
+        raise InputError(
+            f"The record's '{name}' spans over {MOST_SLOTS} sample intervals. Cut it to the entry."
+        )
     rows = np.append(0, np.cumsum(parts.astype(np.intp)))
     slots = np.interp(np.arange(rows[-1] + 1), rows, time)
     edits = np.full((len(slots), data[quantity].shape[1]), Edit.GAP, dtype=np.uint16)
@@ -115,7 +119,9 @@ def tidy(stream: Stream, quantity: str, entry_time: float, name: str) -> Samples
             data[key][rows] = values
     interval = np.diff(slots, prepend=2.0 * slots[0] - slots[1])
     values = data.pop(quantity)
-    samples = Samples(slots, interval, values / interval[:, None] if increments else values, edits, data, increments)
+    samples = Samples(
+        slots, interval, values / interval[:, None] if increments else values, edits, data, increments
+    )
     if "filled" in data:
         samples.flag(Edit.FILLED, data["filled"] > 0.0)
     return samples

@@ -8,6 +8,7 @@ from recon.conditioning.samples import SPARSE, Samples
 from scenarios.constants import Array
 
 NEIGHBOURING_RUNS = 20
+LINGERING = 100.0  # samples
 OUTLIER_SIGMAS = 6.0
 NOISY_RATIO = 30.0
 
@@ -16,13 +17,15 @@ def flag_saturated(samples: Samples, full_scale: float) -> None:
     samples.flag(Edit.SATURATED, np.abs(np.abs(samples.values) / full_scale - 1.0) < 2e-3)
 
 
-def flag_stuck(samples: Samples, readings: Array) -> None:
+def flag_stuck(samples: Samples, channels: range, step: Array) -> None:
     """A run of one reading that is far longer than the runs around it.
 
     A coarse converter repeats itself all the time, so no fixed length would do. The lengths of such runs are
-    geometric, and 25 times their mean excess over 1 comes by chance once in 1e10 runs.
+    geometric, and 25 times their mean excess over 1 comes by chance once in 1e10 runs. A signal that
+    lingers on one `step` of the converter can beat that, so a short run must also end in a jump.
     """
-    for channel in range(readings.shape[1]):
+    readings = samples.values * (samples.interval[:, None] if samples.increments else 1.0)
+    for channel in channels:
         rows = np.flatnonzero(samples.good[:, channel])
         values = readings[rows, channel]
         starts = np.flatnonzero(np.abs(np.diff(values, prepend=np.inf)) > 1e-12 * np.abs(values))
@@ -34,8 +37,10 @@ def flag_stuck(samples: Samples, readings: Array) -> None:
                 (bounds[after] - bounds[run + 1]) / max(after - run - 1, 1),
             )
             at_rest = run == 0 and samples.time[rows[0]] <= 0.0  # nothing acts on the vehicle before entry
-            if not at_rest and bounds[run + 1] - bounds[run] > 4.0 + 25.0 * (usual - 1.0):
-                samples.flag(Edit.STUCK, rows[bounds[run] : bounds[run + 1]], channel)
+            first, stop = bounds[run], bounds[run + 1]
+            jumps = np.ptp(values[max(first - 1, 0) : stop + 1]) > 4.0 * step[rows[first], channel]
+            if not at_rest and stop - first > (4.0 if jumps else LINGERING) + 25.0 * (usual - 1.0):
+                samples.flag(Edit.STUCK, rows[first:stop], channel)
 
 
 def flag_noisy(samples: Samples, sigma: Array, until: float) -> None:

@@ -19,6 +19,7 @@ class Signal:
     mean: Array
     noise: Array  # power spectral density
     memory: Array  # s for which one error lasts
+    guessed: Array  # sigma of single values where samples were bridged over, and else zero
     span: Array  # a row for each channel: its first and last measured time, or NaN if it has none
     jitter: Array  # spectral density of the noise on the running integral, which does not accumulate
     pulse: float = 0.0  # step of that integral

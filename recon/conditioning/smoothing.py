@@ -49,37 +49,57 @@ def _regress(
 
 
 def _ripple(signal: Signal, size: Array, half_width: Array) -> Array:
-    """A small signal comes as a train of pulses. This is what a window leaves of the train's fundamental."""
+    """A small signal comes as a train of pulses. This is what a window leaves of it: shot noise when
+    the pulses are few, and the train's fundamental, through the kernel's skirt, when they are many.
+    """
     if not signal.pulse:
         return np.zeros(np.broadcast(size, half_width).shape)
-    size = np.maximum(size, 0.1 * signal.pulse / half_width)
-    return np.asarray(1.4 * size / (1.0 + (1.2 * size * half_width / signal.pulse) ** 4))
+    pulses = np.maximum(size * half_width / signal.pulse, 0.2)  # in a half-width; a bias alone makes some
+    return np.asarray(signal.pulse / half_width * np.sqrt(WHITE_GAIN * pulses) / (1.0 + (pulses / 0.75) ** 4))
+
+
+def _size(signal: Signal, channel: int, time: Array, end: Array | float, reach: Array | float) -> Array:
+    """The size of the signal's plain mean within `reach` of each time."""
+    start, stop = time - reach, np.minimum(time + reach, end)
+    return np.asarray(np.abs(signal.between(signal.mean[:, [channel]], start, stop)[:, 0]) / (stop - start))
 
 
 def best_half_width(signal: Signal, channel: int, time: Array, end: float, loss_rate: Array) -> Array:
     """The window that best trades noise against the relative structure, `loss_rate` a second, that it hides."""
     row = signal.row(time)
-    size = np.abs(signal.between(signal.mean[:, [channel]], time - 2.0, np.minimum(time + 2.0, end))[:, 0])
-    size /= np.minimum(time + 2.0, end) - time + 2.0
+    size = _size(signal, channel, time, end, 2.0)
     widths = HALF_WIDTHS[:, None]
     cost = signal.noise[row, channel] / np.maximum(signal.memory[row, channel], widths / WHITE_GAIN)
     cost += JITTER_GAIN * signal.jitter[channel] / widths**3 + _ripple(signal, size, widths) ** 2
     return np.asarray(HALF_WIDTHS[np.argmin(cost + (loss_rate * widths * size) ** 2, axis=0)])
 
 
-def smoothed(
-    signal: Signal, channel: int, time: Array, end: Array, half_width: Array, loss: Array | float, source: str
-) -> Uncertain:
-    """The channel at `time`, from data before `end`. `loss` is the relative error that the window causes."""
+def _fit(signal: Signal, channel: int, time: Array, end: Array, half_width: Array) -> Array:
     first, last = signal.span[channel]
     rows = slice(*np.searchsorted(signal.centre, [first, last]))
     columns = np.array([values[rows, channel] for values in (signal.mean, signal.noise, signal.memory)])
     count = np.maximum(np.searchsorted(signal.centre[rows], end), 4)
-    value, white, per_jitter = _regress(
+    return _regress(
         signal.centre[rows], signal.width[rows], columns, np.clip(time, first, last), half_width, count
     )
-    variance = white + signal.jitter[channel] * per_jitter + (loss * value) ** 2
-    variance += _ripple(signal, np.abs(value), half_width) ** 2
+
+
+def smoothed_value(signal: Signal, channel: int, time: Array, end: Array, half_width: Array) -> Array:
+    return np.asarray(_fit(signal, channel, time, end, half_width)[0])
+
+
+def smoothed(
+    signal: Signal, channel: int, time: Array, end: Array, half_width: Array, loss: Array | float, source: str
+) -> Uncertain:
+    """The channel at `time`, from data before `end`. `loss` is any error besides the noise."""
+    value, white, per_jitter = _fit(signal, channel, time, end, half_width)
+    variance = white + signal.jitter[channel] * per_jitter + loss**2
+    variance += (
+        _ripple(
+            signal, np.minimum(np.abs(value), _size(signal, channel, time, end, 3.0 * half_width)), half_width
+        )
+        ** 2
+    )
     lasts = np.maximum(0.3 * half_width, 0.4 * signal.memory[signal.row(time), channel])
     place = np.cumsum(np.diff(time, prepend=time[0]) / np.maximum(lasts, 0.02))
     return smooth_error(source, np.sqrt(variance), place, count=8) + value

@@ -10,8 +10,9 @@ from scenarios.constants import Array, Indices
 from scenarios.schema.sensors import Triad
 
 BIAS, DRIFT, OFFSETS = 0, 1, 2  # the terms of a zero error; there is an offset for each range
-RESIDUAL_DRAG = 2e-6  # m/s2, assumed: what the air above the vacuum altitude may still do
-SHORTEST = 2.0  # s of coast that are worth using
+TAIL_SIGMA = 0.4  # assumed: relative error of the drag that is left in the coast
+SHORTEST, LONGEST = 2.0, 60.0  # s of coast: worth using, and recent enough
+FLOOR = 1e-6  # m/s2: no zero is taken as known better than this
 SURPRISE = 5.0
 
 
@@ -29,29 +30,42 @@ def prior_zero(triad: Triad) -> Zero:
     return Zero(0.0, np.full(3, np.nan), np.array([root] * 3))
 
 
+def _window(force: Signal, axis: int, start: float, end: float) -> Array:
+    """Parabolic weights, because jitter on the running total comes in through a window's sharp ends."""
+    start, end = max(start, force.span[axis, 0]), min(end, force.span[axis, 1])
+    weights = force.width * np.maximum(force.centre - start, 0.0) * np.maximum(end - force.centre, 0.0)
+    return np.asarray(weights / max(weights.sum(), 1e-300))
+
+
+def _drag_in_coast(force: Signal, coast: Array, coast_end: float, growth_time: float) -> float:
+    """The air has no top. Its drag just after the coast, taken back along an exponential, is what is in it."""
+    after = _window(force, 0, coast_end, coast_end + 2.0 * growth_time)
+    shape = np.exp(np.minimum((force.centre - coast_end) / growth_time, 3.0))
+    return float((after - coast) @ force.mean[:, 0] / ((after - coast) @ shape) * (coast @ shape))
+
+
 def calibrate_zero(
-    force: Signal, gain: Indices, triad: Triad, coast_end: float, notes: list[str]
+    force: Signal, gain: Indices, triad: Triad, coast_end: float, growth_time: float, notes: list[str]
 ) -> tuple[Signal, Zero]:
     """Take the coast's mean as one measurement of bias + drift + the offset of the range in use.
 
     The data sheet shares it out among the three. So another range's offset stays as uncertain as it was.
+    `growth_time` is the time in which drag grows by e at the coast's end.
     """
     zero, mean = prior_zero(triad), force.mean.copy()
     epoch = 0.0
     for axis, (first, last) in enumerate(force.span):
         measured = (force.centre >= first) & (force.centre <= last)
-        coast = measured & (force.edges[1:] <= coast_end)
-        duration = float(force.width[coast].sum())
-        if duration < SHORTEST:
+        first = max(first, coast_end - LONGEST)
+        duration = min(coast_end, last) - first
+        if not (duration >= SHORTEST and coast_end < last):
             continue
-        # A parabolic window, because jitter on the running total comes in through a window's sharp ends.
-        across = (force.centre[coast] - first) / duration
-        weights = force.width[coast] * across * (1.0 - across)
-        weights /= weights.sum()
-        reading = float(weights @ mean[coast, axis])
-        noise = weights**2 @ (force.noise[coast, axis] / force.width[coast]) + RESIDUAL_DRAG**2
+        weights = _window(force, axis, first, coast_end)
+        drag = _drag_in_coast(force, weights, coast_end, growth_time) if axis == 0 else 0.0
+        reading = float(weights @ mean[:, axis]) - drag
+        noise = weights**2 @ (force.noise[:, axis] / force.width) + (TAIL_SIGMA * drag) ** 2 + FLOOR**2
         noise += 12.0 * force.jitter[axis] / duration**3 + force.pulse**2 / 3.0 / duration**2
-        shares = np.concatenate([[1.0, 1.0], np.bincount(gain[coast, axis], weights, len(triad.offsets))])
+        shares = np.concatenate([[1.0, 1.0], np.bincount(gain[:, axis], weights, len(triad.offsets))])
         root = zero.root[axis]
         if abs(reading) > SURPRISE * math.sqrt(np.sum((root @ shares) ** 2) + noise):
             notes.append(

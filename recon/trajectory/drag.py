@@ -14,7 +14,7 @@ from recon.trajectory.increments import preintegrate
 from recon.trajectory.lift import across_track, lift_errors
 from recon.trajectory.motion import Trajectory, advance
 from recon.trajectory.propagation import POSITION, VELOCITY, error_dynamics, propagate
-from recon.uncertain import Uncertain, constant_error
+from recon.uncertain import Uncertain, constant_error, smooth_error
 from recon.vectors import Vector, cross, length, mix, put, stretch, vector
 from recon.wind import forecast_wind
 from scenarios.constants import Array, Indices
@@ -36,7 +36,14 @@ def _wind(field: Field, profile: Array, position: Vector) -> Vector:
 
 @kernel
 def _fly(
-    field: Field, profile: Array, step: Array, order: Indices, parent: Indices, drag: Array, position: Array, velocity: Array
+    field: Field,
+    profile: Array,
+    step: Array,
+    order: Indices,
+    parent: Indices,
+    drag: Array,
+    position: Array,
+    velocity: Array,
 ) -> None:
     """`drag` has columns of its integral and its double integral over each step."""
     for k in order:
@@ -46,49 +53,72 @@ def _fly(
         for _ in range(2):  # the second pass aims against the step's mean velocity
             air = mix(1.0, mix(0.5, now, 0.5, then), -1.0, wind)
             way = stretch(-1.0 / max(length(air), 1e-9), air)
-            there, then = advance(field, here, now, step[k], stretch(drag[k, 0], way), stretch(drag[k, 1], way))
+            there, then = advance(
+                field, here, now, step[k], stretch(drag[k, 0], way), stretch(drag[k, 1], way)
+            )
         put(position, k, there)
         put(velocity, k, then)
 
 
-def _drag_factor(capsule: Capsule, alpha: Uncertain, descending: Array) -> Uncertain:
-    """Drag over the axial force. Under a canopy it is 1, give or take the swing's cosine."""
+def _drag_factor(capsule: Capsule, alpha: Uncertain | None, speed: Array, descending: Array) -> Uncertain:
+    """Drag over the axial force.
+
+    Where no angle is measured it is 1, as in Withers, and the cosine that this neglects is in the sigma: that
+    of the assumed angle during the entry, and of the swing under a canopy.
+    """
     canopies = [segment.canopy for segment in capsule.scenario.sequence().values() if segment.canopy]
     swing = math.radians(canopies[0].swing_deg if canopies else 5.0)
     under_canopy = constant_error("parachute swing", 0.5 * swing**2) + 1.0
-    return capsule.drag_over_axial(alpha) * (1.0 - descending) + under_canopy * descending
+    if alpha is None:
+        neglected = 1.0 - capsule.drag_over_axial(capsule.assumed_alpha(speed).exact).value
+        in_entry = smooth_error("assumed angle of attack", -neglected, np.log(speed), 6) + 1.0
+    else:
+        in_entry = capsule.drag_over_axial(alpha)
+    return in_entry * (1.0 - descending) + under_canopy * descending
 
 
 def drag_trajectory(
-    field: Field, start: Start, imu: ConditionedImu, grid: Grid, capsule: Capsule, alpha: Uncertain | None, lift: float | None
+    field: Field,
+    start: Start,
+    imu: ConditionedImu,
+    grid: Grid,
+    capsule: Capsule,
+    alpha: Uncertain | None,
+    lift: float | None,
 ) -> Trajectory:
     """`alpha` is the total angle of attack at each node, if anything measures it. `lift` is `measured_lift`."""
     scenario, middle = capsule.scenario, grid.halfway(grid.time)
     sensed = preintegrate(grid, imu.force, None)
     axial = -np.column_stack([sensed.velocity[:, 0], sensed.position[:, 0]])
     descending = (middle > imu.entry_end).astype(float)
-    if alpha is None:
-        lost = np.cumsum(np.where(grid.step > 0.0, axial[:, 0], 0.0))
-        alpha = capsule.assumed_alpha(np.maximum(float(np.linalg.norm(start.velocity)) - lost, 300.0))
-    factor = _drag_factor(capsule, alpha, descending)
+    rough_speed = np.linalg.norm(start.velocity) - np.cumsum(np.where(grid.step > 0.0, axial[:, 0], 0.0))
+    factor = _drag_factor(capsule, alpha, np.maximum(rough_speed, 300.0), descending)
 
     heights = 1e3 * np.append(scenario.wind.altitude_km, scenario.wind.altitude_km[-1] + 1.0)
     profile = np.vstack([heights, scenario.wind.mean(heights).T[:2]])
     position, velocity = (np.tile(value, (len(middle), 1)) for value in (start.position, start.velocity))
-    _fly(field, profile, grid.step, grid.order, grid.parent, axial * factor.value[:, None], position, velocity)
+    _fly(
+        field, profile, grid.step, grid.order, grid.parent, axial * factor.value[:, None], position, velocity
+    )
 
     midway = grid.halfway(position)
     wind = forecast_wind(scenario, midway)
     air = grid.halfway(velocity) - wind.value
     airspeed = np.maximum(np.linalg.norm(air, axis=1), 1.0)
     along = air / airspeed[:, None]
-    force = force_with_errors(imu, middle, sensed.velocity / np.where(grid.step == 0.0, 1.0, grid.step)[:, None])
+    force = force_with_errors(
+        imu, middle, sensed.velocity / np.where(grid.step == 0.0, 1.0, grid.step)[:, None]
+    )
     drag = -force[:, 0] * factor
     turning = (drag.value / airspeed)[:, None]  # how fast the drag turns the velocity towards the wind
     dynamics = error_dynamics(field, midway, 6)
-    dynamics[:, VELOCITY, VELOCITY] -= turning[..., None] * (np.eye(3) - along[:, :, None] * along[:, None, :])
+    dynamics[:, VELOCITY, VELOCITY] -= turning[..., None] * (
+        np.eye(3) - along[:, :, None] * along[:, None, :]
+    )
     push = (wind - wind.dot(along)[:, None] * along) * turning - drag[:, None] * along
-    push += lift_errors(capsule, start, grid, across_track(midway, air), drag.value * (1.0 - descending), lift)
+    push += lift_errors(
+        capsule, start, grid, across_track(midway, air), drag.value * (1.0 - descending), lift
+    )
     variance = np.abs(imu.force.between(imu.force.noise[:, :1], grid.time[grid.parent], grid.time))
     noise = np.zeros_like(dynamics)
     noise[:, VELOCITY, VELOCITY] = variance[..., None] * along[:, :, None] * along[:, None, :]

@@ -21,7 +21,12 @@ class Increments(NamedTuple):
 
 @kernel
 def _integrate(
-    width: Array, force: tuple[Array, Array], rate: tuple[Array, Array], begin: Indices, end: Indices, out: Increments
+    width: Array,
+    force: tuple[Array, Array],
+    rate: tuple[Array, Array],
+    begin: Indices,
+    end: Indices,
+    out: Increments,
 ) -> None:
     """Within a short interval h, rate w and force f are linear in time about their means. Then
 
@@ -34,7 +39,12 @@ def _integrate(
         for edge in range(begin[k], end[k], way):
             n = edge if way > 0 else edge - 1
             h = way * width[n]
-            f, f_slope, w, w_slope = vector(force[0], n), vector(force[1], n), vector(rate[0], n), vector(rate[1], n)
+            f, f_slope, w, w_slope = (
+                vector(force[0], n),
+                vector(force[1], n),
+                vector(rate[0], n),
+                vector(rate[1], n),
+            )
             swept = cross(w, f)
             sculling = mix(1.0, cross(w, f_slope), 1.0, cross(f, w_slope))
             higher = mix(h**3 / 6.0, cross(w, swept), h**3 / 12.0, sculling)

@@ -44,7 +44,9 @@ def _strapdown(
         put(attitude, k, compose(carried, quaternion(increments.turn, k)))
 
 
-def integrate_inertial(field: Field, start: Start, imu: ConditionedImu, grid: Grid) -> tuple[Trajectory, Increments]:
+def integrate_inertial(
+    field: Field, start: Start, imu: ConditionedImu, grid: Grid
+) -> tuple[Trajectory, Increments]:
     """The trajectory without its errors."""
     increments = preintegrate(grid, imu.force, imu.rate)
     initial = imu.recorded.at_entry if imu.recorded else start.planet_from_body
@@ -79,7 +81,9 @@ def inertial_trajectory(field: Field, start: Start, imu: ConditionedImu, grid: G
     rate = imu.rate.between(imu.rate.mean, began, grid.time) / step
 
     dynamics = error_dynamics(field, grid.halfway(path.position.value), 9)
-    dynamics[:, VELOCITY, TILT] = -skew(np.einsum("kij,kj->ki", matrices[grid.parent], increments.velocity) / step)
+    dynamics[:, VELOCITY, TILT] = -skew(
+        np.einsum("kij,kj->ki", matrices[grid.parent], increments.velocity) / step
+    )
     pushes = {
         VELOCITY.start: _in_planet_axes(turning, force_with_errors(imu, middle, force)).errors,
         TILT.start: _in_planet_axes(turning, rate_with_errors(imu, middle, rate)).errors,
@@ -91,7 +95,10 @@ def inertial_trajectory(field: Field, start: Start, imu: ConditionedImu, grid: G
         lasts = imu.rate.memory[imu.rate.row(middle)]
         stray = (force[:, :1] * imu.recorded.wobble_at(middle)[:, [0, 2, 1]]) ** 2 * [0.0, 1.0, 1.0]
         noise += _noise(turning, stray * lasts * grid.step[:, None], VELOCITY)
-        comb, wobble = smooth_modes(np.cumsum(np.abs(grid.step) / lasts[:, 0]) * 2.0, 6), imu.recorded.wobble_at(grid.time)
+        comb, wobble = (
+            smooth_modes(np.cumsum(np.abs(grid.step) / lasts[:, 0]) * 2.0, 6),
+            imu.recorded.wobble_at(grid.time),
+        )
         modes = [(comb * wobble[:, n])[:, :, None] * matrices[:, :, n] for n in range(3)]
         tilt = error("attitude between rows", np.concatenate(modes))
     state = propagate(grid, dynamics, start, pushes, {"IMU noise and gaps": noise})

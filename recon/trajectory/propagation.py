@@ -7,7 +7,7 @@ import numpy as np
 from recon.entry import Start
 from recon.planet import Field, gravity_gradient, skew
 from recon.trajectory.grid import Grid
-from recon.uncertain import Errors, Uncertain
+from recon.uncertain import Errors, Uncertain, error
 from scenarios.constants import Array, Indices
 from scenarios.kernels import kernel
 
@@ -65,12 +65,27 @@ def _spread(transition: Array, order: Indices, parent: Indices, noise: Array, co
                 covariance[k, i, j] = total
 
 
+@kernel
 def covariance_modes(covariance: Array) -> Array:
-    """`[mode, node, state]` from Cholesky factors. Exact at each node, and as if fully correlated in time."""
-    scale = np.sqrt(np.einsum("kii->ki", covariance))
-    safe = np.where(scale > 0.0, scale, 1.0)
-    correlation = covariance / safe[:, :, None] / safe[:, None, :] + 1e-9 * np.eye(scale.shape[1])
-    return np.ascontiguousarray(np.moveaxis(scale[:, :, None] * np.linalg.cholesky(correlation), 2, 0))
+    """`[mode, node, state]` from Cholesky factors. Exact at each node, and as if fully correlated in time.
+
+    A covariance may be singular: a state that those before it explain gets no mode of its own.
+    """
+    count, size = covariance.shape[:2]
+    modes = np.zeros((size, count, size))
+    for k in range(count):
+        for j in range(size):
+            pivot = 0.0
+            for i in range(j, size):
+                left = covariance[k, i, j]
+                for n in range(j):
+                    left -= modes[n, k, i] * modes[n, k, j]
+                if i == j:
+                    if left <= 1e-10 * covariance[k, j, j] or left <= 1e-200:
+                        break
+                    pivot = np.sqrt(left)
+                modes[j, k, i] = left / pivot
+    return modes
 
 
 def propagate(
@@ -88,19 +103,20 @@ def propagate(
     if size == 9:
         initial["entry attitude"] = start.attitude_sigma * np.eye(9)[TILT]
 
-    errors = {}
+    state = Uncertain(np.zeros((count, size)))
     for source, modes in initial.items():
-        if modes.any():
-            errors[source] = np.repeat(modes[:, None], count, axis=1)
-            _carry(transition, grid.order, grid.parent, np.zeros((len(modes), count, 3)), 0, errors[source])
+        errors = np.repeat(modes[:, None], count, axis=1)
+        _carry(transition, grid.order, grid.parent, np.zeros((len(modes), count, 3)), 0, errors)
+        state += error(source, errors)
     for part, sources in pushes.items():
         for source, modes in sources.items():
             push = np.ascontiguousarray(np.broadcast_to(modes, (len(modes), count, 3)) * grid.step[:, None])
-            errors[source] = np.zeros((len(modes), count, size))
-            _carry(transition, grid.order, grid.parent, push, part, errors[source])
+            errors = np.zeros((len(modes), count, size))
+            _carry(transition, grid.order, grid.parent, push, part, errors)
+            state += error(source, errors)
     for source, added in noise.items():
         if added.any():
             covariance = np.zeros_like(added)
             _spread(transition, grid.order, grid.parent, added, covariance)
-            errors[source] = covariance_modes(covariance)
-    return Uncertain(np.zeros((count, size)), errors)
+            state += error(source, covariance_modes(covariance))
+    return state

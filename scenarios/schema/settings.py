@@ -47,6 +47,9 @@ class Reconstruction(Section):
     """Its uncertainty."""
     anchor: Literal["top", "surface"] = "top"
     """Where the hydrostatic integral starts. `surface` needs a surface pressure in the record."""
+    layers: Literal["level", "spherical"] = "level"
+    """`level` layers of air follow the geopotential. `spherical` counts only the fall in radius, as the
+    papers and NASA's archived profiles do, and keeps the difference in the sigma."""
     top_fit_km: Annotated[Number, Field(ge=1)] = 10.0
     """Depth of the layer whose density scale height gives the pressure at the top."""
     top_lapse_sigma_k_km: NonNegative = 3.0
