@@ -75,7 +75,7 @@ def _waves(settings: Atmosphere, altitude: Array, adiabatic_lapse: float, draws:
         free = np.outer(growth, at_ground)
         phase = math.tau * altitude[:, None] / wavelengths
         size = free / np.hypot(1.0, free / limits)
-        total += (size * np.cos(phase)) @ cosine + (size * np.sin(phase)) @ sine
+        total += (size * np.hypot(cosine, sine) * np.cos(phase - np.arctan2(sine, cosine))).sum(axis=1)
     return total
 
 

@@ -18,7 +18,8 @@ def analogue(triad: Triad, true: Array, interval: float, units: str, draws: Draw
     """Add scale, misalignment, bias, drift and white noise."""
     mixing = np.diag(1.0 + draws.error("scale_factor", "1", triad.scale_factor, (3,)))
     mixing += draws.error("misalignment", "rad", triad.misalignment * (1.0 - np.eye(3)), (3, 3))
-    reading = true @ mixing.T + draws.error("bias", units, triad.bias, (3,))
+    # Not `@`: on so thin a product, BLAS spends ten times longer on its threads than on the arithmetic.
+    reading = np.einsum("ij,kj->ki", mixing, true) + draws.error("bias", units, triad.bias, (3,))
     reading += draws.noise("noise", triad.noise_density / math.sqrt(interval), true.shape)
     if triad.drift:
         memory = math.exp(-interval / triad.drift_time)
