@@ -97,7 +97,7 @@ def test_allan_deviation_of_white_noise_is_the_density_over_root_tau(adrift, out
 
 
 def test_allan_deviation_of_drift_is_that_of_a_gauss_markov_process(adrift):
-    """The curve is that of IEEE Std 952, here in terms of the process's own sigma."""
+    """The curve follows from the autocovariance sigma^2 exp(-t / T), with x = tau / T."""
     memory = {"drift_time_s": 20.0}
     read = adrift(imu("increment", 8.0, memory | {"drift_m_s2": 1e-4}, memory | {"drift_deg_h": 0.3}))
     forces, turns = zip(*(rates(read(seed)) for seed in range(12)), strict=True)
