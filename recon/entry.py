@@ -86,3 +86,9 @@ def time_at_radius(start: Start, gm: float, radius: float) -> float:
     lifting = (float(start.velocity @ start.velocity) - sink**2) / now - gm / now**2
     discriminant = sink**2 + 2.0 * lifting * (radius - now)
     return -2.0 * (radius - now) / (sink + math.sqrt(discriminant)) if discriminant > 0.0 else -math.inf
+
+
+def coast_end(scenario: Scenario, start: Start, higher: float = 0.0) -> float:
+    """When the vehicle came down to the vacuum altitude, or to `higher` metres above it."""
+    radius = 1e3 * (scenario.site.radius_km + scenario.reconstruction.vacuum_altitude_km) + higher
+    return time_at_radius(start, scenario.planet.gm_m3_s2, radius)

@@ -1,20 +1,18 @@
 """A method's result as a dataset."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import xarray as xr
 
 from recon.airdata.flow import Angles, magnitude
-from recon.conditioning.edits import flag_attributes
-from recon.conditioning.events import Event
 from recon.conditioning.imu import ConditionedImu
-from recon.methods import Result
+from recon.descent.analysis import Descent
 from recon.planet import north_east_up
 from recon.problem import Problem
 from recon.profile import GAS, sigma_at_altitude
+from recon.stages import Result
 from recon.uncertain import Uncertain
-from scenarios.constants import Array, Mask
+from recon.variables import Variables, described, on_all_nodes, sample_variables
+from scenarios.constants import Mask
 from scenarios.files import provenance
 from scenarios.variables import VARIABLES, flight_dataset
 
@@ -70,68 +68,62 @@ def _put_trajectory(columns: Columns, result: Result, site_radius: float) -> Non
         columns.sigmas["quaternion"] = path.tilt.sigma
 
 
-def _sample_variables(imu: ConditionedImu) -> dict[str, xr.Variable]:
-    variables = {}
+def _sensor_variables(imu: ConditionedImu) -> Variables:
+    variables = {
+        "accel_zero": described("axis", imu.zero.measured, "m/s2", "accelerometers' reading with no drag")
+    }
     for name, samples in imu.samples.items():
-        dims = (f"{name}_time", "part" if name == "attitude" else "axis")
-        raw = {"units": RAW_UNITS[name], "long_name": f"{name} samples as recorded; increments as mean rates"}
-        variables[dims[0]] = xr.Variable(
-            dims[0], samples.time, {"units": "s", "long_name": "time from entry interface"}
+        variables |= sample_variables(
+            name, "part" if name == "attitude" else "axis", RAW_UNITS[name], samples
         )
-        variables[f"{name}_raw"] = xr.Variable(dims, samples.values.astype(np.float32), raw)
-        variables[f"{name}_edit"] = xr.Variable(
-            dims, samples.edits, flag_attributes(f"edits to the {name} samples")
+    return variables
+
+
+def _air_variables(result: Result, descent: Descent) -> Variables:
+    count, solution = len(result.flow.time), result.solution
+    variables = {}
+    for name in GAS:
+        units, long_name, _ = VARIABLES[name]
+        sigma = sigma_at_altitude(getattr(solution.air, name), result.flow.altitude[solution.rows])
+        variables[f"{name}_sigma_at_altitude"] = described(
+            "time",
+            on_all_nodes(sigma, solution.rows, count),
+            units,
+            f"1 sigma of measured {long_name} at a stated altitude",
         )
-    zero = {"units": "m/s2", "long_name": "mean accelerometer reading above the atmosphere"}
-    return variables | {"accel_zero": xr.Variable("axis", imu.zero.measured, zero)}
+    failed, extrapolated = np.zeros((2, count), dtype=np.uint8)
+    failed[solution.rows], extrapolated[descent.rows] = solution.unconverged, descent.air is not None
+    variables["unconverged"] = described("time", failed, "1", "1 where an iteration failed")
+    variables["extrapolated"] = described(
+        "time", extrapolated, "1", "1 where the air is extrapolated, not measured"
+    )
+    return variables
 
 
-def on_all_nodes(values: Array, rows: slice, count: int) -> Array:
-    full = np.full(count, np.nan)
-    full[rows] = values
-    return full
-
-
-def estimate_dataset(
-    problem: Problem, method: str, result: Result, events: Mapping[str, Event]
-) -> xr.Dataset:
+def estimate_dataset(problem: Problem, method: str, result: Result, descent: Descent) -> xr.Dataset:
     flow, solution = result.flow, result.solution
-    count, rows = len(flow.time), solution.rows
-    columns = Columns(count)
+    columns = Columns(len(flow.time))
     _put_trajectory(columns, result, problem.field.site_radius)
     columns.put("deceleration", result.deceleration, valid=flow.time >= problem.imu.force.span[0, 0])
-    for name, quantity in vars(solution.air).items():
-        columns.put(name, quantity, rows)
+    for rows, air in ((solution.rows, solution.air), (descent.rows, descent.air)):
+        for name, quantity in vars(air).items() if air else ():
+            columns.put(name, quantity, rows)
     if solution.angles:
-        columns.put_angles(solution.angles, rows)
+        columns.put_angles(solution.angles, solution.rows)
     elif flow.angles:
         columns.put_angles(flow.angles)
-    estimate = flight_dataset(
-        flow.time, columns.values, columns.sigmas, {name: e.time for name, e in events.items()}
-    )
-
-    variables = _sample_variables(problem.imu)
-    for name in GAS:
-        sigma = on_all_nodes(sigma_at_altitude(getattr(solution.air, name), flow.altitude[rows]), rows, count)
-        attrs = {
-            "units": VARIABLES[name][0],
-            "long_name": f"1 sigma of {VARIABLES[name][1]} at a stated altitude",
-        }
-        variables[f"{name}_sigma_at_altitude"] = xr.Variable("time", sigma, attrs)
-    failed = (on_all_nodes(solution.unconverged.astype(float), rows, count) == 1.0).astype(np.uint8)
-    variables["unconverged"] = xr.Variable(
-        "time", failed, {"units": "1", "long_name": "1 where an iteration failed"}
-    )
-    sigmas, bases = [event.sigma for event in events.values()], [event.basis for event in events.values()]
-    variables["event_time_sigma"] = xr.Variable(
-        "event", sigmas, {"units": "s", "long_name": "1 sigma of each event's time"}
-    )
-    variables["event_basis"] = xr.Variable(
-        "event", np.array(bases, dtype=str), {"long_name": "how each event was found"}
+    times = {name: event.time for name, event in descent.events.items()}
+    estimate = flight_dataset(flow.time, columns.values, columns.sigmas, times)
+    variables = (
+        _air_variables(result, descent)
+        | descent.variables
+        | result.variables
+        | _sensor_variables(problem.imu)
     )
     return estimate.assign(variables).assign_attrs(
         provenance("estimate", problem.scenario),
         method=method,
+        descent_atmosphere=problem.scenario.reconstruction.descent_atmosphere,
         synthetic=int(problem.record.synthetic),
         source=problem.record.source,
         warnings="\n".join(dict.fromkeys(problem.notes)),

@@ -7,7 +7,7 @@ import numpy as np
 from recon.capsule import Capsule
 from recon.conditioning.events import Event
 from recon.conditioning.imu import ConditionedImu, condition_imu
-from recon.entry import Start, choose_entry, start_of, time_at_radius
+from recon.entry import Start, choose_entry, coast_end, start_of
 from recon.planet import Field, field_of
 from recon.timeline import known_events
 from recon.trajectory.grid import Grid, make_grid
@@ -31,10 +31,7 @@ class Problem:
         """From the top of the atmosphere for as long as the sensors last. Sparse rows end at the parachute."""
         imu, settings = self.imu, self.scenario.reconstruction
         spans = np.vstack([imu.force.span, imu.rate.span]) if attitude and imu.rate else imu.force.span[:1]
-        vacuum = time_at_radius(
-            self.start, self.field.gm, self.field.site_radius + 1e3 * settings.vacuum_altitude_km
-        )
-        begin = min(max(float(spans[:, 0].max()), vacuum, EARLIEST), 0.0)
+        begin = min(max(float(spans[:, 0].max()), coast_end(self.scenario, self.start), EARLIEST), 0.0)
         end = min(float(spans[:, 1].min()), imu.entry_end if imu.sparse else np.inf)
         if "touchdown" in self.known:
             end = min(end, self.known["touchdown"].time)

@@ -1,7 +1,5 @@
 """The atmosphere against altitude."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import xarray as xr
 
@@ -34,33 +32,45 @@ def sigma_at_altitude(quantity: Uncertain, altitude: Uncertain) -> Array:
     return chain(quantity.value, (1.0, quantity), (-gradient * quantity.value, altitude)).sigma
 
 
+def _on_grid(grid: Array, heights: Array, values: Array, sigma: Array) -> tuple[Array, Array]:
+    level = np.exp(np.interp(grid, heights, np.log(values)))
+    return level, level * np.interp(grid, heights, sigma / values)
+
+
 def altitude_profile(estimate: xr.Dataset, step: float = 250.0) -> xr.Dataset:
-    """Density, pressure and temperature every `step` metres, from the top down.
+    """Density, pressure and temperature every `step` metres, from the top down to the site's radius.
 
     Where a lifting vehicle passed one altitude several times, its first pass is used. The sigmas are those
-    at the stated altitude, and so are larger than the estimate's own, which are at the stated time.
+    at the stated altitude, and so are larger than the estimate's own, which are at the stated time. Below the
+    parachute `extrapolated` is 1.
     """
     check_dataset(estimate, "estimate", "estimate")
     if not step >= 1.0:
         raise InputError(f"step: {step} is refused. Give the spacing in metres, 1 or more.")
-    rows = first_descent(estimate.altitude.values, np.isfinite(estimate.density.values))
-    heights = estimate.altitude.values[rows]
-    grid = step * np.arange(np.floor(heights[-1] / step), np.ceil(heights[0] / step) - 1.0, -1.0)
+    altitude = estimate.altitude.values
+    rows = first_descent(altitude, np.isfinite(estimate.density.values) & (estimate.extrapolated.values == 0))
+    heights, extended = altitude[rows], "descent_altitude" in estimate.coords
+    lowest = min(heights[0], 0.0) if extended else heights[0]
+    grid = step * np.arange(np.floor(heights[-1] / step), np.ceil(lowest / step) - 1.0, -1.0)
+    below = grid < heights[0]
 
-    def gridded(values: Array) -> Array:
-        return np.asarray(np.interp(grid, heights, values[rows]))
-
-    columns: dict[str, tuple[Array, Mapping[str, str]]] = {
-        name: (gridded(estimate[name].values), estimate[name].attrs)
-        for name in ("radius", "time", "latitude")
-    }
-    east = np.unwrap(np.nan_to_num(estimate.longitude.values), period=360.0)
-    columns["longitude"] = gridded(east) % 360.0, estimate.longitude.attrs
+    flown = first_descent(altitude, np.isfinite(altitude))
+    east = np.unwrap(estimate.longitude.values, period=360.0)
+    track = {"time": estimate.time.values, "latitude": estimate.latitude.values, "longitude": east}
+    columns = {"radius": (grid + float(estimate.radius[0] - altitude[0]), estimate.radius.attrs)}
+    for name, values in track.items():
+        passed = np.interp(grid, altitude[flown], values[flown], left=np.nan)
+        columns[name] = passed % 360.0 if name == "longitude" else passed, estimate[name].attrs
     for name in GAS:
-        values, sigma = estimate[name].values, estimate[f"{name}_sigma_at_altitude"]
-        level = np.exp(gridded(np.log(values)))
+        at_altitude = estimate[f"{name}_sigma_at_altitude"]
+        level, sigma = _on_grid(grid, heights, estimate[name].values[rows], at_altitude.values[rows])
+        if below.any():
+            model = f"{estimate.attrs['descent_atmosphere']}_{name}"
+            layer = [estimate[key].values[::-1] for key in ("descent_altitude", model, f"{model}_sigma")]
+            level[below], sigma[below] = _on_grid(grid[below], *layer)
         columns[name] = level, estimate[name].attrs
-        columns[f"{name}_sigma"] = level * gridded(sigma.values / values), sigma.attrs
+        columns[f"{name}_sigma"] = sigma, estimate[f"{name}_sigma"].attrs
     variables = {name: ("altitude", values, dict(attrs)) for name, (values, attrs) in columns.items()}
+    marks = {"extrapolated": ("altitude", below.astype(np.uint8), estimate.extrapolated.attrs)}
     coords = {"altitude": ("altitude", grid, estimate.altitude.attrs)}
-    return xr.Dataset(variables, coords, estimate.attrs | {"content": "profile"})
+    return xr.Dataset(variables | marks, coords, estimate.attrs | {"content": "profile"})

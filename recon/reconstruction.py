@@ -6,7 +6,7 @@ from dataclasses import replace
 import xarray as xr
 
 from recon.airdata.surface import anchored_at_surface, surface_of
-from recon.conditioning.events import Event
+from recon.descent.analysis import analyse_descent
 from recon.estimate import estimate_dataset
 from recon.methods import METHODS, check_name, choose_method
 from recon.problem import prepare
@@ -39,8 +39,8 @@ def reconstruct(scenario: Scenario, record: Record | xr.Dataset, method: str = "
             scenario, surface_of(scenario, problem.record), result.flow[solution.rows], solution.air
         )
         result = replace(result, solution=replace(solution, air=air))
-    events = {"entry": Event(0.0, 0.0, "reported"), **problem.known}
-    estimate = estimate_dataset(problem, method, result, events)
+    descent = analyse_descent(problem, result.flow, result.deceleration, result.solution)
+    estimate = estimate_dataset(problem, method, result, descent)
     for note in dict.fromkeys(problem.notes):
         warnings.warn(note, ReconstructionWarning, stacklevel=2)
     return estimate

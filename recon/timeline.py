@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,6 +20,7 @@ TRIGGERS = {
     "start_speed_m_s": "speed",
     "start_height_m": "altitude",
 }
+PAST_PEAK = 1.25
 
 
 def parachute_name(scenario: Scenario) -> str:
@@ -26,15 +28,16 @@ def parachute_name(scenario: Scenario) -> str:
 
 
 def known_events(scenario: Scenario, record: Record, mortar: Event | None) -> dict[str, Event]:
-    events = {
-        name: Event(time - scenario.entry.time_s, 0.0, "reported") for name, time in record.events.items()
-    }
+    """What the record reports, with the mortar. A landing fix is tagged with the time of touchdown."""
+    times = {"touchdown": float(fix.time.min()) for fix in record.holding("radius").values() if len(fix.time)}
+    times |= record.events
+    events = {name: Event(time - scenario.entry.time_s, 0.0, "reported") for name, time in times.items()}
     return events | ({parachute_name(scenario): mortar} if mortar else {})
 
 
 def _falls_to(time: Array, quantity: Uncertain, level: float, after: float) -> Event | None:
     values = np.where(np.isfinite(quantity.value), quantity.value, np.inf)
-    past_peak = np.fmax.accumulate(quantity.value) > 1.5 * level
+    past_peak = np.fmax.accumulate(quantity.value) > PAST_PEAK * level
     for row in np.flatnonzero((values <= level) & past_peak & (time >= after))[:1]:
         earlier = max(int(np.searchsorted(time, time[row] - 2.0)), 0)
         if earlier == row or not level < values[row - 1] < np.inf:
@@ -78,13 +81,27 @@ def timeline(
     return events
 
 
-def mass_and_area(scenario: Scenario, events: Mapping[str, Event], time: Array) -> tuple[Uncertain, Array]:
-    """The body at each time. Propellant is not counted."""
+@dataclass(frozen=True)
+class Body:
+    """The vehicle without its canopy, with a row for each time. Propellant is not counted."""
+
+    mass: Uncertain
+    area: Array
+    inertia: Array
+    centre_of_mass: Array
+    drag_coefficient: Array  # NaN while a table holds
+
+
+def body_at(scenario: Scenario, events: Mapping[str, Event], time: Array) -> Body:
     vehicle = scenario.vehicle
-    mass, area = np.full(len(time), vehicle.mass_kg), np.full(len(time), vehicle.reference_area_m2)
+    mass = np.full(len(time), vehicle.mass_kg)
+    keys = ("reference_area_m2", "inertia_kg_m2", "centre_of_mass_m", "drag_coefficient")
+    columns = {key: np.repeat([getattr(vehicle, key, np.nan)], len(time), axis=0) for key in keys}
     for name, segment in scenario.sequence().items():
         if name in events:
             after = time > events[name].time
             mass -= segment.mass_drop_kg * after
-            area[after] = segment.reference_area_m2 or area[after]
-    return constant_error("mass", vehicle.mass_sigma * vehicle.mass_kg) + mass, area
+            for key, column in columns.items():
+                if getattr(segment, key) is not None:
+                    column[after] = getattr(segment, key)
+    return Body(constant_error("mass", vehicle.mass_sigma * vehicle.mass_kg) + mass, *columns.values())

@@ -142,3 +142,11 @@ def smooth_error(source: str, sigma: Array | float, place: Array, count: int = 1
     if not np.any(sigma):
         return Uncertain(np.zeros_like(place))
     return error(source, sigma * smooth_modes(place, count))
+
+
+def joined(parts: list[tuple[slice, Uncertain]], count: int) -> Uncertain:
+    """Stretches of one series, NaN elsewhere. Only the sigmas are kept, not how they correlate."""
+    value, sigma = np.full(count, np.nan), np.zeros(count)
+    for rows, part in parts:
+        value[rows], sigma[rows] = part.value, part.sigma
+    return Uncertain(value, {"sigma alone": sigma[None]})

@@ -25,6 +25,7 @@ class RealFlight:
     contents: str
     landing: tuple[float, float, float, float]  # time in s, radius in m, latitude and longitude in degrees
     weather: dict[str, float] = field(default_factory=dict)
+    events: dict[str, float] = field(default_factory=dict)
 
 
 FLIGHTS = {
@@ -45,6 +46,7 @@ FLIGHTS = {
         "lacks the 200 Hz increments and the radar, and is too sparse to integrate past the parachute.",
         landing=(446.1, 3376340.0, 68.218394, 234.248710),  # Dutta Table 2; NAIF
         weather={"surface_pressure": 855.0},  # the mean of sol 1
+        events={"backshell": 404.9},  # Desai et al., in Dutta Table 2
     ),
 }
 
@@ -64,7 +66,7 @@ def flight_record(name: str) -> Record:
     for sensor, values in (("fix", fix), ("weather", flight.weather)):
         if values:
             streams[sensor] = Stream(np.array([time]), {key: np.array([values[key]]) for key in values})
-    return Record(streams, source=flight.credit)
+    return Record(streams, events=flight.events, source=flight.credit)
 
 
 def flight_profile(name: str) -> "xr.Dataset":

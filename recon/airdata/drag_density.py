@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recon.airdata.flow import Air, Angles, Flow, air_from, magnitude
+from recon.airdata.flow import Air, Angles, Flow, Solution, air_from, trigger_conditions
 from recon.airdata.hydrostatic import Column, column_along, hydrostatic_pressure
 from recon.airdata.ratios import Ratios
 from recon.capsule import Capsule, tabulated
 from recon.conditioning.events import Event
-from recon.timeline import mass_and_area, timeline
+from recon.timeline import body_at, timeline
 from recon.uncertain import Uncertain, chain
 from scenarios import InputError
 from scenarios.aero.table import AXIAL
@@ -20,16 +20,6 @@ WEAKEST = 5.0  # the profile starts where the signal stays above this many sigma
 TOLERANCE, MOST_ITERATIONS = 1e-6, 40
 ERROR_PASSES = 2  # each takes the errors' feedback through the table one order further; it is a tenth or less
 FIRST_SOUND_SPEED = 220.0  # m/s, only to start the iteration
-
-
-@dataclass(frozen=True)
-class Solution:
-    """The air over some of a flow's nodes."""
-
-    rows: slice
-    air: Air
-    angles: Angles | None  # if this stage measured them
-    unconverged: Mask
 
 
 def measurable(signal: Uncertain, what: str) -> slice:
@@ -100,18 +90,12 @@ class DragProblem:
                 f"At {flow.time[worst]:.1f} s the attitude is {np.degrees(alpha.value[worst]):.0f} degrees from the "
                 "flow, yet the record shows drag on the heat shield. Check the entry attitude and the gyros' unit."
             )
-        conditions = {
-            "speed": magnitude(flow.path.velocity.exact),
-            "altitude": flow.altitude.exact,
-            "deceleration": self.deceleration.exact,
-            "mach": air.mach.exact,
-            "dynamic_pressure": air.dynamic_pressure.exact,
-        }
-        mass, area = mass_and_area(scenario, timeline(scenario, self.known, flow.time, conditions), flow.time)
-        parts = [self.deceleration, flow.airspeed, flow.altitude, mass]
+        conditions = trigger_conditions(flow, self.deceleration, air)
+        body = body_at(scenario, timeline(scenario, self.known, flow.time, conditions), flow.time)
+        parts = [self.deceleration, flow.airspeed, flow.altitude, body.mass]
         if errors:
             axial *= self.capsule.axial_error(air.mach.value, air.knudsen.value) + 1.0
         deceleration, airspeed, altitude, mass = parts if errors else (part.exact for part in parts)
-        density = drag_density(deceleration, airspeed, axial, mass, area)
+        density = drag_density(deceleration, airspeed, axial, mass, body.area)
         pressure = hydrostatic_pressure(column, density, noise)
         return air_from(scenario, density, pressure, airspeed, altitude), angles, failed

@@ -52,6 +52,7 @@ class Flow:
 
     path: Trajectory
     altitude: Uncertain
+    wind: Uncertain
     airspeed: Uncertain
     angles: Angles | None
 
@@ -61,7 +62,11 @@ class Flow:
 
     def __getitem__(self, rows: slice) -> "Flow":
         return Flow(
-            self.path[rows], self.altitude[rows], self.airspeed[rows], self.angles and self.angles[rows]
+            self.path[rows],
+            self.altitude[rows],
+            self.wind[rows],
+            self.airspeed[rows],
+            self.angles and self.angles[rows],
         )
 
 
@@ -81,9 +86,10 @@ def _inertial_angles(path: Trajectory, air: Uncertain) -> Angles | None:
 
 
 def flow_along(scenario: Scenario, path: Trajectory) -> Flow:
-    air = path.velocity - forecast_wind(scenario, path.position.value)
+    wind = forecast_wind(scenario, path.position.value)
+    air = path.velocity - wind
     altitude = magnitude(path.position) - 1e3 * scenario.site.radius_km
-    return Flow(path, altitude, magnitude(air), _inertial_angles(path, air))
+    return Flow(path, altitude, wind, magnitude(air), _inertial_angles(path, air))
 
 
 @dataclass(frozen=True)
@@ -96,6 +102,29 @@ class Air:
     dynamic_pressure: Uncertain
     mach: Uncertain
     knudsen: Uncertain
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The air over some of a flow's nodes."""
+
+    rows: slice
+    air: Air
+    angles: Angles | None  # if this stage measured them
+    unconverged: Mask
+
+
+def trigger_conditions(flow: Flow, deceleration: Uncertain, air: Air) -> dict[str, Uncertain]:
+    """What segments are triggered on, without errors."""
+    found = {
+        "altitude": flow.altitude,
+        "deceleration": deceleration,
+        "mach": air.mach,
+        "dynamic_pressure": air.dynamic_pressure,
+    }
+    return {name: quantity.exact for name, quantity in found.items()} | {
+        "speed": magnitude(flow.path.velocity.exact)
+    }
 
 
 def gas_constant(scenario: Scenario, altitude: Uncertain) -> Uncertain:

@@ -15,7 +15,7 @@ from recon.conditioning.resampling import FEWEST, to_signal
 from recon.conditioning.samples import SPARSE, Samples, tidy
 from recon.conditioning.signal import Signal
 from recon.conditioning.zero import Zero, calibrate_zero, prior_zero
-from recon.entry import Start, time_at_radius
+from recon.entry import Start, coast_end
 from scenarios import InputError, Record, Scenario
 from scenarios.constants import Array, Indices
 from scenarios.errors import suggest
@@ -142,13 +142,10 @@ def condition_imu(scenario: Scenario, record: Record, start: Start, notes: list[
     gain = gain[np.minimum(np.searchsorted(accel.time, force.centre), len(gain) - 1)]
     zero = prior_zero(triad)
     if scenario.reconstruction.zero_offset:
-        vacuum = 1e3 * (scenario.site.radius_km + scenario.reconstruction.vacuum_altitude_km)
-        coast_end = time_at_radius(start, scenario.planet.gm_m3_s2, vacuum)
-        growth_time = coast_end - time_at_radius(
-            start, scenario.planet.gm_m3_s2, vacuum + THERMOSPHERE_HEIGHT
-        )
+        vacuum = coast_end(scenario, start)
+        growth_time = vacuum - coast_end(scenario, start, THERMOSPHERE_HEIGHT)
         if math.isfinite(growth_time):
-            force, zero = calibrate_zero(force, gain, triad, coast_end, growth_time, notes)
+            force, zero = calibrate_zero(force, gain, triad, vacuum, growth_time, notes)
     notes += describe_edits(samples)
     return ConditionedImu(
         sheet, force, rate, recorded, gain, zero, mortar, min(quiet, force.span[0, 1]), samples, sparse

@@ -74,7 +74,8 @@ def best_half_width(signal: Signal, channel: int, time: Array, end: float, loss_
     return np.asarray(HALF_WIDTHS[np.argmin(cost + (loss_rate * widths * size) ** 2, axis=0)])
 
 
-def _fit(signal: Signal, channel: int, time: Array, end: Array, half_width: Array) -> Array:
+def local_fit(signal: Signal, channel: int, time: Array, end: Array, half_width: Array) -> Array:
+    """Rows as `_regress` gives them, from data before `end`."""
     first, last = signal.span[channel]
     rows = slice(*np.searchsorted(signal.centre, [first, last]))
     columns = np.array([values[rows, channel] for values in (signal.mean, signal.noise, signal.memory)])
@@ -84,15 +85,11 @@ def _fit(signal: Signal, channel: int, time: Array, end: Array, half_width: Arra
     )
 
 
-def smoothed_value(signal: Signal, channel: int, time: Array, end: Array, half_width: Array) -> Array:
-    return np.asarray(_fit(signal, channel, time, end, half_width)[0])
-
-
 def smoothed(
     signal: Signal, channel: int, time: Array, end: Array, half_width: Array, loss: Array | float, source: str
 ) -> Uncertain:
     """The channel at `time`, from data before `end`. `loss` is any error besides the noise."""
-    value, white, per_jitter = _fit(signal, channel, time, end, half_width)
+    value, white, per_jitter = local_fit(signal, channel, time, end, half_width)
     variance = white + signal.jitter[channel] * per_jitter + loss**2
     variance += (
         _ripple(

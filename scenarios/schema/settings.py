@@ -56,5 +56,11 @@ class Reconstruction(Section):
     """Unknown temperature gradient in that layer, which sets the top pressure's sigma."""
     surface_layer_sigma_k: NonNegative = 8.0
     """Uncertainty of the mean temperature between the parachute and the ground."""
+    descent_atmosphere: Literal["exponential", "isothermal"] = "exponential"
+    """Which extrapolation below the parachute goes on the time axis and into `profile.csv`."""
+    descent_lapse_sigma_k_km: NonNegative = 2.0
+    """Rms temperature gradient below the parachute, which sets the sigmas of both extrapolations."""
+    mach_aiding: Switch = True
+    """For `pressure`: use the IMU's Mach number as a measurement. `false` solves from the ports alone."""
     roughness_per_km: Relative = 0.002
     """Relative density structure that is lost for each km that is bridged or smoothed over."""

@@ -1,0 +1,102 @@
+"""The aerodynamic coefficients as flown, beside the table's at the same flow (Karlgaard III.C.4)."""
+
+import math
+
+import numpy as np
+
+from recon.airdata.flow import Air, Angles, Flow, Solution, trigger_conditions
+from recon.airdata.sensed import angular_motion, lateral_force
+from recon.capsule import tabulated
+from recon.problem import Problem
+from recon.timeline import Body, body_at, timeline
+from recon.uncertain import Uncertain, chain, constant_error, error, smooth_error
+from recon.variables import Variables, series
+from scenarios.aero.table import AXIAL, DAMPING, MOMENT, NORMAL
+
+LONG_NAMES = {
+    "axial": "C_A, along body -x",
+    "side": "C_Y, along body y",
+    "normal": "C_N, along body -z",
+    "roll": "C_l, about body x through the centre of mass",
+    "pitch": "C_m, about body y through the centre of mass",
+    "yaw": "C_n, about body z through the centre of mass",
+}
+
+
+def _flown_coefficients(
+    problem: Problem, flow: Flow, air: Air, body: Body, deceleration: Uncertain
+) -> dict[str, Uncertain]:
+    """Forces from the accelerometers, and moments from Euler's equations.
+
+    The record does not say when thrusters fired. With steering, their whole authority is in the moments' sigma.
+    """
+    scenario, time = problem.scenario, flow.time
+    per_acceleration = body.mass / (air.dynamic_pressure * body.area)
+    y, z = lateral_force(problem.imu, problem.capsule, time, deceleration.value)
+    flown = {
+        "axial": deceleration * per_acceleration,
+        "side": y * per_acceleration,
+        "normal": -z * per_acceleration,
+    }
+    rate, turning = angular_motion(problem.imu, problem.capsule, time, deceleration.value)
+    gyroscopic = np.cross(rate, body.inertia * rate)
+    authority = math.radians(scenario.steering.acceleration_limit_deg_s2) if scenario.steering else 0.0
+    for axis, name in enumerate(("roll", "pitch", "yaw")):
+        unexplained = turning[axis] + constant_error(f"thrusters, {name}", authority / 3.0**0.5)
+        torque = unexplained * body.inertia[:, axis] + gyroscopic[:, axis]
+        flown[name] = torque / (air.dynamic_pressure * (body.area * scenario.vehicle.diameter_m))
+    return flown
+
+
+def _table_coefficients(
+    problem: Problem, flow: Flow, air: Air, angles: Angles, body: Body, deceleration: Uncertain
+) -> dict[str, Uncertain]:
+    """Their sigmas hold the table's stated errors, the flow's, and the centre of mass's."""
+    capsule = problem.capsule
+    vehicle, sigma, mach = problem.scenario.vehicle, problem.scenario.aerodynamics.sigma, air.mach.value
+    total = angles.total
+    total = Uncertain(np.maximum(total.value, 1e-3), total.errors)
+    axial, normal, moment = (
+        tabulated(capsule.table, n, air.mach, air.knudsen, total) for n in (AXIAL, NORMAL, MOMENT)
+    )
+    axial *= capsule.axial_error(mach, air.knudsen.value) + 1.0
+    normal *= capsule.normal_error(mach) + 1.0
+    moment *= smooth_error("moment coefficient", sigma.moment, np.log(mach) / sigma.log_mach_length) + 1.0
+
+    alpha, beta = angles.alpha.value, angles.beta.value
+    sine = chain(np.sin(total.value), (np.cos(total.value), total))
+    towards_y = chain(np.sin(beta), (np.cos(beta), angles.beta)) / sine
+    towards_z = chain(np.sin(alpha) * np.cos(beta), (np.cos(alpha) * np.cos(beta), angles.alpha)) / sine
+    offset = error("centre of mass", vehicle.centre_of_mass_sigma_m * np.eye(3)[1:, None])
+    x, y, z = ((-(offset + body.centre_of_mass) / vehicle.diameter_m)[:, n] for n in range(3))  # to the nose
+    rate = angular_motion(problem.imu, capsule, flow.time, deceleration.value)[0]
+    damping = tabulated(capsule.table, DAMPING, air.mach.exact, air.knudsen.exact, total.exact).value
+    damping = (damping * vehicle.diameter_m / (2.0 * flow.airspeed.value))[:, None] * rate
+    restoring = moment + x * normal
+    return {
+        "axial": axial,
+        "side": -normal * towards_y,
+        "normal": normal * towards_z,
+        "roll": normal * (z * towards_y - y * towards_z),
+        "pitch": restoring * towards_z - z * axial + damping[:, 1],
+        "yaw": y * axial - restoring * towards_y + damping[:, 2],
+    }
+
+
+def coefficient_variables(
+    problem: Problem, flow: Flow, deceleration: Uncertain, solution: Solution
+) -> Variables:
+    assert solution.angles is not None
+    count, rows, air = len(flow.time), solution.rows, solution.air
+    flow, deceleration = flow[rows], deceleration[rows]
+    events = timeline(problem.scenario, problem.known, flow.time, trigger_conditions(flow, deceleration, air))
+    body = body_at(problem.scenario, events, flow.time)
+    flown = _flown_coefficients(problem, flow, air, body, deceleration)
+    table = _table_coefficients(problem, flow, air, solution.angles, body, deceleration)
+    variables: Variables = {}
+    for name, long_name in LONG_NAMES.items():
+        variables |= series(f"{name}_coefficient", "1", long_name, flown[name], rows, count)
+        variables |= series(
+            f"{name}_coefficient_table", "1", f"the table's {long_name}", table[name], rows, count
+        )
+    return variables

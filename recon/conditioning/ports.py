@@ -1,0 +1,87 @@
+"""Heat-shield pressures: spikes edited, zeroed in flight, smoothed, and brought to one time (Karlgaard IV.A.2)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, median_filter
+
+from recon.conditioning import screening
+from recon.conditioning.edits import Edit
+from recon.conditioning.resampling import to_signal
+from recon.conditioning.samples import Samples, tidy
+from recon.conditioning.signal import Signal
+from recon.conditioning.smoothing import local_fit
+from scenarios import InputError, Record, Scenario
+from scenarios.constants import Array
+from scenarios.schema.sensors import PressurePorts
+
+SPIKE_SIGMAS = 5.0
+FEWEST_ZERO_SAMPLES = 16
+QUIETEST = 0.01  # Pa: no port is taken as better than this
+
+
+@dataclass(frozen=True)
+class ConditionedPorts:
+    sheet: PressurePorts
+    samples: Samples
+    signal: Signal
+    noise: float  # of one sample
+    zero: Array  # each port's reading above the atmosphere, or 0 if the record starts too late
+    zero_sigma: Array
+
+    def at(self, time: Array, end: float, half_width: Array) -> tuple[Array, Array]:
+        """Pressures at the ports, a row for each time, and their variances.
+
+        The window is symmetric, so it shifts no phase. Each port is read off at its own time, which undoes the
+        skew between ports and, to first order, the tube's lag.
+        """
+        values, variances = np.zeros((2, len(time), len(self.zero)))
+        for port in np.flatnonzero(np.isfinite(self.signal.span[:, 0])):
+            tagged = time + self.sheet.lag_s - port * self.sheet.skew_s
+            value, variance, _ = local_fit(self.signal, port, tagged, np.full(len(time), end), half_width)
+            values[:, port] = value - self.zero[port]
+            variances[:, port] = variance + self.signal.guessed[self.signal.row(tagged), port] ** 2
+        return values, variances
+
+
+def _flag_spikes(samples: Samples, noise: float) -> None:
+    """Pressure is smooth from sample to sample, so a spike stands out from the cubic through its neighbours."""
+    for port in range(samples.values.shape[1]):
+        rows = np.flatnonzero(samples.good[:, port])
+        if len(rows) > 25:
+            miss = np.abs(np.diff(samples.values[rows, port], 4)) / 6.0
+            usual = np.maximum(1.4 * noise, 1.5 * median_filter(miss, size=21, mode="mirror"))
+            spikes = (miss > SPIKE_SIGMAS * usual) & (miss == maximum_filter1d(miss, 5))
+            samples.flag(Edit.OUTLIER, rows[2:-2][spikes], port)
+
+
+def condition_ports(
+    scenario: Scenario, record: Record, coast_end: float, entry_end: float
+) -> ConditionedPorts:
+    name, stream = next(iter(record.holding("port_pressure").items()))
+    sheets = scenario.sheets(PressurePorts)
+    sheet = sheets.get(name, next(iter(sheets.values())))
+    samples = tidy(stream, "port_pressure", scenario.entry.time_s, name)
+    count = samples.values.shape[1]
+    if count != len(sheet.ports_m):
+        raise InputError(
+            f"The record's '{name}' has {count} ports, and the scenario's ports_m places {len(sheet.ports_m)}. "
+            "Give one position for each column."
+        )
+    step = sheet.range_pa / 2.0**sheet.bits if sheet.range_pa and sheet.bits else 0.0
+    noise = math.hypot(sheet.noise_pa, step / 12.0**0.5, QUIETEST)
+    sigma = np.full(samples.values.shape, noise)
+    screening.flag_saturated(samples, sheet.range_pa or math.inf)
+    screening.flag_stuck(samples, range(count), np.full(sigma.shape, step))
+    screening.flag_outliers(samples, sigma)
+    _flag_spikes(samples, noise)
+
+    coast = samples.good & (samples.time <= coast_end)[:, None]
+    taken = coast.sum(axis=0)
+    zeroed = taken >= FEWEST_ZERO_SAMPLES
+    zero = zeroed * np.where(coast, samples.values, 0.0).sum(axis=0) / np.maximum(taken, 1)
+    zero_sigma = np.where(zeroed, noise / np.sqrt(np.maximum(taken, 1)), sheet.bias_pa)
+    return ConditionedPorts(
+        sheet, samples, to_signal(samples, sigma, entry_end, None), noise, zero, zero_sigma
+    )

@@ -1,0 +1,1 @@
+"""Below the parachute: the air to the ground, the canopy's drag and inflation, and the later events."""

@@ -1,0 +1,153 @@
+"""From a method's measured air to the whole flight's: the extrapolation, the events and the canopy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from recon.airdata.flow import Air, Flow, Solution, air_from, magnitude
+from recon.airdata.surface import surface_of
+from recon.conditioning.events import Event
+from recon.descent import parachute
+from recon.descent.atmosphere import Layer, exponential, isothermal, lowest_air
+from recon.descent.events import flight_events, peak_deceleration
+from recon.problem import Problem
+from recon.profile import GAS
+from recon.timeline import parachute_name
+from recon.uncertain import Uncertain, constant_error, joined
+from recon.variables import Variables, described, series, with_sigma
+
+EVENT_QUANTITIES = {
+    "altitude": ("m", "height above the site's radius"),
+    "speed": ("m/s", "planet-relative speed"),
+    "deceleration": ("m/s2", "axial deceleration"),
+    "mach": ("1", "Mach number"),
+    "dynamic_pressure": ("Pa", "dynamic pressure"),
+}
+
+
+@dataclass(frozen=True)
+class Descent:
+    rows: slice  # the nodes below the measured air
+    air: Air | None  # extrapolated, on those nodes
+    events: dict[str, Event]
+    variables: Variables
+
+
+def _layer_variables(layers: dict[str, Layer]) -> Variables:
+    variables = {}
+    for model, layer in layers.items():
+        above = layer.altitude >= 0.0
+        variables["descent_altitude"] = described(
+            "descent_altitude", layer.altitude[above], "m", "height above the site's radius"
+        )
+        for name, units in zip(GAS, ("kg/m3", "Pa", "K"), strict=True):
+            quantity, long_name = getattr(layer, name), f"{name}, extrapolated: {layer.basis}"
+            variables |= with_sigma(
+                f"{model}_{name}",
+                "descent_altitude",
+                units,
+                long_name,
+                quantity.value[above],
+                quantity.sigma[above],
+            )
+    return variables
+
+
+def _event_variables(
+    events: dict[str, Event], flow: Flow, conditions: dict[str, Uncertain], entry_end: float
+) -> Variables:
+    """The state at each event, as in Dutta's Table 2. The sigmas include that of the event's time."""
+    times, timing = np.array([[event.time, event.sigma] for event in events.values()]).T
+    variables = {
+        "event_time_sigma": described("event", timing, "s", "1 sigma of each event's time"),
+        "event_basis": described(
+            "event", np.array([e.basis for e in events.values()], dtype=str), None, "how each event was found"
+        ),
+    }
+    outside = np.where(times > flow.time[-1] + 0.25, np.nan, 0.0)
+    for name, (units, long_name) in EVENT_QUANTITIES.items():
+        quantity = conditions[name]
+        # A force jumps at an event. The table has its value just before.
+        jumps = np.array(
+            [name == "deceleration" and key not in ("entry", "peak_deceleration") for key in events]
+        )
+        when = np.where(jumps, np.where(np.abs(times - entry_end) < 0.5, entry_end, times - 0.4), times)
+        value, before = (np.interp(when - lead, flow.time, quantity.value) for lead in (0.0, 1.0))
+        sigma = np.hypot(np.interp(when, flow.time, quantity.sigma), np.nan_to_num(value - before) * timing)
+        variables |= with_sigma(
+            f"event_{name}", "event", units, f"{long_name} at each event", value + outside, sigma + outside
+        )
+    return variables
+
+
+def _canopy_variables(
+    problem: Problem, flow: Flow, deceleration: Uncertain, rows: slice, air: Air, events: dict[str, Event]
+) -> Variables:
+    scenario, time = problem.scenario, flow.time[rows]
+    canopy, variables = parachute.first_canopy(scenario), {}
+    full = np.flatnonzero(parachute.under_canopy(scenario, events, time))
+    if canopy is None:
+        return {}
+    if len(full) > 1:
+        own = slice(full[0], full[-1] + 1)
+        area = parachute.canopy_drag_area(
+            problem.capsule,
+            events,
+            time[own],
+            deceleration[rows][own],
+            air.dynamic_pressure[own],
+            air.mach.value[own],
+        )
+        swing = constant_error("parachute swing", np.radians(canopy.swing_deg) ** 2) + 1.0
+        coefficient = area * swing / parachute.nominal_area(canopy)
+        mean = coefficient.dot(np.gradient(time[own]) / np.gradient(time[own]).sum())
+        nodes = slice(rows.start + own.start, rows.start + own.stop)
+        variables |= series(
+            "parachute_drag", "1", "C_D0, on the canopy's nominal area", coefficient, nodes, len(flow.time)
+        )
+        variables |= with_sigma(
+            "parachute_drag_mean", (), "1", "mean C_D0 under the full canopy", mean.value, mean.sigma
+        )
+    kick = scenario.segments[parachute_name(scenario)].kick_s
+    if inflation := parachute.fit_inflation(canopy, problem.imu, time, air, kick):
+        variables |= with_sigma(
+            "inflation_start", (), "s", "time at which inflation starts", *inflation.start
+        )
+        variables |= with_sigma(
+            "inflation_duration", (), "s", "time from then to full inflation", *inflation.duration
+        )
+    return variables
+
+
+def analyse_descent(problem: Problem, flow: Flow, deceleration: Uncertain, solution: Solution) -> Descent:
+    scenario, count = problem.scenario, len(flow.time)
+    rows, air, variables = slice(solution.rows.stop, count), None, {}
+    if lowest := lowest_air(scenario, flow[solution.rows], solution.air, float(flow.altitude.value.min())):
+        layers = {
+            "exponential": exponential(lowest, surface_of(scenario, problem.record)),
+            "isothermal": isothermal(lowest),
+        }
+        variables = _layer_variables(layers)
+        if count - rows.start > 1:
+            below = flow[rows]
+            density, pressure = layers[scenario.reconstruction.descent_atmosphere].along(below.altitude)
+            air = air_from(
+                scenario, density, pressure, parachute.descent_airspeed(problem.field, below), below.altitude
+            )
+
+    conditions = {
+        "altitude": flow.altitude,
+        "speed": magnitude(flow.path.velocity),
+        "deceleration": deceleration,
+    }
+    for name in ("mach", "dynamic_pressure"):
+        parts = [(solution.rows, getattr(solution.air, name))] + ([(rows, getattr(air, name))] if air else [])
+        conditions[name] = joined(parts, count)
+    events = flight_events(scenario, problem.imu, problem.known, flow.time, conditions)
+    if air:
+        variables |= _canopy_variables(problem, flow, deceleration, rows, air, events)
+    events["peak_deceleration"] = peak_deceleration(flow.time, deceleration, problem.imu.entry_end)
+    events = dict(sorted(events.items(), key=lambda item: item[1].time))
+    return Descent(
+        rows, air, events, variables | _event_variables(events, flow, conditions, problem.imu.entry_end)
+    )

@@ -1,0 +1,87 @@
+"""The events after the mortar, found in the deceleration where they leave a step."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from recon.conditioning.events import Event
+from recon.conditioning.imu import ConditionedImu
+from recon.timeline import inferred
+from recon.uncertain import Uncertain
+from scenarios import Scenario
+from scenarios.constants import Array
+from scenarios.schema.vehicle import Segment
+
+HALF_STEP = 0.25  # s on each side of a step
+CLEAR = 8.0  # a step stands this many times above the usual change, and the next largest
+SETTLING = 4.0  # s after a canopy's mortar in which its own inflation is the largest step
+
+
+def _step(imu: ConditionedImu, start: float, end: float, sign: float, least: float) -> Event | None:
+    """The largest rise (`sign` 1) or fall of the deceleration, if it is over the share `least` and stands out."""
+    force = imu.force
+    time = np.arange(start, min(end, force.span[0, 1] - 2.0 * HALF_STEP), 0.02)
+    if len(time) < 50:
+        return None
+    marks = time + HALF_STEP * np.arange(-2, 2)[:, None]
+    first, before, after, last = (
+        -force.between(force.mean[:, :1], mark, mark + HALF_STEP)[:, 0] for mark in marks
+    )
+    rise = sign * (after - before) / (np.abs(after) + np.abs(before) + 1e-9)
+    rise -= np.median(rise)
+    best = int(np.argmax(rise))
+    if rise[best] < max(0.5 * least, CLEAR * float(np.median(np.abs(rise)))):
+        return None
+    # With the levels on both sides known, the integral across the step says when it came.
+    share = np.clip(((before + after - 2.0 * last) / (first - last + 1e-12))[best], 0.0, 2.0)
+    when = time[best] + (
+        HALF_STEP * (share - 1.0)
+        if sign * (last - first)[best] > 0.7 * sign * (after - before)[best]
+        else 0.0
+    )
+    hidden = force.guessed[force.row(time[best] + np.linspace(-HALF_STEP, HALF_STEP, 9)), 0].any()
+    spacing = float(np.median(imu.samples["accel"].interval))
+    return Event(float(when), math.hypot(0.02, 0.3 * spacing, HALF_STEP * hidden), "detected")
+
+
+def _detected(imu: ConditionedImu, segment: Segment, earliest: float, expected: Event | None) -> Event | None:
+    if segment.release_canopy or segment.engine:
+        return _step(imu, earliest, math.inf, 1.0 if segment.engine else -1.0, 0.5)
+    if expected is None or not segment.mass_drop_kg:
+        return None
+    reach = 4.0 * expected.sigma + 2.0
+    return _step(imu, max(earliest, expected.time - reach), expected.time + reach, 1.0, 0.03)
+
+
+def flight_events(
+    scenario: Scenario,
+    imu: ConditionedImu,
+    known: Mapping[str, Event],
+    time: Array,
+    conditions: Mapping[str, Uncertain],
+) -> dict[str, Event]:
+    """Each segment's start: as reported, as a timer sets it, as the data show it, or as its trigger is met."""
+    events, before, earliest = {"entry": Event(0.0, 0.0, "reported")}, Event(0.0, 0.0, "reported"), math.inf
+    for name, segment in scenario.sequence().items():
+        event = known.get(name)
+        if event is None:
+            event = inferred(segment, before, time, conditions)
+            timed = segment.start_delay_s is not None or segment.start_time_s is not None
+            if not timed and not imu.sparse and math.isfinite(earliest):
+                event = _detected(imu, segment, earliest, event) or event
+        if event is None:
+            break
+        events[name] = before = event
+        if segment.canopy or math.isfinite(earliest):
+            earliest = event.time + (SETTLING if segment.canopy else 2.0 * HALF_STEP)
+    return dict(sorted((events | dict(known)).items(), key=lambda item: item[1].time))
+
+
+def peak_deceleration(time: Array, deceleration: Uncertain, entry_end: float) -> Event:
+    """The peak is flat, so its time is any at which the deceleration is within its noise of the greatest."""
+    value = np.where(time <= entry_end, deceleration.value, -np.inf)
+    peak = int(np.argmax(value))
+    noise = deceleration.errors.get("accelerometer noise, x", np.zeros((1, len(time))))[:, peak]
+    near = time[value >= value[peak] - 2.0 * np.linalg.norm(noise)]
+    return Event(float(time[peak]), math.hypot(float(np.std(near)), 0.03), "detected")

@@ -1,0 +1,131 @@
+"""The canopy's drag coefficient (Dutta Eq. 3) and its inflation (Christian Eq. 33)."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from recon.airdata.flow import Air, Flow
+from recon.capsule import CONTINUUM, Capsule, tabulated
+from recon.conditioning.events import Event
+from recon.conditioning.imu import ConditionedImu
+from recon.planet import Field, gravity_along, north_east_up
+from recon.timeline import body_at, parachute_name
+from recon.uncertain import Uncertain, constant_error
+from scenarios import Scenario
+from scenarios.aero.table import AXIAL
+from scenarios.constants import Array, Mask
+from scenarios.schema.vehicle import Canopy
+
+BODY_SIGMA = 0.1  # assumed: relative error of the body's drag in the canopy's flow
+SETTLED = 2.0  # s after the nominal inflation, and before the release, that the mean leaves out
+SWING_WINDOW = 4.0  # s to each side over which the swing is averaged
+STEEP = 0.8  # sine of the descent angle above which the airspeed comes from the sink rate
+
+
+def first_canopy(scenario: Scenario) -> Canopy | None:
+    return next((segment.canopy for segment in scenario.sequence().values() if segment.canopy), None)
+
+
+def under_canopy(scenario: Scenario, events: Mapping[str, Event], time: Array) -> Mask:
+    """The times at which the first canopy is full, and no engine or second canopy shares the load."""
+    name, canopy, segments = parachute_name(scenario), first_canopy(scenario), scenario.sequence()
+    if canopy is None or name not in events:
+        return np.zeros(len(time), dtype=bool)
+    later = list(segments)[list(segments).index(name) + 1 :]
+    changes = [
+        key for key in later if segments[key].release_canopy or segments[key].engine or segments[key].canopy
+    ]
+    ends = [events[key].time - 3.0 * events[key].sigma for key in (*changes, "touchdown") if key in events]
+    start = events[name].time + canopy.delay_s + canopy.inflation_s
+    return np.asarray((time > start + SETTLED) & (time < min([*ends, math.inf]) - SETTLED))
+
+
+def descent_airspeed(field: Field, flow: Flow) -> Uncertain:
+    """A canopy drifts with the wind, so in a steep descent the forecast says little of the airspeed.
+
+    The mean drag points against the motion through the air, though, and that motion's vertical part is the
+    sink rate. So the airspeed is the sink rate over the sine of the drag's elevation.
+    """
+    time, path = flow.time, flow.path
+    early, late = np.maximum(time - SWING_WINDOW, time[0]), np.minimum(time + SWING_WINDOW, time[-1])
+    gained = [
+        np.interp(late, time, column) - np.interp(early, time, column) for column in path.velocity.value.T
+    ]
+    drag = np.column_stack(gained) / (late - early)[:, None] - gravity_along(field, path.position.value)
+    up = north_east_up(path.position.value)[2]
+    sine = np.sum(drag * up, axis=1) / np.maximum(np.linalg.norm(drag, axis=1), 1e-12)
+    sink = (flow.wind - path.velocity).dot(up)
+    steep = ((sine > STEEP) & (sink.value > 0.0)).astype(float)
+    return sink * (steep / np.maximum(sine, STEEP)) + flow.airspeed * (1.0 - steep)
+
+
+def canopy_drag_area(
+    capsule: Capsule,
+    events: Mapping[str, Event],
+    time: Array,
+    deceleration: Uncertain,
+    dynamic_pressure: Uncertain,
+    mach: Array,
+) -> Uncertain:
+    """C_D0 S_0 = m a / q - C_D S of the body. Until a segment gives its own, the body's is the table's."""
+    body, ones = body_at(capsule.scenario, events, time), Uncertain(np.ones(len(time)))
+    table = tabulated(capsule.table, AXIAL, Uncertain(mach), ones * CONTINUUM, ones * 0.0).value
+    own = np.where(np.isnan(body.drag_coefficient), table, body.drag_coefficient) * body.area
+    return body.mass * deceleration / dynamic_pressure - (constant_error("body drag", BODY_SIGMA) + 1.0) * own
+
+
+def nominal_area(canopy: Canopy) -> float:
+    return math.pi * canopy.diameter_m**2 / 4.0
+
+
+@dataclass(frozen=True)
+class Inflation:
+    """Each is a value and its sigma, in s."""
+
+    start: tuple[float, float]
+    duration: tuple[float, float]
+
+
+def fit_inflation(
+    canopy: Canopy, imu: ConditionedImu, time: Array, air: Air, kick: float
+) -> Inflation | None:
+    """Fit a / q = body + full ((t - start) / duration)^n, with the scenario's exponent n, up to full inflation.
+
+    The fit is to the samples themselves. None if they stop too soon, or too few of them catch the rise.
+    """
+    samples = imu.samples["accel"]
+    if imu.mortar is None or imu.sparse:
+        return None
+    fired = imu.mortar.time
+    window = (samples.time > fired - 1.0) & (
+        samples.time < fired + 2.0 * (canopy.delay_s + canopy.inflation_s) + 1.0
+    )
+    kicked = (samples.time > imu.entry_end) & (
+        samples.time - samples.interval < fired + kick + 3.0 * imu.mortar.sigma
+    )
+    rows = np.flatnonzero(window & ~kicked & samples.good[:, 0] & (samples.time <= time[-1]))
+    if len(rows) < 12:
+        return None
+    when = samples.centre[rows]
+    ratio = -samples.values[rows, 0] / np.interp(when, time, air.dynamic_pressure.value)
+    ratio /= np.median(ratio[:4])
+    if not np.median(ratio[-4:]) > 1.5:
+        return None
+    within = when[:, None] + samples.increments * samples.interval[rows, None] * np.linspace(-0.4, 0.4, 5)
+
+    def miss(guess: Array) -> Array:
+        filled = np.clip((within - guess[0]) / guess[1], 0.0, 1.0) ** canopy.inflation_exponent
+        return np.asarray(guess[2] + guess[3] * filled.mean(axis=1) - ratio)
+
+    full = when[np.argmax(ratio > 0.9 * np.median(ratio[-4:]))]
+    first = [full - canopy.inflation_s, canopy.inflation_s, 1.0, np.median(ratio[-4:]) - 1.0]
+    fit = least_squares(miss, first, bounds=([fired - 1.0, 1e-3, 0.0, 0.0], np.inf))
+    if np.sum((when > fit.x[0]) & (when < fit.x[0] + fit.x[1])) < 2 or not fit.success:
+        return None
+    # What is left is mostly the swing and the ringing, which do not average out from sample to sample.
+    shared = max(1.0, 0.1 / float(np.median(samples.interval[rows])))
+    sigma = np.sqrt(np.diag(np.linalg.pinv(fit.jac.T @ fit.jac)) * np.mean(fit.fun**2) * shared)
+    return Inflation((float(fit.x[0]), float(sigma[0])), (float(fit.x[1]), float(sigma[1])))
