@@ -17,10 +17,6 @@ BARE = NOMINAL | {"segments": False, "sensors": False, "simulation.start_s": 0.0
 IN_ORBIT = {"atmosphere.density_scale": 0.0, "entry.speed_m_s": 3700.0, "entry.flight_path_deg": -0.01}
 
 
-def pytest_configure(config):
-    config.addinivalue_line("markers", "slow: flies hundreds of flights")
-
-
 @pytest.fixture(scope="session")
 def bare():
     """Pathfinder's capsule with no segments, sensors or dispersions, and then the given overrides."""
