@@ -75,7 +75,7 @@ class AerodynamicSigma(Section):
     normal: Relative = 0.0
     """C_N, varying smoothly with Mach number."""
     moment: Relative = 0.0
-    """The static and damping moments, varying smoothly with Mach number."""
+    """The static moment about the entry centre of mass, and the damping, varying smoothly with Mach."""
     log_mach_length: Annotated[Number, Field(ge=0.2)] = 0.7
     """Errors d apart in ln Mach correlate as exp(-d^2 / 2 L^2) with this L."""
 
@@ -161,9 +161,9 @@ class Segment(Section):
     start_delay_s: NonNegative | None = None
     """Time from the start of the segment before."""
     start_dynamic_pressure_pa: Positive | None = None
-    """Dynamic pressure has fallen to this, after its peak."""
+    """Dynamic pressure has fallen to this, and is 20 % or more below its peak."""
     start_deceleration_m_s2: Positive | None = None
-    """Axial deceleration has fallen to this, after its peak."""
+    """Axial deceleration has fallen to this, and dynamic pressure is 20 % or more below its peak."""
     start_mach: Positive | None = None
     """Mach number has fallen to this."""
     start_speed_m_s: Positive | None = None
