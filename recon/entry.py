@@ -30,8 +30,8 @@ def choose_entry(scenario: Scenario, record: Record, notes: list[str]) -> Entry:
     made_with = record.scenario.entry if record.scenario else scenario.entry
     if changed := [key for key in keys if getattr(made_with, key) != getattr(scenario.entry, key)]:
         notes.append(
-            f"The scenario's entry.{changed[0]} is not used, because the record holds its own navigated entry "
-            "state. Set reconstruction.entry_state=scenario to use the scenario's."
+            f"The scenario's entry.{changed[0]} is not used, because the record holds its own navigated "
+            "entry state. Set reconstruction.entry_state=scenario to use the scenario's."
         )
     return scenario.entry.model_copy(update={key: getattr(record.entry, key) for key in keys})
 

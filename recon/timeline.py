@@ -29,8 +29,8 @@ def parachute_name(scenario: Scenario) -> str:
 
 def known_events(scenario: Scenario, record: Record, mortar: Event | None) -> dict[str, Event]:
     """What the record reports, with the mortar. A landing fix is tagged with the time of touchdown."""
-    times = {"touchdown": float(fix.time.min()) for fix in record.holding("radius").values() if len(fix.time)}
-    times |= record.events
+    fixes = [float(fix.time.min()) for fix in record.holding("radius").values() if len(fix.time)]
+    times = ({"touchdown": min(fixes)} if fixes else {}) | dict(record.events)
     events = {name: Event(time - scenario.entry.time_s, 0.0, "reported") for name, time in times.items()}
     return events | ({parachute_name(scenario): mortar} if mortar else {})
 

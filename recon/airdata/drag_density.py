@@ -23,7 +23,7 @@ FIRST_SOUND_SPEED = 220.0  # m/s, only to start the iteration
 
 
 def measurable(signal: Uncertain, what: str) -> slice:
-    """The nodes from where a signal that grows from nothing is surely above zero, for as long as it stays so."""
+    """The nodes from where a signal that grows from nothing is surely above zero, while it stays so."""
     value, peak = signal.value, int(np.argmax(signal.value))
     weak = ~(value > WEAKEST * signal.sigma) & (np.maximum.accumulate(value) < 0.01 * value[peak]) | (
         value <= 0.0
@@ -87,8 +87,9 @@ class DragProblem:
         if axial.value.min() <= 0.0:
             worst = int(np.argmin(axial.value))
             raise InputError(
-                f"At {flow.time[worst]:.1f} s the attitude is {np.degrees(alpha.value[worst]):.0f} degrees from the "
-                "flow, yet the record shows drag on the heat shield. Check the entry attitude and the gyros' unit."
+                f"At {flow.time[worst]:.1f} s the attitude is {np.degrees(alpha.value[worst]):.0f} degrees "
+                "from the flow, yet the record shows drag on the heat shield. Check the entry attitude and "
+                "the gyros' unit."
             )
         conditions = trigger_conditions(flow, self.deceleration, air)
         body = body_at(scenario, timeline(scenario, self.known, flow.time, conditions), flow.time)

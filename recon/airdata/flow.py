@@ -34,7 +34,7 @@ class Angles:
 
     @property
     def folded_total(self) -> Uncertain:
-        """`total`, with the error that the linear one misses near zero: a miss to either side only adds to it."""
+        """`total`, with the error that is not linear: near zero, a miss to either side only adds to it."""
         total = self.total
         sideways = np.maximum(self.alpha.sigma**2 + self.beta.sigma**2 - total.sigma**2, 0.0)
         return total + constant_error("angle near zero", np.sqrt(total.value**2 + sideways) - total.value)

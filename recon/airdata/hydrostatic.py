@@ -51,7 +51,8 @@ def column_along(scenario: Scenario, flow: Flow) -> Column:
 def _top_pressure(column: Column, density: Uncertain, noise: Array) -> Uncertain:
     """p = rho g H, with H from a line through ln rho in the top layer (Withers 2.12).
 
-    That is exact for an isothermal layer. A gradient T' changes it by the share T' R / g, which the sigma holds.
+    That is exact for an isothermal layer. A gradient T' changes it by the share T' R / g, which is in
+    the sigma.
     """
     settings = column.scenario.reconstruction
     weights = 1.0 / (noise**2 + WAVES**2)

@@ -14,7 +14,7 @@ PROBES = (np.arange(5) + 0.5) / 5.0
 
 @dataclass(frozen=True)
 class Flanks:
-    """The good samples of one channel. With a `knee`, curves are cubics in asinh(value / knee); else lines."""
+    """The good samples of one channel. Curves are cubics in asinh(value / knee), or lines with no knee."""
 
     time: Array
     values: Array
@@ -81,7 +81,7 @@ def bridge(time: Array, values: Array, good: Mask, knee: float | None) -> tuple[
     if not len(start):
         return filled, sigma, shared
     flanks, length = Flanks(time[good], values[good], knee), stop - start
-    place = np.cumsum(good)[start]
+    place = np.cumsum(good, dtype=np.intp)[start]
     block = (length + 7) // 8
     sides = np.column_stack([start > 0, stop < len(time)])
     gap = np.repeat(np.arange(len(start)), length)

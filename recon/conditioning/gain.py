@@ -30,8 +30,9 @@ def gain_states(samples: Samples, triad: Triad) -> Indices:
         if len(known):
             if not np.isin(recorded[known], np.arange(len(triad.ranges))).all():
                 raise InputError(
-                    f"The record's gain states on axis {'xyz'[axis]} are not all among 0 to {len(triad.ranges) - 1}. "
-                    "Number them from 0, the finest of the accelerometer's ranges_m_s2."
+                    f"The record's gain states on axis {'xyz'[axis]} are not all among 0 to "
+                    f"{len(triad.ranges) - 1}. Number them from 0, the finest of the accelerometer's "
+                    "ranges_m_s2."
                 )
             states[:, axis] = _held(samples, known, recorded[known].astype(np.intp))
         elif len(known := np.flatnonzero(samples.good[:, axis])):

@@ -116,7 +116,7 @@ def condition_imu(scenario: Scenario, record: Record, start: Start, notes: list[
     mortar = _reported_mortar(scenario, record) or find_mortar(accel)
     sparse = bool(np.median(accel.interval[accel.time >= min(0.0, accel.time[-1])]) > SPARSE)
     latest = math.inf if mortar is None else mortar.time - (0.0 if sparse else 3.0 * mortar.sigma)
-    quiet = float(accel.time[max(np.searchsorted(accel.time, latest + 1e-9) - 1, 0)])
+    quiet = float(accel.time[max(int(np.searchsorted(accel.time, latest + 1e-9)) - 1, 0)])
     if "acceleration_sigma" in accel.extras:
         stated = accel.extras["acceleration_sigma"]
         screening.flag_noisy(accel, stated, quiet)

@@ -21,8 +21,8 @@ def at_centre_of_mass(force: Signal, rate: Signal | None, spin: float, lever_arm
         turning = np.column_stack(
             [np.interp(force.edges, rate.edges, column) for column in rate.at_edges().T]
         )
-        # The gyros' noise returns as noise on the running total, w x l. Their own jitter is differentiated once
-        # more, so that a window of several samples removes it, and it is left out.
+        # The gyros' noise returns as noise on the running total, w x l. Their own jitter is differentiated
+        # once more, so that a window of several samples removes it, and it is left out.
         jitter = jitter + tangential**2 @ np.median(rate.noise, axis=0)
     inward = turning * (turning @ lever_arms.T) - np.sum(turning**2, axis=1, keepdims=True) * np.diag(
         lever_arms

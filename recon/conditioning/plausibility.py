@@ -19,14 +19,15 @@ def check_coverage(force: Signal, samples: Samples, entry_time: float, name: str
     opening = abs(float(np.mean(force.at(np.linspace(first, min(first + 1.0, last), 200))[0][:, 0])))
     if last <= 0.0 or first * opening > UNSEEN_VELOCITY:
         raise InputError(
-            f"The record's '{name}' runs from {first + entry_time:.9g} to {last + entry_time:.9g} s, which does not "
-            f"cover the entry at {entry_time:.9g} s. Give entry.time_s on the record's clock, or a later entry state."
+            f"The record's '{name}' runs from {first + entry_time:.9g} to {last + entry_time:.9g} s, which "
+            f"does not cover the entry at {entry_time:.9g} s. Give entry.time_s on the record's clock, or a "
+            "later entry state."
         )
     gained = float(force.mean[:, 0] @ force.width)
     if gained > 10.0 and np.nanmax(samples.values[:, 0]) > 0.1 * STANDARD_GRAVITY:
         raise InputError(
-            f"The record's '{name}' speeds the vehicle up by {gained:.0f} m/s, so its sign is likely reversed. "
-            "Drag is negative in accel_x and positive in accel_axial."
+            f"The record's '{name}' speeds the vehicle up by {gained:.0f} m/s, so its sign is likely "
+            "reversed. Drag is negative in accel_x and positive in accel_axial."
         )
 
 
@@ -41,10 +42,10 @@ def excess_noise(samples: Samples, sigma: Array, jitter: float, notes: list[str]
     if seen <= 2.0 * stated + 1e-6:
         return 0.0
     notes.append(
-        f"The axial accelerometer scatters by {seen:.2g} m/s2 at the record's start, where its data sheet gives "
-        f"{stated:.2g}. The sigmas use the scatter. Check the sheet."
+        f"The axial accelerometer scatters by {seen:.2g} m/s2 at the record's start, where its data "
+        f"sheet gives {stated:.2g}. The sigmas use the scatter. Check the sheet."
     )
-    return seen
+    return float(seen)
 
 
 def describe_edits(all_samples: dict[str, Samples]) -> list[str]:
@@ -61,7 +62,7 @@ def describe_edits(all_samples: dict[str, Samples]) -> list[str]:
             flags = Edit(int(np.bitwise_or.reduce(samples.edits[first : last + 1, ~absent], axis=None)))
             causes = ", ".join(str(edit.name).lower() for edit in flags)
             notes.append(
-                f"The {sensor} data from {samples.time[first]:.1f} to {samples.time[last]:.1f} s are unusable "
-                f"({causes}). Whatever the vehicle did in that time is not in the estimate."
+                f"The {sensor} data from {samples.time[first]:.1f} to {samples.time[last]:.1f} s are "
+                f"unusable ({causes}). Whatever the vehicle did in that time is not in the estimate."
             )
     return notes

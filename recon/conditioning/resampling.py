@@ -77,7 +77,7 @@ def _between_rows(time: Array, values: Array, knee: float | None) -> Array:
     that across a missing row. The other channels oscillate, so their rows are as good as independent.
     """
     if knee is None:
-        return unresolved(time, values, 2) / 1.5**0.5
+        return np.asarray(unresolved(time, values, 2) / 1.5**0.5)
     return np.asarray(unresolved(time, np.arcsinh(values / knee), 4) * np.hypot(values, knee) / 3.0)
 
 

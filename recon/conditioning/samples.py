@@ -72,8 +72,8 @@ def _refuse_clashes(time: Array, values: Array, entry_time: float, name: str) ->
     differ = np.nan_to_num(values[repeated] - values[repeated + 1]).any(axis=1)
     if differ.any():
         raise InputError(
-            f"The record's '{name}' has two different values at {time[repeated[differ][0]] + entry_time:.9g} s. "
-            "Remove one, or correct the clock."
+            f"The record's '{name}' has two different values at "
+            f"{time[repeated[differ][0]] + entry_time:.9g} s. Remove one, or correct the clock."
         )
 
 

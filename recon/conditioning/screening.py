@@ -30,7 +30,7 @@ def flag_stuck(samples: Samples, channels: range, step: Array) -> None:
         values = readings[rows, channel]
         starts = np.flatnonzero(np.abs(np.diff(values, prepend=np.inf)) > 1e-12 * np.abs(values))
         bounds = np.append(starts, len(rows))
-        for run in np.flatnonzero(np.diff(bounds) > 4):
+        for run in np.flatnonzero(np.diff(bounds) > 4).tolist():
             before, after = max(run - NEIGHBOURING_RUNS, 0), min(run + 1 + NEIGHBOURING_RUNS, len(starts))
             usual = max(
                 (bounds[run] - bounds[before]) / max(run - before, 1),

@@ -65,7 +65,7 @@ def _size(signal: Signal, channel: int, time: Array, end: Array | float, reach: 
 
 
 def best_half_width(signal: Signal, channel: int, time: Array, end: float, loss_rate: Array) -> Array:
-    """The window that best trades noise against the relative structure, `loss_rate` a second, that it hides."""
+    """The window that best trades noise against the structure it hides, a share `loss_rate` a second."""
     row = signal.row(time)
     size = _size(signal, channel, time, end, 2.0)
     widths = HALF_WIDTHS[:, None]
@@ -99,4 +99,4 @@ def smoothed(
     )
     lasts = np.maximum(0.3 * half_width, 0.4 * signal.memory[signal.row(time), channel])
     place = np.cumsum(np.diff(time, prepend=time[0]) / np.maximum(lasts, 0.02))
-    return smooth_error(source, np.sqrt(variance), place, count=8) + value
+    return smooth_error(source, np.sqrt(variance), place, count=8) + np.asarray(value)

@@ -38,7 +38,7 @@ def _window(force: Signal, axis: int, start: float, end: float) -> Array:
 
 
 def _drag_in_coast(force: Signal, coast: Array, coast_end: float, growth_time: float) -> float:
-    """The air has no top. Its drag just after the coast, taken back along an exponential, is what is in it."""
+    """The air has no top: take the drag just after the coast back into it, along an exponential."""
     after = _window(force, 0, coast_end, coast_end + 2.0 * growth_time)
     shape = np.exp(np.minimum((force.centre - coast_end) / growth_time, 3.0))
     return float((after - coast) @ force.mean[:, 0] / ((after - coast) @ shape) * (coast @ shape))
@@ -69,8 +69,9 @@ def calibrate_zero(
         root = zero.root[axis]
         if abs(reading) > SURPRISE * math.sqrt(np.sum((root @ shares) ** 2) + noise):
             notes.append(
-                f"Accelerometer {'xyz'[axis]} reads {reading:.3g} m/s2 before the atmosphere, far more than its data "
-                "sheet allows. It was removed as a bias. Check the sheet, the spin and the sensor's position."
+                f"Accelerometer {'xyz'[axis]} reads {reading:.3g} m/s2 before the atmosphere, far more than "
+                "its data sheet allows. It was removed as a bias. Check the sheet, the spin and the sensor's "
+                "position."
             )
             root[BIAS, BIAS] = 10.0 * abs(reading)
         seen = root @ shares

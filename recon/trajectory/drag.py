@@ -1,4 +1,4 @@
-"""Three degrees of freedom, with the sensed force taken to oppose the motion through the air (Withers 2.9)."""
+"""Three degrees of freedom, with the sensed force opposing the motion through the air (Withers 2.9)."""
 
 import math
 
@@ -86,7 +86,7 @@ def drag_trajectory(
     alpha: Uncertain | None,
     lift: float | None,
 ) -> Trajectory:
-    """`alpha` is the total angle of attack at each node, if anything measures it. `lift` is `measured_lift`."""
+    """`alpha` is the total angle of attack at each node, if it is measured. `lift` is `measured_lift`."""
     scenario, middle = capsule.scenario, grid.halfway(grid.time)
     sensed = preintegrate(grid, imu.force, None)
     axial = -np.column_stack([sensed.velocity[:, 0], sensed.position[:, 0]])

@@ -44,7 +44,7 @@ def measured_lift(field: Field, start: Start, imu: ConditionedImu, capsule: Caps
 def lift_errors(
     capsule: Capsule, start: Start, grid: Grid, ways: tuple[Array, Array], drag: Array, measured: float | None
 ) -> Uncertain:
-    """Lift in an unknown direction: as large as the record shows, or else as the offset centre of mass trims."""
+    """Lift in an unknown direction: as large as the record shows, or else as the centre of mass gives."""
     vehicle = capsule.scenario.vehicle
     offset = math.hypot(*(y / 2.0**0.5 for y in vehicle.centre_of_mass_m[1:]), vehicle.centre_of_mass_sigma_m)
     size, spin = offset / capsule.restoring_arm * (1.0 - capsule.normal_slope), start.spin
@@ -57,13 +57,13 @@ def lift_errors(
 def lift_warning(start: Start, measured: float | None, method: str) -> list[str]:
     if measured is not None and measured > NOTABLE:
         return [
-            f"The record shows lift: {100.0 * measured:.1f} % of the drag is left after the roll has averaged it. "
-            f"Method '{method}' neglects lift, so its heights may be kilometres off, and the temperatures with "
-            "them. Use 'inertial' if the record has gyros or an attitude."
+            f"The record shows lift: {100.0 * measured:.1f} % of the drag is left after the roll has "
+            f"averaged it. Method '{method}' neglects lift, so its heights may be kilometres off, and the "
+            "temperatures with them. Use 'inertial' if the record has gyros or an attitude."
         ]
     if measured is None and abs(start.spin) < 0.05:
         return [
-            "The vehicle does not spin, so nothing averages its lift, and this record cannot show how much it had. "
-            "The sigmas allow only for the scenario's offset of the centre of mass."
+            "The vehicle does not spin, so nothing averages its lift, and this record cannot show how much "
+            "it had. The sigmas allow only for the scenario's offset of the centre of mass."
         ]
     return []
