@@ -13,8 +13,8 @@ from recon.descent.events import flight_events, peak_deceleration
 from recon.problem import Problem
 from recon.profile import GAS
 from recon.timeline import parachute_name
-from recon.uncertain import Uncertain, constant_error, joined
-from recon.variables import Variables, described, series, with_sigma
+from recon.uncertain import Uncertain, joined
+from recon.variables import Variables, described, with_sigma
 
 EVENT_QUANTITIES = {
     "altitude": ("m", "height above the site's radius"),
@@ -84,13 +84,14 @@ def _canopy_variables(
     problem: Problem, flow: Flow, deceleration: Uncertain, rows: slice, air: Air, events: dict[str, Event]
 ) -> Variables:
     scenario, time = problem.scenario, flow.time[rows]
-    canopy, variables = parachute.first_canopy(scenario), {}
+    canopy = parachute.first_canopy(scenario)
+    variables: Variables = {}
     full = np.flatnonzero(parachute.under_canopy(scenario, events, time))
     if canopy is None:
         return {}
     if len(full) > 1:
         own = slice(full[0], full[-1] + 1)
-        area = parachute.canopy_drag_area(
+        coefficient = parachute.canopy_drag(
             problem.capsule,
             events,
             time[own],
@@ -98,16 +99,8 @@ def _canopy_variables(
             air.dynamic_pressure[own],
             air.mach.value[own],
         )
-        swing = constant_error("parachute swing", np.radians(canopy.swing_deg) ** 2) + 1.0
-        coefficient = area * swing / parachute.nominal_area(canopy)
-        mean = coefficient.dot(np.gradient(time[own]) / np.gradient(time[own]).sum())
         nodes = slice(rows.start + own.start, rows.start + own.stop)
-        variables |= series(
-            "parachute_drag", "1", "C_D0, on the canopy's nominal area", coefficient, nodes, len(flow.time)
-        )
-        variables |= with_sigma(
-            "parachute_drag_mean", (), "1", "mean C_D0 under the full canopy", mean.value, mean.sigma
-        )
+        variables |= parachute.drag_variables(time[own], coefficient, nodes, len(flow.time))
     kick = scenario.segments[parachute_name(scenario)].kick_s
     if inflation := parachute.fit_inflation(canopy, problem.imu, time, air, kick):
         variables |= with_sigma(

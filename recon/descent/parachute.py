@@ -14,6 +14,7 @@ from recon.conditioning.imu import ConditionedImu
 from recon.planet import Field, gravity_along, north_east_up
 from recon.timeline import body_at, parachute_name
 from recon.uncertain import Uncertain, constant_error
+from recon.variables import Variables, series, with_sigma
 from scenarios import Scenario
 from scenarios.aero.table import AXIAL
 from scenarios.constants import Array, Mask
@@ -56,13 +57,13 @@ def descent_airspeed(field: Field, flow: Flow) -> Uncertain:
     ]
     drag = np.column_stack(gained) / (late - early)[:, None] - gravity_along(field, path.position.value)
     up = north_east_up(path.position.value)[2]
-    sine = np.sum(drag * up, axis=1) / np.maximum(np.linalg.norm(drag, axis=1), 1e-12)
+    sine: Array = np.sum(drag * up, axis=1) / np.maximum(np.linalg.norm(drag, axis=1), 1e-12)
     sink = (flow.wind - path.velocity).dot(up)
-    steep = ((sine > STEEP) & (sink.value > 0.0)).astype(float)
+    steep: Array = ((sine > STEEP) & (sink.value > 0.0)).astype(float)
     return sink * (steep / np.maximum(sine, STEEP)) + flow.airspeed * (1.0 - steep)
 
 
-def canopy_drag_area(
+def canopy_drag(
     capsule: Capsule,
     events: Mapping[str, Event],
     time: Array,
@@ -70,15 +71,24 @@ def canopy_drag_area(
     dynamic_pressure: Uncertain,
     mach: Array,
 ) -> Uncertain:
-    """C_D0 S_0 = m a / q - C_D S of the body. Until a segment gives its own, the body's is the table's."""
-    body, ones = body_at(capsule.scenario, events, time), Uncertain(np.ones(len(time)))
+    """C_D0 = (m a / q - C_D S) / S_0. Until a segment gives its own, the body's C_D is the table's."""
+    canopy, body = first_canopy(capsule.scenario), body_at(capsule.scenario, events, time)
+    assert canopy is not None
+    ones = Uncertain(np.ones(len(time)))
     table = tabulated(capsule.table, AXIAL, Uncertain(mach), ones * CONTINUUM, ones * 0.0).value
     own = np.where(np.isnan(body.drag_coefficient), table, body.drag_coefficient) * body.area
-    return body.mass * deceleration / dynamic_pressure - (constant_error("body drag", BODY_SIGMA) + 1.0) * own
+    swing = constant_error("parachute swing", np.radians(canopy.swing_deg) ** 2) + 1.0
+    whole = body.mass * deceleration * swing / dynamic_pressure
+    nominal_area = math.pi * canopy.diameter_m**2 / 4.0
+    return (whole - (constant_error("body drag", BODY_SIGMA) + 1.0) * own) / nominal_area
 
 
-def nominal_area(canopy: Canopy) -> float:
-    return math.pi * canopy.diameter_m**2 / 4.0
+def drag_variables(time: Array, coefficient: Uncertain, rows: slice, count: int) -> Variables:
+    """C_D0 at `time`, which is `rows` of an axis `count` long, and its mean over time."""
+    mean = coefficient.dot(np.gradient(time) / np.gradient(time).sum())
+    return series(
+        "parachute_drag", "1", "C_D0, on the canopy's nominal area", coefficient, rows, count
+    ) | with_sigma("parachute_drag_mean", (), "1", "mean C_D0 under the full canopy", mean.value, mean.sigma)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,138 @@
+"""The canopy's drag along a trajectory from elsewhere, for a record too sparse to give its own."""
+
+import numpy as np
+import xarray as xr
+
+from recon.conditioning.events import Event
+from recon.descent import parachute
+from recon.problem import Problem, prepare
+from recon.timeline import parachute_name, timeline
+from recon.uncertain import Uncertain, chain, constant_error, smooth_error
+from recon.variables import described
+from scenarios import InputError, Record, Scenario
+from scenarios.constants import Array
+
+SINK_WINDOW = 10.0  # s to each side for the sink rate, since an archive's radius may be rounded
+
+
+def _rows(trajectory: xr.Dataset, name: str) -> tuple[Array, Array]:
+    """The times at which a variable has values, in order, and those values."""
+    if "time" not in trajectory.coords or name not in trajectory or trajectory[name].dims != ("time",):
+        raise InputError(
+            f"trajectory: it has no '{name}' on a 'time' axis. Give radius in m and speed in m/s."
+        )
+    series = trajectory[name].dropna("time").sortby("time")
+    if len(series) < 2:
+        raise InputError(f"trajectory: '{name}' has fewer than two values. Give it through the descent.")
+    return series["time"].to_numpy().astype(float), series.to_numpy().astype(float)
+
+
+def _deceleration(problem: Problem, estimate: xr.Dataset) -> tuple[Array, Uncertain]:
+    """After the mortar. Sparse rows are taken as they stand, each with its own error."""
+    imu = problem.imu
+    if imu.sparse:
+        samples, triad = imu.samples["accel"], imu.sheet.accelerometer.triad
+        rows = samples.good[:, 0] & (samples.time > imu.entry_end)
+        time, value = samples.centre[rows], -samples.values[rows, 0]
+        row = imu.force.row(time - 1e-6)
+        stated = samples.extras.get("acceleration_sigma")
+        noise = np.sqrt(imu.force.noise[row, 0] / imu.force.memory[row, 0])
+        noise = noise if stated is None else np.where(stated[rows, 0] >= 0.0, stated[rows, 0], noise)
+        scatter = smooth_error("accelerometer noise", noise, 4.0 * np.arange(len(time)), 200)
+        return time, scatter + constant_error("accelerometer zero", triad.bias) + value
+    after = estimate[["deceleration", "deceleration_sigma"]].sel(time=slice(imu.entry_end, None))
+    time, value, sigma = (
+        after.dropna("time")[name].to_numpy() for name in ("time", "deceleration", "deceleration_sigma")
+    )
+    return time, smooth_error("accelerometer noise", sigma, time) + value
+
+
+def _motion(problem: Problem, trajectory: xr.Dataset, time: Array) -> tuple[Uncertain, Uncertain]:
+    """Altitude and airspeed.
+
+    A trajectory without sigmas is judged by its height at touchdown: that miss is taken to have grown under
+    the parachute, from a steady error in speed. The wind w changes V^2 by about 2 w times the horizontal speed.
+    """
+    scenario, start = problem.scenario, problem.imu.entry_end
+    (when, radius), speed = _rows(trajectory, "radius"), np.interp(time, *_rows(trajectory, "speed"))
+    height, drift = radius - problem.field.site_radius, 0.0
+    if (landing := problem.known.get("touchdown")) and start < landing.time <= when[-1] + 1.0:
+        drift = abs(float(np.interp(landing.time, when, height))) / (landing.time - start)
+    height_sigma, speed_sigma = (
+        np.interp(time, *_rows(trajectory, name)) if name in trajectory else otherwise
+        for name, otherwise in (("radius_sigma", drift * (time - start)), ("speed_sigma", drift))
+    )
+    altitude = np.interp(time, when, height)
+    early, late = np.maximum(time - SINK_WINDOW, when[0]), np.minimum(time + SINK_WINDOW, when[-1])
+    sink = (np.interp(early, when, height) - np.interp(late, when, height)) / (late - early)
+    wind = scenario.wind
+    unknown = wind.steady_sigma_m_s**2 + wind.shear(altitude) ** 2 + wind.gust_sigma_m_s**2
+    blowing = unknown + 0.5 * np.sum(wind.mean(altitude) ** 2, axis=1)
+    sideways = np.maximum(speed**2 - sink**2, blowing)
+    drifting = constant_error("wind", np.sqrt(blowing * sideways) / np.maximum(speed, 1.0))
+    return (
+        constant_error("given radius", height_sigma) + altitude,
+        constant_error("given speed", speed_sigma) + drifting + speed,
+    )
+
+
+def _air(estimate: xr.Dataset, name: str, altitude: Uncertain) -> Uncertain:
+    """From the estimate's extrapolation, whose error is taken as one and the same all the way down."""
+    layer = estimate.sortby("descent_altitude")
+    name, levels = f"{estimate.attrs['descent_atmosphere']}_{name}", layer["descent_altitude"].to_numpy()
+    log, relative = np.log(layer[name].to_numpy()), (layer[f"{name}_sigma"] / layer[name]).to_numpy()
+    inside = np.clip(altitude.value, levels[0], levels[-1])
+    slope = np.interp(inside, levels, np.gradient(log, levels))
+    value = np.interp(inside, levels, log) + slope * (altitude.value - inside)
+    return (chain(value, (slope, altitude)) + constant_error(name, np.interp(inside, levels, relative))).exp()
+
+
+def parachute_drag(
+    scenario: Scenario, record: Record | xr.Dataset, estimate: xr.Dataset, trajectory: xr.Dataset
+) -> xr.Dataset:
+    """The canopy's C_D0 (Dutta Eq. 3) from the record's deceleration, the estimate's air and a given trajectory.
+
+    `trajectory` holds `radius` in m and planet-relative `speed` in m/s on `time` from entry, and may hold their
+    sigmas. The result holds `parachute_drag` on `time`, `parachute_drag_mean`, and the sigma of each.
+    """
+    problem = prepare(scenario, record if isinstance(record, Record) else Record.from_dataset(record))
+    if parachute.first_canopy(scenario) is None:
+        raise InputError("segments: none has a canopy. Add one, with its diameter_m.")
+    events = {
+        str(name): Event(float(when), float(sigma), str(basis))
+        for name, when, sigma, basis in zip(
+            *(estimate[key].to_numpy() for key in ("event", "event_time", "event_time_sigma", "event_basis")),
+            strict=True,
+        )
+    }
+    if parachute_name(scenario) not in events or "descent_altitude" not in estimate.coords:
+        raise InputError(
+            "estimate: it does not reach the parachute, so it has no air below it. Give the reconstruction of "
+            "a record that goes past the mortar."
+        )
+    spans = np.array([_rows(trajectory, name)[0][[0, -1]] for name in ("radius", "speed")])
+    time, deceleration = _deceleration(problem, estimate)
+    covered = (time >= spans[:, 0].max()) & (time <= spans[:, 1].min())
+    time, deceleration = time[covered], deceleration[covered]
+    full = np.zeros(len(time), dtype=bool)
+    if len(time) > 1:
+        altitude, airspeed = _motion(problem, trajectory, time)
+        if np.abs(altitude.value).max() > 100e3:
+            raise InputError("trajectory: its radius lies over 100 km from the site's. Give it in m.")
+        events = timeline(scenario, events, time, {"altitude": altitude, "speed": airspeed}) | events
+        full = parachute.under_canopy(scenario, events, time)
+    if full.sum() < 2:
+        raise InputError(
+            "The record and the trajectory share fewer than two times under the full canopy. Give a record "
+            "that holds the descent, and the trajectory's time in s from entry."
+        )
+    time, altitude, airspeed = time[full], altitude[full], airspeed[full]
+    density, pressure = (_air(estimate, name, altitude) for name in ("density", "pressure"))
+    mach = airspeed.value * (scenario.planet.specific_heat_ratio * pressure.value / density.value) ** -0.5
+    coefficient = parachute.canopy_drag(
+        problem.capsule, events, time, deceleration[full], density * airspeed**2.0 * 0.5, mach
+    )
+    return xr.Dataset(
+        parachute.drag_variables(time, coefficient, slice(None), len(time)),
+        {"time": described("time", time, "s", "time from entry interface")},
+    )
