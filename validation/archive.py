@@ -1,0 +1,49 @@
+"""An estimate of a real flight beside NASA's own reconstruction."""
+
+import numpy as np
+import xarray as xr
+
+from scenarios import InputError, flight_profile
+from scenarios.constants import Array
+from scenarios.variables import VARIABLES
+from validation.resampling import SAME_TIME
+from validation.scoring import require, score_dataset
+
+EXPONENTIAL = ("density", "pressure")
+
+
+def archived(flight: str, estimate: xr.Dataset) -> xr.Dataset:
+    """NASA's profile, with an altitude above the same site radius as the estimate's."""
+    profile = flight_profile(flight)
+    site = float(estimate.radius[0] - estimate.altitude[0])
+    return profile.assign(altitude=(profile.radius - site).assign_attrs(units="m"))
+
+
+def _at(time: Array, estimate: xr.Dataset, name: str) -> tuple[Array, Array]:
+    own, values = estimate.time.values, estimate[name].values
+    sigma = np.interp(time, own, estimate[f"{name}_sigma"].values)
+    if name in EXPONENTIAL:
+        return np.exp(np.interp(time, own, np.log(values))), sigma
+    return np.interp(time, own, np.unwrap(values, period=360.0) if name == "longitude" else values), sigma
+
+
+def compare(flight: str, estimate: xr.Dataset) -> xr.Dataset:
+    """The estimate less NASA's profile of `pathfinder` or `phoenix`, at the archive's times, laid out as a score.
+
+    The sigmas are the estimate's own. Both results come from the same accelerations and share most of their
+    errors, so error over sigma is expected to be well under 1, and is no test of the sigmas.
+    """
+    require(estimate, "estimate", ("radius", "altitude", "altitude_sigma", "extrapolated"))
+    if estimate.attrs.get("synthetic"):
+        raise InputError(
+            "estimate: it is of a synthetic flight, which NASA never flew. Score it against its truth."
+        )
+    own = estimate.time.values
+    profile = archived(flight, estimate).sel(time=slice(own[0] - SAME_TIME, own[-1] + SAME_TIME))
+    time = profile.time.values
+    if not len(time):
+        raise InputError(f"estimate: it shares no time with NASA's profile of {flight}. Check entry.time_s.")
+    names = [name for name in VARIABLES if name in profile and f"{name}_sigma" in estimate]
+    compared = {name: (profile[name].values, *_at(time, estimate, name)) for name in names}
+    extrapolated = np.interp(time, own, estimate.extrapolated.values) > 0.0
+    return score_dataset(time, compared, extrapolated, estimate, "NASA PDS")
