@@ -1,0 +1,141 @@
+"""The commands and their flags. `jobs` does the work."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import scenarios
+from scenarios.files import package_version
+from scenarios.flights import FLIGHTS
+from scenarios.loading import annotated
+from validation.cli.terminal import show_table
+from validation.words import Table
+
+app = typer.Typer(
+    help="Simulate, reconstruct and validate Mars entry, descent and landing.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+scenario_app = typer.Typer(help="List the built-in scenarios, or show one.", no_args_is_help=True)
+app.add_typer(scenario_app, name="scenario")
+
+ScenarioName = Annotated[str, typer.Argument(metavar="SCENARIO", help="A built-in name, or a TOML file.")]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write in.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result in that folder.")]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="TABLE.KEY=VALUE", help="Override a scenario value. Repeat as needed."),
+]
+Method = Annotated[str, typer.Option(metavar="NAME", help="auto takes the best that the record supports.")]
+Smoother = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The smoother, for a method that is a filter.")
+]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"edlrecon {package_version()}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def demo(out: Out = Path("edlrecon-demo"), overwrite: Overwrite = False) -> None:
+    """Simulate, reconstruct and score one flight, replay both real ones, and write one report."""
+    from validation.cli import jobs
+
+    jobs.demo(out, overwrite)
+
+
+@app.command()
+def simulate(
+    scenario: ScenarioName,
+    out: Out,
+    seed: Annotated[int, typer.Option(metavar="N", help="Fixes the flight and every sensor error.")] = 0,
+    overrides: Overrides = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Fly a scenario. Writes truth.nc and record.nc."""
+    loaded = scenarios.load(scenario, overrides or ())
+    from validation.cli import jobs
+
+    jobs.simulate(loaded, seed, out, overwrite)
+
+
+@app.command()
+def reconstruct(
+    scenario: ScenarioName,
+    record: Annotated[
+        Path, typer.Argument(metavar="RECORD", help="A record.nc, or a text table of IMU samples.")
+    ],
+    out: Out,
+    method: Method = "auto",
+    smoother: Smoother = None,
+    overrides: Overrides = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Recover the trajectory and the atmosphere. Writes estimate.nc, profile.csv, summary.json and report.html."""
+    inputs = scenarios.load(scenario, overrides or ()), scenarios.read_record(record)
+    from validation.cli import jobs
+
+    jobs.reconstruct(*inputs, jobs.options(method, smoother), out, overwrite)
+
+
+@app.command()
+def score(
+    truth: Annotated[Path, typer.Argument(metavar="TRUTH", help="A truth.nc, from simulate.")],
+    estimate: Annotated[Path, typer.Argument(metavar="ESTIMATE", help="An estimate.nc, from reconstruct.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also write score.nc, score.json and score.html here.")
+    ] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Compare an estimate with its truth: the error, and the error over sigma."""
+    from validation.cli import jobs
+
+    jobs.score(truth, estimate, out, overwrite)
+
+
+@app.command()
+def replay(
+    flight: Annotated[str, typer.Argument(metavar="FLIGHT", help=f"A real flight: {' or '.join(FLIGHTS)}.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The folder to write in.", show_default="edlrecon-FLIGHT"),
+    ] = None,
+    method: Method = "auto",
+    smoother: Smoother = None,
+    overrides: Overrides = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Reconstruct a real flight, and compare it with NASA's result. Writes what reconstruct does."""
+    record = scenarios.flight_record(flight)
+    loaded = scenarios.load(flight, overrides or ())
+    from validation.cli import jobs
+
+    folder = out or Path(f"edlrecon-{flight}")
+    jobs.reconstruct(loaded, record, jobs.options(method, smoother), folder, overwrite, flight)
+
+
+@scenario_app.command("list")
+def list_scenarios() -> None:
+    """Name the built-in scenarios."""
+    rows = [[name, scenarios.load(name).description] for name in scenarios.names()]
+    show_table(Table("", ["Name", "Description"], rows, labels=2))
+
+
+@scenario_app.command("show")
+def show_scenario(scenario: ScenarioName, overrides: Overrides = None) -> None:
+    """Print every value as TOML, each with its source."""
+    typer.echo(annotated(scenario, overrides or ()).encode())  # TOML is UTF-8, whatever the terminal is

@@ -1,0 +1,141 @@
+"""What each command computes, writes and prints."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import xarray as xr
+
+import scenarios
+import truthsim
+from scenarios import Record, Scenario
+from scenarios.files import read_dataset, write_dataset
+from scenarios.flights import FLIGHTS
+from scenarios.loading import loads
+from validation.case import Case, reconstruct_quietly
+from validation.cli.compiling import announcing_compilation
+from validation.cli.terminal import FAILED, fail, say, show_table
+from validation.folder import staged
+from validation.formats import profile_csv, summary_json, write_text
+from validation.verdict import heading, milestones, verdict_of
+from validation.words import Table, number, title
+
+SIMULATED = ("truth.nc", "record.nc")
+ESTIMATED = ("estimate.nc", "profile.csv", "summary.json")
+SCORED = ("score.nc", "score.json", "score.html")
+REPORT = "report.html"
+DEMO_MISSION, DEMO_SEED = "msl", 0  # the mission with every kind of sensor that the report can show
+
+
+def options(method: str, smoother: str | None) -> dict[str, str]:
+    """The keywords for `recon.reconstruct`, which alone knows the names and the default smoother."""
+    return {"method": method} | ({} if smoother is None else {"smoother": smoother})
+
+
+def _fly(scenario: Scenario, seed: int, folder: Path) -> tuple[xr.Dataset, Record]:
+    try:
+        truth, record = truthsim.simulate(scenario, seed)
+    except truthsim.FlightError as error:
+        fail(error, FAILED)
+    write_dataset(truth, folder / "truth.nc")
+    record.save(folder / "record.nc")
+    return truth, record
+
+
+def _write_estimate(case: Case, folder: Path) -> None:
+    write_dataset(case.estimate, folder / "estimate.nc")
+    write_text(profile_csv(case), folder / "profile.csv")
+    write_text(summary_json(case), folder / "summary.json")
+
+
+def _write_report(cases: Sequence[Case], path: Path) -> None:
+    from validation.report.page import render  # matplotlib is slow to import, and `simulate` draws nothing
+
+    write_text(render(cases), path)
+
+
+def _show(case: Case) -> None:
+    verdict = verdict_of(case)
+    say(f"{heading(case)}, by the method '{case.method}'", "bold")
+    say(f"{verdict.size}\n{verdict.trust}\n{milestones(case)}\n")
+    show_table(verdict.table)
+    say("")
+    for warning in case.warnings:
+        say(f"Warning: {warning}", "yellow", aside=True)
+
+
+def _show_files(folder: Path, names: Sequence[str]) -> None:
+    say(f"Wrote {', '.join(str(folder / name) for name in names)}")
+
+
+@announcing_compilation()
+def simulate(scenario: Scenario, seed: int, out: Path, overwrite: bool) -> None:
+    with staged(out, SIMULATED, overwrite) as folder:
+        truth, _ = _fly(scenario, seed, folder)
+    events = truth.sel(time=truth.event_time)
+    rows = [
+        [title(name), f"{time:.2f}", f"{altitude / 1e3:z.2f}", number(speed, 4)]
+        for name, time, altitude, speed in zip(
+            *(events[key].values for key in ("event", "time", "altitude", "speed")), strict=True
+        )
+    ]
+    say(f"Synthetic flight of {scenario.name}, seed {seed}\n", "bold")
+    show_table(Table("", ["Event", "Time [s]", "Altitude [km]", "Speed [m/s]"], rows))
+    say("")
+    _show_files(out, SIMULATED)
+
+
+@announcing_compilation()
+def reconstruct(
+    scenario: Scenario,
+    record: Record,
+    chosen: dict[str, str],
+    out: Path,
+    overwrite: bool,
+    flight: str | None = None,
+) -> None:
+    """With `flight`, the record is that real flight's, and the result is compared with NASA's."""
+    with staged(out, (*ESTIMATED, REPORT), overwrite) as folder:
+        case = Case(scenario, reconstruct_quietly(scenario, record, **chosen), record, flight=flight)
+        _write_estimate(case, folder)
+        _write_report([case], folder / REPORT)
+    _show(case)
+    _show_files(out, (*ESTIMATED, REPORT))
+
+
+def score(truth_path: Path, estimate_path: Path, out: Path | None, overwrite: bool) -> None:
+    truth, estimate = read_dataset(truth_path, "truth"), read_dataset(estimate_path, "estimate")
+    case = Case(
+        loads(estimate.attrs.get("scenario", ""), f"{estimate_path}: its scenario"), estimate, truth=truth
+    )
+    assert case.score is not None
+    if out is not None:
+        with staged(out, SCORED, overwrite) as folder:
+            write_dataset(case.score, folder / "score.nc")
+            write_text(summary_json(case), folder / "score.json")
+            _write_report([case], folder / "score.html")
+    _show(case)
+    if out is not None:
+        _show_files(out, SCORED)
+
+
+@announcing_compilation()
+def demo(out: Path, overwrite: bool) -> None:
+    names = [f"{flight}/{name}" for flight in FLIGHTS for name in ESTIMATED]
+    names += [f"synthetic/{name}" for name in (*SIMULATED, *ESTIMATED)]
+    cases = []
+    with staged(out, [REPORT, *names], overwrite) as folder:
+        for flight in (None, *FLIGHTS):
+            scenario, truth, own = (
+                scenarios.load(flight or DEMO_MISSION),
+                None,
+                folder / (flight or "synthetic"),
+            )
+            if flight:
+                record = scenarios.flight_record(flight)
+            else:
+                truth, record = _fly(scenario, DEMO_SEED, own)
+            cases.append(case := Case(scenario, reconstruct_quietly(scenario, record), record, truth, flight))
+            _write_estimate(case, own)
+            _show(case)
+        _write_report(cases, folder / REPORT)
+    say(f"Open {out / REPORT} in a browser. The data are in the folders beside it.")

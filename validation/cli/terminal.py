@@ -1,0 +1,41 @@
+"""What the commands print. Results go to standard output, and everything else to standard error."""
+
+import sys
+from typing import NoReturn
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from validation.words import Table
+
+FAILED, BAD_INPUT = 1, 2
+
+
+def _printable(text: str, console: Console) -> Text:
+    """Never markup, and with no character that the terminal would obey or could not encode."""
+    text = "".join(letter if letter.isprintable() or letter == "\n" else "?" for letter in text)
+    if not console.encoding.startswith("utf"):
+        text = text.replace("±", "+/-").encode(console.encoding, "replace").decode(console.encoding)
+    return Text(text)
+
+
+def say(text: str, style: str = "", *, aside: bool = False) -> None:
+    """The terminal wraps the line, so that a path in it can be copied whole."""
+    console = Console(stderr=aside)
+    console.print(_printable(text, console), style=style, soft_wrap=True)
+
+
+def fail(error: Exception, code: int) -> NoReturn:
+    say(f"Error: {error}", "red", aside=True)
+    sys.exit(code)
+
+
+def show_table(table: Table) -> None:
+    console, drawn = Console(), RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for place, heading in enumerate(table.header):
+        drawn.add_column(heading, justify="left" if place < table.labels else "right", overflow="fold")
+    for row in table.rows:
+        drawn.add_row(*(_printable(cell, console) for cell in row))
+    console.print(drawn)

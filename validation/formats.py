@@ -1,0 +1,92 @@
+"""The text files of a result: `profile.csv`, and the summary in JSON. docs/files.md describes both."""
+
+import json
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from scenarios.files import provenance, replacing
+from validation.case import Case
+from validation.verdict import verdict_of
+
+CANOPY = ("parachute_drag_mean", "inflation_start", "inflation_duration")
+
+
+def write_text(text: str, path: Path) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+
+
+def _one_cell(value: Any) -> str:
+    """As JSON with no delimiter in it, so that no part of a user's text can start a spreadsheet's cell."""
+    return json.dumps(value).replace(",", r"\u002c").replace(";", r"\u003b")
+
+
+def profile_csv(case: Case) -> str:
+    notes = provenance("profile", case.scenario) | _origin(case) | {"warnings": "\n".join(case.warnings)}
+    notes["scenario"] = notes.pop("scenario")  # the longest goes last
+    table = case.profile.to_dataframe().reset_index()
+    units = {name: case.profile[name].attrs["units"] for name in table}
+    header = [str(name) if unit == "1" else f"{name} [{unit}]" for name, unit in units.items()]
+    rows = table.to_csv(index=False, header=header, float_format="%.9g", lineterminator="\n")
+    return "".join(f"# {key}: {_one_cell(value)}\n" for key, value in notes.items()) + rows
+
+
+def _origin(case: Case) -> dict[str, Any]:
+    return {"method": case.method, "synthetic": case.synthetic, "source": case.estimate.attrs["source"]}
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no NaN and no infinity, so they become null."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _events(estimate: xr.Dataset) -> dict[str, dict[str, Any]]:
+    columns = {
+        str(name).removeprefix("event_"): column.values.tolist()
+        for name, column in estimate.data_vars.items()
+        if column.dims == ("event",)
+    }
+    return {
+        event: {name: values[row] for name, values in columns.items()}
+        for row, event in enumerate(estimate["event"].values)
+    }
+
+
+def _scalars(dataset: xr.Dataset | None, names: list[str]) -> dict[str, float] | None:
+    if dataset is None:
+        return None
+    return {name: float(dataset[name]) for name in names if name in dataset.variables}
+
+
+def summary_json(case: Case) -> str:
+    verdict = verdict_of(case)
+    canopy = _scalars(case.canopy, [f"{name}{suffix}" for name in CANOPY for suffix in ("", "_sigma")])
+    offsets = [
+        f"{name}_{part}"
+        for name in ("radius", "latitude", "longitude", "speed")
+        for part in ("error", "sigma")
+    ]
+    errors: dict[str, dict[str, Any]] = {}
+    for row in [] if case.summary is None else case.summary.reset_index().to_dict("records"):
+        variable, region = row.pop("variable"), row.pop("region")
+        errors.setdefault(variable, {})[region] = row
+    summary = provenance("summary", case.scenario) | _origin(case)
+    summary |= {
+        "reference": None if case.score is None else case.score.attrs["reference"],
+        "verdict": {"size": verdict.size, "trust": verdict.trust, "sigmas": verdict.sigmas},
+        "warnings": case.warnings,
+        "errors": errors,
+        "at_parachute": _scalars(case.score_at_parachute, ["time", *offsets]),
+        "events": _events(case.estimate),
+        "canopy": canopy and canopy | {"trajectory_from_archive": case.canopy_from_archive},
+    }
+    summary["scenario"] = summary.pop("scenario")
+    return json.dumps(_plain(summary), indent=2, allow_nan=False) + "\n"

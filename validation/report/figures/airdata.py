@@ -1,0 +1,135 @@
+"""Several methods' solutions together, the ports' residuals, and the coefficients as flown."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from scenarios.constants import Array, Mask
+from validation.report.figures.style import (
+    ALTITUDE,
+    ESTIMATE,
+    LOGARITHMIC,
+    ORANGE,
+    REFERENCE,
+    TIME,
+    VERMILION,
+    bands,
+    difference_unit,
+    keeping_limits,
+    label,
+    measured,
+    reference_name,
+    shown,
+    styled,
+)
+from validation.scoring import error_of
+from validation.summary import RELATIVE
+from validation.words import title
+
+COEFFICIENTS = {
+    "axial": "Axial force $C_A$",
+    "side": "Side force $C_Y$",
+    "normal": "Normal force $C_N$",
+    "roll": "Rolling moment $C_l$",
+    "pitch": "Pitching moment $C_m$",
+    "yaw": "Yawing moment $C_n$",
+}
+LOADED = 0.05  # share of the peak dynamic pressure above which a coefficient is worth showing
+
+
+def _in_entry(estimate: xr.Dataset, name: str) -> Array:
+    """NaN but where the air was measured."""
+    return np.where(np.isnan(measured(estimate, "density")), np.nan, estimate[name].values)
+
+
+def overlay(
+    axis: Axes,
+    name: str,
+    estimates: Mapping[str, xr.Dataset],
+    reference: xr.Dataset | None = None,
+    *,
+    upright: bool = False,
+) -> None:
+    """Each method's measured values, against time or, if `upright`, against its own altitude."""
+    curves = [(estimate, _in_entry(estimate, name), style) for estimate, style in styled(estimates)]
+    if reference is not None and name in reference:
+        times = np.concatenate([estimate.time.values[np.isfinite(value)] for estimate, value, _ in curves])
+        part = reference.sel(time=slice(times.min(initial=np.inf), times.max(initial=-np.inf)))
+        curves.append((part, part[name].values, REFERENCE | {"label": reference_name(reference)}))
+    for source, value, style in curves:
+        axis.plot(*((value, source.altitude / 1e3) if upright else (source.time, value)), **style)
+    text, scale = shown(name)[1], "log" if name in LOGARITHMIC else "linear"
+    if upright:
+        axis.set(xlabel=text, xscale=scale, ylabel=ALTITUDE)
+    else:
+        axis.set(xlabel=TIME, ylabel=text, yscale=scale)
+
+
+def overlay_difference(axis: Axes, name: str, estimates: Mapping[str, xr.Dataset], base: xr.Dataset) -> None:
+    """Each method less `base`, a truth or an estimate, inside the first one's sigma. The view fits 95 % of it."""
+    sizes = []
+    for place, (estimate, style) in enumerate(styled(estimates)):
+        time = estimate.time.values
+        level = np.interp(time, base.time.values, measured(base, name), left=np.nan, right=np.nan)
+        factor = 100.0 / level if name in RELATIVE else 1.0
+        difference = factor * error_of(name, level, _in_entry(estimate, name))
+        axis.plot(time, difference, **style | {"linewidth": 0.9})
+        sizes.append(np.abs(difference))
+        if place == 0:
+            sigma = np.where(np.isnan(difference), np.nan, factor * estimate[f"{name}_sigma"].values)
+            bands(axis, time, 0.0, sigma)
+            sizes.append(sigma)
+    reach = max(
+        [1e-6, *(1.5 * float(np.nanpercentile(size, 95.0)) for size in sizes if np.isfinite(size).any())]
+    )
+    axis.set(
+        xlabel=TIME, ylabel=label(f"{title(name)} difference", difference_unit(name)), ylim=(-reach, reach)
+    )
+
+
+def port_residuals(axis: Axes, port: int, estimate: xr.Dataset) -> None:
+    """One port's measured pressure less the model's, before and after the ports' errors are estimated."""
+    for name, colour in (("first", ORANGE), ("final", ESTIMATE["color"])):
+        residual = estimate[f"port_residual_{name}"].sel(port=port)
+        axis.plot(estimate.time, residual, color=colour, linewidth=0.7, label=f"{name} pass")
+    axis.set(xlabel=TIME, ylabel=f"Port {port} residual [Pa]")
+
+
+def loaded(estimate: xr.Dataset) -> Mask:
+    pressure = np.nan_to_num(measured(estimate, "dynamic_pressure"))
+    return np.asarray(pressure > LOADED * pressure.max())
+
+
+def coefficient(axis: Axes, name: str, estimate: xr.Dataset) -> None:
+    """One of `COEFFICIENTS` as flown, with its sigma, beside the table's value at the same flow."""
+    time, key = estimate.time.values, f"{name}_coefficient"
+    flown, sigma, table = (
+        np.where(loaded(estimate), estimate[key + suffix].values, np.nan)
+        for suffix in ("", "_sigma", "_table")
+    )
+    axis.plot(time, flown, **ESTIMATE | {"linewidth": 0.9}, label="reconstructed")
+    axis.plot(time, table, color=VERMILION, linewidth=0.9, linestyle=(0, (4, 1)), zorder=2.5, label="table")
+    with keeping_limits(axis):
+        bands(axis, time, flown, sigma)
+    axis.set(xlabel=TIME, ylabel=f"{COEFFICIENTS[name]} [1]")
+
+
+def canopy_drag(axis: Axes, canopy: xr.Dataset, expected: Mapping[str, float]) -> None:
+    """C_D0 from an estimate or from `recon.parachute_drag`, with a line at each of the `expected` values."""
+    time, value = canopy.time.values, canopy.parachute_drag.values
+    marker = "o" if np.isfinite(value).sum() < 200 else ""
+    axis.plot(
+        time, value, **ESTIMATE | {"linewidth": 0.9}, marker=marker, markersize=3.5, label="reconstructed"
+    )
+    bands(axis, time, value, canopy.parachute_drag_sigma.values)
+    for (name, level), style in zip(
+        expected.items(), ({"color": VERMILION, "zorder": 4}, REFERENCE), strict=False
+    ):
+        axis.axhline(level, **style, label=name)
+    axis.set(
+        xlabel=TIME,
+        ylabel="Canopy's $C_{D0}$ [1]",
+        ylim=(0.0, 2.0 * max(np.nanmedian(value), *expected.values())),
+    )

@@ -1,0 +1,72 @@
+"""Density, pressure and temperature against altitude."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from scenarios.constants import Array, Mask
+from validation.report.figures.style import (
+    ALTITUDE,
+    ESTIMATE,
+    LOGARITHMIC,
+    REFERENCE,
+    VERMILION,
+    bands,
+    difference_unit,
+    keeping_limits,
+    label,
+    reference_name,
+    shown,
+)
+from validation.summary import RELATIVE, TOP, error_and_sigma
+
+
+def _curve(axis: Axes, value: Array, height: Array, extrapolated: Mask, name: str) -> None:
+    axis.plot(np.where(extrapolated, np.nan, value), height, **ESTIMATE, label=name)
+    if (extrapolated & np.isfinite(value)).any():
+        style = ESTIMATE | {"color": VERMILION, "linestyle": (0, (1, 1)), "linewidth": 2.2}
+        axis.plot(np.where(extrapolated, value, np.nan), height, **style, label="extrapolated")
+    axis.set_ylabel(ALTITUDE)
+
+
+def _reach(size: Array, height: Array) -> float:
+    """How wide a view shows all of `size` below 100 km. Higher up it grows without bound."""
+    known = np.isfinite(size)
+    low = known & (height <= TOP / 1e3)
+    return 1.15 * float(np.max(size[low if low.any() else known], initial=1e-6))
+
+
+def profile(axis: Axes, name: str, estimate: xr.Dataset, reference: xr.Dataset | None = None) -> None:
+    """`estimate` is from `recon.altitude_profile`. `reference` is a truth, or NASA's profile with an altitude."""
+    height, value = estimate.altitude.values / 1e3, estimate[name].values
+    if name in LOGARITHMIC:
+        axis.set_xscale("log")
+    _curve(axis, value, height, estimate.extrapolated.values != 0, "estimate")
+    if reference is not None:
+        true, own = reference[name].values, reference.altitude.values / 1e3
+        inside = own <= np.max(height, initial=0.0) + 2.0
+        axis.plot(true[inside], own[inside], **REFERENCE, label=reference_name(reference))
+    with keeping_limits(axis):
+        bands(axis, height, value, estimate[f"{name}_sigma"].values, upright=True)
+    axis.set_xlabel(shown(name)[1])
+
+
+def profile_error(axis: Axes, name: str, score: xr.Dataset) -> None:
+    """The error at equal times, against the reference's altitude, inside the estimate's own 1 and 3 sigma."""
+    error, sigma, unit = error_and_sigma(score, name)
+    height = score.altitude.values / 1e3
+    _curve(axis, error, height, score.extrapolated.values != 0, "estimate")
+    bands(axis, height, 0.0, np.where(np.isnan(error), np.nan, sigma), upright=True)
+    axis.axvline(0.0, **REFERENCE, label=reference_name(score))
+    measured = np.where(score.extrapolated.values != 0, 1.0, 3.0)
+    reach = _reach(np.maximum(np.abs(error), measured * sigma), height)
+    axis.set(xlabel=label(f"{name} less {reference_name(score)}", unit), xlim=(-reach, reach))
+
+
+def profile_sigma(axis: Axes, name: str, estimate: xr.Dataset) -> None:
+    """The sigma at each altitude, of a profile from `recon.altitude_profile`."""
+    height, sigma = estimate.altitude.values / 1e3, estimate[f"{name}_sigma"].values
+    if name in RELATIVE:
+        sigma = 100.0 * sigma / estimate[name].values
+    _curve(axis, sigma, height, estimate.extrapolated.values != 0, "estimate")
+    axis.set(xlabel=label(f"sigma of {name}", difference_unit(name)), xlim=(0.0, None))

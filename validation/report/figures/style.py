@@ -1,0 +1,81 @@
+"""Colours, units and bands that every figure shares. The colours are Okabe and Ito's, for colour-blind readers."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from scenarios.constants import Array
+from scenarios.variables import VARIABLES
+from validation.summary import AIR, RELATIVE
+from validation.words import SHOWN_UNITS, title
+
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"
+ESTIMATE: dict[str, Any] = {"color": BLUE, "linewidth": 1.3, "zorder": 3}
+REFERENCE: dict[str, Any] = {"color": "black", "linewidth": 0.9, "linestyle": (0, (4, 2)), "zorder": 4}
+OTHERS = ((VERMILION, (0, (6, 1.5))), (GREEN, (0, (1.5, 1))), (PURPLE, "-."))
+LOGARITHMIC = ("density", "pressure")
+TIME, ALTITUDE = "Time from entry [s]", "Altitude [km]"
+
+
+def label(text: str, unit: str) -> str:
+    unit = SHOWN_UNITS.get(unit, unit)
+    return text[0].upper() + text[1:] + (f" [{unit}]" if unit else "")
+
+
+def shown(name: str) -> tuple[float, str]:
+    """The factor from a variable's unit to its axis's, and that axis's label."""
+    unit = VARIABLES[name][0]
+    factor, unit = {"m": (1e-3, "km"), "m/s": (1e-3, "km/s")}.get(unit, (1.0, unit))
+    return factor, label(title(name), unit)
+
+
+def difference_unit(name: str) -> str:
+    return "%" if name in RELATIVE else VARIABLES[name][0]
+
+
+def reference_name(dataset: xr.Dataset) -> str:
+    """Of a truth, of NASA's profile, or of what a score was taken against."""
+    return str(dataset.attrs.get("reference", dataset.attrs.get("content", "NASA PDS")))
+
+
+def measured(dataset: xr.Dataset, name: str) -> Array:
+    """A variable with NaN in place of its extrapolated values."""
+    values = dataset[name].values
+    if name not in AIR or "extrapolated" not in dataset:
+        return values
+    return np.where(dataset.extrapolated.values == 0, values, np.nan)
+
+
+def styled(estimates: Mapping[str, xr.Dataset]) -> Iterator[tuple[xr.Dataset, dict[str, Any]]]:
+    """The first is drawn as the estimate. The others differ in dash as well as in colour, and lie under it."""
+    for place, (name, estimate) in enumerate(estimates.items()):
+        colour, dash = OTHERS[(place - 1) % len(OTHERS)]
+        other = {"color": colour, "linestyle": dash, "linewidth": 1.1, "zorder": 2.5}
+        yield estimate, (other if place else ESTIMATE) | {"label": name}
+
+
+def bands(axis: Axes, along: Array, centre: Array | float, sigma: Array, *, upright: bool = False) -> None:
+    """1 and 3 sigma. With `upright`, `along` is the vertical coordinate."""
+    fill = axis.fill_betweenx if upright else axis.fill_between
+    for size, colour in ((1.0, "#a6cee8"), (3.0, "#e1eef7")):
+        edges = centre - size * sigma, centre + size * sigma
+        fill(along, *edges, facecolor=colour, linewidth=0.0, zorder=0.4 - 0.1 * size, label=f"{size:g} sigma")
+
+
+@contextmanager
+def keeping_limits(axis: Axes) -> Iterator[None]:
+    """What is drawn inside does not widen the view."""
+    limits = axis.get_xlim(), axis.get_ylim()
+    yield
+    axis.set(xlim=limits[0], ylim=limits[1])
+
+
+def mark_events(axis: Axes, estimate: xr.Dataset) -> None:
+    times = estimate.event_time.values[~np.isin(estimate["event"].values, ["entry", "peak_deceleration"])]
+    with keeping_limits(axis):
+        for time in times[times <= axis.get_xlim()[1]]:
+            axis.axvline(time, color="0.55", linewidth=0.6, linestyle=":", zorder=1, label="events")

@@ -1,0 +1,19 @@
+"""A report's sections, in order. Each takes a case, and gives None if that case has nothing for it."""
+
+from collections.abc import Callable
+
+from validation.case import Case
+from validation.report.blocks import Section
+from validation.report.sections import airdata, descent, entry, errors
+
+SECTIONS: list[Callable[[Case], Section | None]] = [
+    entry.atmosphere,
+    entry.deceleration,
+    entry.trajectory,
+    descent.events,
+    descent.parachute,
+    airdata.methods,
+    airdata.ports,
+    airdata.coefficients,
+    errors.every_variable,
+]

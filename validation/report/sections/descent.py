@@ -1,0 +1,92 @@
+"""The events, and the parachute."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from recon.descent.parachute import first_canopy
+from recon.timeline import parachute_name
+from scenarios.constants import STANDARD_GRAVITY
+from scenarios.loading import loads
+from validation.case import Case
+from validation.report.blocks import Block, Section, plot
+from validation.report.figures.airdata import canopy_drag
+from validation.words import MISSING, Table, number, plus_minus, title
+
+EVENT_COLUMNS = {  # heading, and the factor to its unit
+    "time": ("Time [s]", 1.0),
+    "altitude": ("Altitude [km]", 1e-3),
+    "speed": ("Speed [m/s]", 1.0),
+    "deceleration": ("Deceleration [g]", 1.0 / STANDARD_GRAVITY),
+    "mach": ("Mach", 1.0),
+    "dynamic_pressure": ("Dynamic pressure [Pa]", 1.0),
+}
+DROP_TESTS = {"phoenix": 0.615}  # C_D0 in the drop test on Earth, Dutta 3.3
+
+
+def events(case: Case) -> Section:
+    estimate = case.estimate
+    columns = {
+        "Event": [title(name) for name in estimate["event"].values],
+        "Basis": list(estimate.event_basis.values),
+    }
+    if case.truth is not None:
+        true = case.truth.event_time.reindex(event=estimate["event"]).values
+        columns["True time [s]"] = [f"{time:.3f}" if math.isfinite(time) else MISSING for time in true]
+    for name, (heading, factor) in EVENT_COLUMNS.items():
+        pairs = zip(estimate[f"event_{name}"].values, estimate[f"event_{name}_sigma"].values, strict=True)
+        columns[heading] = [plus_minus(factor * value, factor * sigma) for value, sigma in pairs]
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    blocks: list[Block] = [
+        Table("The state at each event", list(columns), rows, labels=2),
+        "An event is reported by the record, detected in the data, or inferred from the scenario's trigger. "
+        "The deceleration is that just before the event. Under the parachute, Mach number and dynamic pressure "
+        "rest on extrapolated air. A dash is a value that the record does not reach.",
+    ]
+    if case.truth is not None and len(
+        missed := np.setdiff1d(case.truth["event"].values, estimate["event"].values)
+    ):
+        blocks.append(f"True events that were not found: {', '.join(map(title, missed))}.")
+    return Section("Events", blocks)
+
+
+def _true_canopy(case: Case) -> tuple[float, float] | None:
+    """The simulated C_D0 and inflation time."""
+    if case.truth is None:
+        return None
+    flown = loads(case.truth.attrs["scenario"], "the truth's scenario")
+    drawn = case.truth.get(f"drawn_aerodynamics_{parachute_name(flown)}_canopy_log_drag", 0.0)
+    canopy = first_canopy(flown)
+    return None if canopy is None else (canopy.drag_coefficient * math.exp(float(drawn)), canopy.inflation_s)
+
+
+def parachute(case: Case) -> Section | None:
+    found, canopy = case.canopy, first_canopy(case.scenario)
+    if found is None or canopy is None:
+        return None
+    stated = {"scenario": (canopy.drag_coefficient, canopy.inflation_s)}
+    if case.flight in DROP_TESTS:
+        stated = {"drop test": (DROP_TESTS[case.flight], math.nan)}
+    if true := _true_canopy(case):
+        stated["truth"] = true
+    rows = [
+        [text, plus_minus(found[name].item(), found[f"{name}_sigma"].item())]
+        + [number(pair[place]) for pair in stated.values()]
+        for place, (text, name) in enumerate(
+            [("Mean C_D0", "parachute_drag_mean"), ("Inflation time [s]", "inflation_duration")]
+        )
+        if name in found
+    ]
+    blocks: list[Block] = [Table("The canopy", ["", "Reconstructed", *map(str.capitalize, stated)], rows)]
+    if case.canopy_from_archive:
+        blocks.append(
+            "The record's rows are too sparse to integrate under the parachute, so the speeds and radii here "
+            "come from NASA's archive. The decelerations are the record's, and the density is this estimate's "
+            "extrapolation. Nothing else in this report takes anything from the archive."
+        )
+    if "inflation_duration" not in found:
+        blocks.append("Too few samples catch the inflation to time it.")
+    panel = partial(canopy_drag, canopy=found, expected={name: pair[0] for name, pair in stated.items()})
+    caption = "The drag coefficient under the full canopy, on its nominal area (Dutta Eq. 3). It rests on extrapolated air."
+    return Section("Parachute", [*blocks, plot(caption, [panel], height=2.6)])

@@ -1,0 +1,95 @@
+"""The sections that every report has."""
+
+from functools import partial
+
+import numpy as np
+
+from recon.profile import GAS
+from validation.case import Case
+from validation.report.blocks import Block, Panel, Plot, Section, plot
+from validation.report.figures import atmosphere as air
+from validation.report.figures import samples
+from validation.report.figures import trajectory as path
+from validation.verdict import TRACK
+from validation.words import Table
+
+SENSORS = {"accel": "accelerometers", "gyro": "gyros", "port": "pressure ports"}
+
+
+def profile_plot(case: Case) -> Plot:
+    panels = [
+        partial(air.profile, name=name, estimate=case.profile, reference=case.reference) for name in GAS
+    ]
+    caption = "The profile. Its sigmas are at the stated altitude, so they include not knowing where the vehicle was."
+    return plot(caption, panels, height=4.2)
+
+
+def atmosphere(case: Case) -> Section:
+    blocks: list[Block] = [profile_plot(case)]
+    if case.score is None:
+        panels: list[Panel] = [partial(air.profile_sigma, name=name, estimate=case.profile) for name in GAS]
+        caption = "The profile's 1 sigma."
+    else:
+        panels = [partial(air.profile_error, name=name, score=case.score) for name in GAS]
+        caption = (
+            "The differences at equal times, inside the estimate's own sigmas. The scale suits the part below "
+            "100 km; the last table has the size of what runs off it."
+        )
+    blocks.append(plot(caption, panels, height=3.8))
+    if case.profile.extrapolated.any():
+        top = float(case.profile.altitude[case.profile.extrapolated != 0].max())
+        model = case.estimate[f"{case.estimate.attrs['descent_atmosphere']}_density"].attrs["long_name"]
+        blocks.append(
+            f"From {top / 1e3:.1f} km down the air is not measured but extrapolated: {model.partition(': ')[2]}."
+        )
+    return Section("Atmosphere", blocks)
+
+
+def _edit_table(case: Case) -> Block:
+    rows = []
+    for sensor in (str(name).removesuffix("_edit") for name in case.estimate if str(name).endswith("_edit")):
+        time = case.estimate[f"{sensor}_time"].values
+        for name, edited in samples.edits(case.estimate, sensor):
+            if len(when := time[edited.any(axis=1)]):
+                rows.append(
+                    [
+                        SENSORS.get(sensor, sensor),
+                        name,
+                        f"{len(when)} of {len(time)}",
+                        f"{when[0]:.2f}",
+                        f"{when[-1]:.2f}",
+                    ]
+                )
+    header = ["Sensor", "Edit", "Samples", "First [s]", "Last [s]"]
+    return Table("Edits, on any channel", header, rows, labels=2) if rows else "No sample was edited."
+
+
+def deceleration(case: Case) -> Section:
+    panels = [partial(samples.deceleration, estimate=case.estimate, logarithmic=log) for log in (False, True)]
+    caption = (
+        "The axial accelerometer as recorded and as conditioned, on a linear and a logarithmic scale. "
+        "An edited sample that has no value, or is off the scale, is marked at the edge."
+    )
+    return Section("Deceleration", [plot(caption, panels, height=3.6), _edit_table(case)])
+
+
+def trajectory(case: Case) -> Section:
+    shared = {"estimate": case.estimate, "reference": case.reference}
+    panels: list[Panel] = [partial(path.history, name=name, **shared) for name in ("altitude", "speed")]
+    panels.append(partial(path.ground_track, **shared))
+    if np.isfinite(case.estimate.alpha_total).any():
+        panels.append(partial(path.history, name="alpha_total", **shared))
+    if case.score is None:
+        sizes: list[Panel] = [
+            partial(path.sigma_history, name=name, estimate=case.estimate) for name in TRACK
+        ]
+        caption = "The trajectory's 1 sigma."
+    else:
+        sizes = [
+            partial(path.error_history, name=name, score=case.score) for name in TRACK if name in case.score
+        ]
+        caption = "The differences at equal times, inside the estimate's own sigmas."
+    return Section(
+        "Trajectory",
+        [plot("Speed is relative to the planet.", panels, height=2.6), plot(caption, sizes, height=2.6)],
+    )

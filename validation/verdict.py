@@ -1,0 +1,175 @@
+"""How large a flight's errors are, and whether its sigmas can be trusted."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from recon.profile import GAS
+from scenarios.constants import STANDARD_GRAVITY
+from scenarios.flights import real_flight
+from validation.case import Case
+from validation.summary import EXTRAPOLATED, MIDDLE, RELATIVE, WHOLE, regions, rms
+from validation.words import Table, amount, listed, number, plus_minus, title
+
+# However a Gaussian error is correlated in time, its rms over an honest sigma passes 3 on at most 0.27 % of
+# flights: the worst case is one constant error.
+LIMIT = 3.0
+TRACK = ("radius", "latitude", "longitude", "speed")
+MAIN = (*GAS, *TRACK, "alpha", "beta", "quaternion")  # the rest follow from these, or from the record
+
+Sigmas = Literal["not refuted", "too small", "untested"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    size: str
+    trust: str
+    sigmas: Sigmas
+    table: Table
+
+
+def _place(name: str, region: str) -> str:
+    if region in (WHOLE, EXTRAPOLATED):
+        return title(name) if region == WHOLE else f"extrapolated {title(name)}"
+    return f"{title(name)} {'from ' if region == MIDDLE else ''}{region}"
+
+
+def _ratios(rows: pd.DataFrame) -> str:
+    pairs = zip(rows.index, rows["rms_error_over_sigma"], strict=True)
+    return listed([f"{_place(*key)} ({number(ratio, 2)})" for key, ratio in pairs])
+
+
+def _size(case: Case, summary: pd.DataFrame) -> str:
+    sentences = []
+    if MIDDLE in summary.index.get_level_values("region"):
+        middle = summary.xs(MIDDLE, level="region").to_dict("index")
+        sizes = [
+            f"{amount(middle[name]['rms_error'], middle[name]['unit'])} in {name}"
+            for name in GAS
+            if name in middle
+        ]
+        what = "difference from NASA's profile" if case.flight else "error"
+        sentences.append(f"From {MIDDLE}, the rms {what} is {listed(sizes)}.")
+    if (there := case.score_at_parachute) is not None:
+        offsets = [
+            f"{amount(float(there[f'{name}_error']), there[name].attrs['units'], signed=True)} in {name}"
+            for name in ("radius", "speed")
+            if name in there
+        ]
+        sentences.append(f"At the parachute the {'offset' if case.flight else 'error'} is {listed(offsets)}.")
+    return " ".join(sentences) or f"No air was measured from {MIDDLE}, and no parachute was found."
+
+
+def _trust(case: Case, summary: pd.DataFrame) -> tuple[str, Sigmas]:
+    summary = summary.drop(index="altitude", level="variable", errors="ignore")  # the same as radius
+    beyond = ~(summary["rms_error_over_sigma"] <= LIMIT)
+    main = summary.index.get_level_values("variable").isin(MAIN)
+    if case.flight:
+        text = (
+            "NASA's profile comes from the same accelerations, so agreeing with it does not test the sigmas."
+        )
+        if beyond.any():
+            text += f" The rms difference is over {LIMIT:g} of our sigmas in {_ratios(summary[beyond])}."
+        return text, "untested"
+    if (beyond & main).any():
+        text = f"Do not trust the sigmas of this estimate: rms error over sigma is above {LIMIT:g} in"
+        return f"{text} {_ratios(summary[beyond])}.", "too small"
+    text = (
+        "The errors of the trajectory and the atmosphere are in line with their sigmas. The largest rms error "
+        f"over sigma is in {_ratios(summary[main].nlargest(1, 'rms_error_over_sigma'))}."
+    )
+    if beyond.any():
+        text += f" Among the other variables it is above {LIMIT:g} in {_ratios(summary[beyond])}."
+    return f"{text} One flight can show that a sigma is too small, but not that it is right.", "not refuted"
+
+
+def _error_table(case: Case, summary: pd.DataFrame) -> Table:
+    wanted = [(name, MIDDLE) for name in GAS] + [("density", EXTRAPOLATED)]
+    known = summary.to_dict("index")
+    rows = [
+        [
+            title(name),
+            region,
+            *(amount(row[key], row["unit"]) for key in ("rms_error", "rms_sigma")),
+            number(row["rms_error_over_sigma"], 2),
+        ]
+        for name, region in wanted + [(name, WHOLE) for name in TRACK]
+        if (row := known.get((name, region)))
+    ]
+    what = "difference" if case.flight else "error"
+    caption = f"Against {'the PDS' if case.flight else 'the truth'}, at equal times"
+    return Table(caption, ["Variable", "Where", f"Rms {what}", "Rms sigma", "Over sigma"], rows, labels=2)
+
+
+def _unchecked(case: Case) -> Verdict:
+    estimate, rows, sizes = case.estimate, [], []
+    parts = regions(estimate.altitude.values, estimate.extrapolated.values != 0)
+    for name in GAS:
+        value, sigma, unit = (
+            estimate[name].values,
+            estimate[f"{name}_sigma"].values,
+            estimate[name].attrs["units"],
+        )
+        if name in RELATIVE:
+            sigma, unit = 100.0 * sigma / value, "%"
+        for region, inside in parts.items():
+            if (used := inside & np.isfinite(sigma)).any():
+                rows.append([name, region, amount(rms(sigma[used]), unit)])
+                sizes += [f"{rows[-1][-1]} in {name}"] if region == MIDDLE else []
+    for name in ("radius", "speed"):
+        rows.append(
+            [
+                name,
+                WHOLE,
+                amount(rms(estimate[f"{name}_sigma"].dropna("time").values), estimate[name].attrs["units"]),
+            ]
+        )
+    return Verdict(
+        f"From {MIDDLE}, the rms sigma is {listed(sizes)}."
+        if sizes
+        else f"No air was measured from {MIDDLE}.",
+        "Nothing here tests the sigmas: they follow from the scenario's stated uncertainties. "
+        + (
+            "`edlrecon score` checks them against this flight's truth."
+            if case.synthetic
+            else "To check them, simulate the same scenario, reconstruct that record and score it."
+        ),
+        "untested",
+        Table("The estimate's own sigmas", ["Variable", "Where", "Rms sigma"], rows, labels=2),
+    )
+
+
+def verdict_of(case: Case) -> Verdict:
+    if case.summary is None:
+        return _unchecked(case)
+    return Verdict(_size(case, case.summary), *_trust(case, case.summary), _error_table(case, case.summary))
+
+
+def milestones(case: Case) -> str:
+    """The figures by which a flight is known."""
+    found = []
+    if "peak_deceleration" in case.estimate["event"].values:
+        peak = case.estimate.sel(event="peak_deceleration")
+        g = plus_minus(
+            peak.event_deceleration.item() / STANDARD_GRAVITY,
+            peak.event_deceleration_sigma.item() / STANDARD_GRAVITY,
+        )
+        found.append(f"Peak deceleration {g} g at {float(peak.event_time):.1f} s.")
+    if (mortar := case.parachute) is not None:
+        found.append(
+            f"Parachute at {plus_minus(mortar.event_time.item(), mortar.event_time_sigma.item())} s."
+        )
+    if (canopy := case.canopy) is not None:
+        mean = plus_minus(canopy.parachute_drag_mean.item(), canopy.parachute_drag_mean_sigma.item())
+        found.append(f"Mean C_D0 {mean}" + (", with NASA's speeds." if case.canopy_from_archive else "."))
+    return " ".join(found)
+
+
+def heading(case: Case) -> str:
+    if case.flight:
+        return real_flight(case.flight).title
+    return (
+        f"Synthetic flight of {case.scenario.name}" if case.synthetic else f"Flight of {case.scenario.name}"
+    )

@@ -1,0 +1,61 @@
+"""Numbers and tables as people read them, in a report or a terminal."""
+
+import math
+from dataclasses import dataclass
+
+SHOWN_UNITS = {"1": "", "degree": "deg", "kg/m3": "kg/m³", "m/s2": "m/s²"}
+TITLES = {
+    "alpha": "angle of attack",
+    "beta": "sideslip",
+    "alpha_total": "total angle of attack",
+    "mach": "Mach number",
+    "knudsen": "Knudsen number",
+    "quaternion": "attitude",
+}
+MISSING = "\N{EN DASH}"
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `labels` columns hold words, and the rest numbers."""
+
+    caption: str
+    header: list[str]
+    rows: list[list[str]]
+    labels: int = 1
+
+
+def title(name: str) -> str:
+    return TITLES.get(name, name.replace("_", " "))
+
+
+def number(value: float, digits: int = 3) -> str:
+    """With `digits` significant figures, and no exponent at everyday sizes."""
+    if not math.isfinite(value):
+        return MISSING if math.isnan(value) else f"{value:g}"
+    if value == 0.0 or not 1e-4 <= abs(value) < 1e7:
+        return f"{value:.{digits}g}"
+    return f"{value:.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def amount(value: float, unit: str, *, signed: bool = False) -> str:
+    """A number with its unit. Long lengths are in km."""
+    if unit == "m" and abs(value) >= 1e3:
+        value, unit = value / 1e3, "km"
+    text = ("+" if signed and value > 0.0 else "") + number(value)
+    return text if text == MISSING else f"{text} {SHOWN_UNITS.get(unit, unit)}".strip()
+
+
+def plus_minus(value: float, sigma: float) -> str:
+    """To the sigma's second figure, but with no more than six figures of the value."""
+    value, sigma = float(value), float(sigma)
+    if not math.isfinite(value) or not 0.0 < sigma < math.inf:
+        return number(value, 4)
+    if 0.0 < max(abs(value), sigma) < 1e-4:
+        return f"{value:.2g} ± {sigma:.2g}"
+    places = max(1 - math.floor(math.log10(max(sigma, 1e-5 * abs(value)))), 0)
+    return f"{value:z.{places}f} ± {sigma:.{places}f}"
+
+
+def listed(items: list[str]) -> str:
+    return " and ".join([", ".join(items[:-1]), items[-1]] if len(items) > 1 else items)
