@@ -9,8 +9,8 @@ from recon.airdata.drag_density import DragProblem, measurable
 from recon.airdata.flow import Flow, Solution, flow_along, trigger_conditions
 from recon.airdata.ports.solution import solve_by_pressure
 from recon.airdata.ports.variables import port_variables
-from recon.airdata.ratios import Ratios, sensed_table
-from recon.airdata.sensed import axial_deceleration, lateral_force
+from recon.airdata.ratios import ratios_along
+from recon.airdata.sensed import axial_deceleration
 from recon.problem import Problem
 from recon.timeline import parachute_name, timeline
 from recon.trajectory.drag import drag_trajectory
@@ -37,12 +37,7 @@ def _solve_by_drag(
     rows = measurable(deceleration[: int(np.searchsorted(flow.time, end + 1e-9))], "deceleration")
     flow, deceleration, solver = flow[rows], deceleration[rows], None
     if ratios:
-        side, normal = lateral_force(problem.imu, problem.capsule, flow.time, deceleration.value)
-        guess = np.zeros((len(flow.time), 2))
-        if flow.angles:
-            guess = np.column_stack([flow.angles.alpha.value, flow.angles.beta.value])
-        table = sensed_table(problem.capsule, problem.imu)
-        solver = Ratios(problem.capsule, table, -side / deceleration, -normal / deceleration, guess)
+        solver = ratios_along(problem.capsule, problem.imu, flow, deceleration)
     return DragProblem(problem.capsule, flow, deceleration, problem.known, solver).solve(rows)
 
 

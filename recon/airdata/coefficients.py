@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from recon.airdata.flow import Air, Angles, Flow, Solution, trigger_conditions
+from recon.airdata.ratios import moment_error
 from recon.airdata.sensed import angular_motion, lateral_force
 from recon.capsule import tabulated
 from recon.problem import Problem
 from recon.timeline import Body, body_at, timeline
-from recon.uncertain import Uncertain, chain, constant_error, error, smooth_error
+from recon.uncertain import Uncertain, chain, constant_error, error
 from recon.variables import Variables, series
 from scenarios.aero.table import AXIAL, DAMPING, MOMENT, NORMAL
 
@@ -28,7 +29,7 @@ def _flown_coefficients(
 ) -> dict[str, Uncertain]:
     """Forces from the accelerometers, and moments from Euler's equations.
 
-    The record does not say when thrusters fired. With steering, their whole authority is in the moments' sigma.
+    The record does not say when thrusters fired, so their whole authority is in the moments' sigma.
     """
     scenario, time = problem.scenario, flow.time
     per_acceleration = body.mass / (air.dynamic_pressure * body.area)
@@ -53,26 +54,34 @@ def _table_coefficients(
 ) -> dict[str, Uncertain]:
     """Their sigmas hold the table's stated errors, the flow's, and the centre of mass's."""
     capsule = problem.capsule
-    vehicle, sigma, mach = problem.scenario.vehicle, problem.scenario.aerodynamics.sigma, air.mach.value
+    vehicle, mach = problem.scenario.vehicle, air.mach.value
     total = angles.total
     total = Uncertain(np.maximum(total.value, 1e-3), total.errors)
     axial, normal, moment = (
         tabulated(capsule.table, n, air.mach, air.knudsen, total) for n in (AXIAL, NORMAL, MOMENT)
     )
     axial *= capsule.axial_error(mach, air.knudsen.value) + 1.0
+    arm = -vehicle.centre_of_mass_m[0] / vehicle.diameter_m
+    moment = (moment + normal * arm) * (moment_error(capsule, mach) + 1.0)  # about the entry centre of mass
     normal *= capsule.normal_error(mach) + 1.0
-    moment *= smooth_error("moment coefficient", sigma.moment, np.log(mach) / sigma.log_mach_length) + 1.0
 
     alpha, beta = angles.alpha.value, angles.beta.value
     sine = chain(np.sin(total.value), (np.cos(total.value), total))
     towards_y = chain(np.sin(beta), (np.cos(beta), angles.beta)) / sine
-    towards_z = chain(np.sin(alpha) * np.cos(beta), (np.cos(alpha) * np.cos(beta), angles.alpha)) / sine
+    towards_z = (
+        chain(
+            np.sin(alpha) * np.cos(beta),
+            (np.cos(alpha) * np.cos(beta), angles.alpha),
+            (-np.sin(alpha) * np.sin(beta), angles.beta),
+        )
+        / sine
+    )
     offset = error("centre of mass", vehicle.centre_of_mass_sigma_m * np.eye(3)[1:, None])
     x, y, z = ((-(offset + body.centre_of_mass) / vehicle.diameter_m)[:, n] for n in range(3))  # to the nose
     rate = angular_motion(problem.imu, capsule, flow.time, deceleration.value)[0]
     damping = tabulated(capsule.table, DAMPING, air.mach.exact, air.knudsen.exact, total.exact).value
     damping = (damping * vehicle.diameter_m / (2.0 * flow.airspeed.value))[:, None] * rate
-    restoring = moment + x * normal
+    restoring = moment + (x - arm) * normal
     return {
         "axial": axial,
         "side": -normal * towards_y,

@@ -5,18 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recon.airdata.flow import Angles
+from recon.airdata.flow import Angles, Flow
+from recon.airdata.sensed import lateral_force, swing_half_width
 from recon.capsule import Capsule, tabulated
 from recon.conditioning.imu import ConditionedImu
 from recon.conditioning.samples import SPARSE
-from recon.uncertain import Uncertain, chain
-from scenarios.aero.table import AXIAL, MOMENT, NORMAL, AeroTable
-from scenarios.constants import Array, Mask
+from recon.uncertain import Uncertain, chain, constant_error, smooth_error
+from scenarios.aero.table import AXIAL, MOMENT, NORMAL, AeroTable, coefficient
+from scenarios.constants import GAS_CONSTANT, Array, Mask
 from scenarios.kernels import blend, kernel, locate
 
 TOLERANCE, MOST_ITERATIONS = 1e-9, 30
 PERTURBATION, LONGEST_STEP, LARGEST = 1e-4, math.radians(10.0), math.radians(60.0)
 NOISIEST = math.radians(2.0)  # an angle that the sensors give less well than this is not used
+ROUGH_SOUND_SPEED, ROUGH_ANGLE = 220.0, 0.05  # m/s and rad, at which that is judged
 
 
 @kernel
@@ -70,22 +72,26 @@ def _newton(
             inverse[k] = 0.0
 
 
-def sensed_table(capsule: Capsule, imu: ConditionedImu) -> AeroTable:
-    """The table as the lateral accelerometers feel it.
+def _turning_share(capsule: Capsule, imu: ConditionedImu) -> float:
+    """Per m: the lateral force that the accelerometers feel for each unit of moment about the centre of mass.
 
-    Without gyros the lever arm's w' x l is still in their readings. The restoring moment causes it, so it is
-    in proportion to the angle, and is put into C_N here.
+    Without gyros the lever arm's w' x l is still in their readings, and w' is the moment over the inertia.
     """
-    table, vehicle = capsule.table, capsule.scenario.vehicle
     if imu.rate is not None and np.median(imu.rate.memory) <= SPARSE:
+        return 0.0
+    vehicle, ahead = capsule.scenario.vehicle, float(imu.sheet.accelerometer.lever_arms[1:, 0].mean())
+    return vehicle.mass_kg * ahead / float(np.mean(vehicle.inertia_kg_m2[1:]))
+
+
+def sensed_table(capsule: Capsule, imu: ConditionedImu) -> AeroTable:
+    """The table as the lateral accelerometers feel it: what the restoring moment adds is put into C_N."""
+    table, vehicle, share = capsule.table, capsule.scenario.vehicle, _turning_share(capsule, imu)
+    if not share:
         return table
-    ahead = float(imu.sheet.accelerometer.lever_arms[1:, 0].mean())
-    moment = (
-        vehicle.diameter_m * table.values[..., MOMENT]
-        - vehicle.centre_of_mass_m[0] * table.values[..., NORMAL]
-    )
     values = table.values.copy()
-    values[..., NORMAL] += moment * vehicle.mass_kg * ahead / float(np.mean(vehicle.inertia_kg_m2[1:]))
+    values[..., NORMAL] += share * (
+        vehicle.diameter_m * values[..., MOMENT] - vehicle.centre_of_mass_m[0] * values[..., NORMAL]
+    )
     return table._replace(values=values)
 
 
@@ -96,6 +102,20 @@ class Ratios:
     side: Uncertain  # a_y / a_x
     normal: Uncertain  # a_z / a_x
     first_guess: Array  # rows of alpha and beta
+    measurable: Mask  # where the sensors are good enough
+
+    def _table_error(self, mach: Uncertain, knudsen: Uncertain, total: Array) -> Uncertain:
+        """Relative error of C_N / C_A. Whatever the moment adds to C_N has the moment's error."""
+        capsule, angle = self.capsule, Uncertain(np.maximum(total, 1e-3))
+        sensed, axial = (tabulated(self.table, column, mach, knudsen, angle) for column in (NORMAL, AXIAL))
+        size = np.where(sensed.value == 0.0, 1.0, sensed.value)
+        force = tabulated(capsule.table, NORMAL, mach.exact, knudsen.exact, angle).value / size
+        return (
+            chain(np.zeros(len(total)), (1.0 / size, sensed), (-1.0 / axial.value, axial))
+            + capsule.normal_error(mach.value) * force
+            + moment_error(capsule, mach.value) * (1.0 - force)
+            - capsule.axial_error(mach.value, knudsen.value)
+        )
 
     def solve(self, mach: Uncertain, knudsen: Uncertain, *, errors: bool) -> tuple[Angles, Mask]:
         """The angles, and where Newton's method failed although the sensors were good enough."""
@@ -103,25 +123,9 @@ class Ratios:
         inverse, converged = np.zeros((count, 2, 2)), np.zeros(count, dtype=bool)
         measured = np.column_stack([self.side.value, self.normal.value])
         _newton(self.table, mach.value, knudsen.value, measured, angles, inverse, converged)
-        slope = (
-            tabulated(self.table, NORMAL, mach.exact, knudsen.exact, Uncertain(np.full(count, 0.05))).value
-            / 0.085
-        )
-        measurable = np.maximum(self.side.sigma, self.normal.sigma) < NOISIEST * np.abs(slope)
-        solved = Angles(Uncertain(angles[:, 0]), Uncertain(angles[:, 1]), converged & measurable)
+        solved = Angles(Uncertain(angles[:, 0]), Uncertain(angles[:, 1]), converged & self.measurable)
         if errors:
-            total = Uncertain(np.maximum(solved.total.value, 1e-3))
-            normal, axial = (
-                tabulated(self.table, column, mach, knudsen, total) for column in (NORMAL, AXIAL)
-            )
-            relative = chain(
-                total.value,
-                (1.0 / np.where(normal.value == 0.0, 1.0, normal.value), normal),
-                (-1.0 / axial.value, axial),
-            )
-            relative += self.capsule.normal_error(mach.value) - self.capsule.axial_error(
-                mach.value, knudsen.value
-            )
+            relative = self._table_error(mach, knudsen, solved.total.value)
             alpha, beta = (
                 chain(
                     angles[:, n],
@@ -132,4 +136,55 @@ class Ratios:
                 for n in range(2)
             )
             solved = Angles(alpha, beta, solved.valid)
-        return solved, measurable & ~converged
+        return solved, self.measurable & ~converged
+
+
+def moment_error(capsule: Capsule, mach: Array) -> Uncertain:
+    """Relative error of the static moment about the entry centre of mass."""
+    sigma = capsule.scenario.aerodynamics.sigma
+    return smooth_error("moment coefficient", sigma.moment, np.log(mach) / sigma.log_mach_length)
+
+
+def _ratio_per_radian(capsule: Capsule, table: AeroTable, airspeed: Array, deceleration: Array) -> Array:
+    """At a rough flight condition. What is measurable must not change as the outer loop goes round."""
+    scenario = capsule.scenario
+    vehicle, planet = scenario.vehicle, scenario.planet
+    density = 2.0 * vehicle.mass_kg * deceleration / (vehicle.reference_area_m2 * airspeed**2)
+    density /= capsule.typical(AXIAL)
+    per_kg = GAS_CONSTANT / planet.molar_mass(np.zeros(1))
+    knudsen = planet.free_path_constant / (density * per_kg * vehicle.diameter_m)
+    normal, axial = (
+        coefficient(table, column, airspeed / ROUGH_SOUND_SPEED, knudsen, ROUGH_ANGLE)
+        for column in (NORMAL, AXIAL)
+    )
+    return np.asarray(np.abs(normal / axial) / ROUGH_ANGLE)
+
+
+def _mostly_bridged(imu: ConditionedImu, time: Array, half_width: Array) -> Mask:
+    """A bridge over a lateral axis keeps the mean and loses the oscillation, so it measures no angle."""
+    bridged = (imu.force.guessed[:, 1:] > 0.0).astype(float)
+    return np.asarray(
+        imu.force.between(bridged, time - half_width, time + half_width).max(axis=1) > half_width
+    )
+
+
+def ratios_along(capsule: Capsule, imu: ConditionedImu, flow: Flow, deceleration: Uncertain) -> Ratios:
+    """The measured ratios, less the turning that the axial force causes about an offset centre of mass."""
+    vehicle, table, share = capsule.scenario.vehicle, sensed_table(capsule, imu), _turning_share(capsule, imu)
+    side, normal = (
+        -force / deceleration
+        - (constant_error(f"centre of mass, {axis}", vehicle.centre_of_mass_sigma_m) + offset) * share
+        for force, axis, offset in zip(
+            lateral_force(imu, capsule, flow.time, deceleration.value),
+            "yz",
+            vehicle.centre_of_mass_m[1:],
+            strict=True,
+        )
+    )
+    guess = np.zeros((len(flow.time), 2))
+    if flow.angles:
+        guess = np.column_stack([flow.angles.alpha.value, flow.angles.beta.value])
+    slope = _ratio_per_radian(capsule, table, flow.airspeed.value, deceleration.value)
+    measurable = np.maximum(side.sigma, normal.sigma) < NOISIEST * slope
+    measurable &= ~_mostly_bridged(imu, flow.time, swing_half_width(capsule, deceleration.value))
+    return Ratios(capsule, table, side, normal, guess, measurable)
