@@ -28,10 +28,11 @@ def _at(time: Array, estimate: xr.Dataset, name: str) -> tuple[Array, Array]:
 
 
 def compare(flight: str, estimate: xr.Dataset) -> xr.Dataset:
-    """The estimate less NASA's profile of `pathfinder` or `phoenix`, at the archive's times, laid out as a score.
+    """The estimate less NASA's profile of `pathfinder` or `phoenix`, at the archive's times, as a score.
 
-    The sigmas are the estimate's own. Both results come from the same accelerations and share most of their
-    errors, so error over sigma is expected to be well under 1, and is no test of the sigmas.
+    `<name>_sigma` is the estimate's own, and `<name>_reference_sigma` is NASA's 1 sigma where it gives one.
+    Both results come from the same accelerations and share most of their errors, so error over sigma is no
+    test of the sigmas.
     """
     require(estimate, "estimate", ("radius", "altitude", "altitude_sigma", "extrapolated"))
     if estimate.attrs.get("synthetic"):
@@ -46,4 +47,9 @@ def compare(flight: str, estimate: xr.Dataset) -> xr.Dataset:
     names = [name for name in VARIABLES if name in profile and f"{name}_sigma" in estimate]
     compared = {name: (profile[name].values, *_at(time, estimate, name)) for name in names}
     extrapolated = np.interp(time, own, estimate.extrapolated.values) > 0.0
-    return score_dataset(time, compared, extrapolated, estimate, "NASA PDS")
+    theirs = {
+        f"{name}_reference_sigma": sigma.assign_attrs(long_name=f"NASA's 1 sigma of {name}").variable
+        for name in names
+        if (sigma := profile.get(f"{name}_sigma")) is not None
+    }
+    return score_dataset(time, compared, extrapolated, estimate, "NASA PDS", theirs)

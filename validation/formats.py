@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -20,9 +21,9 @@ def write_text(text: str, path: Path) -> None:
         scratch.write_text(text, encoding="utf-8", errors="replace", newline="\n")
 
 
-def _one_cell(value: Any) -> str:
-    """As JSON with no delimiter in it, so that no part of a user's text can start a spreadsheet's cell."""
-    return json.dumps(value).replace(",", r"\u002c").replace(";", r"\u003b")
+def _as_text(value: Any) -> str:
+    """As JSON. A delimiter is escaped where a spreadsheet would take what follows it for a formula."""
+    return re.sub(r'[,;](?= *[-+=@"])', lambda found: f"\\u{ord(found[0]):04x}", json.dumps(value))
 
 
 def profile_csv(case: Case) -> str:
@@ -32,7 +33,7 @@ def profile_csv(case: Case) -> str:
     units = {name: case.profile[name].attrs["units"] for name in table}
     header = [str(name) if unit == "1" else f"{name} [{unit}]" for name, unit in units.items()]
     rows = table.to_csv(index=False, header=header, float_format="%.9g", lineterminator="\n")
-    return "".join(f"# {key}: {_one_cell(value)}\n" for key, value in notes.items()) + rows
+    return "".join(f"# {key}: {_as_text(value)}\n" for key, value in notes.items()) + rows
 
 
 def _origin(case: Case) -> dict[str, Any]:

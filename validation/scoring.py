@@ -60,7 +60,7 @@ def score_dataset(
     extrapolated: Mask,
     estimate: xr.Dataset,
     reference: str,
-    extra: Mapping[str, xr.Variable] | None = None,
+    extra: Mapping[str, xr.Variable],
 ) -> xr.Dataset:
     """`compared` has, for each variable, the reference's value and the estimate's value and sigma."""
     variables = {}
@@ -77,7 +77,7 @@ def score_dataset(
     coords = {"time": ("time", time, dict(estimate.variables["time"].attrs))}
     labels = {dim: values for dim, values in LABELS.items() if dim in used}
     attrs = provenance("score", None) | {key: estimate.attrs[key] for key in CARRIED if key in estimate.attrs}
-    return xr.Dataset({**variables, **(extra or {})}, {**coords, **labels}, attrs | {"reference": reference})
+    return xr.Dataset({**variables, **extra}, {**coords, **labels}, attrs | {"reference": reference})
 
 
 def require(dataset: xr.Dataset, content: str, names: tuple[str, ...]) -> None:

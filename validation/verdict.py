@@ -1,10 +1,12 @@
 """How large a flight's errors are, and whether its sigmas can be trusted."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from recon.profile import GAS
 from scenarios.constants import STANDARD_GRAVITY
@@ -30,6 +32,17 @@ class Verdict:
     table: Table
 
 
+def _rows(summary: pd.DataFrame) -> dict[tuple[str, str], dict[Hashable, Any]]:
+    return dict(zip(summary.index, summary.to_dict("records"), strict=True))
+
+
+def _span(dataset: xr.Dataset, name: str) -> str:
+    """The altitudes from 10 to 100 km that have a measured value. A method may cover only some."""
+    altitude = dataset.altitude.values
+    used = regions(altitude, dataset.extrapolated.values != 0)[MIDDLE] & np.isfinite(dataset[name].values)
+    return f"From {altitude[used].min() / 1e3:.0f} to {altitude[used].max() / 1e3:.0f} km"
+
+
 def _place(name: str, region: str) -> str:
     if region in (WHOLE, EXTRAPOLATED):
         return title(name) if region == WHOLE else f"extrapolated {title(name)}"
@@ -43,15 +56,15 @@ def _ratios(rows: pd.DataFrame) -> str:
 
 def _size(case: Case, summary: pd.DataFrame) -> str:
     sentences = []
-    if MIDDLE in summary.index.get_level_values("region"):
-        middle = summary.xs(MIDDLE, level="region").to_dict("index")
+    if case.score is not None and ("density", MIDDLE) in summary.index:
+        middle = {name: row for (name, region), row in _rows(summary).items() if region == MIDDLE}
         sizes = [
             f"{amount(middle[name]['rms_error'], middle[name]['unit'])} in {name}"
             for name in GAS
             if name in middle
         ]
         what = "difference from NASA's profile" if case.flight else "error"
-        sentences.append(f"From {MIDDLE}, the rms {what} is {listed(sizes)}.")
+        sentences.append(f"{_span(case.score, 'density_error')}, the rms {what} is {listed(sizes)}.")
     if (there := case.score_at_parachute) is not None:
         offsets = [
             f"{amount(float(there[f'{name}_error']), there[name].attrs['units'], signed=True)} in {name}"
@@ -71,14 +84,17 @@ def _trust(case: Case, summary: pd.DataFrame) -> tuple[str, Sigmas]:
             "NASA's profile comes from the same accelerations, so agreeing with it does not test the sigmas."
         )
         if beyond.any():
-            text += f" The rms difference is over {LIMIT:g} of our sigmas in {_ratios(summary[beyond])}."
+            text += (
+                f" The rms of difference over sigma is above {LIMIT:g} in {_ratios(summary[beyond])}. That "
+                "sigma is ours alone, without NASA's errors or its rounding."
+            )
         return text, "untested"
     if (beyond & main).any():
         text = f"Do not trust the sigmas of this estimate: rms error over sigma is above {LIMIT:g} in"
         return f"{text} {_ratios(summary[beyond])}.", "too small"
     text = (
-        "The errors of the trajectory and the atmosphere are in line with their sigmas. The largest rms error "
-        f"over sigma is in {_ratios(summary[main].nlargest(1, 'rms_error_over_sigma'))}."
+        "The errors of the trajectory and the atmosphere are in line with their sigmas. The largest rms "
+        f"error over sigma is in {_ratios(summary[main].nlargest(1, 'rms_error_over_sigma'))}."
     )
     if beyond.any():
         text += f" Among the other variables it is above {LIMIT:g} in {_ratios(summary[beyond])}."
@@ -87,7 +103,7 @@ def _trust(case: Case, summary: pd.DataFrame) -> tuple[str, Sigmas]:
 
 def _error_table(case: Case, summary: pd.DataFrame) -> Table:
     wanted = [(name, MIDDLE) for name in GAS] + [("density", EXTRAPOLATED)]
-    known = summary.to_dict("index")
+    known = _rows(summary)
     rows = [
         [
             title(name),
@@ -100,7 +116,7 @@ def _error_table(case: Case, summary: pd.DataFrame) -> Table:
     ]
     what = "difference" if case.flight else "error"
     caption = f"Against {'the PDS' if case.flight else 'the truth'}, at equal times"
-    return Table(caption, ["Variable", "Where", f"Rms {what}", "Rms sigma", "Over sigma"], rows, labels=2)
+    return Table(caption, ["Variable", "Where", f"Rms {what}", "Rms sigma", "Rms of ratio"], rows, labels=2)
 
 
 def _unchecked(case: Case) -> Verdict:
@@ -127,7 +143,7 @@ def _unchecked(case: Case) -> Verdict:
             ]
         )
     return Verdict(
-        f"From {MIDDLE}, the rms sigma is {listed(sizes)}."
+        f"{_span(estimate, 'density')}, the rms sigma is {listed(sizes)}."
         if sizes
         else f"No air was measured from {MIDDLE}.",
         "Nothing here tests the sigmas: they follow from the scenario's stated uncertainties. "

@@ -50,7 +50,7 @@ def plus_minus(value: float, sigma: float) -> str:
     """To the sigma's second figure, but with no more than six figures of the value."""
     value, sigma = float(value), float(sigma)
     if not math.isfinite(value) or not 0.0 < sigma < math.inf:
-        return number(value, 4)
+        return f"{value:.6g}" if math.isfinite(value) else MISSING
     if 0.0 < max(abs(value), sigma) < 1e-4:
         return f"{value:.2g} ± {sigma:.2g}"
     places = max(1 - math.floor(math.log10(max(sigma, 1e-5 * abs(value)))), 0)

@@ -85,7 +85,7 @@ def reconstruct(
     overrides: Overrides = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Recover the trajectory and the atmosphere. Writes estimate.nc, profile.csv, summary.json and report.html."""
+    """Recover trajectory and atmosphere. Writes estimate.nc, profile.csv, summary.json and report.html."""
     inputs = scenarios.load(scenario, overrides or ()), scenarios.read_record(record)
     from validation.cli import jobs
 

@@ -7,8 +7,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from matplotlib import style
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.lines import Line2D
 
 from validation.words import Table
 
@@ -47,20 +50,28 @@ class Section:
     blocks: Sequence[Block]
 
 
+def _legend(figure: Figure, entries: dict[str, Artist]) -> None:
+    handles, columns = list(entries.values()), min(len(entries), 7)
+    legend = figure.legend(handles, list(entries), loc="outside upper center", ncols=columns)
+    for handle in legend.legend_handles:
+        if isinstance(handle, Line2D):
+            handle.set_markersize(6.0)
+
+
 def plot(caption: str, panels: Sequence[Panel], columns: int | None = None, height: float = 3.0) -> Plot:
     """Panels in rows `height` inches high, under one legend that can cover none of them."""
     columns = columns or len(panels)
     rows = math.ceil(len(panels) / columns)
     with style.context(["default", STYLE]):  # whatever the user's matplotlibrc says
-        figure = Figure((WIDTH, rows * height + 0.4), dpi=DOTS, layout="constrained")
-        entries = {}
+        figure = Figure(
+            (WIDTH, rows * height + 0.4), dpi=DOTS, layout=ConstrainedLayoutEngine(h_pad=0.06, w_pad=0.06)
+        )
+        entries: dict[str, Artist] = {}
         for place, draw in enumerate(panels, start=1):
             draw(axis := figure.add_subplot(rows, columns, place))
             for handle, label in zip(*axis.get_legend_handles_labels(), strict=True):
                 entries.setdefault(label, handle)
         if entries:
-            figure.legend(
-                list(entries.values()), list(entries), loc="outside upper center", ncols=min(len(entries), 6)
-            )
+            _legend(figure, entries)
         figure.savefig(image := io.BytesIO(), format="png", metadata={"Software": None})
     return Plot(caption, image.getvalue())

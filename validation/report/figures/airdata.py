@@ -1,6 +1,7 @@
 """Several methods' solutions together, the ports' residuals, and the coefficients as flown."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -9,16 +10,17 @@ from matplotlib.axes import Axes
 from scenarios.constants import Array, Mask
 from validation.report.figures.style import (
     ALTITUDE,
-    ESTIMATE,
+    BLUE,
     LOGARITHMIC,
     ORANGE,
     REFERENCE,
+    THIN,
     TIME,
     VERMILION,
+    alongside,
     bands,
-    difference_unit,
+    difference_label,
     keeping_limits,
-    label,
     measured,
     reference_name,
     shown,
@@ -26,7 +28,6 @@ from validation.report.figures.style import (
 )
 from validation.scoring import error_of
 from validation.summary import RELATIVE
-from validation.words import title
 
 COEFFICIENTS = {
     "axial": "Axial force $C_A$",
@@ -56,7 +57,7 @@ def overlay(
     curves = [(estimate, _in_entry(estimate, name), style) for estimate, style in styled(estimates)]
     if reference is not None and name in reference:
         times = np.concatenate([estimate.time.values[np.isfinite(value)] for estimate, value, _ in curves])
-        part = reference.sel(time=slice(times.min(initial=np.inf), times.max(initial=-np.inf)))
+        part = alongside(reference, times)
         curves.append((part, part[name].values, REFERENCE | {"label": reference_name(reference)}))
     for source, value, style in curves:
         axis.plot(*((value, source.altitude / 1e3) if upright else (source.time, value)), **style)
@@ -68,14 +69,14 @@ def overlay(
 
 
 def overlay_difference(axis: Axes, name: str, estimates: Mapping[str, xr.Dataset], base: xr.Dataset) -> None:
-    """Each method less `base`, a truth or an estimate, inside the first one's sigma. The view fits 95 % of it."""
+    """Each method less `base`, in the first one's sigma bands. The view fits 95 % of each curve."""
     sizes = []
     for place, (estimate, style) in enumerate(styled(estimates)):
         time = estimate.time.values
         level = np.interp(time, base.time.values, measured(base, name), left=np.nan, right=np.nan)
         factor = 100.0 / level if name in RELATIVE else 1.0
         difference = factor * error_of(name, level, _in_entry(estimate, name))
-        axis.plot(time, difference, **style | {"linewidth": 0.9})
+        axis.plot(time, difference, **style)
         sizes.append(np.abs(difference))
         if place == 0:
             sigma = np.where(np.isnan(difference), np.nan, factor * estimate[f"{name}_sigma"].values)
@@ -84,14 +85,12 @@ def overlay_difference(axis: Axes, name: str, estimates: Mapping[str, xr.Dataset
     reach = max(
         [1e-6, *(1.5 * float(np.nanpercentile(size, 95.0)) for size in sizes if np.isfinite(size).any())]
     )
-    axis.set(
-        xlabel=TIME, ylabel=label(f"{title(name)} difference", difference_unit(name)), ylim=(-reach, reach)
-    )
+    axis.set(xlabel=TIME, ylabel=difference_label(name), ylim=(-reach, reach))
 
 
 def port_residuals(axis: Axes, port: int, estimate: xr.Dataset) -> None:
     """One port's measured pressure less the model's, before and after the ports' errors are estimated."""
-    for name, colour in (("first", ORANGE), ("final", ESTIMATE["color"])):
+    for name, colour in (("first", ORANGE), ("final", BLUE)):
         residual = estimate[f"port_residual_{name}"].sel(port=port)
         axis.plot(estimate.time, residual, color=colour, linewidth=0.7, label=f"{name} pass")
     axis.set(xlabel=TIME, ylabel=f"Port {port} residual [Pa]")
@@ -109,8 +108,9 @@ def coefficient(axis: Axes, name: str, estimate: xr.Dataset) -> None:
         np.where(loaded(estimate), estimate[key + suffix].values, np.nan)
         for suffix in ("", "_sigma", "_table")
     )
-    axis.plot(time, flown, **ESTIMATE | {"linewidth": 0.9}, label="reconstructed")
+    axis.plot(time, flown, **THIN, label="reconstructed")
     axis.plot(time, table, color=VERMILION, linewidth=0.9, linestyle=(0, (4, 1)), zorder=2.5, label="table")
+    axis.update_datalim(np.column_stack([np.tile(time, 2), np.append(flown - sigma, flown + sigma)]))
     with keeping_limits(axis):
         bands(axis, time, flown, sigma)
     axis.set(xlabel=TIME, ylabel=f"{COEFFICIENTS[name]} [1]")
@@ -120,13 +120,10 @@ def canopy_drag(axis: Axes, canopy: xr.Dataset, expected: Mapping[str, float]) -
     """C_D0 from an estimate or from `recon.parachute_drag`, with a line at each of the `expected` values."""
     time, value = canopy.time.values, canopy.parachute_drag.values
     marker = "o" if np.isfinite(value).sum() < 200 else ""
-    axis.plot(
-        time, value, **ESTIMATE | {"linewidth": 0.9}, marker=marker, markersize=3.5, label="reconstructed"
-    )
+    axis.plot(time, value, **THIN, marker=marker, markersize=3.5, label="reconstructed")
     bands(axis, time, value, canopy.parachute_drag_sigma.values)
-    for (name, level), style in zip(
-        expected.items(), ({"color": VERMILION, "zorder": 4}, REFERENCE), strict=False
-    ):
+    styles: list[dict[str, Any]] = [{"color": VERMILION, "zorder": 4}, REFERENCE]
+    for (name, level), style in zip(expected.items(), styles, strict=False):
         axis.axhline(level, **style, label=name)
     axis.set(
         xlabel=TIME,

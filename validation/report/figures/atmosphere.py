@@ -8,9 +8,9 @@ from scenarios.constants import Array, Mask
 from validation.report.figures.style import (
     ALTITUDE,
     ESTIMATE,
+    EXTRAPOLATION,
     LOGARITHMIC,
     REFERENCE,
-    VERMILION,
     bands,
     difference_unit,
     keeping_limits,
@@ -24,8 +24,7 @@ from validation.summary import RELATIVE, TOP, error_and_sigma
 def _curve(axis: Axes, value: Array, height: Array, extrapolated: Mask, name: str) -> None:
     axis.plot(np.where(extrapolated, np.nan, value), height, **ESTIMATE, label=name)
     if (extrapolated & np.isfinite(value)).any():
-        style = ESTIMATE | {"color": VERMILION, "linestyle": (0, (1, 1)), "linewidth": 2.2}
-        axis.plot(np.where(extrapolated, value, np.nan), height, **style, label="extrapolated")
+        axis.plot(np.where(extrapolated, value, np.nan), height, **EXTRAPOLATION, label="extrapolated")
     axis.set_ylabel(ALTITUDE)
 
 
@@ -33,11 +32,11 @@ def _reach(size: Array, height: Array) -> float:
     """How wide a view shows all of `size` below 100 km. Higher up it grows without bound."""
     known = np.isfinite(size)
     low = known & (height <= TOP / 1e3)
-    return 1.15 * float(np.max(size[low if low.any() else known], initial=1e-6))
+    return 1.3 * float(np.max(size[low if low.any() else known], initial=1e-6))
 
 
 def profile(axis: Axes, name: str, estimate: xr.Dataset, reference: xr.Dataset | None = None) -> None:
-    """`estimate` is from `recon.altitude_profile`. `reference` is a truth, or NASA's profile with an altitude."""
+    """`estimate` is from `recon.altitude_profile`. `reference` is a truth, or from `archive.archived`."""
     height, value = estimate.altitude.values / 1e3, estimate[name].values
     if name in LOGARITHMIC:
         axis.set_xscale("log")
@@ -46,8 +45,11 @@ def profile(axis: Axes, name: str, estimate: xr.Dataset, reference: xr.Dataset |
         true, own = reference[name].values, reference.altitude.values / 1e3
         inside = own <= np.max(height, initial=0.0) + 2.0
         axis.plot(true[inside], own[inside], **REFERENCE, label=reference_name(reference))
+    sigma = estimate[f"{name}_sigma"].values
+    if name not in LOGARITHMIC:
+        axis.update_datalim(np.column_stack([np.append(value - sigma, value + sigma), np.tile(height, 2)]))
     with keeping_limits(axis):
-        bands(axis, height, value, estimate[f"{name}_sigma"].values, upright=True)
+        bands(axis, height, value, sigma, upright=True)
     axis.set_xlabel(shown(name)[1])
 
 
@@ -58,8 +60,11 @@ def profile_error(axis: Axes, name: str, score: xr.Dataset) -> None:
     _curve(axis, error, height, score.extrapolated.values != 0, "estimate")
     bands(axis, height, 0.0, np.where(np.isnan(error), np.nan, sigma), upright=True)
     axis.axvline(0.0, **REFERENCE, label=reference_name(score))
-    measured = np.where(score.extrapolated.values != 0, 1.0, 3.0)
-    reach = _reach(np.maximum(np.abs(error), measured * sigma), height)
+    if (theirs := score.get(f"{name}_reference_sigma")) is not None:
+        width = 100.0 * theirs / score[name] if name in RELATIVE else theirs
+        for side in (-width, width):
+            axis.plot(side, height, color="0.3", linewidth=0.7, linestyle=":", label="NASA's 1 sigma")
+    reach = _reach(np.maximum(np.abs(error), sigma), height)
     axis.set(xlabel=label(f"{name} less {reference_name(score)}", unit), xlim=(-reach, reach))
 
 

@@ -8,14 +8,14 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from scenarios.constants import STANDARD_GRAVITY, Mask
-from validation.report.figures.style import ESTIMATE, GREEN, ORANGE, PURPLE, TIME, VERMILION, mark_events
+from validation.report.figures.style import GREEN, ORANGE, PURPLE, THIN, TIME, VERMILION, mark_events
 from validation.words import title
 
 FAINTEST = 1e-7  # g
 
 
 def edits(estimate: xr.Dataset, sensor: str) -> Iterator[tuple[str, Mask]]:
-    """Each kind of edit, and the samples and channels that got it. A channel that the record lacks has none."""
+    """Each kind of edit, and the samples and channels that got it. An absent channel has none."""
     flags = estimate[f"{sensor}_edit"]
     present = np.isfinite(estimate[f"{sensor}_raw"].values).any(axis=0)
     for mask, meaning in zip(flags.attrs["flag_masks"], flags.attrs["flag_meanings"].split(), strict=True):
@@ -23,7 +23,7 @@ def edits(estimate: xr.Dataset, sensor: str) -> Iterator[tuple[str, Mask]]:
 
 
 def deceleration(axis: Axes, estimate: xr.Dataset, *, logarithmic: bool = False) -> None:
-    """The axial samples under the conditioned curve. An edit off the scale, or with no value, is at the edge."""
+    """The axial samples under the conditioned curve. An edit with no value on the scale is at the edge."""
     time, raw = estimate.accel_time.values, -estimate.accel_raw.values[:, 0].astype(float) / STANDARD_GRAVITY
     smooth = estimate.deceleration.values / STANDARD_GRAVITY
     peak = max(FAINTEST, np.nanmax(np.append(smooth, raw[estimate.accel_edit.values[:, 0] == 0])))
@@ -35,7 +35,7 @@ def deceleration(axis: Axes, estimate: xr.Dataset, *, logarithmic: bool = False)
     axis.plot(
         time, raw, ".", color="0.6", markersize=size, markeredgewidth=0.0, rasterized=True, label="samples"
     )
-    axis.plot(estimate.time, smooth, **ESTIMATE | {"linewidth": 1.0}, label="conditioned")
+    axis.plot(estimate.time, smooth, **THIN, label="conditioned")
     marks = zip(cycle("osD^vPX<>*"), cycle((GREEN, PURPLE, ORANGE, "black", VERMILION)))
     for (name, edited), (marker, colour) in zip(edits(estimate, "accel"), marks, strict=False):
         if (rows := edited[:, 0]).any():

@@ -1,4 +1,4 @@
-"""Colours, units and bands that every figure shares. The colours are Okabe and Ito's, for colour-blind readers."""
+"""What every figure shares. The colours are Okabe and Ito's, for colour-blind readers."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -15,6 +15,8 @@ from validation.words import SHOWN_UNITS, title
 
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"
 ESTIMATE: dict[str, Any] = {"color": BLUE, "linewidth": 1.3, "zorder": 3}
+THIN: dict[str, Any] = ESTIMATE | {"linewidth": 0.9}
+EXTRAPOLATION: dict[str, Any] = ESTIMATE | {"color": VERMILION, "linestyle": (0, (1, 1)), "linewidth": 2.2}
 REFERENCE: dict[str, Any] = {"color": "black", "linewidth": 0.9, "linestyle": (0, (4, 2)), "zorder": 4}
 OTHERS = ((VERMILION, (0, (6, 1.5))), (GREEN, (0, (1.5, 1))), (PURPLE, "-."))
 LOGARITHMIC = ("density", "pressure")
@@ -37,6 +39,10 @@ def difference_unit(name: str) -> str:
     return "%" if name in RELATIVE else VARIABLES[name][0]
 
 
+def difference_label(name: str) -> str:
+    return label(f"{title(name)}\ndifference", difference_unit(name))
+
+
 def reference_name(dataset: xr.Dataset) -> str:
     """Of a truth, of NASA's profile, or of what a score was taken against."""
     return str(dataset.attrs.get("reference", dataset.attrs.get("content", "NASA PDS")))
@@ -50,20 +56,38 @@ def measured(dataset: xr.Dataset, name: str) -> Array:
     return np.where(dataset.extrapolated.values == 0, values, np.nan)
 
 
+def alongside(reference: xr.Dataset, time: Array) -> xr.Dataset:
+    """The part of a reference that these times span."""
+    return reference.sel(time=slice(time.min(initial=np.inf), time.max(initial=-np.inf)))
+
+
 def styled(estimates: Mapping[str, xr.Dataset]) -> Iterator[tuple[xr.Dataset, dict[str, Any]]]:
-    """The first is drawn as the estimate. The others differ in dash as well as in colour, and lie under it."""
+    """The first is drawn as the estimate. The others lie under it, and differ in dash as well as colour."""
     for place, (name, estimate) in enumerate(estimates.items()):
         colour, dash = OTHERS[(place - 1) % len(OTHERS)]
-        other = {"color": colour, "linestyle": dash, "linewidth": 1.1, "zorder": 2.5}
-        yield estimate, (other if place else ESTIMATE) | {"label": name}
+        other = {"color": colour, "linestyle": dash, "linewidth": 1.0, "zorder": 2.5}
+        yield estimate, (other if place else THIN) | {"label": name}
 
 
 def bands(axis: Axes, along: Array, centre: Array | float, sigma: Array, *, upright: bool = False) -> None:
-    """1 and 3 sigma. With `upright`, `along` is the vertical coordinate."""
+    """1 and 3 sigma. With `upright`, `along` is the vertical coordinate.
+
+    On a logarithmic scale the band is as wide on both sides, as a relative error is.
+    """
+    logarithmic = (axis.get_xscale() if upright else axis.get_yscale()) == "log"
     fill = axis.fill_betweenx if upright else axis.fill_between
     for size, colour in ((1.0, "#a6cee8"), (3.0, "#e1eef7")):
-        edges = centre - size * sigma, centre + size * sigma
-        fill(along, *edges, facecolor=colour, linewidth=0.0, zorder=0.4 - 0.1 * size, label=f"{size:g} sigma")
+        widths = -size * sigma, size * sigma
+        low, high = [centre * np.exp(width / centre) if logarithmic else centre + width for width in widths]
+        fill(
+            along,
+            low,
+            high,
+            facecolor=colour,
+            linewidth=0.0,
+            zorder=0.4 - 0.1 * size,
+            label=f"{size:g} sigma",
+        )
 
 
 @contextmanager

@@ -8,7 +8,9 @@ from validation.report.figures.style import (
     ESTIMATE,
     REFERENCE,
     TIME,
+    alongside,
     bands,
+    difference_label,
     keeping_limits,
     label,
     mark_events,
@@ -25,7 +27,8 @@ def history(axis: Axes, name: str, estimate: xr.Dataset, reference: xr.Dataset |
     time, value = estimate.time.values, factor * estimate[name].values
     axis.plot(time, value, **ESTIMATE, label="estimate")
     if reference is not None and name in reference:
-        axis.plot(reference.time, factor * reference[name], **REFERENCE, label=reference_name(reference))
+        part = alongside(reference, time[np.isfinite(value)])
+        axis.plot(part.time, factor * part[name], **REFERENCE, label=reference_name(reference))
     with keeping_limits(axis):
         bands(axis, time, value, factor * estimate[f"{name}_sigma"].values)
     axis.set(xlabel=TIME, ylabel=text)
@@ -35,7 +38,8 @@ def history(axis: Axes, name: str, estimate: xr.Dataset, reference: xr.Dataset |
 def ground_track(axis: Axes, estimate: xr.Dataset, reference: xr.Dataset | None = None) -> None:
     """Longitude runs on past 0 or 360 degrees, so that the track has no jump."""
     start = float(estimate.longitude[0])
-    for track, style in ((estimate, ESTIMATE), (reference, REFERENCE)):
+    beside = None if reference is None else alongside(reference, estimate.time.values)
+    for track, style in ((estimate, ESTIMATE), (beside, REFERENCE)):
         if track is not None:
             east = np.unwrap(np.append(start, track.longitude.values), period=360.0)[1:]
             axis.plot(
@@ -51,10 +55,10 @@ def ground_track(axis: Axes, estimate: xr.Dataset, reference: xr.Dataset | None 
 
 def error_history(axis: Axes, name: str, score: xr.Dataset) -> None:
     """The error against time, inside the estimate's own 1 and 3 sigma."""
-    error, sigma, unit = error_and_sigma(score, name)
+    error, sigma, _ = error_and_sigma(score, name)
     bands(axis, score.time.values, 0.0, sigma)
     axis.plot(score.time, error, **ESTIMATE, label=f"estimate less {reference_name(score)}")
-    axis.set(xlabel=TIME, ylabel=label(f"{title(name)} difference", unit))
+    axis.set(xlabel=TIME, ylabel=difference_label(name))
 
 
 def sigma_history(axis: Axes, name: str, estimate: xr.Dataset) -> None:

@@ -44,7 +44,12 @@ def methods(case: Case) -> Section | None:
     if len(solved) < 2:
         return None
     base = case.estimate if case.truth is None else case.truth
-    against = f"less {case.method if case.truth is None else 'the truth'}, inside the sigmas of {case.method}"
+    less = (
+        f"less '{case.method}', in its"
+        if case.truth is None
+        else f"less the truth, in the '{case.method}' method's"
+    )
+    against = f"each method {less} sigma bands, on a scale that fits 95 % of each curve"
     values = partial(airdata.overlay, estimates=solved, reference=case.reference)
     differences = partial(airdata.overlay_difference, estimates=solved, base=base)
     flow: list[Panel] = [partial(draw, name=name) for name in FLOW for draw in (values, differences)]
@@ -56,13 +61,13 @@ def methods(case: Case) -> Section | None:
     blocks = [
         *_side_by_side(case, solved),
         plot(
-            f"The flow, as in Karlgaard's Fig. 14. On the right, each method {against}; those scales fit 95 % of each curve.",
+            f"The flow, as in Karlgaard's Fig. 14. On the right, {against}.",
             flow,
             2,
             2.4,
         ),
         plot(
-            f"The measured air against time and altitude, as in Karlgaard's Fig. 15. At the bottom, each method {against}.",
+            f"The measured air, as in Karlgaard's Fig. 15. At the bottom, {against}.",
             air,
             3,
             2.7,

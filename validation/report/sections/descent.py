@@ -41,7 +41,7 @@ def events(case: Case) -> Section:
     blocks: list[Block] = [
         Table("The state at each event", list(columns), rows, labels=2),
         "An event is reported by the record, detected in the data, or inferred from the scenario's trigger. "
-        "The deceleration is that just before the event. Under the parachute, Mach number and dynamic pressure "
+        "The deceleration is that just before it. Under the parachute, Mach number and dynamic pressure "
         "rest on extrapolated air. A dash is a value that the record does not reach.",
     ]
     if case.truth is not None and len(
@@ -82,11 +82,11 @@ def parachute(case: Case) -> Section | None:
     if case.canopy_from_archive:
         blocks.append(
             "The record's rows are too sparse to integrate under the parachute, so the speeds and radii here "
-            "come from NASA's archive. The decelerations are the record's, and the density is this estimate's "
-            "extrapolation. Nothing else in this report takes anything from the archive."
+            "come from NASA's archive. The decelerations are the record's, and the density is our own "
+            "extrapolation. No other result in this report takes anything from the archive."
         )
     if "inflation_duration" not in found:
         blocks.append("Too few samples catch the inflation to time it.")
     panel = partial(canopy_drag, canopy=found, expected={name: pair[0] for name, pair in stated.items()})
-    caption = "The drag coefficient under the full canopy, on its nominal area (Dutta Eq. 3). It rests on extrapolated air."
+    caption = "C_D0 of the full canopy, on its nominal area (Dutta Eq. 3). It rests on extrapolated air."
     return Section("Parachute", [*blocks, plot(caption, [panel], height=2.6)])

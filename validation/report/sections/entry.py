@@ -1,6 +1,7 @@
 """The sections that every report has."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,7 @@ def profile_plot(case: Case) -> Plot:
     panels = [
         partial(air.profile, name=name, estimate=case.profile, reference=case.reference) for name in GAS
     ]
-    caption = "The profile. Its sigmas are at the stated altitude, so they include not knowing where the vehicle was."
+    caption = "The profile. Its sigmas are at the stated altitude, so they include the altitude's own error."
     return plot(caption, panels, height=4.2)
 
 
@@ -32,16 +33,14 @@ def atmosphere(case: Case) -> Section:
     else:
         panels = [partial(air.profile_error, name=name, score=case.score) for name in GAS]
         caption = (
-            "The differences at equal times, inside the estimate's own sigmas. The scale suits the part below "
-            "100 km; the last table has the size of what runs off it."
+            "The differences at equal times, in the estimate's own sigma bands. The scale fits the part "
+            "below 100 km, and the last table has the size of the rest."
         )
     blocks.append(plot(caption, panels, height=3.8))
     if case.profile.extrapolated.any():
         top = float(case.profile.altitude[case.profile.extrapolated != 0].max())
         model = case.estimate[f"{case.estimate.attrs['descent_atmosphere']}_density"].attrs["long_name"]
-        blocks.append(
-            f"From {top / 1e3:.1f} km down the air is not measured but extrapolated: {model.partition(': ')[2]}."
-        )
+        blocks.append(f"From {top / 1e3:.1f} km down, the air is {model.partition(', ')[2]}.")
     return Section("Atmosphere", blocks)
 
 
@@ -74,7 +73,7 @@ def deceleration(case: Case) -> Section:
 
 
 def trajectory(case: Case) -> Section:
-    shared = {"estimate": case.estimate, "reference": case.reference}
+    shared: dict[str, Any] = {"estimate": case.estimate, "reference": case.reference}
     panels: list[Panel] = [partial(path.history, name=name, **shared) for name in ("altitude", "speed")]
     panels.append(partial(path.ground_track, **shared))
     if np.isfinite(case.estimate.alpha_total).any():
@@ -88,7 +87,7 @@ def trajectory(case: Case) -> Section:
         sizes = [
             partial(path.error_history, name=name, score=case.score) for name in TRACK if name in case.score
         ]
-        caption = "The differences at equal times, inside the estimate's own sigmas."
+        caption = "The differences at equal times, in the estimate's own sigma bands."
     return Section(
         "Trajectory",
         [plot("Speed is relative to the planet.", panels, height=2.6), plot(caption, sizes, height=2.6)],

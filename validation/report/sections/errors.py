@@ -28,8 +28,9 @@ def every_variable(case: Case) -> Section | None:
         "Rms",
         "Largest",
         "Rms sigma",
-        "Rms over sigma",
+        "Rms of ratio",
         "Within 3 sigma",
     ]
-    caption = f"The estimate less {'the PDS' if case.flight else 'the truth'}, at equal times"
+    reference = "the PDS" if case.flight else "the truth"
+    caption = f"The estimate less {reference} at equal times, and its ratio to sigma"
     return Section("Every variable", [Table(caption, header, rows, labels=2)])
