@@ -5,7 +5,7 @@ history, so correlations in time and between quantities come out by themselves. 
 two quantities that name the same source share its random numbers, row by row.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -13,9 +13,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scenarios.constants import Array
+from scenarios.kernels import kernel
 
 Errors: TypeAlias = Mapping[str, Array]
 Operand: TypeAlias = "Uncertain | Array | float"
+
+
+@kernel
+def _dot(rows: Array, vectors: Array) -> Array:
+    out = np.empty(rows.shape[:2])
+    for mode in range(len(rows)):
+        for k in range(len(vectors)):
+            x, y, z = rows[mode, k, 0], rows[mode, k, 1], rows[mode, k, 2]
+            out[mode, k] = x * vectors[k, 0] + y * vectors[k, 1] + z * vectors[k, 2]
+    return out
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +52,19 @@ class Uncertain:
 
     def mapped(self, linear: Callable[[Array], Array]) -> "Uncertain":
         """Apply a linear function that counts its axes from the end."""
+        return Uncertain(linear(self.value), {name: linear(rows) for name, rows in self._full_errors()})
+
+    def _full_errors(self) -> Iterator[tuple[str, Array]]:
         shape = self.value.shape
-        errors = {
-            name: linear(np.broadcast_to(rows, (len(rows), *shape))) for name, rows in self.errors.items()
-        }
-        return Uncertain(linear(self.value), errors)
+        for name, rows in self.errors.items():
+            yield name, rows if rows.shape[1:] == shape else np.broadcast_to(rows, (len(rows), *shape))
 
     def dot(self, vectors: Array) -> "Uncertain":
+        """The sum over the last axis."""
+        if vectors.ndim == 2 and vectors.shape == self.value.shape and vectors.shape[1] == 3:
+            weights = np.ascontiguousarray(vectors)
+            errors = {name: _dot(np.ascontiguousarray(rows), weights) for name, rows in self._full_errors()}
+            return Uncertain(np.einsum("ki,ki->k", self.value, vectors), errors)
         return self.mapped(lambda rows: np.einsum("...i,...i->...", rows, vectors))
 
     def log(self) -> "Uncertain":
@@ -58,11 +75,8 @@ class Uncertain:
         return chain(value, (value, self))
 
     def __getitem__(self, index: Any) -> "Uncertain":
-        index, shape = index if isinstance(index, tuple) else (index,), self.value.shape
-        errors = {
-            name: np.broadcast_to(rows, (len(rows), *shape))[:, *index] for name, rows in self.errors.items()
-        }
-        return Uncertain(self.value[index], errors)
+        index = index if isinstance(index, tuple) else (index,)
+        return Uncertain(self.value[index], {name: rows[:, *index] for name, rows in self._full_errors()})
 
     def __add__(self, other: Operand) -> "Uncertain":
         return chain(self.value + value_of(other), (1.0, self), (1.0, other))

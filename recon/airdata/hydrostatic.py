@@ -51,8 +51,9 @@ def column_along(scenario: Scenario, flow: Flow) -> Column:
 def _top_pressure(column: Column, density: Uncertain, noise: Array) -> Uncertain:
     """p = rho g H, with H from a line through ln rho in the top layer (Withers 2.12).
 
-    That is exact for an isothermal layer. A gradient T' changes it by the share T' R / g, which is in
-    the sigma.
+    That is exact for an isothermal layer. With x the height above the layer's middle in scale heights, a
+    gradient T' adds t x^2 / 2 to ln p and t (x^2 / 2 - x) to ln rho, where t = T' R / g. What the line then
+    misses of the pressure at the top is in the sigma.
     """
     settings = column.scenario.reconstruction
     weights = 1.0 / (noise**2 + WAVES**2)
@@ -78,7 +79,11 @@ def _top_pressure(column: Column, density: Uncertain, noise: Array) -> Uncertain
     fitted = (log_moles.dot(share)[None] + slope * spread[:1]).exp() * mean_mass
     gravity = depth.value[-1] / (column.altitude[0] - column.altitude[count - 1])
     lapse = 1e-3 * settings.top_lapse_sigma_k_km * GAS_CONSTANT / mean_mass / gravity
-    return fitted / slope * (constant_error("top boundary", lapse) + 1.0)
+    x = -spread.value * slope.value
+    bend = 0.5 * x**2 - x
+    tilt = (share * x) @ bend / (share @ x**2)
+    miss = share @ bend + tilt * (x[0] + 1.0) - 0.5 * x[0] ** 2
+    return fitted / slope * (constant_error("top boundary", -lapse * miss) + 1.0)
 
 
 def weight_from_top(column: Column, density: Uncertain) -> Uncertain:

@@ -1,17 +1,22 @@
 """The specific force at the times of an estimate, smoothed as little as its noise allows."""
 
+import math
+
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from recon.airdata.flow import Flow
 from recon.capsule import Capsule
 from recon.conditioning.imu import ConditionedImu
-from recon.conditioning.smoothing import best_half_width, local_fit, smoothed
+from recon.conditioning.smoothing import best_half_width, local_fit, noise_modes, noisy_fit, smoothed
 from recon.imu_errors import force_with_errors
+from recon.timeline import parachute_name
 from recon.uncertain import Uncertain, constant_error
+from scenarios import Scenario
 from scenarios.constants import Array
 
 DESCENT_HALF_WIDTH = 0.15  # s: follows the inflation
+ABRUPT_HALF_WIDTH, ABRUPT_SIGMAS = 1.0, 4.0  # s, and how far a step in the entry must stand out
 SWING_SHARE, WIDEST_LATERAL = 1.5, 1.5  # radians of the pitch oscillation in a half-width, and its limit in s
 
 
@@ -21,26 +26,45 @@ def _systematic(imu: ConditionedImu, time: Array, value: Array, axis: int) -> Un
     return force_with_errors(imu, time, force)[:, axis] - value
 
 
+def _unfollowed_swing(imu: ConditionedImu, capsule: Capsule, time: Array, deceleration: Array) -> Array:
+    """The lever arm's w' x l, which stays in the axial reading wherever no gyro measures w'.
+
+    Sparse rows scatter by it anyway, and their sigma is taken from that scatter.
+    """
+    if imu.sparse:
+        return np.zeros(len(time))
+    lost = imu.rate.guessed[imu.rate.row(time)].any(axis=1) if imu.rate and imu.follows_swing else True
+    angle = math.radians(capsule.scenario.reconstruction.assumed_alpha_deg) / 2.0**0.5  # about each axis
+    arm = math.hypot(*imu.sheet.accelerometer.lever_arms[0, 1:])
+    return np.asarray(lost * capsule.pitch_frequency(deceleration) ** 2 * angle * arm)
+
+
+def _releases_in_entry(scenario: Scenario) -> bool:
+    return next(iter(scenario.sequence()), None) not in (None, parachute_name(scenario))
+
+
 def axial_deceleration(imu: ConditionedImu, capsule: Capsule, flow: Flow) -> Uncertain:
     """No window reaches from the entry into the mortar's kick."""
-    time, entry = flow.time, flow.time <= imu.entry_end
-    loss_rate = (
-        capsule.scenario.reconstruction.roughness_per_km
-        * np.abs(np.gradient(flow.altitude.value, time))
-        / 1e3
-    )
+    force, time, entry = imu.force, flow.time, flow.time <= imu.entry_end
+    sink = np.abs(np.gradient(flow.altitude.value, time))
+    loss_rate = 1e-3 * capsule.scenario.reconstruction.roughness_per_km * sink
     half_width = np.full(len(time), DESCENT_HALF_WIDTH)
-    half_width[entry] = best_half_width(imu.force, 0, time[entry], imu.entry_end, loss_rate[entry])
+    half_width[entry] = best_half_width(force, 0, time[entry], imu.entry_end, loss_rate[entry])
     end = np.where(entry, imu.entry_end, np.inf)
-    value = local_fit(imu.force, 0, time, end, half_width)[0]
-    loss = loss_rate * half_width * value
-    # Kicks, inflation and engines are abrupt. What a window of twice the width loses shows where.
-    wider = local_fit(imu.force, 0, time[~entry], end[~entry], 2.0 * half_width[~entry])[0]
-    loss[~entry] = np.hypot(
-        maximum_filter1d(np.abs(wider - value[~entry]), 3), imu.force.guessed[imu.force.row(time[~entry]), 0]
+    value, variance = noisy_fit(force, 0, time, end, half_width)
+    smooth_loss = np.hypot(loss_rate * half_width * value, _unfollowed_swing(imu, capsule, time, value))
+
+    # Releases, kicks, inflation and engines are abrupt. What a window of twice the width loses shows where.
+    watched = ~entry | (_releases_in_entry(capsule.scenario) & (half_width < ABRUPT_HALF_WIDTH))
+    step = np.zeros(len(time))
+    step[watched] = np.abs(
+        local_fit(force, 0, time[watched], end[watched], 2.0 * half_width[watched])[0] - value[watched]
     )
-    force = smoothed(imu.force, 0, time, end, half_width, loss, "accelerometer noise, x")
-    return -(force + _systematic(imu, time, force.value, 0))
+    step[entry & (step**2 < ABRUPT_SIGMAS**2 * (variance + smooth_loss**2))] = 0.0
+    near = np.where(entry, maximum_filter1d(step * entry, 3), maximum_filter1d(step, 3))
+    variance += near**2 + np.where(entry, smooth_loss, force.guessed[force.row(time), 0]) ** 2
+    noise = noise_modes(force, 0, time, half_width, variance, "accelerometer noise, x")
+    return -(noise + value + _systematic(imu, time, value, 0))
 
 
 def swing_half_width(capsule: Capsule, deceleration: Array) -> Array:

@@ -71,6 +71,16 @@ def _trial_misses(
     )
 
 
+def _hidden_step(flanks: Flanks, place: Indices, block: Indices) -> Array:
+    """The change across each gap that the slopes on its two sides do not explain."""
+    count = len(flanks.time)
+    start = np.clip(place[:, None] + block[:, None] * np.array([-BLOCKS, -1, 0, BLOCKS - 1]), 0, count - 1)
+    stop = np.minimum(start + block[:, None], count)
+    took, change = (np.diff(flanks.mean(of, start, stop), axis=1) for of in (flanks.time, flanks.values))
+    slope = (change[:, 0] + change[:, 2]) / np.maximum(took[:, 0] + took[:, 2], 1e-9)
+    return np.asarray(np.minimum(np.abs(change[:, 1]), np.abs(change[:, 1] - slope * took[:, 1])))
+
+
 def bridge(time: Array, values: Array, good: Mask, knee: float | None) -> tuple[Array, Array, Array]:
     """One channel with its bad samples replaced, each one's sigma, and how many samples share its error.
 
@@ -87,6 +97,9 @@ def bridge(time: Array, values: Array, good: Mask, knee: float | None) -> tuple[
     gap = np.repeat(np.arange(len(start)), length)
     filled[~good] = flanks.curve(flanks.fit(place, place, block, sides), gap, time[~good])
     of_mean, of_each = _trial_misses(flanks, place, length, block, sides)
+    if knee is None:  # a step may lie anywhere in the gap, and a line misses it by this much
+        step = _hidden_step(flanks, place, block) * sides.all(axis=1)
+        of_mean, of_each = np.maximum(of_mean, step / 12.0**0.5), np.maximum(of_each, step / 6.0**0.5)
     sigma[~good] = of_each[gap] * flanks.size(filled[~good])
     shared[~good] = np.maximum(length * np.minimum(of_mean / np.maximum(of_each, 1e-300), 1.0) ** 2, 1.0)[gap]
     return filled, sigma, shared

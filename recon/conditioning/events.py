@@ -14,6 +14,8 @@ LOOK_BACK = 3.0  # s: the longest wait from mortar to inflation
 RISE, RISE_FLOOR = 1.5, 0.5  # inflation raises the deceleration by this factor, and by this many m/s2 more
 PAST_PEAK = 0.6
 SMALLEST_KICK = 0.12  # m/s
+BLIND = 1.5  # s: a gap that can hide the kick and the inflation
+FLANK, HIDDEN_RISE = 4.0, 0.3  # s on each side of such a gap, and the telltale rise in ln deceleration
 
 
 @dataclass(frozen=True)
@@ -59,8 +61,22 @@ def _kick(time: Array, deceleration: Array, end: float, smear: float) -> Event |
     return Event(0.5 * float(early + late) - rise, float(np.hypot(0.4 * spacing, 0.25 * rise)), "detected")
 
 
+def _hides_a_rise(edges: Array, level: Array, start: float, end: float) -> bool:
+    """Whether the deceleration after a gap is higher than the trend of either side can explain."""
+    middle, lines = edges[:-1] + 0.5 * BIN, []
+    for first, last in ((start - FLANK, start), (end, end + FLANK)):
+        rows = (middle > first) & (middle < last)
+        if rows.sum() < 0.5 * FLANK / BIN or level[rows].min() <= 0.0:
+            return False
+        lines.append(np.polynomial.Polynomial.fit(middle[rows], np.log(level[rows]), 1))
+    before, after = lines
+    past_peak = np.exp(before(start)) < PAST_PEAK * level[middle < start].max()
+    rise = min(after(end) - before(end), after(start) - before(start))
+    return bool(past_peak and level[middle < start].max() > 2.0 and rise > HIDDEN_RISE)
+
+
 def find_mortar(samples: Samples) -> Event | None:
-    """The kick before the inflation; or the inflation's start; or a kick at the record's very end."""
+    """The kick before the inflation; the inflation's start; a gap that hides both; or a kick at the end."""
     good = samples.good[:, 0]
     time, deceleration = samples.centre[good], -samples.values[good, 0]
     if np.median(samples.interval[samples.time >= min(0.0, samples.time[-1])]) > SPARSE:
@@ -73,7 +89,13 @@ def find_mortar(samples: Samples) -> Event | None:
     smear = 1.8 if samples.increments else 1.3  # intervals over which sampling spreads a step
     reach = round(LOOK_BACK / BIN / 2.0)
     recent = minimum_filter1d(level, 2 * reach + 1, origin=reach, mode="nearest")
-    for row in np.flatnonzero(_rises(level, recent))[:1]:
+    rises = np.flatnonzero(_rises(level, recent))[:1]
+    risen = edges[rises[0]] if len(rises) else np.inf
+    for row in np.flatnonzero((np.diff(time) > BLIND) & (time[:-1] > 0.0) & (time[:-1] < risen)):
+        start, end = float(time[row]), float(time[row + 1])
+        if risen < end + 0.5 or _hides_a_rise(edges, level, start, end):
+            return Event(0.5 * (start + end), (end - start) / 12.0**0.5, "detected")
+    for row in rises:
         quiet = np.flatnonzero(level[:row] <= 1.05 * recent[row])[-1]
         return _kick(time, deceleration, edges[row], smear) or Event(float(edges[quiet]), 0.5, "detected")
     return _kick(time, deceleration, time[-1], smear) if level[-1] < PAST_PEAK * level.max() else None

@@ -7,9 +7,9 @@ import numpy as np
 
 from recon.conditioning import screening
 from recon.conditioning.attitude import RecordedAttitude, recorded_attitude, same_sign
-from recon.conditioning.events import Event, find_mortar
+from recon.conditioning.events import BLIND, Event, find_mortar
 from recon.conditioning.gain import gain_states
-from recon.conditioning.lever_arm import at_centre_of_mass
+from recon.conditioning.lever_arm import LeverArms
 from recon.conditioning.plausibility import check_coverage, describe_edits, excess_noise
 from recon.conditioning.resampling import FEWEST, to_signal
 from recon.conditioning.samples import SPARSE, Samples, tidy
@@ -22,6 +22,7 @@ from scenarios.errors import suggest
 from scenarios.schema.sensors import Gyro, Imu, Triad
 
 FORCES, RATES = ("delta_velocity", "acceleration"), ("delta_angle", "angular_rate")
+DITHER = 0.3  # noise of this share of a step changes a reading every few samples
 THERMOSPHERE_HEIGHT = 12e3  # m, assumed: the density scale height at the vacuum altitude
 
 
@@ -29,7 +30,7 @@ THERMOSPHERE_HEIGHT = 12e3  # m, assumed: the density scale height at the vacuum
 class ConditionedImu:
     sheet: Imu
     force: Signal  # at the centre of mass, with the zero removed
-    rate: Signal | None
+    rate: Signal | None  # None unless it covers the entry
     recorded: RecordedAttitude | None  # where `rate` came from, if not from gyros
     gain: Indices  # range in use, on the force's intervals
     zero: Zero
@@ -43,12 +44,21 @@ class ConditionedImu:
         return (self.sheet.gyro or Gyro()).triad
 
     @property
+    def follows_swing(self) -> bool:
+        """Whether the rates are dense enough to have taken the lever arm's w' x l out of the force."""
+        return _dense(self.rate)
+
+    @property
     def has_lateral_axes(self) -> bool:
         return self.force.covers(slice(1, 3), max(self.force.span[0, 0], 0.0) + 1.0, self.entry_end - 1.0)
 
     @property
     def has_attitude(self) -> bool:
         return self.rate is not None and self.rate.covers(slice(3), 0.2, self.entry_end - 1.0)
+
+
+def _dense(rate: Signal | None) -> bool:
+    return rate is not None and bool(np.median(rate.memory[:: len(rate.memory) // 1000 + 1]) <= SPARSE)
 
 
 def _choose(scenario: Scenario, record: Record) -> tuple[str, Imu]:
@@ -76,11 +86,13 @@ def _screen(samples: Samples, triad: Triad, *, drag: bool) -> tuple[Indices, Arr
     screening.flag_saturated(samples, float(triad.ranges[-1]))
     # Without noise, any channel but the drag may truly stand still.
     noisy = triad.noise_density or triad.readout_noise or triad.noise_counts
-    screening.flag_stuck(samples, range(3 if noisy else int(drag)), triad.resolution[gain] + triad.pulse)
-    bandwidth = 1.0 / np.minimum(
-        samples.interval, np.inf if samples.increments else np.median(samples.interval)
-    )
-    converter = triad.resolution[gain] ** 2 * (1.0 / 12.0 + triad.noise_counts**2)
+    usual, resolution = float(np.median(samples.interval)), triad.resolution[gain]
+    white = math.hypot(triad.noise_density / usual**0.5, triad.noise_counts * triad.resolution[0])
+    restless = triad.readout_noise or white > DITHER * (triad.resolution[0] + triad.pulse / usual)
+    channels, lively = range(3 if noisy else int(drag)), range(int(drag), 3 if restless else 0)
+    screening.flag_stuck(samples, channels, resolution + triad.pulse, lively)
+    bandwidth = 1.0 / np.minimum(samples.interval, np.inf if samples.increments else usual)
+    converter = resolution**2 * (1.0 / 12.0 + triad.noise_counts**2)
     return gain, np.sqrt(triad.noise_density**2 * bandwidth[:, None] + converter)
 
 
@@ -88,13 +100,32 @@ def _jitter(triad: Triad) -> float:
     return math.hypot(triad.pulse / 12.0**0.5, triad.readout_noise)
 
 
-def _signal(samples: Samples, triad: Triad, sigma: Array, quiet: float, knee: float | None) -> Signal:
-    scatter = np.hypot(sigma, 2.0**0.5 * _jitter(triad) / samples.interval[:, None])
-    screening.flag_outliers(
-        samples, scatter + (samples.time > quiet)[:, None] * max(triad.vibration, 2.0 * (knee is not None))
-    )
+def _signal(
+    samples: Samples, triad: Triad, sigma: Array, quiet: float, knee: float | None, arms: LeverArms | None
+) -> Signal:
+    """Events ring the structure, so from `quiet` on an outlier must stand out from that too."""
+    ringing = max(triad.vibration, 2.0 * (knee is not None))
+    scatter = np.sqrt(sigma**2 + 2.0 * (_jitter(triad) / samples.interval[:, None]) ** 2)
+    scatter[np.searchsorted(samples.time, quiet, side="right") :] += ringing
+    screening.flag_outliers(samples, scatter)
+    known = None
+    if arms and arms.rate and not samples.good.all():
+        ends = samples.time + (0.0 if samples.increments else 0.5 * samples.interval.min())
+        known = arms.sensed(np.append(ends[0] - samples.interval[0], ends))
     jitter = np.full(3, _jitter(triad) ** 2 * float(np.median(samples.interval)))
-    return replace(to_signal(samples, sigma, quiet, knee), jitter=jitter, pulse=triad.pulse)
+    return replace(to_signal(samples, sigma, quiet, knee, known), jitter=jitter, pulse=triad.pulse)
+
+
+def _last_before(mortar: Event | None, accel: Samples, *, sparse: bool) -> float:
+    """The last sample that is surely free of the mortar."""
+    if mortar is None:
+        return float(accel.time[-1])
+    time = accel.time[accel.good[:, 0]]
+    before = time[max(int(np.searchsorted(time, mortar.time + 1e-9)) - 1, 0)]
+    if sparse or mortar.time - before > 0.4 * BLIND:  # it fired between two rows, or in a gap
+        return float(before)
+    row = int(np.searchsorted(accel.time, mortar.time - 3.0 * mortar.sigma + 1e-9))
+    return float(accel.time[max(row - 1, 0)])
 
 
 def _reported_mortar(scenario: Scenario, record: Record) -> Event | None:
@@ -103,20 +134,37 @@ def _reported_mortar(scenario: Scenario, record: Record) -> Event | None:
     return Event(times[0] - scenario.entry.time_s, 0.0, "reported") if times else None
 
 
+def _turning(
+    scenario: Scenario, record: Record, imu: str, sheet: Imu, quiet: float, samples: dict[str, Samples]
+) -> tuple[Signal | None, RecordedAttitude | None]:
+    """Body rates from gyros, or else from a recorded attitude. What was read is added to `samples`."""
+    clock, triad = scenario.entry.time_s, (sheet.gyro or Gyro()).triad
+    if found := _find(record, imu, RATES):
+        samples["gyro"] = gyro = tidy(record.streams[found[0]], found[1], clock, found[0])
+        return _signal(gyro, triad, _screen(gyro, triad, drag=False)[1], quiet, None, None), None
+    if found := _find(record, imu, ("quaternion",)):
+        samples["attitude"] = tidy(same_sign(record.streams[found[0]]), "quaternion", clock, found[0])
+        if recorded := recorded_attitude(samples["attitude"], scenario.planet.rotation_rad_s):
+            return recorded.rate, recorded
+    return None, None
+
+
 def condition_imu(scenario: Scenario, record: Record, start: Start, notes: list[str]) -> ConditionedImu:
     name, sheet = _choose(scenario, record)
     clock, triad = scenario.entry.time_s, sheet.accelerometer.triad
     quantity = next(quantity for quantity in FORCES if quantity in record.streams[name].data)
     samples = {"accel": (accel := tidy(record.streams[name], quantity, clock, name))}
     gain, sigma = _screen(accel, triad, drag=True)
-    if accel.good[:, 0].sum() < FEWEST:
+    axial = accel.values[accel.good[:, 0], 0] * (
+        accel.interval[accel.good[:, 0]] if accel.increments else 1.0
+    )
+    if len(axial) < FEWEST or np.ptp(axial) <= 1e-12 * abs(axial[0]):
         raise InputError(
             f"The record's '{name}' has no usable axial acceleration: it is empty, stuck or dead."
         )
     mortar = _reported_mortar(scenario, record) or find_mortar(accel)
     sparse = bool(np.median(accel.interval[accel.time >= min(0.0, accel.time[-1])]) > SPARSE)
-    latest = math.inf if mortar is None else mortar.time - (0.0 if sparse else 3.0 * mortar.sigma)
-    quiet = float(accel.time[max(int(np.searchsorted(accel.time, latest + 1e-9)) - 1, 0)])
+    quiet = _last_before(mortar, accel, sparse=sparse)
     if "acceleration_sigma" in accel.extras:
         stated = accel.extras["acceleration_sigma"]
         screening.flag_noisy(accel, stated, quiet)
@@ -124,21 +172,15 @@ def condition_imu(scenario: Scenario, record: Record, start: Start, notes: list[
     else:
         sigma = np.hypot(sigma, excess_noise(accel, sigma, _jitter(triad), notes))
     knee = 3.0 * math.hypot(sigma[:, 0].min(), triad.bias, triad.offsets[0], 1e-7)
-    force = _signal(accel, triad, sigma, quiet, knee)
+
+    rate, recorded = _turning(scenario, record, name, sheet, quiet, samples)
+    first, last = accel.time[accel.good[:, 0]][[0, -1]]
+    if rate and not rate.covers(slice(3), max(first, 0.0) + 1.0, min(quiet, last) - 1.0):
+        rate = recorded = None
+    arms = LeverArms(sheet.accelerometer.lever_arms, rate if _dense(rate) else None, start.spin)
+    force = _signal(accel, triad, sigma, quiet, knee, arms)
     check_coverage(force, accel, clock, name)
-
-    rate = recorded = None
-    if found := _find(record, name, RATES):
-        gyro = (sheet.gyro or Gyro()).triad
-        samples["gyro"] = tidy(record.streams[found[0]], found[1], clock, found[0])
-        rate = _signal(samples["gyro"], gyro, _screen(samples["gyro"], gyro, drag=False)[1], quiet, None)
-    elif found := _find(record, name, ("quaternion",)):
-        samples["attitude"] = tidy(same_sign(record.streams[found[0]]), "quaternion", clock, found[0])
-        recorded = recorded_attitude(samples["attitude"], scenario.planet.rotation_rad_s)
-        rate = recorded.rate if recorded else None
-
-    followed = rate is not None and np.isfinite(rate.span).all() and np.median(rate.memory) <= SPARSE
-    force = at_centre_of_mass(force, rate if followed else None, start.spin, sheet.accelerometer.lever_arms)
+    force = arms.removed_from(force)
     gain = gain[np.minimum(np.searchsorted(accel.time, force.centre), len(gain) - 1)]
     zero = prior_zero(triad)
     if scenario.reconstruction.zero_offset:

@@ -2,15 +2,19 @@
 
 import numpy as np
 
-from recon.conditioning.edits import Edit
+from recon.conditioning.edits import REPLACED, Edit
 from recon.conditioning.samples import SPARSE, Samples, runs
 from recon.conditioning.signal import Signal
 from scenarios import InputError
 from scenarios.constants import STANDARD_GRAVITY, Array
 
 UNSEEN_VELOCITY = 0.1  # m/s that may go unmeasured between the entry and the first sample
-LONG_GAP = 2.0  # s
+LONG_GAP = 1.5  # s. A gyro's gap counts from `SPARSE`, since the attitude that it loses never comes back.
 QUIET_SAMPLES = 200
+ADVICE = {
+    "accel": " If the parachute opened then, give its time among the record's events.",
+    "gyro": " An attitude from these gyros is poor from then on: compare with the method 'ratios'.",
+}
 
 
 def check_coverage(force: Signal, samples: Samples, entry_time: float, name: str) -> None:
@@ -52,17 +56,19 @@ def describe_edits(all_samples: dict[str, Samples]) -> list[str]:
     """A warning for each sensor that lost a long stretch to anything but a change of range."""
     notes = []
     for sensor, samples in all_samples.items():
+        if not samples.edits.any():
+            continue
         absent = (samples.edits & np.uint16(Edit.MISSING | Edit.GAP)).all(axis=0)
-        expected = samples.edits & np.uint16(Edit.GAIN_TRANSIENT | Edit.NOISY) != 0
-        lost = (~samples.good & ~expected)[:, ~absent]
-        start, stop = runs(lost.any(axis=1))
+        lost = samples.edits[:, ~absent] & np.uint16(REPLACED & ~int(Edit.GAIN_TRANSIENT | Edit.NOISY))
+        start, stop = runs(np.asarray(lost.any(axis=1)))
         lengths = samples.time[stop - 1] - samples.time[start] + samples.interval[start]
-        if len(lengths) and lengths.max() > LONG_GAP:
+        if len(lengths) and lengths.max() > (SPARSE if sensor == "gyro" else LONG_GAP):
             first, last = start[lengths.argmax()], stop[lengths.argmax()] - 1
             flags = Edit(int(np.bitwise_or.reduce(samples.edits[first : last + 1, ~absent], axis=None)))
             causes = ", ".join(str(edit.name).lower() for edit in flags)
             notes.append(
                 f"The {sensor} data from {samples.time[first]:.1f} to {samples.time[last]:.1f} s are "
                 f"unusable ({causes}). Whatever the vehicle did in that time is not in the estimate."
+                + ADVICE.get(sensor, "")
             )
     return notes

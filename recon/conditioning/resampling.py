@@ -19,17 +19,19 @@ FEWEST = 8
 def subdivided(edges: Array) -> tuple[Array, Indices]:
     """Edges no further apart than `FINEST`, and the old interval that each new one lies in."""
     parts = np.ceil(np.diff(edges) / FINEST).astype(np.intp)
+    if parts.max() == 1:
+        return edges, np.arange(len(parts))
     rows = np.append(0, np.cumsum(parts))
     return np.interp(np.arange(rows[-1] + 1), rows, edges), np.repeat(np.arange(len(parts)), parts)
 
 
-def _pieces(edges: Array, mortar: float) -> list[tuple[int, int]]:
-    """Stretches of edges that one spline may join: none crosses the mortar or a change of sample rate."""
+def _cuts(edges: Array, mortar: float) -> list[int]:
+    """The edges that no spline may cross: the mortar's, and each change of sample rate."""
     ratio = np.abs(np.diff(np.log(np.diff(edges))))
-    cuts = {0, len(edges) - 1, *(np.flatnonzero(ratio > np.log(RATE_CHANGE)) + 1)}
+    cuts = set((np.flatnonzero(ratio > np.log(RATE_CHANGE)) + 1).tolist())
     if edges[0] < mortar < edges[-1]:
         cuts.add(int(np.searchsorted(edges, mortar + 1e-9)) - 1)
-    return list(pairwise(sorted(cuts)))
+    return sorted(cuts)
 
 
 def _means_of_rates(time: Array, values: Array, fine: Array, knee: float | None) -> Array:
@@ -81,33 +83,49 @@ def _between_rows(time: Array, values: Array, knee: float | None) -> Array:
     return np.asarray(unresolved(time, np.arcsinh(values / knee), 4) * np.hypot(values, knee) / 3.0)
 
 
-def to_signal(samples: Samples, sigma: Array, mortar: float, knee: float | None) -> Signal:
-    """`sigma` is each sample's white noise. `knee` is the level above which channel 0 grows exponentially."""
+def _bridged(
+    samples: Samples, channel: int, sigma: Array, mortar: float, knee: float | None, known: Array
+) -> tuple[Array, Array, Array]:
+    """One channel's values with no sample missing, their variances, and how long each one's error lasts."""
+    good, centre, lasts = samples.good[:, channel], samples.centre, samples.interval.copy()
+    values, variance = samples.values[:, channel] - known, sigma**2 * good
+    split = int(np.searchsorted(samples.time, mortar + 1e-9))
+    for phase, own_knee in ((slice(split), knee), (slice(split, None), None)):
+        time = centre[phase]
+        if good[phase].sum() < FEWEST:
+            values[phase] = np.interp(time, centre[good], values[good])
+            continue
+        values[phase], miss, shared = bridge(time, values[phase], good[phase], own_knee)
+        variance[phase] += miss**2
+        lasts[phase] *= shared
+        if (sparse := samples.interval[phase] > SPARSE).any():
+            variance[phase] += sparse * _between_rows(time, values[phase], own_knee) ** 2
+    return values + known, variance, lasts
+
+
+def to_signal(
+    samples: Samples, sigma: Array, mortar: float, knee: float | None, known: Array | None = None
+) -> Signal:
+    """`sigma` is each sample's white noise. `knee` is the level above which channel 0 grows exponentially.
+
+    `known` is a part of each sample that another sensor gives, so that a bridge need not guess it.
+    """
     edges = (
         np.append(samples.time[0] - samples.interval[0], samples.time) if samples.increments else samples.time
     )
     fine, source = subdivided(edges)
     shape = (len(source), samples.values.shape[1])
     mean, noise, memory, guessed = np.zeros(shape), np.zeros(shape), np.ones(shape), np.zeros(shape)
-    span = np.full((shape[1], 2), np.nan)
-    split = int(np.searchsorted(samples.time, mortar + 1e-9))
+    span, cuts, all_good = np.full((shape[1], 2), np.nan), _cuts(edges, mortar), samples.good
     for channel in range(shape[1]):
-        good, own_knee = samples.good[:, channel], knee if channel == 0 else None
-        if good.sum() < FEWEST:
+        good, own_knee = all_good[:, channel], knee if channel == 0 else None
+        rows = np.flatnonzero(good)
+        if len(rows) < FEWEST:
             continue
-        values, variance = samples.values[:, channel].copy(), sigma[:, channel] ** 2 * good
-        lasts = samples.interval.copy()
-        for phase, phase_knee in ((slice(split), own_knee), (slice(split, None), None)):
-            time, known = samples.centre[phase], good[phase]
-            if known.sum() < FEWEST:
-                values[phase] = np.interp(time, samples.centre[good], values[good])
-                continue
-            values[phase], miss, shared = bridge(time, values[phase], known, phase_knee)
-            variance[phase] += miss**2
-            lasts[phase] *= shared
-            if (sparse := samples.interval[phase] > SPARSE).any():
-                variance[phase] += sparse * _between_rows(time, values[phase], phase_knee) ** 2
-        for first, last in _pieces(edges, mortar):
+        own_known = np.zeros(len(good)) if known is None else known[:, channel]
+        values, variance, lasts = _bridged(samples, channel, sigma[:, channel], mortar, own_knee, own_known)
+        low, high = int(rows[0]), int(rows[-1]) + samples.increments  # nothing is extrapolated beyond these
+        for first, last in pairwise([low, *(cut for cut in cuts if low < cut < high), high]):
             start, stop = np.searchsorted(source, [first, last])
             own, points = edges[first : last + 1], fine[start : stop + 1]
             mean[start:stop, channel] = (
@@ -117,11 +135,10 @@ def to_signal(samples: Samples, sigma: Array, mortar: float, knee: float | None)
                     own, values[first : last + 1], points, own_knee if own[-1] <= mortar else None
                 )
             )
-        row = source if samples.increments else source + 1
-        noise[:, channel], memory[:, channel] = (variance * lasts)[row], lasts[row]
-        guessed[:, channel] = np.sqrt(variance * ~good)[row]
-        rows = np.flatnonzero(good)
-        span[channel] = edges[rows[0]], samples.time[rows[-1]]
-        outside = (fine[1:] <= span[channel, 0]) | (fine[:-1] >= span[channel, 1])
-        mean[outside, channel] = noise[outside, channel] = 0.0
+        span[channel] = edges[low], edges[high]
+        inside = slice(*np.searchsorted(source, [low, high]))
+        row = source[inside] + (not samples.increments)
+        noise[inside, channel], memory[inside, channel] = (variance * lasts)[row], lasts[row]
+        if len(rows) < len(good):
+            guessed[inside, channel] = np.sqrt(variance * ~good)[row]
     return Signal(fine, mean, noise, memory, guessed, span, np.zeros(shape[1]))

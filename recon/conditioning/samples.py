@@ -77,19 +77,41 @@ def _refuse_clashes(time: Array, values: Array, entry_time: float, name: str) ->
         )
 
 
+def _refuse_clock_reset(time: Array, entry_time: float, name: str) -> None:
+    """Rows that are merely out of order sort into an even series. After a reset two series overlap.
+
+    Two series that overlap from end to end are one record, written in two halves.
+    """
+    steps, distinct = np.diff(time), np.unique(time)
+    for row in np.flatnonzero(steps[3:-3] < 0.0) + 3:
+        usual, overlap = steps[row - 1], -steps[row]
+        around = np.delete(steps[row - 3 : row + 4], 3)
+        if usual <= 0.0 or np.abs(around / usual - 1.0).max() > 0.2 or overlap > 0.95 * np.ptp(time):
+            continue
+        first, last = np.searchsorted(distinct, time[[row + 1, row]])
+        if last - first > 1.5 * overlap / usual + 1.0:
+            raise InputError(
+                f"The record's '{name}' goes back in time from {time[row] + entry_time:.9g} to "
+                f"{time[row + 1] + entry_time:.9g} s, and covers that stretch twice. Split the record, or "
+                "correct the clock reset."
+            )
+
+
 def tidy(stream: Stream, quantity: str, entry_time: float, name: str) -> Samples:
     """One quantity of the stream called `name`, with the edits that its time tags call for."""
     time = stream.time - entry_time
     late = time < np.maximum.accumulate(time)
+    if late.any():
+        _refuse_clock_reset(time, entry_time, name)
     order = np.argsort(time, kind="stable")
     order = order[(time[order] >= EARLIEST) & (time[order] <= LATEST)]
-    if len(np.unique(time[order])) < 8:
+    if np.count_nonzero(np.diff(time[order])) < 7:
         held = f"runs from {stream.time.min():.9g} to {stream.time.max():.9g} s" if len(time) else "is empty"
         raise InputError(
             f"The record's '{name}' {held}, with fewer than 8 samples near the entry at {entry_time:.9g} s. "
             "Give entry.time_s on the record's clock."
         )
-    time, data = time[order], {key: values[order] for key, values in stream.data.items()}
+    time, data = time[order], {key: values.take(order, axis=0) for key, values in stream.data.items()}
     data[quantity][~np.isfinite(data[quantity])] = np.nan
     flags = np.where(late[order], Edit.REORDERED, 0).astype(np.uint16)
     _refuse_clashes(time, data[quantity], entry_time, name)

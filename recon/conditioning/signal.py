@@ -6,6 +6,23 @@ from functools import cached_property
 import numpy as np
 
 from scenarios.constants import Array, Indices
+from scenarios.kernels import kernel
+
+
+@kernel
+def _integral(edges: Array, values: Array, start: Array, end: Array) -> Array:
+    total = np.zeros((len(edges), values.shape[1]))
+    for n in range(len(values)):
+        for column in range(values.shape[1]):
+            total[n + 1, column] = total[n, column] + values[n, column] * (edges[n + 1] - edges[n])
+    out = np.zeros((len(start), values.shape[1]))
+    for sign, times in ((1.0, end), (-1.0, start)):
+        for k in range(len(times)):
+            time = min(max(times[k], edges[0]), edges[-1])
+            n = min(np.searchsorted(edges, time, side="right"), len(values)) - 1
+            for column in range(values.shape[1]):
+                out[k, column] += sign * (total[n, column] + values[n, column] * (time - edges[n]))
+    return out
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +41,7 @@ class Signal:
     jitter: Array  # spectral density of the noise on the running integral, which does not accumulate
     pulse: float = 0.0  # step of that integral
     stepwise: bool = False  # no slope inside an interval
+    removed: tuple[float, ...] = (0.0, 0.0, 0.0)  # the zero that was taken out, which also made pulses
 
     @cached_property
     def centre(self) -> Array:
@@ -53,10 +71,8 @@ class Signal:
 
     def between(self, values: Array, start: Array, end: Array) -> Array:
         """The integral of `values`, which has a row for each interval, from each start to its end."""
-        total = np.vstack([np.zeros(values.shape[1]), np.cumsum(values * self.width[:, None], axis=0)])
-        return np.column_stack(
-            [np.interp(end, self.edges, column) - np.interp(start, self.edges, column) for column in total.T]
-        )
+        start, end = np.array(np.broadcast_arrays(start, end), dtype=float).reshape(2, -1)
+        return _integral(self.edges, np.ascontiguousarray(values), start, end)
 
     def at_edges(self) -> Array:
         """Values at the edges, to fourth order on even intervals."""

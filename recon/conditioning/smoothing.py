@@ -48,30 +48,34 @@ def _regress(
     return out
 
 
-def _ripple(signal: Signal, size: Array, half_width: Array) -> Array:
-    """A small signal comes as a train of pulses. This is what a window leaves of it: shot noise when
-    the pulses are few, and the train's fundamental, through the kernel's skirt, when they are many.
+def _ripple(signal: Signal, channel: int, level: Array, half_width: Array) -> Array:
+    """The variance that a window leaves of a small signal, which comes as a train of pulses.
+
+    With n pulses in a half-width it is the sum of 2 (n K(2 pi k n))^2 over the train's harmonics k, where K
+    is the window's response. The formula follows that sum, from shot noise down the window's skirt.
     """
     if not signal.pulse:
-        return np.zeros(np.broadcast(size, half_width).shape)
-    pulses = np.maximum(size * half_width / signal.pulse, 0.2)  # in a half-width; a bias alone makes some
-    return np.asarray(signal.pulse / half_width * np.sqrt(WHITE_GAIN * pulses) / (1.0 + (pulses / 0.75) ** 4))
+        return np.zeros(np.broadcast(level, half_width).shape)
+    reading = np.abs(level + signal.removed[channel])
+    pulses = np.maximum(reading * half_width / signal.pulse, 0.2)  # fewer than that cannot be counted
+    skirt = np.square(np.square(np.square(pulses / 0.9)))
+    return np.asarray((signal.pulse / half_width) ** 2 * WHITE_GAIN * pulses / (1.0 + pulses + skirt))
 
 
-def _size(signal: Signal, channel: int, time: Array, end: Array | float, reach: Array | float) -> Array:
-    """The size of the signal's plain mean within `reach` of each time."""
+def _level(signal: Signal, channel: int, time: Array, end: Array | float, reach: Array | float) -> Array:
+    """The signal's plain mean within `reach` of each time."""
     start, stop = time - reach, np.minimum(time + reach, end)
-    return np.asarray(np.abs(signal.between(signal.mean[:, [channel]], start, stop)[:, 0]) / (stop - start))
+    return np.asarray(signal.between(signal.mean[:, channel, None], start, stop)[:, 0] / (stop - start))
 
 
 def best_half_width(signal: Signal, channel: int, time: Array, end: float, loss_rate: Array) -> Array:
     """The window that best trades noise against the structure it hides, a share `loss_rate` a second."""
     row = signal.row(time)
-    size = _size(signal, channel, time, end, 2.0)
+    level = _level(signal, channel, time, end, 2.0)
     widths = HALF_WIDTHS[:, None]
     cost = signal.noise[row, channel] / np.maximum(signal.memory[row, channel], widths / WHITE_GAIN)
-    cost += JITTER_GAIN * signal.jitter[channel] / widths**3 + _ripple(signal, size, widths) ** 2
-    return np.asarray(HALF_WIDTHS[np.argmin(cost + (loss_rate * widths * size) ** 2, axis=0)])
+    cost += JITTER_GAIN * signal.jitter[channel] / widths**3 + _ripple(signal, channel, level, widths)
+    return np.asarray(HALF_WIDTHS[np.argmin(cost + (loss_rate * widths * level) ** 2, axis=0)])
 
 
 def local_fit(signal: Signal, channel: int, time: Array, end: Array, half_width: Array) -> Array:
@@ -85,18 +89,30 @@ def local_fit(signal: Signal, channel: int, time: Array, end: Array, half_width:
     )
 
 
+def noisy_fit(
+    signal: Signal, channel: int, time: Array, end: Array, half_width: Array
+) -> tuple[Array, Array]:
+    """The channel at `time`, from data before `end`, and the variance of all its noise."""
+    value, variance, per_jitter = local_fit(signal, channel, time, end, half_width)
+    variance += signal.jitter[channel] * per_jitter
+    if signal.pulse:  # the pulses' rate changes across a wide window, so each half of it counts
+        halves = (_level(signal, channel, time + way * half_width, np.inf, half_width) for way in (-0.5, 0.5))
+        variance += 0.5 * sum(_ripple(signal, channel, level, half_width) for level in halves)
+    return value, variance
+
+
+def noise_modes(
+    signal: Signal, channel: int, time: Array, half_width: Array, variance: Array, source: str
+) -> Uncertain:
+    """An error that lasts as long as the window, or as the signal's own errors if they last longer."""
+    lasts = np.maximum(0.3 * half_width, 0.4 * signal.memory[signal.row(time), channel])
+    place = np.cumsum(np.diff(time, prepend=time[0]) / np.maximum(lasts, 0.02))
+    return smooth_error(source, np.sqrt(variance), place, count=8)
+
+
 def smoothed(
     signal: Signal, channel: int, time: Array, end: Array, half_width: Array, loss: Array | float, source: str
 ) -> Uncertain:
     """The channel at `time`, from data before `end`. `loss` is any error besides the noise."""
-    value, white, per_jitter = local_fit(signal, channel, time, end, half_width)
-    variance = white + signal.jitter[channel] * per_jitter + loss**2
-    variance += (
-        _ripple(
-            signal, np.minimum(np.abs(value), _size(signal, channel, time, end, 3.0 * half_width)), half_width
-        )
-        ** 2
-    )
-    lasts = np.maximum(0.3 * half_width, 0.4 * signal.memory[signal.row(time), channel])
-    place = np.cumsum(np.diff(time, prepend=time[0]) / np.maximum(lasts, 0.02))
-    return smooth_error(source, np.sqrt(variance), place, count=8) + np.asarray(value)
+    value, variance = noisy_fit(signal, channel, time, end, half_width)
+    return noise_modes(signal, channel, time, half_width, variance + loss**2, source) + value

@@ -81,4 +81,5 @@ def calibrate_zero(
         zero.measured[axis], epoch = reading, first + 0.5 * duration
         fading = np.exp(-np.abs(force.centre - epoch) / triad.drift_time)
         mean[:, axis] -= measured * (terms[BIAS] + terms[DRIFT] * fading + terms[OFFSETS + gain[:, axis]])
-    return replace(force, mean=mean), replace(zero, time=epoch)
+    removed = tuple(np.nan_to_num(zero.measured).tolist())
+    return replace(force, mean=mean, removed=removed), replace(zero, time=epoch)

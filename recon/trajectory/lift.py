@@ -25,6 +25,8 @@ def across_track(position: Array, velocity: Array) -> tuple[Array, Array]:
 
 def measured_lift(field: Field, start: Start, imu: ConditionedImu, capsule: Capsule) -> float | None:
     """Lift over drag that is left once the roll has averaged it, or None if the record cannot tell."""
+    if not imu.has_lateral_axes:
+        return None
     if imu.has_attitude:
         grid = make_grid(0.0, imu.entry_end, 10.0, [])
         path, increments = integrate_inertial(field, start, imu, grid)
@@ -33,8 +35,6 @@ def measured_lift(field: Field, start: Start, imu: ConditionedImu, capsule: Caps
         ways = across_track(grid.halfway(path.position.value), grid.halfway(path.velocity.value))
         total = float(np.linalg.norm(gained, axis=1).sum())
         return math.hypot(*(float(np.sum(gained * way)) for way in ways)) / max(total, 1e-9)
-    if not imu.has_lateral_axes:
-        return None
     force = imu.force
     x, y, z = (force.mean * force.width[:, None] * (force.centre < imu.entry_end)[:, None]).T
     ratio = abs(np.sum((y + 1j * z) * np.exp(1j * start.spin * force.centre))) / max(abs(x.sum()), 1e-9)
