@@ -1,4 +1,4 @@
-"""Heat-shield pressures: spikes edited, zeroed in flight, smoothed, and brought to one time (Karlgaard IV.A.2)."""
+"""Heat-shield pressures: edited, zeroed in flight, smoothed, and brought to one time (Karlgaard IV.A.2)."""
 
 import math
 from dataclasses import dataclass
@@ -33,8 +33,8 @@ class ConditionedPorts:
     def at(self, time: Array, end: float, half_width: Array) -> tuple[Array, Array]:
         """Pressures at the ports, a row for each time, and their variances.
 
-        The window is symmetric, so it shifts no phase. Each port is read off at its own time, which undoes the
-        skew between ports and, to first order, the tube's lag.
+        The window is symmetric, so it shifts no phase. Each port is read off at its own time, which undoes
+        the skew between ports and, to first order, the tube's lag.
         """
         values, variances = np.zeros((2, len(time), len(self.zero)))
         for port in np.flatnonzero(np.isfinite(self.signal.span[:, 0])):
@@ -46,7 +46,7 @@ class ConditionedPorts:
 
 
 def _flag_spikes(samples: Samples, noise: float) -> None:
-    """Pressure is smooth from sample to sample, so a spike stands out from the cubic through its neighbours."""
+    """Pressure is smooth, so a spike stands out from the cubic through its neighbours."""
     for port in range(samples.values.shape[1]):
         rows = np.flatnonzero(samples.good[:, port])
         if len(rows) > 25:
@@ -66,8 +66,8 @@ def condition_ports(
     count = samples.values.shape[1]
     if count != len(sheet.ports_m):
         raise InputError(
-            f"The record's '{name}' has {count} ports, and the scenario's ports_m places {len(sheet.ports_m)}. "
-            "Give one position for each column."
+            f"The record's '{name}' has {count} ports, and the scenario's ports_m places "
+            f"{len(sheet.ports_m)}. Give one position for each column."
         )
     step = sheet.range_pa / 2.0**sheet.bits if sheet.range_pa and sheet.bits else 0.0
     noise = math.hypot(sheet.noise_pa, step / 12.0**0.5, QUIETEST)

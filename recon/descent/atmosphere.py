@@ -1,4 +1,4 @@
-"""Two extrapolations from the lowest measured air to the ground. Each says in its sigma what its form leaves out."""
+"""Two extrapolations from the lowest measured air to the ground. Their sigmas hold what their forms omit."""
 
 from dataclasses import dataclass
 

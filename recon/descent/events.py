@@ -19,7 +19,7 @@ SETTLING = 4.0  # s after a canopy's mortar in which its own inflation is the la
 
 
 def _step(imu: ConditionedImu, start: float, end: float, sign: float, least: float) -> Event | None:
-    """The largest rise (`sign` 1) or fall of the deceleration, if it is over the share `least` and stands out."""
+    """The largest rise (`sign` 1) or fall of the deceleration, if over the share `least` and distinct."""
     force = imu.force
     time = np.arange(start, min(end, force.span[0, 1] - 2.0 * HALF_STEP), 0.02)
     if len(time) < 50:
@@ -61,7 +61,7 @@ def flight_events(
     time: Array,
     conditions: Mapping[str, Uncertain],
 ) -> dict[str, Event]:
-    """Each segment's start: as reported, as a timer sets it, as the data show it, or as its trigger is met."""
+    """Each segment's start: as reported, as a timer sets it, as the data show, or as its trigger is met."""
     events, before, earliest = {"entry": Event(0.0, 0.0, "reported")}, Event(0.0, 0.0, "reported"), math.inf
     for name, segment in scenario.sequence().items():
         event = known.get(name)

@@ -51,7 +51,7 @@ def _motion(problem: Problem, trajectory: xr.Dataset, time: Array) -> tuple[Unce
     """Altitude and airspeed.
 
     A trajectory without sigmas is judged by its height at touchdown: that miss is taken to have grown under
-    the parachute, from a steady error in speed. The wind w changes V^2 by about 2 w times the horizontal speed.
+    the parachute, from a steady error in speed. A wind w changes V^2 by 2 w times the horizontal speed.
     """
     scenario, start = problem.scenario, problem.imu.entry_end
     (when, radius), speed = _rows(trajectory, "radius"), np.interp(time, *_rows(trajectory, "speed"))
@@ -90,10 +90,10 @@ def _air(estimate: xr.Dataset, name: str, altitude: Uncertain) -> Uncertain:
 def parachute_drag(
     scenario: Scenario, record: Record | xr.Dataset, estimate: xr.Dataset, trajectory: xr.Dataset
 ) -> xr.Dataset:
-    """The canopy's C_D0 (Dutta Eq. 3) from the record's deceleration, the estimate's air and a given trajectory.
+    """The canopy's C_D0 (Dutta Eq. 3) from the record's drag, the estimate's air and a given trajectory.
 
-    `trajectory` holds `radius` in m and planet-relative `speed` in m/s on `time` from entry, and may hold their
-    sigmas. The result holds `parachute_drag` on `time`, `parachute_drag_mean`, and the sigma of each.
+    `trajectory` holds `radius` in m and planet-relative `speed` in m/s on `time` from entry, and may hold
+    their sigmas. The result holds `parachute_drag` on `time`, `parachute_drag_mean`, and the sigma of each.
     """
     problem = prepare(scenario, record if isinstance(record, Record) else Record.from_dataset(record))
     if parachute.first_canopy(scenario) is None:
@@ -107,8 +107,8 @@ def parachute_drag(
     }
     if parachute_name(scenario) not in events or "descent_altitude" not in estimate.coords:
         raise InputError(
-            "estimate: it does not reach the parachute, so it has no air below it. Give the reconstruction of "
-            "a record that goes past the mortar."
+            "estimate: it does not reach the parachute, so it has no air below it. Give the reconstruction "
+            "of a record that goes past the mortar."
         )
     spans = np.array([_rows(trajectory, name)[0][[0, -1]] for name in ("radius", "speed")])
     time, deceleration = _deceleration(problem, estimate)

@@ -102,7 +102,7 @@ class Inflation:
 def fit_inflation(
     canopy: Canopy, imu: ConditionedImu, time: Array, air: Air, kick: float
 ) -> Inflation | None:
-    """Fit a / q = body + full ((t - start) / duration)^n, with the scenario's exponent n, up to full inflation.
+    """Fit a / q = body + full ((t - start) / duration)^n, which levels off at full. n is the scenario's.
 
     The fit is to the samples themselves. None if they stop too soon, or too few of them catch the rise.
     """

@@ -1,8 +1,8 @@
 """Each port's bias, scale, nonlinearity and drift, from the residuals of the whole entry (Karlgaard Eq. 21).
 
-Karlgaard fits each port's residuals by themselves. But a residual holds only what no change of state explains,
-so here all ports are fitted together to that part, from the data sheet's prior. What mimics a change of state
-then keeps its prior uncertainty, instead of passing as zero.
+Karlgaard fits each port's residuals by themselves. But a residual holds only what no change of state
+explains, so here all ports are fitted together to that part, from the data sheet's prior. What mimics a
+change of state then keeps its prior uncertainty, instead of passing as zero.
 """
 
 from dataclasses import dataclass
@@ -85,6 +85,7 @@ def unseen_errors(calibration: Calibration, fit: PortFit, used: Indices) -> dict
         ]
         described[quantity] = (
             f"{max(variance[-1], 0.0) ** 0.5:.2g} {unit} rms, from these together, in data-sheet sigmas: "
-            f"{', '.join(parts)}. The data leave {100.0 * np.linalg.norm(pattern):.0f} % of that combination's sigma."
+            f"{', '.join(parts)}. "
+            f"The data leave {100.0 * np.linalg.norm(pattern):.0f} % of that combination's sigma."
         )
     return described

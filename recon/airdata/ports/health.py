@@ -66,7 +66,7 @@ def disagreeing_ports(
 ) -> tuple[dict[int, str], bool]:
     """The ports to drop, worst first, and whether the rest then agree within `variance`.
 
-    If no choice of ports agrees, the fault is the table's or the data sheet's, and only gross failures are dropped.
+    If no choice of ports agrees, the table or the data sheet is at fault, and only gross failures go.
     """
     failed: dict[int, str] = {}
     gross: dict[int, str] = {}

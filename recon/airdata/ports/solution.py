@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from recon.airdata.flow import Air, Angles, Flow, Solution, air_from
-from recon.airdata.hydrostatic import Column, column_along, hydrostatic_pressure
+from recon.airdata.flow import Air, Angles, Flow, Solution
+from recon.airdata.ports.atmosphere import Atmosphere, atmosphere_along, smoothing_loss
 from recon.airdata.ports.calibration import Calibration, calibrated, uncalibrated
 from recon.airdata.ports.health import FEWEST_PORTS, disagreeing_ports, first_guess, silent_ports
 from recon.airdata.ports.model import ALPHA, BETA, DYNAMIC, STATIC, MachAid, PortFit, PortModel, fit_ports
@@ -78,8 +78,8 @@ def _healthy_ports(
         failed |= wrong
         if not agree:
             problem.notes.append(
-                "The ports disagree by far more than their data sheet allows, and no single one is to blame. The "
-                "sigmas are too small. Check ports_m, the port table, the sheet's errors and the ports' clock."
+                "The ports disagree by far more than their data sheet allows, and no single one is to blame. "
+                "The sigmas are too small. Check ports_m, the port table, the sheet's errors and the clock."
             )
     problem.notes.extend(
         f"Port {port + 1} has failed and is not used: {why}." for port, why in sorted(failed.items())
@@ -90,36 +90,18 @@ def _healthy_ports(
     return replace(model, ports=np.setdiff1d(everyone, list(failed))), failed
 
 
-@dataclass(frozen=True)
-class Atmosphere:
-    """Dynamic pressure in, the air out: rho = 2 q / V^2, and then hydrostatics."""
-
-    problem: Problem
-    flow: Flow
-    column: Column
-    noise: Array
-
-    def __call__(self, dynamic: Uncertain) -> Air:
-        flow, exact = self.flow, not dynamic.errors
-        airspeed, altitude = (
-            (flow.airspeed.exact, flow.altitude.exact) if exact else (flow.airspeed, flow.altitude)
-        )
-        density = dynamic * 2.0 / airspeed**2.0
-        pressure = hydrostatic_pressure(self.column.exact if exact else self.column, density, self.noise)
-        return air_from(self.problem.scenario, density, pressure, airspeed, altitude)
-
-
 def _with_errors(
-    atmosphere: Atmosphere, fit: PortFit, calibration: Calibration, lasts: Array
+    atmosphere: Atmosphere, fit: PortFit, calibration: Calibration, lasts: Array, loss: Array
 ) -> tuple[Uncertain, Air]:
-    """The state with its errors. The Mach number's are the hydrostatic pressure's, which the state's own feed."""
+    """The state with its errors. The Mach number's come from the hydrostatic pressure, and so feed back."""
     time = atmosphere.flow.time
     combs = smooth_modes(np.cumsum(np.gradient(time) / lasts), NOISE_MODES)
     noise = covariance_modes(fit.covariance)[:, None] * combs[..., None]
     own = error("port noise", noise.reshape(-1, len(time), 4)) + error(
         "port calibration", calibration.state_modes(fit)
     )
-    own = own + fit.state
+    hidden = (combs * loss)[..., None] * fit.state * np.eye(4)[DYNAMIC]
+    own = own + error("port smoothing", hidden) + fit.state
     dynamic = own[:, DYNAMIC]
     for _ in range(ERROR_PASSES):
         air = atmosphere(dynamic)
@@ -134,6 +116,8 @@ def solve_by_pressure(problem: Problem, flow: Flow, deceleration: Array) -> Port
     ports = condition_ports(scenario, problem.record, coast_end(scenario, problem.start), end)
     half_width = swing_half_width(problem.capsule, deceleration)
     rows, pressure, variance = _usable_rows(ports, flow, end, half_width)
+    noise = np.sqrt(np.median(variance, axis=1)) / np.abs(np.median(pressure, axis=1))
+    atmosphere = atmosphere_along(problem, flow, rows, noise)
     flow, variance = flow[rows], variance + (MODEL_FLOOR * pressure) ** 2
     model, failed = _healthy_ports(problem, ports, flow, pressure, variance)
     pressure, variance = pressure[:, model.ports], variance[:, model.ports]
@@ -144,9 +128,6 @@ def solve_by_pressure(problem: Problem, flow: Flow, deceleration: Array) -> Port
     assert flow.angles is not None
     share = 2.0 / model.heat_ratio * (FIRST_SOUND_SPEED / flow.airspeed.value) ** 2
     state, sigma = first_guess(model, flow.angles, share, pressure), np.full(len(share), FIRST_SIGMA)
-    atmosphere = Atmosphere(
-        problem, flow, column_along(scenario, flow), np.sqrt(variance[:, 0]) / np.abs(pressure[:, 0])
-    )
     calibration, fits = uncalibrated(ports, model.ports, flow.time, pressure), []
     wind = flow.airspeed.sigma / flow.airspeed.value
     for _ in range(MOST_PASSES):
@@ -165,7 +146,8 @@ def solve_by_pressure(problem: Problem, flow: Flow, deceleration: Array) -> Port
         if len(fits) > 1:
             calibration = calibrated(calibration, fit, flow.time, noise_density)
 
-    uncertain, air = _with_errors(atmosphere, fit, calibration, 0.5 * lasts)
+    loss = smoothing_loss(problem.imu, flow.time, half_width[rows])
+    uncertain, air = _with_errors(atmosphere, fit, calibration, 0.5 * lasts, loss)
     angles = Angles(uncertain[:, ALPHA], uncertain[:, BETA], fit.converged)
     solution = Solution(
         rows,

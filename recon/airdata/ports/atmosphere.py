@@ -1,0 +1,101 @@
+"""From the ports' dynamic pressure to the air. The deceleration lends its shape, and never its size."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from recon.airdata.drag_density import measurable
+from recon.airdata.flow import Air, Flow, air_from
+from recon.airdata.hydrostatic import Column, column_along, hydrostatic_pressure
+from recon.airdata.sensed import axial_deceleration
+from recon.conditioning.imu import ConditionedImu
+from recon.conditioning.smoothing import smoothed
+from recon.problem import Problem
+from recon.uncertain import Uncertain, constant_error
+from scenarios import Scenario
+from scenarios.constants import Array
+
+OVERLAP = 15e3  # m at the top of the ports' profile in which it is matched to the deceleration's
+LEAST_LEAD = 8e3  # m, a scale height: how much higher the deceleration must start to be of use
+TREND_ERROR = 0.03  # assumed: what C_A does beyond its trend. The whole rarefied rise is 3 % a scale height.
+MATCH_FLOOR = 0.01  # assumed: scatter of C_A in the overlap, as the capsule swings
+
+
+@dataclass(frozen=True)
+class AirAbove:
+    """The accelerometer feels the air long before the ports do, and a / V^2 is the density but for a factor.
+
+    The ports measure that factor where the two overlap, and its slow trend as the flow rarefies. So the air
+    above them is weighed with no force coefficient.
+    """
+
+    log_shape: Uncertain  # ln(a / V^2) in the overlap
+    weights: Array  # carry a line through the overlap up to the mean of the air above, one scale height
+    weight: Uncertain  # the hydrostatic integral of a / V^2 at the ports' first node
+
+    def pressure(self, density: Uncertain) -> Uncertain:
+        factor = (density[: len(self.weights)].log() - self.log_shape).dot(self.weights)[None]
+        return self.weight * (factor + constant_error("top boundary, drag's trend", TREND_ERROR)).exp()
+
+
+def _air_above(problem: Problem, flow: Flow, rows: slice, noise: Array) -> AirAbove | None:
+    """None if the accelerometer is no more sensitive than the ports."""
+    deceleration = axial_deceleration(problem.imu, problem.capsule, flow[: rows.stop])
+    felt, altitude = measurable(deceleration, "deceleration"), flow.altitude.value
+    count = int(np.argmax(altitude[rows] < altitude[rows.start] - OVERLAP))
+    upper, lead = slice(felt.start, rows.start + count), rows.start - felt.start
+    if altitude[felt.start] < altitude[rows.start] + LEAST_LEAD or count < 5 or felt.stop < upper.stop:
+        return None
+    shape = deceleration[upper] / flow.airspeed[upper] ** 2.0
+    own_noise = deceleration.sigma[upper] / deceleration.value[upper]
+    weight = hydrostatic_pressure(column_along(problem.scenario, flow[upper]), shape, own_noise)
+    log_shape = shape[lead:].log()
+    share = 1.0 / (noise[:count] ** 2 + own_noise[lead:] ** 2 + MATCH_FLOOR**2)
+    share /= share.sum()
+    spread = log_shape.value - share @ log_shape.value
+    weights = share * (1.0 + spread * (spread[0] - 1.0) / (share @ spread**2))
+    return AirAbove(log_shape, weights, weight[lead : lead + 1])
+
+
+@dataclass(frozen=True)
+class Atmosphere:
+    """Dynamic pressure in, the air out: rho = 2 q / V^2 (Karlgaard Eq. 23), and then hydrostatics."""
+
+    scenario: Scenario
+    flow: Flow
+    column: Column
+    noise: Array
+    above: AirAbove | None
+
+    def __call__(self, dynamic: Uncertain) -> Air:
+        airspeed, altitude, column = self.flow.airspeed, self.flow.altitude, self.column
+        if not dynamic.errors:
+            airspeed, altitude, column = airspeed.exact, altitude.exact, column.exact
+        density = dynamic * 2.0 / airspeed**2.0
+        pressure = hydrostatic_pressure(column, density, self.noise)
+        if self.above:
+            top = self.above.pressure(density)
+            pressure += (top if dynamic.errors else top.exact) - pressure[:1]
+        return air_from(self.scenario, density, pressure, airspeed, altitude)
+
+
+def atmosphere_along(problem: Problem, flow: Flow, rows: slice, noise: Array) -> Atmosphere:
+    """For the ports' `rows` of the whole `flow`. `noise` is the relative sigma of one port there."""
+    scenario, own = problem.scenario, flow[rows]
+    return Atmosphere(
+        scenario, own, column_along(scenario, own), noise, _air_above(problem, flow, rows, noise)
+    )
+
+
+def smoothing_loss(imu: ConditionedImu, time: Array, half_width: Array) -> Array:
+    """Relative structure of the dynamic pressure that a window hides from all the ports alike.
+
+    The deceleration has the same structure and far less noise, so the loss is measured on it: the rms
+    difference between that window and one half as wide, less what the noise explains.
+    """
+    end = np.full(len(time), imu.entry_end)
+    wide, narrow = (smoothed(imu.force, 0, time, end, share * half_width, 0.0, "") for share in (1.0, 0.5))
+    excess = ((wide.value - narrow.value) ** 2 - narrow.sigma**2 + wide.sigma**2) / (wide.value**2 + 1e-12)
+    first, last = (np.searchsorted(time, time + side * half_width) for side in (-2.0, 2.0))
+    total = np.append(0.0, np.cumsum(np.minimum(excess, 1.0)))
+    return np.asarray(np.sqrt(np.maximum(total[last] - total[first], 0.0) / (last - first)))
