@@ -1,0 +1,54 @@
+"""Mars Pathfinder, 4 July 1997."""
+
+import json
+
+import pytest
+
+SITE_KM = 3389.715
+
+
+@pytest.fixture(scope="module")
+def flight(replay):
+    return replay("pathfinder", "drag", SITE_KM)
+
+
+@pytest.fixture
+def from_10_to_100_km(flight):
+    rows = flight.less_pds.query("10 <= altitude_km <= 100")
+    assert len(rows) > 550  # 4 Hz for over 140 s
+    return rows
+
+
+def test_pathfinder_s_density_is_within_2_per_cent_rms_of_the_pds(from_10_to_100_km, rms):
+    assert rms(from_10_to_100_km.density) < 0.02
+
+
+def test_pathfinder_s_temperature_is_within_2_k_rms_of_the_pds(from_10_to_100_km, rms):
+    assert rms(from_10_to_100_km.temperature) < 2.0
+
+
+def test_pathfinder_s_mortar_is_found_at_171_4_s(flight):
+    mortar = flight.estimate.sel(event="parachute")
+    assert mortar.event_basis == "detected"
+    assert mortar.event_time.item() == pytest.approx(171.4, abs=0.2)
+
+
+def test_pathfinder_s_offset_in_radius_is_constant_and_inside_the_entry_state_s_sigma(flight):
+    """The PDS's trajectory was shifted to meet the landing site. Ours starts from Christian's Table 1."""
+    offset = flight.less_pds.radius
+    assert abs(offset.mean()) < 1700.0
+    assert offset.max() - offset.min() < 100.0
+
+
+def test_pathfinder_s_49_filled_samples_are_flagged(flight):
+    edits = flight.estimate.accel_edit
+    filled = edits.flag_masks[edits.flag_meanings.split().index("filled")]
+    assert (edits.values[:, 0] & filled != 0).sum() == 49
+
+
+def test_pathfinder_s_summary_gives_the_same_differences(flight, from_10_to_100_km, rms):
+    errors = json.loads((flight.folder / "summary.json").read_text())["errors"]
+    for name, factor in (("density", 100.0), ("temperature", 1.0)):
+        stated = errors[name]["10 to 100 km"]
+        assert stated["samples"] == len(from_10_to_100_km)
+        assert stated["rms_error"] == pytest.approx(factor * rms(from_10_to_100_km[name]), rel=2e-3)
