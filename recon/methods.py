@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from recon import stages
+from recon.estimation.fit import SMOOTHERS
+from recon.estimation.method import by_batch, by_filter
 from recon.problem import Problem
 from scenarios import InputError
 from scenarios.errors import suggest
@@ -14,7 +16,8 @@ from scenarios.schema.sensors import PressurePorts
 @dataclass(frozen=True)
 class Method:
     needs: tuple[str, ...]
-    run: Callable[[Problem], stages.Result]
+    run: Callable[..., stages.Result]  # of the problem, and of the smoother if it takes one
+    smooths: bool = False
 
 
 LATERAL, ATTITUDE = "the two lateral accelerometers", "gyros or a recorded attitude"
@@ -25,11 +28,16 @@ METHODS = {
     "inertial": Method((LATERAL, ATTITUDE), partial(stages.with_attitude, ratios=False)),
     "aerodatabase": Method((LATERAL, ATTITUDE), partial(stages.with_attitude, ratios=True)),
     "pressure": Method((LATERAL, ATTITUDE, PORTS), stages.with_ports),
+    "batch": Method((), by_batch),
+    "ekf": Method((), partial(by_filter, unscented=False), smooths=True),
+    "ukf": Method((), partial(by_filter, unscented=True), smooths=True),
 }
 BEST_FIRST = ("pressure", "inertial", "ratios", "drag")
 
 
-def check_name(name: str) -> None:
+def check_names(name: str, smoother: str) -> None:
+    if smoother not in SMOOTHERS:
+        raise InputError(f"smoother: there is no '{smoother}'. {suggest(smoother, SMOOTHERS)}")
     if name != "auto" and name not in METHODS:
         raise InputError(f"method: there is no '{name}'. {suggest(name, ['auto', *METHODS])}")
 

@@ -8,8 +8,9 @@ import xarray as xr
 from recon.airdata.surface import anchored_at_surface, surface_of
 from recon.descent.analysis import analyse_descent
 from recon.estimate import estimate_dataset
-from recon.methods import METHODS, check_name, choose_method
-from recon.problem import prepare
+from recon.methods import METHODS, check_names, choose_method
+from recon.problem import Problem, prepare
+from recon.stages import Result
 from scenarios import Record, Scenario
 
 
@@ -17,17 +18,29 @@ class ReconstructionWarning(UserWarning):
     """The estimate stands, but something about the record or the method limits it."""
 
 
-def reconstruct(scenario: Scenario, record: Record | xr.Dataset, method: str = "auto") -> xr.Dataset:
+def reconstruct(
+    scenario: Scenario, record: Record | xr.Dataset, method: str = "auto", smoother: str = "rts"
+) -> xr.Dataset:
     """The trajectory and the atmosphere, each value with its sigma, from the scenario and the record alone.
 
     `auto` takes the best method that the record supports. `attrs["method"]` says which was used, and
-    `attrs["warnings"]` holds each `ReconstructionWarning`, one to a line.
+    `attrs["warnings"]` holds each `ReconstructionWarning`, one to a line. `smoother` is "rts",
+    "fraser-potter" or "none", and counts only for `ekf` and `ukf`.
     """
-    check_name(method)
+    check_names(method, smoother)
     problem = prepare(scenario, record if isinstance(record, Record) else Record.from_dataset(record))
     method = choose_method(problem, method)
-    result = METHODS[method].run(problem)
-    solution = result.solution
+    chosen = METHODS[method]
+    result = chosen.run(problem, smoother) if chosen.smooths else chosen.run(problem)
+    estimate = complete(problem, result, method, smoother if chosen.smooths else "none")
+    for note in dict.fromkeys(problem.notes):
+        warnings.warn(note, ReconstructionWarning, stacklevel=2)
+    return estimate
+
+
+def complete(problem: Problem, result: Result, method: str, smoother: str) -> xr.Dataset:
+    """What all methods share once they have a trajectory and the measured air."""
+    scenario, solution = problem.scenario, result.solution
     if solution.unconverged.any():
         first = result.flow.time[solution.rows][solution.unconverged][0]
         problem.notes.append(
@@ -40,7 +53,4 @@ def reconstruct(scenario: Scenario, record: Record | xr.Dataset, method: str = "
         )
         result = replace(result, solution=replace(solution, air=air))
     descent = analyse_descent(problem, result.flow, result.deceleration, result.solution)
-    estimate = estimate_dataset(problem, method, result, descent)
-    for note in dict.fromkeys(problem.notes):
-        warnings.warn(note, ReconstructionWarning, stacklevel=2)
-    return estimate
+    return estimate_dataset(problem, method, result, descent).assign_attrs(smoother=smoother)

@@ -62,14 +62,17 @@ def _capsule_alone_until(
     return None
 
 
-def _by_drag(problem: Problem, path: Trajectory, *, ratios: bool) -> Result:
-    flow = flow_along(problem.scenario, path)
-    deceleration = axial_deceleration(problem.imu, problem.capsule, flow)
+def air_by_drag(problem: Problem, flow: Flow, deceleration: Uncertain, *, ratios: bool) -> Result:
     solution = _solve_by_drag(problem, flow, deceleration, problem.imu.entry_end, ratios=ratios)
     if cut := _capsule_alone_until(problem, flow, deceleration, solution):
         problem.notes.append(f"{cut[1]}. The measured atmosphere ends there, at {cut[0]:.1f} s.")
         solution = _solve_by_drag(problem, flow, deceleration, cut[0], ratios=ratios)
     return Result(flow, deceleration, solution)
+
+
+def _by_drag(problem: Problem, path: Trajectory, *, ratios: bool) -> Result:
+    flow = flow_along(problem.scenario, path)
+    return air_by_drag(problem, flow, axial_deceleration(problem.imu, problem.capsule, flow), ratios=ratios)
 
 
 def without_lift(problem: Problem, *, ratios: bool) -> Result:

@@ -48,7 +48,7 @@ class Angles:
 
 @dataclass(frozen=True)
 class Flow:
-    """What a trajectory and the forecast wind say, before anything is known of the air."""
+    """What a trajectory and a wind say, before anything is known of the air."""
 
     path: Trajectory
     altitude: Uncertain
@@ -85,8 +85,9 @@ def _inertial_angles(path: Trajectory, air: Uncertain) -> Angles | None:
     return Angles(angles[0], angles[1], np.ones(len(u), dtype=bool))
 
 
-def flow_along(scenario: Scenario, path: Trajectory) -> Flow:
-    wind = forecast_wind(scenario, path.position.value)
+def flow_along(scenario: Scenario, path: Trajectory, wind: Uncertain | None = None) -> Flow:
+    """In the forecast wind, unless one has been estimated."""
+    wind = wind or forecast_wind(scenario, path.position.value)
     air = path.velocity - wind
     altitude = magnitude(path.position) - 1e3 * scenario.site.radius_km
     return Flow(path, altitude, wind, magnitude(air), _inertial_angles(path, air))

@@ -7,6 +7,7 @@ from pydantic import Field
 from scenarios.schema.base import Name, NonNegative, Number, Positive, Relative, Section, Switch
 
 Dispersion = Literal["entry", "vehicle", "aerodynamics", "atmosphere", "wind", "terrain"]
+Role = Literal["estimated", "considered", "ignored"]
 
 
 class Simulation(Section):
@@ -26,11 +27,47 @@ class Simulation(Section):
     """Rate of the truth's time axis."""
 
 
+class Roles(Section):
+    """What the filters and `batch` do with each kind of parameter. A `considered` one is not adjusted, but its
+    uncertainty counts in every sigma. An `ignored` one is taken to be exactly as the scenario has it."""
+
+    accelerometer_bias: Role = "estimated"
+    """With the offset of each range."""
+    accelerometer_drift: Role = "estimated"
+    """The bias's Gauss-Markov drift."""
+    accelerometer_scale: Role = "estimated"
+    """Each axis's gain."""
+    accelerometer_alignment: Role = "estimated"
+    """Each axis's tilt towards the others."""
+    gyro_bias: Role = "estimated"
+    """Constant bias."""
+    gyro_drift: Role = "estimated"
+    """The bias's Gauss-Markov drift."""
+    gyro_scale: Role = "estimated"
+    """Each axis's gain."""
+    gyro_alignment: Role = "estimated"
+    """Each axis's tilt towards the others."""
+    altimeter_bias: Role = "estimated"
+    """On range and on range rate."""
+    terrain: Role = "estimated"
+    """Elevation, hills and roughness."""
+    doppler_bias: Role = "estimated"
+    """The oscillator's offset and drift."""
+    wind: Role = "estimated"
+    """Steady wind, shear and gusts. Needs ports, or a flight without gyros."""
+    lift: Role = "estimated"
+    """Without gyros: trim lift, the canopy's swing, and the drag that they hide."""
+    density: Role = "estimated"
+    """With ports: the density's departure from what the axial force and the table give."""
+    port_errors: Role = "estimated"
+    """Each port's bias, scale, nonlinearity and drift."""
+
+
 class Reconstruction(Section):
     """Settings of `recon`."""
 
     imu: Name | None = None
-    """The IMU to use. Without it, the first in the record."""
+    """The IMU to use. Without it the filters and `batch` combine all, and the other methods take the first."""
     entry_state: Literal["record", "scenario"] = "record"
     """Whose entry state to use when the record holds one."""
     output_hz: Annotated[Number, Field(ge=4, le=100)] = 10.0
@@ -64,3 +101,11 @@ class Reconstruction(Section):
     """For `pressure`: use the IMU's Mach number as a measurement. `false` solves from the ports alone."""
     roughness_per_km: Relative = 0.002
     """Relative density structure that is lost for each km that is bridged or smoothed over."""
+    gate_sigma: Annotated[Number, Field(ge=2)] = 5.0
+    """The filters and `batch` reject a measurement that misses by more than this many sigmas."""
+    batch_form: Literal["plain", "weighted", "sequential"] = "sequential"
+    """For `batch`: unit weights, weights from the data sheets, or those weights and the prior."""
+    covariance_hz: Annotated[NonNegative, Field(le=100)] = 0.0
+    """Rate at which the filters' whole state and covariance are kept in the estimate. At 0 they are not."""
+    parameters: Roles = Roles()
+    """Whether each kind of parameter is estimated, considered or ignored."""

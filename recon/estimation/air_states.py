@@ -1,0 +1,124 @@
+"""Setting the air's states up, from a first pass with the drag along the dead-reckoned track."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from recon.airdata.flow import Air, flow_along, gas_constant, trigger_conditions
+from recon.airdata.hydrostatic import column_along
+from recon.airdata.sensed import axial_deceleration
+from recon.conditioning.imu import ConditionedImu
+from recon.conditioning.smoothing import best_half_width, noisy_fit
+from recon.estimation.air import NODE, AirModel, Table
+from recon.estimation.inputs import triad_terms
+from recon.estimation.layout import DENSITY
+from recon.estimation.nodes import Nodes
+from recon.estimation.parameters import Parameters
+from recon.estimation.processes import smooth, white
+from recon.planet import potential
+from recon.problem import Problem
+from recon.stages import air_by_drag
+from recon.timeline import body_at, timeline
+from recon.trajectory.motion import Trajectory
+from scenarios.aero.ports import load_port_table
+from scenarios.aero.table import axial_sigma, rarefaction
+from scenarios.constants import Array
+from scenarios.schema.sensors import PressurePorts
+
+RESTLESS = 0.005  # assumed: least relative change of the deceleration in a second that smoothing would hide
+RELEASE = 0.3  # s, assumed: how long a release of mass disturbs the force balance, on each side of its time
+
+
+@dataclass(frozen=True)
+class AirStates:
+    model: AirModel
+    rows: slice  # the nodes at which the air is measured
+    first_pass: Air  # on those nodes
+
+
+def _deceleration(problem: Problem, time: Array, altitude: Array, interval: float) -> tuple[Array, Array]:
+    """Its value and its sigma, in windows so short that those of two port samples hardly overlap."""
+    imu = problem.imu
+    sink = np.abs(np.gradient(altitude, time))
+    loss_rate = np.maximum(1e-3 * problem.scenario.reconstruction.roughness_per_km * sink, RESTLESS)
+    half_width = best_half_width(imu.force, 0, time, imu.entry_end, loss_rate)
+    value, variance = noisy_fit(
+        imu.force, 0, time, np.full(len(time), imu.entry_end), np.maximum(half_width, 0.5 * interval)
+    )
+    return -value, np.sqrt(variance)
+
+
+def _add_force_balance(
+    parameters: Parameters, problem: Problem, nodes: Nodes, rows: slice, air: Air, noise: Array
+) -> None:
+    """The table's errors as the scenario states them, and the deceleration's noise."""
+    scenario = problem.scenario
+    sigma, held = scenario.aerodynamics.sigma, np.clip(np.arange(len(nodes.time)), rows.start, rows.stop - 1)
+    mach, knudsen, noise = (
+        values[held - rows.start] for values in (air.mach.value, air.knudsen.value, noise)
+    )
+    by_mach = smooth(nodes.change(np.log(mach)) / sigma.log_mach_length)
+    largest = max(sigma.axial_hypersonic, sigma.axial_supersonic)
+    uniform = float(np.hypot(sigma.axial_uniform, scenario.vehicle.mass_sigma))
+    for name, size, process, weight in (
+        ("uniform", uniform, None, 1.0),
+        ("by Mach number", largest, by_mach, axial_sigma(sigma, mach) / max(largest, 1e-30)),
+        ("rarefied", sigma.axial_rarefied, None, rarefaction(np.log(knudsen)) ** 0.5),
+        ("noise", 1.0, white(len(held)), noise),
+    ):
+        parameters.feed(
+            DENSITY, parameters.add("density", f"force balance, {name}", "1", size, process), weight
+        )
+
+
+def add_air(
+    parameters: Parameters,
+    problem: Problem,
+    nodes: Nodes,
+    track: Trajectory,
+    imu: tuple[str, ConditionedImu],
+    sheet: PressurePorts,
+) -> AirStates:
+    scenario, count = problem.scenario, len(nodes.time)
+    flow = flow_along(scenario, track[: int(nodes.index(np.array([problem.imu.entry_end]))[0]) + 1])
+    first = air_by_drag(problem, flow, axial_deceleration(problem.imu, problem.capsule, flow), ratios=False)
+    rows, air = first.solution.rows, first.solution.air
+    flow, density = flow[rows], air.density.value
+    events = timeline(
+        scenario, problem.known, flow.time, trigger_conditions(flow, first.deceleration[rows], air)
+    )
+    body = body_at(scenario, events, flow.time)
+
+    deceleration, noise = _deceleration(problem, flow.time, flow.altitude.value, 1.0 / sheet.rate_hz)
+    rough = noise > 0.01 * deceleration  # so high up that the ports see nothing, and a wider window serves
+    deceleration = np.where(rough, first.deceleration.value[rows], deceleration)
+    own = first.deceleration.errors.get("accelerometer noise, x", np.zeros((1, len(first.flow.time))))
+    noise = np.where(rough, np.linalg.norm(own[:, rows], axis=0), noise) / deceleration
+    for name, event in events.items():
+        near = np.abs(flow.time - event.time) < RELEASE + 3.0 * event.sigma
+        noise = np.hypot(noise, near * 0.5 * scenario.segments[name].mass_drop_kg / body.mass.value)
+    _add_force_balance(parameters, problem, nodes, rows, air, noise)
+    force, relative = np.zeros((count, 3)), np.zeros(count)
+    force[rows] = imu[1].force.between(imu[1].force.mean, flow.time - 0.25, flow.time + 0.25) / 0.5
+    force[rows, 0], relative[rows] = -deceleration, 1.0 / deceleration
+    for parameter, weight in triad_terms(parameters, nodes, imu[0], "accelerometer", imu[1], 0, force):
+        parameters.feed(DENSITY, parameter, weight * relative)
+
+    table = np.zeros(count, NODE)
+    table["load"][rows] = body.mass.value * deceleration / body.area
+    table["log_dynamic"][rows] = np.log(air.dynamic_pressure.value)
+    table["log_rarity"][rows] = np.log(
+        scenario.planet.free_path_constant
+        / scenario.vehicle.diameter_m
+        / gas_constant(scenario, flow.altitude.exact).value
+    )
+    steps, growth = slice(rows.start, rows.stop - 1), np.diff(np.log(density))
+    table["mean_share"][steps] = np.exp(0.5 * growth) * (1.0 + growth**2 / 24.0)
+    level = potential(problem.field, flow.path.position.value)
+    table["extra_fall"][steps] = np.diff(column_along(scenario, flow).depth.value + level)
+
+    aero, ports = problem.capsule.table, load_port_table(scenario, sheet)
+    tables = (
+        Table(*(np.array(part, order="C") for part in parts)) for parts in (aero, (*ports.axes, ports.values))
+    )
+    return AirStates(AirModel(table, scenario.planet.specific_heat_ratio, *tables, ports.bearings), rows, air)

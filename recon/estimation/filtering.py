@@ -1,0 +1,150 @@
+"""The Kalman filter's forward pass, extended or unscented. It knows no sensor."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from recon.estimation.algebra import (
+    add_noise,
+    gather,
+    inner,
+    joseph,
+    point_covariance,
+    point_of,
+    push,
+    symmetrise_moved,
+    through_blocks,
+    times,
+    transpose,
+)
+from recon.estimation.layout import FORCE, MOVED, POINT, TILT, Links
+from recon.estimation.measurements.catalogue import observe
+from recon.estimation.measurements.channel import TERMS
+from recon.estimation.model import move
+from recon.estimation.system import System
+from recon.estimation.tape import Tape
+from recon.estimation.unscented import SigmaPoints, unscented_move, unscented_observe
+from recon.vectors import Quaternion, compose, put, turn_by
+from scenarios.constants import Array, Mask
+from scenarios.kernels import kernel
+
+COMPLETED = -1
+
+
+@kernel
+def _on_the_state(links: Links, k: int, reading: Any, slopes: Array, state: Array, out: Array) -> float:
+    """h = G' slopes, and the reading's own terms. Returns what those terms add to the prediction."""
+    for link in range(len(links.row)):
+        out[links.column[link]] += links.weight[k, link] * slopes[links.row[link]]
+    total = 0.0
+    for n in range(TERMS):
+        out[reading["column"][n]] += reading["weight"][n]
+        total += reading["weight"][n] * state[reading["column"][n]]
+    return total
+
+
+@kernel
+def _fold_tilt(scales: Array, state: Array, attitude: Quaternion) -> Quaternion:
+    """The attitude's error is multiplicative: it goes into the quaternion, and starts again from zero."""
+    tilt = state[TILT] * scales[TILT], state[TILT + 1] * scales[TILT + 1], state[TILT + 2] * scales[TILT + 2]
+    state[TILT] = state[TILT + 1] = state[TILT + 2] = 0.0
+    return compose(turn_by(tilt), attitude)
+
+
+@kernel
+def _scale_step(scales: Array, input_noise: Array, jacobian: Array, noise: Array) -> None:
+    """Put the Jacobian's rows into the state's units, and add the inputs' white noise to Q."""
+    for i in range(MOVED):
+        for j in range(POINT):
+            jacobian[i, j] /= scales[i]
+    for i in range(MOVED):
+        for j in range(MOVED):
+            total = noise[i, j] / (scales[i] * scales[j])
+            for n in range(len(input_noise)):
+                total += jacobian[i, FORCE + n] * jacobian[j, FORCE + n] * input_noise[n]
+            noise[i, j] = total
+
+
+@kernel
+def _keep(
+    links: Links, k: int, state: Array, attitude: Quaternion, covariance: Array, point: Array, tape: Tape
+) -> None:
+    estimates, row, whole = tape.estimates, tape.reported[k], tape.kept[k]
+    if row >= 0:
+        for i in range(estimates.point.shape[1]):
+            estimates.point[row, i] = point[i]
+        put(estimates.attitude, row, attitude)
+        gather(links, k, covariance, tape.gathered[row])
+        point_covariance(links, k, tape.gathered[row], estimates.covariance[row])
+    if whole >= 0:
+        for i in range(len(state)):
+            estimates.whole_state[whole, i] = state[i]
+            for j in range(len(state)):
+                estimates.whole_covariance[whole, i, j] = covariance[i, j]
+
+
+@kernel
+def run_filter(
+    system: System, estimated: Mask, gate: float, sigma_points: SigmaPoints | None, tape: Tape
+) -> int:
+    """Fill the tape. Returns `COMPLETED`, or the reading at which the numbers stopped being numbers.
+
+    A state that is not `estimated` gets no gain, as in Schmidt's filter. With `sigma_points` it is unscented.
+    """
+    model, links, blocks, readings = system.model, system.links, system.blocks, system.readings
+    state, attitude, covariance = system.state.copy(), system.attitude, system.covariance.copy()
+    size, scales = len(state), links.weight[0, :MOVED]
+    point, slopes, moved = np.empty(POINT), np.empty(POINT), np.empty(MOVED)
+    gain, work, narrow_work = np.empty(size), np.empty((POINT, size)), np.empty((POINT, 1))
+    as_column = state.reshape((size, 1))
+    m = 0
+    for k in range(len(tape.reported)):
+        while m < len(readings) and readings[m]["node"] == k:
+            reading, h, cross = readings[m], tape.slopes[m], tape.cross[m]
+            point_of(links, k, state, point)
+            slopes.fill(0.0)
+            if sigma_points is None:
+                predicted, scatter = observe(model.field, model.air, reading, attitude, point, slopes), 0.0
+            else:
+                gather(links, k, covariance, work)
+                point_covariance(links, k, work, sigma_points.covariance)
+                predicted, scatter = unscented_observe(sigma_points, model, reading, attitude, point, slopes)
+            innovation = reading["value"] - predicted - _on_the_state(links, k, reading, slopes, state, h)
+            times(covariance, h, cross)
+            tape.own_variance[m] = reading["variance"] + scatter
+            variance = inner(h, cross) + tape.own_variance[m]
+            tape.innovation[m], tape.variance[m] = innovation, variance
+            if not (variance > 0.0 and math.isfinite(innovation + variance)):
+                return m
+            tape.used[m] = innovation**2 <= gate**2 * variance
+            if tape.used[m]:
+                for i in range(size):
+                    gain[i] = cross[i] / variance if estimated[i] else 0.0
+                    state[i] += gain[i] * innovation
+                joseph(covariance, gain, cross, variance, work[0])
+                if len(model.strapdown):
+                    attitude = _fold_tilt(scales, state, attitude)
+            m += 1
+
+        point_of(links, k, state, point)
+        _keep(links, k, state, attitude, covariance, point, tape)
+        jacobian, noise = tape.jacobian[k], tape.noise[k]
+        if sigma_points is None:
+            attitude = move(model, k, attitude, point, moved, jacobian)
+        else:
+            gather(links, k, covariance, work)
+            point_covariance(links, k, work, sigma_points.covariance)
+            attitude = unscented_move(
+                sigma_points, model, k, attitude, point, links.noise[k], moved, jacobian, noise
+            )
+        _scale_step(scales, links.noise[k], jacobian, noise)
+        for i in range(MOVED):
+            state[i] = moved[i] / scales[i]
+        through_blocks(blocks, k, False, as_column, narrow_work)
+        push(links, blocks, k, jacobian, covariance, work)
+        transpose(covariance)
+        push(links, blocks, k, jacobian, covariance, work)
+        symmetrise_moved(covariance)
+        add_noise(blocks, k, noise, covariance)
+    return COMPLETED

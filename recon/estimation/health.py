@@ -1,0 +1,47 @@
+"""Whether an estimator and its sensors still agree."""
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+from scipy.stats import chi2
+
+from recon.estimation.fit import Fit
+from recon.estimation.system import Setup
+from scenarios.constants import Array
+
+WINDOW = 10  # readings
+FALSE_ALARM = 1e-9  # in each window, for a filter that is right
+SURE = 4.0  # sigmas at which a miss is cut off, so that a few outliers are no divergence
+
+
+def divergence_times(setup: Setup, fit: Fit) -> Array:
+    """For each channel, where its first run of readings begins that chance cannot explain. NaN if it has none."""
+    readings, found = setup.system.readings, np.full(len(setup.channels), np.nan)
+    squares, limit = np.minimum(fit.residual**2 / fit.variance, SURE**2), chi2.isf(FALSE_ALARM, WINDOW)
+    for number in range(len(setup.channels)):
+        own = np.flatnonzero(readings["channel"] == number)
+        sums = WINDOW * uniform_filter1d(squares[own], WINDOW, mode="constant", origin=-(WINDOW // 2))
+        for first in np.flatnonzero(sums > limit)[:1]:
+            window = own[first : first + WINDOW]
+            found[number] = setup.nodes.time[readings["node"][window[np.argmax(squares[window] > 4.0)]]]
+    return found
+
+
+def health_notes(setup: Setup, fit: Fit, diverged: Array) -> list[str]:
+    readings, notes = setup.system.readings, []
+    gate = setup.problem.scenario.reconstruction.gate_sigma
+    for number, channel in enumerate(setup.channels):
+        own = readings["channel"] == number
+        times = setup.nodes.time[readings["node"][own & ~fit.used]]
+        if np.isfinite(diverged[number]):
+            notes.append(
+                f"The estimate diverges from {channel.label} at {diverged[number]:.1f} s, and {len(times)} of its "
+                f"{own.sum()} readings are rejected. Do not trust the sigmas. Either that sensor has failed, or a "
+                "data sheet, the entry state or the site is not as the scenario says."
+            )
+        elif len(times):
+            listed = ", ".join(f"{time:.2f}" for time in times[:5]) + (", ..." if len(times) > 5 else "")
+            notes.append(
+                f"Rejected {len(times)} of {own.sum()} readings of {channel.label}, as more than {gate:g} sigma "
+                f"off: at {listed} s. `reading_rejected` marks each."
+            )
+    return notes

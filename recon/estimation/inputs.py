@@ -1,0 +1,164 @@
+"""The IMUs as a filter's inputs: how several are weighted, and their errors as parameters."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from recon.conditioning.imu import FORCES, RATES, ConditionedImu, condition_imu
+from recon.conditioning.signal import Signal
+from recon.conditioning.zero import BIAS, DRIFT, OFFSETS, prior_zero
+from recon.estimation.layout import FORCE, TURN
+from recon.estimation.nodes import Nodes
+from recon.estimation.parameters import Parameters, Term
+from recon.estimation.processes import fading
+from recon.problem import Problem
+from scenarios import InputError
+from scenarios.constants import Array
+from scenarios.schema.sensors import Triad
+
+OVERHANG = 0.5  # s: a record's last sample is held for this long, to reach a touchdown just after it
+FLIGHT = 200.0  # s: the time over which a bias is weighed against noise, to share out two IMUs
+ROWS = {"accelerometer": FORCE, "gyro": TURN}
+
+
+@dataclass(frozen=True)
+class Share:
+    signal: Signal
+    weight: Array  # in each step
+
+
+def usable_imus(problem: Problem) -> dict[str, ConditionedImu]:
+    """Every IMU that has its own accelerometers and gyros, or else the one that the other methods use."""
+    scenario, record = problem.scenario, problem.record
+    names, chosen = list(record.holding(*FORCES)), scenario.reconstruction.imu
+    imus = {chosen if chosen in names else names[0]: problem.imu}
+    if chosen or not (problem.imu.has_attitude and problem.imu.has_lateral_axes):
+        return imus
+    for name in (name for name in names[1:] if name in record.holding(*RATES)):
+        settings = scenario.reconstruction.model_copy(update={"imu": name})
+        notes: list[str] = []
+        try:
+            imu = condition_imu(
+                scenario.model_copy(update={"reconstruction": settings}), record, problem.start, notes
+            )
+        except InputError as error:
+            problem.notes.append(f"The IMU '{name}' is not used. {error}")
+            continue
+        problem.notes.extend(f"IMU '{name}': {note}" for note in notes)
+        if imu.has_attitude and imu.has_lateral_axes:
+            imus[name] = imu
+        else:
+            problem.notes.append(
+                f"The IMU '{name}' is not used: some of its six axes do not cover the entry."
+            )
+    return imus
+
+
+def held(signal: Signal, until: float) -> Signal:
+    """With its last value held, as uncertain as the signal varied in its last second."""
+    if not 0.0 < until - signal.edges[-1] <= OVERHANG:
+        return signal
+    width, recent = until - signal.edges[-1], signal.centre > signal.edges[-1] - 1.0
+    last = signal.mean[signal.centre >= min(signal.edges[-1] - 0.05, signal.centre[-1])].mean(axis=0)
+    doubt = np.sqrt(np.mean((signal.mean[recent] - last) ** 2, axis=0))
+    added = {"mean": last, "noise": doubt**2 * width, "memory": np.full(3, width), "guessed": doubt}
+    return replace(
+        signal,
+        edges=np.append(signal.edges, until),
+        span=np.where(signal.span == signal.edges[-1], until, signal.span),
+        **{key: np.vstack([getattr(signal, key), row]) for key, row in added.items()},
+    )
+
+
+def over_steps(signal: Signal, values: Array, nodes: Nodes) -> Array:
+    return signal.between(values, nodes.time, nodes.time + nodes.duration)
+
+
+def shares(signals: list[Signal], triads: list[Triad], nodes: Nodes) -> list[Share]:
+    """In inverse proportion to each one's error. So a gap in one IMU is filled by the other."""
+    if len(signals) == 1:
+        return [Share(signals[0], np.ones(len(nodes.time)))]
+    weights = []
+    for signal, triad in zip(signals, triads, strict=True):
+        noise = over_steps(signal, signal.noise, nodes).mean(axis=1) / np.maximum(nodes.duration, 1e-9)
+        running = (nodes.time >= signal.span[:, 0].max()) & (
+            nodes.time + nodes.duration <= signal.span[:, 1].min()
+        )
+        weights.append((running + 1e-30) / (noise + FLIGHT * (triad.bias**2 + triad.drift**2) + 1e-30))
+    return [Share(signal, weight / sum(weights)) for signal, weight in zip(signals, weights, strict=True)]
+
+
+def triad_terms(
+    parameters: Parameters, nodes: Nodes, name: str, kind: str, imu: ConditionedImu, axis: int, values: Array
+) -> list[Term]:
+    """The error of one axis at each node, where the three axes read `values`."""
+    sensed = kind == "accelerometer"
+    triad, units = (imu.sheet.accelerometer.triad, "m/s2") if sensed else (imu.gyro, "rad/s")
+    zero, label = imu.zero if sensed else prior_zero(triad), f"{name} {kind} {'xyz'[axis]}"
+    covariance = zero.root[axis].T @ zero.root[axis]
+    first = f"{label} bias" not in parameters.by_name
+
+    drifting = fading(nodes.duration / triad.drift_time)
+    terms: list[Term] = [
+        (parameters.add(f"{kind}_bias", f"{label} bias", units, covariance[BIAS, BIAS] ** 0.5), 1.0),
+        (parameters.add(f"{kind}_drift", f"{label} drift", units, triad.drift, drifting), 1.0),
+    ]
+    gain = imu.gain[imu.force.row(nodes.time + 0.5 * nodes.duration), axis] * sensed
+    for n, sigma in enumerate(triad.offsets):
+        terms.append(
+            (parameters.add(f"{kind}_bias", f"{label} offset {n + 1}", units, sigma), 1.0 * (gain == n))
+        )
+    if first:
+        # The zero was taken before the first node, and the drift has gone on since.
+        kept = np.ones(OFFSETS + len(triad.offsets))
+        kept[DRIFT] = np.exp(-abs(nodes.time[0] - zero.time) / triad.drift_time)
+        covariance = covariance * np.outer(kept, kept) + np.diag(triad.drift**2 * (1.0 - kept**2))
+        parameters.already_known([parameter for parameter, _ in terms], covariance)
+
+    terms.append(
+        (parameters.add(f"{kind}_scale", f"{label} scale", "1", triad.scale_factor), values[:, axis])
+    )
+    for other in range(3):
+        if other != axis and values[:, other].any():
+            tilt = f"{label} tilt towards {'xyz'[other]}"
+            terms.append(
+                (parameters.add(f"{kind}_alignment", tilt, "rad", triad.misalignment), values[:, other])
+            )
+    return terms
+
+
+def add_triad_errors(
+    parameters: Parameters,
+    nodes: Nodes,
+    name: str,
+    kind: str,
+    imu: ConditionedImu,
+    share: Share,
+    axes: int = 3,
+) -> None:
+    """One triad's part in the errors of the increments, from its data sheet."""
+    signal, row = share.signal, ROWS[kind]
+    values = over_steps(signal, signal.mean, nodes) / np.maximum(nodes.duration, 1e-9)[:, None]
+    noise = np.abs(over_steps(signal, signal.noise, nodes)) * share.weight[:, None] ** 2
+    for axis in range(axes):
+        parameters.noise[:, row - FORCE + axis] += noise[:, axis]
+        for parameter, weight in triad_terms(parameters, nodes, name, kind, imu, axis, values):
+            parameters.feed(row + axis, parameter, weight * share.weight * nodes.duration)
+
+
+def unsummed_errors(imus: dict[str, ConditionedImu], nodes: Nodes) -> list[Array]:
+    """Variances of the velocity and of the attitude at each node, in body axes, that later steps take back.
+
+    A counter holds back the remainder of a pulse, and between two samples the motion is only interpolated.
+    """
+    variances = []
+    for signals, triads in (
+        ([imu.force for imu in imus.values()], [imu.sheet.accelerometer.triad for imu in imus.values()]),
+        ([imu.rate for imu in imus.values() if imu.rate], [imu.gyro for imu in imus.values()]),
+    ):
+        total = np.zeros((len(nodes.time), 3))
+        for share in shares(signals, triads, nodes):
+            signal = share.signal
+            total += share.weight[:, None] ** 2 * signal.jitter / np.median(signal.memory)
+        variances.append(total)
+    return variances

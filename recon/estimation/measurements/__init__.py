@@ -1,0 +1,1 @@
+"""What the aiding sensors measure: a file for each, and `catalogue` to list them."""

@@ -1,0 +1,78 @@
+"""A radar altimeter: height above the terrain straight below, and vertical speed."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from recon.estimation.layout import POSITION, VELOCITY, part, set_part
+from recon.estimation.measurements.channel import CLIMB, RADIUS, Channel, Setting, series, streams_with_sheets
+from recon.estimation.motion.tangent import dot
+from recon.estimation.parameters import Term
+from recon.estimation.processes import smooth
+from recon.planet import Field, north_east_up
+from recon.problem import Problem
+from recon.vectors import length, mix, stretch
+from scenarios.constants import Array
+from scenarios.kernels import kernel
+from scenarios.schema.sensors import Radar
+
+BEST_RANGE, BEST_RATE = 0.01, 0.001  # m and m/s: no radar is taken as better than this
+
+
+@kernel
+def height(field: Field, point: Array, slopes: Array) -> float:
+    radius = length(part(point, POSITION))
+    if len(slopes):
+        set_part(slopes, POSITION, stretch(1.0 / radius, part(point, POSITION)))
+    return radius - field.site_radius
+
+
+@kernel
+def climb(point: Array, slopes: Array) -> float:
+    radius, velocity = length(part(point, POSITION)), part(point, VELOCITY)
+    up = stretch(1.0 / radius, part(point, POSITION))
+    rate = dot(up, velocity)
+    if len(slopes):
+        set_part(slopes, POSITION, mix(1.0 / radius, velocity, -rate / radius, up))
+        set_part(slopes, VELOCITY, up)
+    return rate
+
+
+def _range_terms(sheet: Radar, setting: Setting, channel: Channel) -> list[Term]:
+    """The terrain changes with the distance flown over it."""
+    terrain, nodes, parameters = setting.problem.scenario.terrain, setting.nodes, setting.parameters
+    velocity, up = setting.track.velocity.value, north_east_up(setting.track.position.value)[2]
+    level = np.sum(np.cross(velocity, up) ** 2, axis=1) + setting.drift
+    distance = np.sqrt(level) * nodes.duration * (nodes.time + nodes.duration > channel.time[0])
+    hills = math.tan(math.radians(terrain.slope_deg)) * terrain.slope_length_m
+    ground = (
+        ("elevation", terrain.elevation_sigma_m, None),
+        ("hills", hills, smooth(distance / terrain.slope_length_m)),
+        ("roughness", terrain.roughness_m, smooth(distance / terrain.roughness_length_m)),
+    )
+    bias = parameters.add("altimeter_bias", f"{channel.sensor} bias", "m", sheet.bias_m)
+    relief = [
+        parameters.add("terrain", f"terrain {name}", "m", sigma, process) for name, sigma, process in ground
+    ]
+    return [(bias, 1.0), *((parameter, -1.0) for parameter in relief)]
+
+
+def _rate_terms(sheet: Radar, setting: Setting, channel: Channel) -> list[Term]:
+    name = f"{channel.sensor} rate bias"
+    return [(setting.parameters.add("altimeter_bias", name, "m/s", sheet.rate_bias_m_s), 1.0)]
+
+
+def channels(problem: Problem) -> list[Channel]:
+    found = []
+    for name, stream, sheet in streams_with_sheets(problem, Radar, "range", "range_rate"):
+        for quantity, units, sigma, function, terms in (
+            ("range", "m", max(sheet.noise_m, BEST_RANGE), RADIUS, _range_terms),
+            ("range_rate", "m/s", max(sheet.rate_noise_m_s, BEST_RATE), CLIMB, _rate_terms),
+        ):
+            if quantity in stream.data:
+                time, value = series(problem, stream, quantity)
+                found.append(
+                    Channel(name, quantity, units, time, value, sigma, function, None, partial(terms, sheet))
+                )
+    return found

@@ -1,0 +1,1 @@
+"""How the carried values change from one node to the next."""

@@ -1,0 +1,181 @@
+"""A problem, set up for the filters and the batch solution."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from recon.conditioning.imu import ConditionedImu
+from recon.estimation.air import no_air
+from recon.estimation.air_states import AirStates, add_air
+from recon.estimation.inputs import OVERHANG, Share, add_triad_errors, held, usable_imus
+from recon.estimation.layout import (
+    POINT,
+    POSITION,
+    PRESSURE,
+    REPORTED,
+    TILT,
+    VELOCITY,
+    WIND,
+    Blocks,
+    Links,
+    three,
+)
+from recon.estimation.measurements.catalogue import channels_of, readings_of
+from recon.estimation.measurements.channel import Channel, Setting
+from recon.estimation.model import NO_POINT_MASS, NO_STRAPDOWN, Model, dead_reckon
+from recon.estimation.motion.strapdown import strapdown_steps
+from recon.estimation.motion.unsensed import add_unsensed, mark_phases, plain_steps
+from recon.estimation.nodes import SAME_TIME, Nodes, Records, nodes_for
+from recon.estimation.parameters import SCALES, Parameters
+from recon.estimation.prior import Beginning, beginning_of, prior_covariance
+from recon.estimation.wind import add_wind, mean_wind, prior_sigma
+from recon.problem import Problem
+from recon.trajectory.lift import lift_warning, measured_lift
+from recon.trajectory.motion import Trajectory
+from recon.uncertain import Uncertain
+from recon.vectors import Quaternion
+from scenarios.constants import Array, Indices
+from scenarios.schema.sensors import PressurePorts
+
+
+class System(NamedTuple):
+    """All that a kernel needs."""
+
+    model: Model
+    links: Links
+    blocks: Blocks
+    readings: Records
+    state: Array  # at the first node
+    attitude: Quaternion
+    covariance: Array
+
+
+@dataclass(frozen=True)
+class Setup:
+    problem: Problem
+    system: System
+    nodes: Nodes
+    reported: Indices  # the nodes that are the estimate's times
+    parameters: Parameters
+    channels: list[Channel]
+    imus: dict[str, ConditionedImu]
+    air: AirStates | None
+
+    @property
+    def strapdown(self) -> bool:
+        return len(self.system.model.strapdown) > 0
+
+    @property
+    def has_wind(self) -> bool:
+        return self.air is not None or not self.strapdown
+
+    @property
+    def width(self) -> int:
+        """How much of the point an estimate needs."""
+        return REPORTED if self.has_wind else PRESSURE
+
+
+def has_all_axes(problem: Problem) -> bool:
+    return problem.imu.has_attitude and problem.imu.has_lateral_axes
+
+
+def reported_times(problem: Problem) -> Array:
+    """The other methods' times, and the touchdown if it comes just after the last sample."""
+    time = problem.grid(attitude=has_all_axes(problem)).time
+    touchdown = problem.known.get("touchdown")
+    return (
+        np.append(time, touchdown.time) if touchdown and 0.0 < touchdown.time - time[-1] < OVERHANG else time
+    )
+
+
+def _within(channels: list[Channel], first: float, last: float) -> list[Channel]:
+    inside = [c.where((c.time > first - SAME_TIME) & (c.time < last + SAME_TIME)) for c in channels]
+    return [channel for channel in inside if len(channel.time)]
+
+
+def _track(model: Model, nodes: Nodes, offset: Array, beginning: Beginning) -> tuple[Trajectory, Array]:
+    """Dead reckoning from the entry state. Also returns the part of the point at `TILT`."""
+    count = len(nodes.time)
+    values, attitudes = dead_reckon(
+        model, offset, beginning.values, beginning.attitude, count, np.empty((count, 0, 0))
+    )
+    position, velocity = (Uncertain(values[:, three(first)]) for first in (POSITION, VELOCITY))
+    if not len(model.strapdown):
+        return Trajectory(nodes.time, position, velocity), values[:, three(TILT)]
+    planet_from_body = Rotation.from_quat(attitudes, scalar_first=True)
+    tilt = values[:, three(TILT)]
+    return Trajectory(nodes.time, position, velocity, planet_from_body, Uncertain(tilt)), tilt
+
+
+def _point_mass(
+    problem: Problem, nodes: Nodes, parameters: Parameters, imu: str, *, unscented: bool
+) -> tuple[Model, Trajectory]:
+    """A track in still air finds the segments and places the wind. A second one sizes the unsensed forces."""
+    scenario, steps = problem.scenario, plain_steps(problem, nodes)
+    model, offset = Model(problem.field, NO_STRAPDOWN, steps, no_air()), np.zeros((len(nodes.time), POINT))
+    beginning = beginning_of(problem, model, nodes, offset)
+    track, _ = _track(model, nodes, offset, beginning)
+    phases = mark_phases(problem, nodes, steps, track)
+    offset[:, three(WIND)] = mean_wind(scenario, track.position.value)
+    track, way = _track(model, nodes, offset, beginning)
+
+    lift = measured_lift(problem.field, problem.start, problem.imu, problem.capsule)
+    problem.notes.extend(lift_warning(problem.start, lift, "ukf" if unscented else "ekf"))
+    share = Share(held(problem.imu.force, nodes.time[-1]), np.ones(len(nodes.time)))
+    add_triad_errors(parameters, nodes, imu, "accelerometer", problem.imu, share, axes=1)
+    add_wind(parameters, scenario, nodes, track.position.value)
+    way = np.vstack([way[1:], way[-1:]])  # a node holds the direction of the step before it
+    factor = add_unsensed(parameters, problem, nodes, steps, phases, track, way, lift, unscented=unscented)
+    steps["gained"] *= factor
+    steps["moved"] *= factor
+    return model, track
+
+
+def set_up(problem: Problem, *, unscented: bool = False) -> Setup:
+    """Sigma points find the mean of a curved function themselves, so `unscented` leaves its correction out."""
+    scenario, times, imus = problem.scenario, reported_times(problem), usable_imus(problem)
+    held_in_record = channels_of(problem)
+    channels = _within(held_in_record, times[0], times[-1])
+    for sensor in dict.fromkeys(
+        c.sensor for c in held_in_record if all(c.sensor != d.sensor for d in channels)
+    ):
+        problem.notes.append(
+            f"The record's '{sensor}' is not used: its times lie outside the {times[0]:.1f} to {times[-1]:.1f} s "
+            "over which the IMU can be integrated."
+        )
+    nodes = nodes_for(times, [channel.time for channel in channels])
+    parameters = Parameters(len(nodes.time), scenario.reconstruction.parameters)
+
+    drift, air = np.zeros(len(nodes.time)), None
+    if has_all_axes(problem):
+        model = Model(problem.field, strapdown_steps(imus, nodes, parameters), NO_POINT_MASS, no_air())
+        beginning = beginning_of(problem, model, nodes, parameters.offset)
+        track, _ = _track(model, nodes, parameters.offset, beginning)
+    else:
+        model, track = _point_mass(problem, nodes, parameters, next(iter(imus)), unscented=unscented)
+        beginning = beginning_of(problem, model, nodes, parameters.offset)
+        altitude = np.linalg.norm(track.position.value, axis=1) - problem.field.site_radius
+        drift = 2.0 * prior_sigma(scenario, np.maximum(altitude, 0.0)) ** 2
+    if names := [channel.sensor for channel in channels if channel.needs_air]:
+        sheets = scenario.sheets(PressurePorts)
+        add_wind(parameters, scenario, nodes, track.position.value)
+        sheet = sheets.get(names[0], next(iter(sheets.values())))
+        air = add_air(parameters, problem, nodes, track, next(iter(imus.items())), sheet)
+        first, last = nodes.time[air.rows][[0, -1]]
+        channels = [
+            c for each in channels for c in (_within([each], first, last) if each.needs_air else [each])
+        ]
+        model = model._replace(air=air.model)
+
+    readings = readings_of(Setting(problem, nodes, track, drift, parameters, air), channels)
+    links, blocks = parameters.links(), parameters.blocks()
+    state = np.zeros(parameters.size)
+    state[: len(SCALES)] = beginning.values / SCALES
+    covariance = prior_covariance(problem, beginning, links, blocks, parameters.prior())
+    if air:
+        top = air.first_pass.pressure[:1]
+        state[PRESSURE], covariance[PRESSURE, PRESSURE] = top.value[0], top.sigma[0] ** 2
+    system = System(model, links, blocks, readings, state, beginning.attitude, covariance)
+    return Setup(problem, system, nodes, nodes.index(times), parameters, channels, imus, air)

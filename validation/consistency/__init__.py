@@ -1,0 +1,1 @@
+"""Whether the sigmas tell the truth: statistics of one flight, and their verdict over many."""
