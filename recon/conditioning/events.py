@@ -91,7 +91,7 @@ def find_mortar(samples: Samples) -> Event | None:
     recent = minimum_filter1d(level, 2 * reach + 1, origin=reach, mode="nearest")
     rises = np.flatnonzero(_rises(level, recent))[:1]
     risen = edges[rises[0]] if len(rises) else np.inf
-    for row in np.flatnonzero((np.diff(time) > BLIND) & (time[:-1] > 0.0) & (time[:-1] < risen)):
+    for row in np.flatnonzero((np.diff(time) > BLIND) & (time[:-1] > 0.0) & (time[:-1] < risen + BIN)):
         start, end = float(time[row]), float(time[row + 1])
         if risen < end + 0.5 or _hides_a_rise(edges, level, start, end):
             return Event(0.5 * (start + end), (end - start) / 12.0**0.5, "detected")

@@ -1,4 +1,4 @@
-"""Flights and estimates that the reconstruction's tests share. Each is made once, so treat it as read-only."""
+"""Flights and estimates that these tests share. Each is made once, so treat it as read-only."""
 
 import json
 import warnings
