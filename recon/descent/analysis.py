@@ -112,31 +112,38 @@ def _canopy_variables(
     return variables
 
 
+def _conditions(flow: Flow, deceleration: Uncertain, parts: list[tuple[slice, Air]]) -> dict[str, Uncertain]:
+    speed = magnitude(flow.path.velocity)
+    return {"altitude": flow.altitude, "speed": speed, "deceleration": deceleration} | {
+        name: joined([(rows, getattr(air, name)) for rows, air in parts], len(flow.time))
+        for name in ("mach", "dynamic_pressure")
+    }
+
+
+def _air_along(problem: Problem, flow: Flow, layer: Layer, drag_until: float) -> Air:
+    airspeed = parachute.descent_airspeed(problem.field, flow, drag_until)
+    return air_from(problem.scenario, *layer.along(flow.altitude), airspeed, flow.altitude)
+
+
 def analyse_descent(problem: Problem, flow: Flow, deceleration: Uncertain, solution: Solution) -> Descent:
     scenario, count = problem.scenario, len(flow.time)
-    rows, air, variables = slice(solution.rows.stop, count), None, {}
+    rows, air, layers = slice(solution.rows.stop, count), None, {}
     if lowest := lowest_air(scenario, flow[solution.rows], solution.air, float(flow.altitude.value.min())):
         layers = {
             "exponential": exponential(lowest, surface_of(scenario, problem.record)),
             "isothermal": isothermal(lowest),
         }
-        variables = _layer_variables(layers)
-        if count - rows.start > 1:
-            below = flow[rows]
-            density, pressure = layers[scenario.reconstruction.descent_atmosphere].along(below.altitude)
-            air = air_from(
-                scenario, density, pressure, parachute.descent_airspeed(problem.field, below), below.altitude
-            )
+    variables, measured = _layer_variables(layers), [(solution.rows, solution.air)]
+    layer = layers.get(scenario.reconstruction.descent_atmosphere) if count - rows.start > 1 else None
 
-    conditions = {
-        "altitude": flow.altitude,
-        "speed": magnitude(flow.path.velocity),
-        "deceleration": deceleration,
-    }
-    for name in ("mach", "dynamic_pressure"):
-        parts = [(solution.rows, getattr(solution.air, name))] + ([(rows, getattr(air, name))] if air else [])
-        conditions[name] = joined(parts, count)
+    # The events are found with the airspeed of a canopy, and then say where that stops holding.
+    if layer:
+        air = _air_along(problem, flow[rows], layer, np.inf)
+    conditions = _conditions(flow, deceleration, measured + ([(rows, air)] if air else []))
     events = flight_events(scenario, problem.imu, problem.known, flow.time, conditions)
+    if layer and np.isfinite(drag_until := parachute.drag_alone_until(scenario, events)):
+        air = _air_along(problem, flow[rows], layer, drag_until)
+        conditions = _conditions(flow, deceleration, [*measured, (rows, air)])
     if air:
         variables |= _canopy_variables(problem, flow, deceleration, rows, air, events)
     events["peak_deceleration"] = peak_deceleration(flow.time, deceleration, problem.imu.entry_end)

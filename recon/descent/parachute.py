@@ -44,14 +44,33 @@ def under_canopy(scenario: Scenario, events: Mapping[str, Event], time: Array) -
     return np.asarray((time > start + SETTLED) & (time < min([*ends, math.inf]) - SETTLED))
 
 
-def descent_airspeed(field: Field, flow: Flow) -> Uncertain:
+def _rms_airspeed(flow: Flow) -> Uncertain:
+    """At a walking pace the unknown wind is most of the airspeed, so V^2 is taken to second order in it."""
+    air = flow.path.velocity - flow.wind
+    covariance = np.zeros((len(flow.time), 3, 3))
+    for modes in air[:].errors.values():
+        covariance += modes.transpose(1, 2, 0) @ modes.transpose(1, 0, 2)
+    square = flow.airspeed**2.0 + np.einsum("kii->k", covariance)
+    return (square + constant_error("wind squared", np.sqrt(2.0 * np.sum(covariance**2, axis=(1, 2))))) ** 0.5
+
+
+def drag_alone_until(scenario: Scenario, events: Mapping[str, Event]) -> float:
+    """When the canopy is released, or an engine lights."""
+    ends = [name for name, segment in scenario.sequence().items() if segment.release_canopy or segment.engine]
+    return min((events[name].time for name in ends if name in events), default=math.inf)
+
+
+def descent_airspeed(field: Field, flow: Flow, drag_until: float) -> Uncertain:
     """A canopy drifts with the wind, so in a steep descent the forecast says little of the airspeed.
 
     The mean drag points against the motion through the air, though, and that motion's vertical part is the
-    sink rate. So the airspeed is the sink rate over the sine of the drag's elevation.
+    sink rate. So the airspeed is the sink rate over the sine of the drag's elevation. After `drag_until`
+    the force is no longer drag, and only the forecast is left.
     """
     time, path = flow.time, flow.path
-    early, late = np.maximum(time - SWING_WINDOW, time[0]), np.minimum(time + SWING_WINDOW, time[-1])
+    last = np.clip(drag_until, time[1], time[-1])
+    middle = np.minimum(time, last)
+    early, late = np.maximum(middle - SWING_WINDOW, time[0]), np.minimum(middle + SWING_WINDOW, last)
     gained = [
         np.interp(late, time, column) - np.interp(early, time, column) for column in path.velocity.value.T
     ]
@@ -59,8 +78,8 @@ def descent_airspeed(field: Field, flow: Flow) -> Uncertain:
     up = north_east_up(path.position.value)[2]
     sine: Array = np.sum(drag * up, axis=1) / np.maximum(np.linalg.norm(drag, axis=1), 1e-12)
     sink = (flow.wind - path.velocity).dot(up)
-    steep: Array = ((sine > STEEP) & (sink.value > 0.0)).astype(float)
-    return sink * (steep / np.maximum(sine, STEEP)) + flow.airspeed * (1.0 - steep)
+    steep: Array = ((sine > STEEP) & (sink.value > 0.0) & (time <= drag_until)).astype(float)
+    return sink * (steep / np.maximum(sine, STEEP)) + _rms_airspeed(flow) * (1.0 - steep)
 
 
 def canopy_drag(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from recon.airdata.drag_density import measurable
-from recon.airdata.flow import Air, Flow, air_from
+from recon.airdata.flow import Air, Flow, air_from, gas_constant
 from recon.airdata.hydrostatic import Column, column_along, hydrostatic_pressure
 from recon.airdata.sensed import axial_deceleration
 from recon.conditioning.imu import ConditionedImu
@@ -13,11 +13,14 @@ from recon.conditioning.smoothing import smoothed
 from recon.problem import Problem
 from recon.uncertain import Uncertain, constant_error
 from scenarios import Scenario
+from scenarios.aero.table import rarefaction
 from scenarios.constants import Array
 
 OVERLAP = 15e3  # m at the top of the ports' profile in which it is matched to the deceleration's
 LEAST_LEAD = 8e3  # m, a scale height: how much higher the deceleration must start to be of use
-TREND_ERROR = 0.03  # assumed: what C_A does beyond its trend. The whole rarefied rise is 3 % a scale height.
+WHOLE_RISE = 0.3  # assumed: of a blunt body's ln C_A, from continuum to free molecules
+BRIDGE_ERROR = 0.03  # assumed: how far ln C_A may leave the bridging function, by the free-molecular end
+LEAST_BRIDGE = 0.005  # a bridging function that varies less than this in the overlap does not show the rise
 MATCH_FLOOR = 0.01  # assumed: scatter of C_A in the overlap, as the capsule swings
 
 
@@ -25,17 +28,25 @@ MATCH_FLOOR = 0.01  # assumed: scatter of C_A in the overlap, as the capsule swi
 class AirAbove:
     """The accelerometer feels the air long before the ports do, and a / V^2 is the density but for a factor.
 
-    The ports measure that factor where the two overlap, and its slow trend as the flow rarefies. So the air
-    above them is weighed with no force coefficient.
+    The ports measure that factor where the two overlap, and how it follows the bridging function as the flow
+    rarefies. So the air above them is weighed with no force coefficient.
     """
 
     log_shape: Uncertain  # ln(a / V^2) in the overlap
-    weights: Array  # carry a line through the overlap up to the mean of the air above, one scale height
+    share: Array  # each node's weight there
     weight: Uncertain  # the hydrostatic integral of a / V^2 at the ports' first node
+    unit_knudsen: float  # the Knudsen number at unit density
 
     def pressure(self, density: Uncertain) -> Uncertain:
-        factor = (density[: len(self.weights)].log() - self.log_shape).dot(self.weights)[None]
-        return self.weight * (factor + constant_error("top boundary, drag's trend", TREND_ERROR)).exp()
+        share, log_density = self.share, density[: len(self.share)].log()
+        log_knudsen = np.log(self.unit_knudsen) - log_density.value
+        heights, masses = np.polynomial.laguerre.laggauss(4)  # of the air above, in scale heights
+        bridge, above = rarefaction(log_knudsen), masses @ rarefaction(log_knudsen[0] + heights)
+        spread, reach = bridge - share @ bridge, above - share @ bridge
+        variance = share @ spread**2 + LEAST_BRIDGE**2
+        factor = (log_density - self.log_shape).dot(share * (1.0 + spread * reach / variance))[None]
+        unseen = np.hypot(BRIDGE_ERROR * above**0.5, WHOLE_RISE * reach * LEAST_BRIDGE**2 / variance)
+        return self.weight * (factor + constant_error("top boundary, drag's rise", unseen)).exp()
 
 
 def _air_above(problem: Problem, flow: Flow, rows: slice, noise: Array) -> AirAbove | None:
@@ -49,12 +60,11 @@ def _air_above(problem: Problem, flow: Flow, rows: slice, noise: Array) -> AirAb
     shape = deceleration[upper] / flow.airspeed[upper] ** 2.0
     own_noise = deceleration.sigma[upper] / deceleration.value[upper]
     weight = hydrostatic_pressure(column_along(problem.scenario, flow[upper]), shape, own_noise)
-    log_shape = shape[lead:].log()
     share = 1.0 / (noise[:count] ** 2 + own_noise[lead:] ** 2 + MATCH_FLOOR**2)
-    share /= share.sum()
-    spread = log_shape.value - share @ log_shape.value
-    weights = share * (1.0 + spread * (spread[0] - 1.0) / (share @ spread**2))
-    return AirAbove(log_shape, weights, weight[lead : lead + 1])
+    scenario = problem.scenario
+    per_kg = gas_constant(scenario, flow.altitude[[rows.start]]).value[0]
+    unit_knudsen = scenario.planet.free_path_constant / (per_kg * scenario.vehicle.diameter_m)
+    return AirAbove(shape[lead:].log(), share / share.sum(), weight[lead : lead + 1], unit_knudsen)
 
 
 @dataclass(frozen=True)

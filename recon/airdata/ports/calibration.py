@@ -36,29 +36,40 @@ class Calibration:
         return np.asarray(-np.tensordot(self.root, each, axes=([1, 2], [2, 3])))
 
 
+def _shapes(prior: Array, time: Array, pressure: Array) -> Array:
+    warming = np.broadcast_to(np.maximum(time, 0.0)[:, None], pressure.shape)
+    return np.asarray(prior * np.stack([np.ones_like(pressure), pressure, pressure**2, warming], axis=-1))
+
+
 def uncalibrated(ports: ConditionedPorts, used: Indices, time: Array, pressure: Array) -> Calibration:
     sheet = ports.sheet
     others = [sheet.scale_factor, sheet.nonlinearity_per_pa, sheet.thermal_drift_pa_s]
     prior = np.column_stack([ports.zero_sigma[used], np.tile(others, (len(used), 1))])
-    warming = np.broadcast_to(np.maximum(time, 0.0)[:, None], pressure.shape)
-    shapes = prior * np.stack([np.ones_like(pressure), pressure, pressure**2, warming], axis=-1)
-    return Calibration(prior, shapes, np.zeros_like(prior), np.eye(prior.size).reshape(-1, *prior.shape))
+    root = np.eye(prior.size).reshape(-1, *prior.shape)
+    return Calibration(prior, _shapes(prior, time, pressure), np.zeros_like(prior), root)
 
 
-def calibrated(before: Calibration, fit: PortFit, time: Array, density: Array) -> Calibration:
-    """`fit` is of the pressures less `before.correction`. `density` is their noise's spectral density."""
+def calibrated(before: Calibration, fit: PortFit, time: Array, pressure: Array, density: Array) -> Calibration:
+    """`fit` is of `pressure` less `before.correction`. `density` is the spectral density of its noise.
+
+    The errors are functions of the modelled pressure, not of the reading. A reading holds the very noise and
+    errors that make the residual, so a fit on it would shrink all readings to shrink the residuals.
+    """
     count, ports, terms = before.shapes.shape
+    uncorrected = fit.residuals + np.pad(before.correction, [(0, 0), (0, 1)])
+    modelled = np.where(fit.converged[:, None], pressure - uncorrected[:, :-1], pressure)
+    shapes = _shapes(before.prior, time, modelled)
     step = np.gradient(time)[:, None]
     variance = np.column_stack([density, MACH_MEMORY * fit.variance[:, -1]]) / step
     unexplained = np.eye(ports + 1) - fit.slopes @ weighted_gain(fit.slopes, variance)[0]
     unexplained *= (fit.converged[:, None] / np.sqrt(variance))[..., None]
-    design = (unexplained[:, :, :-1, None] * before.shapes[:, None]).reshape(count * (ports + 1), -1)
-    seen = np.einsum("kij,kj->ki", unexplained, fit.residuals).ravel() + design @ before.mean.ravel()
+    design = (unexplained[:, :, :-1, None] * shapes[:, None]).reshape(count * (ports + 1), -1)
+    seen = np.einsum("kij,kj->ki", unexplained, uncorrected).ravel()
     information, directions = np.linalg.eigh(design.T @ design)
     root = (directions / np.sqrt(1.0 + np.maximum(information, 0.0))).T
     mean = root.T @ (root @ (design.T @ seen))
     return Calibration(
-        before.prior, before.shapes, mean.reshape(ports, terms), root.reshape(-1, ports, terms)
+        before.prior, shapes, mean.reshape(ports, terms), root.reshape(-1, ports, terms)
     )
 
 

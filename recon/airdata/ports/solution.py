@@ -144,7 +144,7 @@ def solve_by_pressure(problem: Problem, flow: Flow, deceleration: Array) -> Port
             np.sqrt((0.2 * static[0] / static) ** 2 + wind**2 + 0.003**2),
         )
         if len(fits) > 1:
-            calibration = calibrated(calibration, fit, flow.time, noise_density)
+            calibration = calibrated(calibration, fit, flow.time, pressure, noise_density)
 
     loss = smoothing_loss(problem.imu, flow.time, half_width[rows])
     uncertain, air = _with_errors(atmosphere, fit, calibration, 0.5 * lasts, loss)
