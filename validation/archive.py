@@ -10,6 +10,18 @@ from validation.resampling import SAME_TIME
 from validation.scoring import require, score_dataset
 
 EXPONENTIAL = ("density", "pressure")
+DROP_TESTS = {"phoenix": 0.615}  # C_D0 in the drop test on Earth, Dutta 3.3
+CAVEATS = {  # docs/flights.md has the measurements behind these
+    "pathfinder": (
+        "NASA's trajectory was shifted to meet the landing site, so one flown from the published entry state "
+        "lies a constant distance from it. Above 100 km NASA's densities imply another zero for the "
+        "accelerometer than the record shows, so do not rely on that part."
+    ),
+    "phoenix": (
+        "NASA's radius is rounded to 100 m, which is far more than our sigma early in the entry. Its "
+        "trajectory ends 1.1 km above the ground, so it is no truth at touchdown."
+    ),
+}
 
 
 def archived(flight: str, estimate: xr.Dataset) -> xr.Dataset:

@@ -41,6 +41,16 @@ class Case:
         return str(self.estimate.attrs["method"])
 
     @property
+    def smoother(self) -> str:
+        return str(self.estimate.attrs.get("smoother", "none"))
+
+    @property
+    def how(self) -> str:
+        return f"'{self.method}'" + (
+            "" if self.smoother == "none" else f" with the smoother '{self.smoother}'"
+        )
+
+    @property
     def synthetic(self) -> bool:
         return self.truth is not None or bool(self.estimate.attrs["synthetic"])
 

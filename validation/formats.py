@@ -37,7 +37,8 @@ def profile_csv(case: Case) -> str:
 
 
 def _origin(case: Case) -> dict[str, Any]:
-    return {"method": case.method, "synthetic": case.synthetic, "source": case.estimate.attrs["source"]}
+    source = case.estimate.attrs["source"]
+    return {"method": case.method, "smoother": case.smoother, "synthetic": case.synthetic, "source": source}
 
 
 def _plain(value: Any) -> Any:

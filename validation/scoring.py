@@ -12,7 +12,7 @@ from scenarios.variables import LABELS, VARIABLES
 from validation.resampling import SAME_TIME, resampler, wrapped
 
 WRAPPING = ("longitude", "alpha")  # the angles that pass through a whole turn
-CARRIED = ("scenario", "method", "synthetic", "source", "warnings")
+CARRIED = ("scenario", "method", "smoother", "synthetic", "source", "warnings")
 
 
 def attitude_error(true: Array, estimated: Array) -> Array:

@@ -9,15 +9,17 @@ import pandas as pd
 import xarray as xr
 
 from recon.profile import GAS
-from scenarios.constants import STANDARD_GRAVITY
+from scenarios.constants import STANDARD_GRAVITY, Mask
 from scenarios.flights import real_flight
+from validation.archive import CAVEATS, DROP_TESTS
 from validation.case import Case
 from validation.summary import EXTRAPOLATED, MIDDLE, RELATIVE, WHOLE, regions, rms
-from validation.words import Table, amount, listed, number, plus_minus, title
+from validation.words import MISSING, Table, amount, listed, number, plus_minus, title
 
 # However a Gaussian error is correlated in time, its rms over an honest sigma passes 3 on at most 0.27 % of
 # flights: the worst case is one constant error.
 LIMIT = 3.0
+NAMED = 4  # of a long list of variables that pass it
 TRACK = ("radius", "latitude", "longitude", "speed")
 MAIN = (*GAS, *TRACK, "alpha", "beta", "quaternion")  # the rest follow from these, or from the record
 
@@ -50,8 +52,10 @@ def _place(name: str, region: str) -> str:
 
 
 def _ratios(rows: pd.DataFrame) -> str:
-    pairs = zip(rows.index, rows["rms_error_over_sigma"], strict=True)
-    return listed([f"{_place(*key)} ({number(ratio, 2)})" for key, ratio in pairs])
+    """The worst first."""
+    ratios = rows["rms_error_over_sigma"].sort_values(ascending=False)
+    named = [f"{_place(*key)} ({number(ratio, 2)})" for key, ratio in zip(ratios.index, ratios, strict=True)]
+    return listed(named if len(named) <= NAMED + 1 else [*named[:NAMED], f"{len(named) - NAMED} more"])
 
 
 def _size(case: Case, summary: pd.DataFrame) -> str:
@@ -85,8 +89,8 @@ def _trust(case: Case, summary: pd.DataFrame) -> tuple[str, Sigmas]:
         )
         if beyond.any():
             text += (
-                f" The rms of difference over sigma is above {LIMIT:g} in {_ratios(summary[beyond])}. That "
-                "sigma is ours alone, without NASA's errors or its rounding."
+                f" The rms of the difference over our sigma is above {LIMIT:g} in "
+                f"{_ratios(summary[beyond])}. {CAVEATS[case.flight]}"
             )
         return text, "untested"
     if (beyond & main).any():
@@ -119,41 +123,45 @@ def _error_table(case: Case, summary: pd.DataFrame) -> Table:
     return Table(caption, ["Variable", "Where", f"Rms {what}", "Rms sigma", "Rms of ratio"], rows, labels=2)
 
 
+def _rms_sigma(estimate: xr.Dataset, name: str, inside: Mask) -> str:
+    sigma, unit = estimate[f"{name}_sigma"].values, estimate[name].attrs["units"]
+    if name in RELATIVE:
+        sigma, unit = 100.0 * sigma / estimate[name].values, "%"
+    used = inside & np.isfinite(sigma)
+    return amount(rms(sigma[used]), unit) if used.any() else MISSING
+
+
 def _unchecked(case: Case) -> Verdict:
-    estimate, rows, sizes = case.estimate, [], []
-    parts = regions(estimate.altitude.values, estimate.extrapolated.values != 0)
-    for name in GAS:
-        value, sigma, unit = (
-            estimate[name].values,
-            estimate[f"{name}_sigma"].values,
-            estimate[name].attrs["units"],
-        )
-        if name in RELATIVE:
-            sigma, unit = 100.0 * sigma / value, "%"
-        for region, inside in parts.items():
-            if (used := inside & np.isfinite(sigma)).any():
-                rows.append([name, region, amount(rms(sigma[used]), unit)])
-                sizes += [f"{rows[-1][-1]} in {name}"] if region == MIDDLE else []
-    for name in ("radius", "speed"):
-        rows.append(
-            [
-                name,
-                WHOLE,
-                amount(rms(estimate[f"{name}_sigma"].dropna("time").values), estimate[name].attrs["units"]),
-            ]
-        )
+    estimate = case.estimate
+    sizes = {
+        region: [_rms_sigma(estimate, name, inside) for name in GAS]
+        for region, inside in regions(estimate.altitude.values, estimate.extrapolated.values != 0).items()
+        if np.isfinite(estimate.density.values[inside]).any()
+    }
+    size = f"No air was measured from {MIDDLE}."
+    if MIDDLE in sizes:
+        parts = [f"{text} in {name}" for name, text in zip(GAS, sizes[MIDDLE], strict=True)]
+        size = f"{_span(estimate, 'density')}, the rms sigma is {listed(parts)}."
+    if case.parachute is not None:
+        there = estimate.sel(time=float(case.parachute.event_time), method="nearest")
+        parts = [
+            f"{amount(float(there[f'{name}_sigma']), there[name].attrs['units'])} in {name}"
+            for name in ("radius", "speed")
+        ]
+        size += f" At the parachute the sigma is {listed(parts)}."
+    how = (
+        "`edlrecon score` checks them against this flight's truth."
+        if case.synthetic
+        else "To check them, simulate the same scenario, reconstruct that record and score it."
+    )
+    rows = [[region, *cells] for region, cells in sizes.items()]
     return Verdict(
-        f"{_span(estimate, 'density')}, the rms sigma is {listed(sizes)}."
-        if sizes
-        else f"No air was measured from {MIDDLE}.",
-        "Nothing here tests the sigmas: they follow from the scenario's stated uncertainties. "
-        + (
-            "`edlrecon score` checks them against this flight's truth."
-            if case.synthetic
-            else "To check them, simulate the same scenario, reconstruct that record and score it."
-        ),
+        size,
+        f"Nothing here tests the sigmas: they follow from the scenario's stated uncertainties. {how}",
         "untested",
-        Table("The estimate's own sigmas", ["Variable", "Where", "Rms sigma"], rows, labels=2),
+        Table(
+            "The estimate's own rms sigmas", ["Where", *(f"{name.capitalize()} sigma" for name in GAS)], rows
+        ),
     )
 
 
@@ -180,6 +188,8 @@ def milestones(case: Case) -> str:
     if (canopy := case.canopy) is not None:
         mean = plus_minus(canopy.parachute_drag_mean.item(), canopy.parachute_drag_mean_sigma.item())
         found.append(f"Mean C_D0 {mean}" + (", with NASA's speeds." if case.canopy_from_archive else "."))
+        if case.flight in DROP_TESTS:
+            found.append(f"The drop test gave {DROP_TESTS[case.flight]}.")
     return " ".join(found)
 
 

@@ -29,10 +29,14 @@ Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="TABLE.KEY=VALUE", help="Override a scenario value. Repeat as needed."),
 ]
-Method = Annotated[str, typer.Option(metavar="NAME", help="auto takes the best that the record supports.")]
-Smoother = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The smoother, for a method that is a filter.")
-]
+# The names are spelt out, because `--help` must not import `recon`.
+METHODS = (
+    "drag, ratios, inertial, aerodatabase, pressure, batch, ekf or ukf. "
+    "auto takes the best that the record supports."
+)
+SMOOTHERS = "For ekf and ukf: rts (the default), fraser-potter or none."
+Method = Annotated[str, typer.Option(metavar="NAME", help=METHODS)]
+Smoother = Annotated[str | None, typer.Option(metavar="NAME", help=SMOOTHERS)]
 
 
 def _print_version(wanted: bool) -> None:

@@ -41,6 +41,18 @@ def _fly(scenario: Scenario, seed: int, folder: Path) -> tuple[xr.Dataset, Recor
     return truth, record
 
 
+def _estimate(scenario: Scenario, record: Record, chosen: dict[str, str]) -> xr.Dataset:
+    """With a warning if the record was made by another mission's vehicle, which `recon` cannot know."""
+    estimate, made = reconstruct_quietly(scenario, record, **chosen), record.scenario
+    if made is not None and made.name != scenario.name and made.vehicle != scenario.vehicle:
+        note = (
+            f"The record was made with the scenario '{made.name}', and '{scenario.name}' has another "
+            "vehicle. Check that this is the scenario that you meant."
+        )
+        estimate.attrs["warnings"] = f"{note}\n{estimate.attrs['warnings']}".strip()
+    return estimate
+
+
 def _write_estimate(case: Case, folder: Path) -> None:
     write_dataset(case.estimate, folder / "estimate.nc")
     write_text(profile_csv(case), folder / "profile.csv")
@@ -55,7 +67,7 @@ def _write_report(cases: Sequence[Case], path: Path) -> None:
 
 def _show(case: Case) -> None:
     verdict = verdict_of(case)
-    say(f"{heading(case)}, by the method '{case.method}'", "bold")
+    say(f"{heading(case)}, by the method {case.how}", "bold")
     say(f"{verdict.size}\n{verdict.trust}\n{milestones(case)}\n")
     show_table(verdict.table)
     say("")
@@ -95,7 +107,7 @@ def reconstruct(
 ) -> None:
     """With `flight`, the record is that real flight's, and the result is compared with NASA's."""
     with staged(out, (*ESTIMATED, REPORT), overwrite) as folder:
-        case = Case(scenario, reconstruct_quietly(scenario, record, **chosen), record, flight=flight)
+        case = Case(scenario, _estimate(scenario, record, chosen), record, flight=flight)
         _write_estimate(case, folder)
         _write_report([case], folder / REPORT)
     _show(case)
@@ -114,6 +126,8 @@ def score(truth_path: Path, estimate_path: Path, out: Path | None, overwrite: bo
             write_text(summary_json(case), folder / "score.json")
             _write_report([case], folder / "score.html")
     _show(case)
+    if verdict_of(case).sigmas == "too small":
+        say("Nothing in the files shows that both are of one flight. Check that first.", "yellow", aside=True)
     if out is not None:
         _show_files(out, SCORED)
 
@@ -125,15 +139,10 @@ def demo(out: Path, overwrite: bool) -> None:
     cases = []
     with staged(out, [REPORT, *names], overwrite) as folder:
         for flight in (None, *FLIGHTS):
-            scenario, truth, own = (
-                scenarios.load(flight or DEMO_MISSION),
-                None,
-                folder / (flight or "synthetic"),
+            scenario, own = scenarios.load(flight or DEMO_MISSION), folder / (flight or "synthetic")
+            truth, record = (
+                (None, scenarios.flight_record(flight)) if flight else _fly(scenario, DEMO_SEED, own)
             )
-            if flight:
-                record = scenarios.flight_record(flight)
-            else:
-                truth, record = _fly(scenario, DEMO_SEED, own)
             cases.append(case := Case(scenario, reconstruct_quietly(scenario, record), record, truth, flight))
             _write_estimate(case, own)
             _show(case)

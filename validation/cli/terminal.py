@@ -1,7 +1,7 @@
 """What the commands print. Results go to standard output, and everything else to standard error."""
 
 import sys
-from typing import NoReturn
+from typing import Literal, NoReturn
 
 from rich import box
 from rich.console import Console
@@ -35,7 +35,8 @@ def fail(error: Exception, code: int) -> NoReturn:
 def show_table(table: Table) -> None:
     console, drawn = Console(), RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for place, heading in enumerate(table.header):
-        drawn.add_column(heading, justify="left" if place < table.labels else "right", overflow="fold")
+        side: Literal["left", "right"] = "left" if place < table.labels else "right"
+        drawn.add_column(_printable(heading, console), justify=side, overflow="fold")
     for row in table.rows:
         drawn.add_row(*(_printable(cell, console) for cell in row))
     console.print(drawn)

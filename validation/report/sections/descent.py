@@ -9,6 +9,7 @@ from recon.descent.parachute import first_canopy
 from recon.timeline import parachute_name
 from scenarios.constants import STANDARD_GRAVITY
 from scenarios.loading import loads
+from validation.archive import DROP_TESTS
 from validation.case import Case
 from validation.report.blocks import Block, Section, plot
 from validation.report.figures.airdata import canopy_drag
@@ -22,7 +23,6 @@ EVENT_COLUMNS = {  # heading, and the factor to its unit
     "mach": ("Mach", 1.0),
     "dynamic_pressure": ("Dynamic pressure [Pa]", 1.0),
 }
-DROP_TESTS = {"phoenix": 0.615}  # C_D0 in the drop test on Earth, Dutta 3.3
 
 
 def events(case: Case) -> Section:

@@ -1,0 +1,84 @@
+import base64
+import dataclasses
+import html
+import json
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from validation.report import page
+from validation.report.sections import descent
+
+BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
+
+
+@pytest.fixture(scope="module")
+def report(demo):
+    return (demo[0] / "report.html").read_text(encoding="utf-8")
+
+
+def test_every_verdict_comes_before_any_figure(demo, report):
+    top = html.unescape(report[: report.index("<img")])
+    verdicts = [json.loads(path.read_text())["verdict"] for path in demo[0].glob("*/summary.json")]
+    assert len(verdicts) == 3
+    assert all(verdict["size"] in top and verdict["trust"] in top for verdict in verdicts)
+
+
+def test_the_report_refers_to_nothing_outside_itself(report):
+    targets = re.findall(r'(?:src|href)="([^"]*)"', report)
+    images = [
+        base64.b64decode(target.partition(",")[2]) for target in targets if target.startswith("data:image")
+    ]
+    assert len(images) >= 15
+    assert all(image.startswith(b"\x89PNG") for image in images)
+    assert all(f'id="{target[1:]}"' in report for target in targets if not target.startswith("data:"))
+    assert not re.search(r"<script|@import|url\(", report)
+
+
+def test_every_section_says_whether_its_data_are_synthetic(report):
+    synthetic, *real = [re.findall("<h2>.*?</h2>", part, re.DOTALL) for part in report.split("<article>")[1:]]
+    assert {"Synthetic data" in heading for heading in synthetic} == {True}
+    assert {"Flight data" in heading for headings in real for heading in headings} == {True}
+
+
+def test_a_real_flight_is_credited_and_says_what_its_record_lacks(report):
+    for words in (
+        "J. T. Schofield",
+        "P. Withers and D. C. Catling",
+        "not downloaded from the PDS",
+        "It lacks the",
+    ):
+        assert words in report
+
+
+def test_a_report_has_the_sections_that_its_record_supports(chain):
+    def sections(name):
+        return re.findall(r"<h2>(.*?) <", (chain[0] / name).read_text(encoding="utf-8"))
+
+    assert sections("report.html")[:5] == ["Atmosphere", "Deceleration", "Trajectory", "Events", "Parachute"]
+    assert "Pressure ports" not in sections("report.html")
+    assert "Every variable" not in sections("report.html")
+    assert "Every variable" in sections("score.html")
+
+
+def test_words_from_a_user_s_files_stay_text(real_case, monkeypatch):
+    monkeypatch.setattr(page, "SECTIONS", [descent.events])
+    words = "<b>mine</b>"
+    estimate = real_case.estimate.assign_attrs(source=words, warnings=words, scenario=words)
+    estimate = estimate.assign_coords(event=[*estimate["event"].values[:-1], words])
+    text = page.render([dataclasses.replace(real_case, estimate=estimate)])
+    assert words not in text
+    assert text.count(html.escape(words)) == 4
+
+
+@pytest.mark.skipif(not BROWSER, reason="chromium is not installed")
+def test_a_browser_loads_the_report_with_no_errors(demo, tmp_path):
+    flags = "--headless --no-sandbox --disable-gpu --disable-background-networking --enable-logging=stderr"
+    command = [BROWSER, *flags.split(), f"--user-data-dir={tmp_path}", "--dump-dom"]
+    ran = subprocess.run(
+        [*command, (demo[0] / "report.html").as_uri()], capture_output=True, encoding="utf-8", timeout=120
+    )
+    assert "</footer>" in ran.stdout
+    assert "CONSOLE" not in ran.stderr  # where a refused or failed load would be logged
