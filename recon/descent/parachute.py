@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 from scipy.optimize import least_squares
 
 from recon.airdata.flow import Air, Flow
@@ -23,6 +24,7 @@ from scenarios.schema.vehicle import Canopy
 BODY_SIGMA = 0.1  # assumed: relative error of the body's drag in the canopy's flow
 SETTLED = 2.0  # s after the nominal inflation, and before the release, that the mean leaves out
 SWING_WINDOW = 4.0  # s to each side over which the swing is averaged
+SLOW = 0.1  # s, assumed: how long an error of the inflation's fit lasts
 STEEP = 0.8  # sine of the descent angle above which the airspeed comes from the sink rate
 
 
@@ -154,7 +156,8 @@ def fit_inflation(
     fit = least_squares(miss, first, bounds=([fired - 1.0, 1e-3, 0.0, 0.0], np.inf))
     if np.sum((when > fit.x[0]) & (when < fit.x[0] + fit.x[1])) < 2 or not fit.success:
         return None
-    # What is left is mostly the swing and the ringing, which do not average out from sample to sample.
-    shared = max(1.0, 0.1 / float(np.median(samples.interval[rows])))
-    sigma = np.sqrt(np.diag(np.linalg.pinv(fit.jac.T @ fit.jac)) * np.mean(fit.fun**2) * shared)
+    # Quantisation averages out from sample to sample, and the swing does not. Only the slow part counts.
+    shared = max(1, round(SLOW / float(np.median(samples.interval[rows]))))
+    slow = uniform_filter1d(fit.fun, shared)
+    sigma = np.sqrt(np.diag(np.linalg.pinv(fit.jac.T @ fit.jac)) * np.mean(slow**2) * shared)
     return Inflation((float(fit.x[0]), float(sigma[0])), (float(fit.x[1]), float(sigma[1])))

@@ -21,20 +21,22 @@ LEAST_LEAD = 8e3  # m, a scale height: how much higher the deceleration must sta
 WHOLE_RISE = 0.3  # assumed: of a blunt body's ln C_A, from continuum to free molecules
 BRIDGE_ERROR = 0.03  # assumed: how far ln C_A may leave the bridging function, by the free-molecular end
 LEAST_BRIDGE = 0.005  # a bridging function that varies less than this in the overlap does not show the rise
+STEEPEST = np.radians(60.0)  # angle of attack beyond which the impact law is not followed
 MATCH_FLOOR = 0.01  # assumed: scatter of C_A in the overlap, as the capsule swings
 
 
 @dataclass(frozen=True)
 class AirAbove:
-    """The accelerometer feels the air long before the ports do, and a / V^2 is the density but for a factor.
+    """The accelerometer feels the air long before the ports do, and a / u^2 is the density but for a factor.
 
+    u is the airspeed along the axis, which by Newton's impact law takes out most of the capsule's swing.
     The ports measure that factor where the two overlap, and how it follows the bridging function as the flow
     rarefies. So the air above them is weighed with no force coefficient.
     """
 
-    log_shape: Uncertain  # ln(a / V^2) in the overlap
+    log_shape: Uncertain  # ln(a / u^2) in the overlap
     share: Array  # each node's weight there
-    weight: Uncertain  # the hydrostatic integral of a / V^2 at the ports' first node
+    weight: Uncertain  # the hydrostatic integral of a / u^2 at the ports' first node
     unit_knudsen: float  # the Knudsen number at unit density
 
     def pressure(self, density: Uncertain) -> Uncertain:
@@ -57,7 +59,9 @@ def _air_above(problem: Problem, flow: Flow, rows: slice, noise: Array) -> AirAb
     upper, lead = slice(felt.start, rows.start + count), rows.start - felt.start
     if altitude[felt.start] < altitude[rows.start] + LEAST_LEAD or count < 5 or felt.stop < upper.stop:
         return None
-    shape = deceleration[upper] / flow.airspeed[upper] ** 2.0
+    assert flow.angles is not None
+    total = flow.angles[upper].total.value
+    shape = deceleration[upper] / (flow.airspeed[upper] * np.cos(np.minimum(total, STEEPEST))) ** 2.0
     own_noise = deceleration.sigma[upper] / deceleration.value[upper]
     weight = hydrostatic_pressure(column_along(problem.scenario, flow[upper]), shape, own_noise)
     share = 1.0 / (noise[:count] ** 2 + own_noise[lead:] ** 2 + MATCH_FLOOR**2)

@@ -49,7 +49,9 @@ def uncalibrated(ports: ConditionedPorts, used: Indices, time: Array, pressure: 
     return Calibration(prior, _shapes(prior, time, pressure), np.zeros_like(prior), root)
 
 
-def calibrated(before: Calibration, fit: PortFit, time: Array, pressure: Array, density: Array) -> Calibration:
+def calibrated(
+    before: Calibration, fit: PortFit, time: Array, pressure: Array, density: Array
+) -> Calibration:
     """`fit` is of `pressure` less `before.correction`. `density` is the spectral density of its noise.
 
     The errors are functions of the modelled pressure, not of the reading. A reading holds the very noise and
@@ -68,9 +70,7 @@ def calibrated(before: Calibration, fit: PortFit, time: Array, pressure: Array, 
     information, directions = np.linalg.eigh(design.T @ design)
     root = (directions / np.sqrt(1.0 + np.maximum(information, 0.0))).T
     mean = root.T @ (root @ (design.T @ seen))
-    return Calibration(
-        before.prior, shapes, mean.reshape(ports, terms), root.reshape(-1, ports, terms)
-    )
+    return Calibration(before.prior, shapes, mean.reshape(ports, terms), root.reshape(-1, ports, terms))
 
 
 def unseen_errors(calibration: Calibration, fit: PortFit, used: Indices) -> dict[str, str]:

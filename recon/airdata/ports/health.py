@@ -80,7 +80,7 @@ def disagreeing_ports(
             return failed, True
         worst = int(np.argmax(np.sum(sigmas[wrong] ** 2, axis=0)))
         port, miss = int(trial.ports[worst]), float(np.median(relative[wrong, worst]))
-        failed[port] = f"{100.0 * miss:.2g} % off the others from {time[wrong][0]:.1f} s"
+        failed[port] = f"{100.0 * miss:.1f} % off the others from {time[wrong][0]:.1f} s"
         if miss > GROSS:
             gross[port] = failed[port]
         if keep.sum() <= FEWEST_PORTS + (miss <= GROSS):
