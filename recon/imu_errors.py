@@ -22,7 +22,11 @@ def _wander(triad: Triad, elapsed: Array) -> Array:
 
 def _on_each_axis(modes: list[Array]) -> Array:
     """Independent modes of each axis, `[mode, time]`, as modes of the vector."""
-    return np.concatenate([rows[:, :, None] * np.eye(3)[axis] for axis, rows in enumerate(modes)])
+    bounds = np.cumsum([0, *map(len, modes)])
+    vectors = np.zeros((bounds[-1], modes[0].shape[1], 3))
+    for axis, rows in enumerate(modes):
+        vectors[bounds[axis] : bounds[axis + 1], :, axis] = rows
+    return vectors
 
 
 def _triad_errors(

@@ -29,6 +29,41 @@ def _dot(rows: Array, vectors: Array) -> Array:
     return out
 
 
+def _read_only(rows: Array) -> Array:
+    """So that a kernel is not compiled once more for broadcast arrays."""
+    view = rows.view()
+    view.flags.writeable = False
+    return view
+
+
+class _Combination(Mapping[str, Array]):
+    """Other quantities' errors, each times a slope. The sum is made only when it is read.
+
+    A formula's steps then cost one row of slopes each, not a row for every mode.
+    """
+
+    def __init__(self, terms: list[tuple[Array | float, Errors]]) -> None:
+        self.terms, self.total = terms, dict[str, Array]()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(dict.fromkeys(name for _, errors in self.terms for name in errors))
+
+    def __len__(self) -> int:
+        return len({name for _, errors in self.terms for name in errors})
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self.total:
+            parts = [
+                errors[name] if isinstance(slope, float) and slope == 1.0 else slope * errors[name]
+                for slope, errors in self.terms
+                if name in errors
+            ]
+            if not parts:
+                raise KeyError(name)
+            self.total[name] = sum(parts[1:], parts[0])
+        return self.total[name]
+
+
 @dataclass(frozen=True, eq=False)
 class Uncertain:
     """`errors[source]` has a row for each mode, and after that the value's dimensions."""
@@ -63,7 +98,7 @@ class Uncertain:
         """The sum over the last axis."""
         if vectors.ndim == 2 and vectors.shape == self.value.shape and vectors.shape[1] == 3:
             weights = np.ascontiguousarray(vectors)
-            errors = {name: _dot(np.ascontiguousarray(rows), weights) for name, rows in self._full_errors()}
+            errors = {name: _dot(_read_only(rows), weights) for name, rows in self._full_errors()}
             return Uncertain(np.einsum("ki,ki->k", self.value, vectors), errors)
         return self.mapped(lambda rows: np.einsum("...i,...i->...", rows, vectors))
 
@@ -111,16 +146,21 @@ def value_of(operand: Operand) -> Array | float:
     return operand.value if isinstance(operand, Uncertain) else operand
 
 
+def _terms(errors: Errors) -> list[tuple[Array | float, Errors]]:
+    if not isinstance(errors, _Combination):
+        return [(1.0, errors)] if errors else []
+    return [(1.0, errors.total)] if errors.total and len(errors.total) == len(errors) else errors.terms
+
+
 def chain(value: Array, *terms: tuple[Array | float, Operand]) -> Uncertain:
     """A function's value, with the errors that follow from its slope against each of its arguments."""
-    errors: dict[str, Array] = {}
+    merged: dict[int, tuple[Array | float, Errors]] = {}
     for slope, argument in terms:
         if isinstance(argument, Uncertain):
-            unchanged = isinstance(slope, float) and slope == 1.0
-            for name, modes in argument.errors.items():
-                term = modes if unchanged else slope * modes
-                errors[name] = errors[name] + term if name in errors else term
-    return Uncertain(value, errors)
+            for inner, errors in _terms(argument.errors):
+                earlier = merged.get(id(errors))
+                merged[id(errors)] = earlier[0] + slope * inner if earlier else slope * inner, errors
+    return Uncertain(value, _Combination(list(merged.values())) if merged else {})
 
 
 def error(source: str, modes: ArrayLike) -> Uncertain:

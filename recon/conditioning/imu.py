@@ -120,7 +120,7 @@ def _last_before(mortar: Event | None, accel: Samples, *, sparse: bool) -> float
     """The last sample that is surely free of the mortar."""
     if mortar is None:
         return float(accel.time[-1])
-    time = accel.time[accel.good[:, 0]]
+    time = accel.time[accel.good_on(0)]
     before = time[max(int(np.searchsorted(time, mortar.time + 1e-9)) - 1, 0)]
     if sparse or mortar.time - before > 0.4 * BLIND:  # it fired between two rows, or in a gap
         return float(before)
@@ -155,9 +155,8 @@ def condition_imu(scenario: Scenario, record: Record, start: Start, notes: list[
     quantity = next(quantity for quantity in FORCES if quantity in record.streams[name].data)
     samples = {"accel": (accel := tidy(record.streams[name], quantity, clock, name))}
     gain, sigma = _screen(accel, triad, drag=True)
-    axial = accel.values[accel.good[:, 0], 0] * (
-        accel.interval[accel.good[:, 0]] if accel.increments else 1.0
-    )
+    good = accel.good_on(0)
+    axial = (accel.values[:, 0] * (accel.interval if accel.increments else 1.0))[good]
     if len(axial) < FEWEST or np.ptp(axial) <= 1e-12 * abs(axial[0]):
         raise InputError(
             f"The record's '{name}' has no usable axial acceleration: it is empty, stuck or dead."
@@ -169,12 +168,12 @@ def condition_imu(scenario: Scenario, record: Record, start: Start, notes: list[
         stated = accel.extras["acceleration_sigma"]
         screening.flag_noisy(accel, stated, quiet)
         sigma, triad = np.where(stated >= 0.0, stated, sigma), replace(triad, pulse=0.0, readout_noise=0.0)
-    else:
-        sigma = np.hypot(sigma, excess_noise(accel, sigma, _jitter(triad), notes))
+    elif excess := excess_noise(accel, sigma, _jitter(triad), notes):
+        sigma = np.hypot(sigma, excess)
     knee = 3.0 * math.hypot(sigma[:, 0].min(), triad.bias, triad.offsets[0], 1e-7)
 
     rate, recorded = _turning(scenario, record, name, sheet, quiet, samples)
-    first, last = accel.time[accel.good[:, 0]][[0, -1]]
+    first, last = accel.time[accel.good_on(0)][[0, -1]]
     if rate and not rate.covers(slice(3), max(first, 0.0) + 1.0, min(quiet, last) - 1.0):
         rate = recorded = None
     arms = LeverArms(sheet.accelerometer.lever_arms, rate if _dense(rate) else None, start.spin)

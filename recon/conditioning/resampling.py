@@ -87,7 +87,7 @@ def _bridged(
     samples: Samples, channel: int, sigma: Array, mortar: float, knee: float | None, known: Array
 ) -> tuple[Array, Array, Array]:
     """One channel's values with no sample missing, their variances, and how long each one's error lasts."""
-    good, centre, lasts = samples.good[:, channel], samples.centre, samples.interval.copy()
+    good, centre, lasts = samples.good_on(channel), samples.centre, samples.interval.copy()
     values, variance = samples.values[:, channel] - known, sigma**2 * good
     split = int(np.searchsorted(samples.time, mortar + 1e-9))
     for phase, own_knee in ((slice(split), knee), (slice(split, None), None)):
@@ -116,9 +116,9 @@ def to_signal(
     fine, source = subdivided(edges)
     shape = (len(source), samples.values.shape[1])
     mean, noise, memory, guessed = np.zeros(shape), np.zeros(shape), np.ones(shape), np.zeros(shape)
-    span, cuts, all_good = np.full((shape[1], 2), np.nan), _cuts(edges, mortar), samples.good
+    span, cuts = np.full((shape[1], 2), np.nan), _cuts(edges, mortar)
     for channel in range(shape[1]):
-        good, own_knee = all_good[:, channel], knee if channel == 0 else None
+        good, own_knee = samples.good_on(channel), knee if channel == 0 else None
         rows = np.flatnonzero(good)
         if len(rows) < FEWEST:
             continue

@@ -1,6 +1,7 @@
 """A stream's rows in time order, once each, with a slot for every sample that is missing."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -30,7 +31,10 @@ class Samples:
     def good(self) -> Mask:
         return np.asarray((self.edits & REPLACED) == 0)
 
-    @property
+    def good_on(self, channel: int) -> Mask:
+        return np.asarray((self.edits[:, channel] & REPLACED) == 0)
+
+    @cached_property
     def centre(self) -> Array:
         """The time that each value stands for."""
         return self.time - 0.5 * self.interval if self.increments else self.time
@@ -134,7 +138,9 @@ def tidy(stream: Stream, quantity: str, entry_time: float, name: str) -> Samples
     rows = np.append(0, np.cumsum(parts.astype(np.intp)))
     slots = np.interp(np.arange(rows[-1] + 1), rows, time)
     edits = np.full((len(slots), data[quantity].shape[1]), Edit.GAP, dtype=np.uint16)
-    edits[rows] = flags[:, None] | np.where(np.isnan(data[quantity]), Edit.MISSING, 0).astype(np.uint16)
+    edits[rows if len(slots) > len(time) else ...] = flags[:, None] | np.isnan(data[quantity]) * np.uint16(
+        Edit.MISSING
+    )
     if len(slots) > len(time):
         for key, values in data.items():
             data[key] = np.full((len(slots), *values.shape[1:]), np.nan)

@@ -10,19 +10,35 @@ from scenarios.kernels import kernel
 
 
 @kernel
-def _integral(edges: Array, values: Array, start: Array, end: Array) -> Array:
-    total = np.zeros((len(edges), values.shape[1]))
-    for n in range(len(values)):
+def _running_total(width: Array, values: Array) -> Array:
+    total = np.empty((len(width) + 1, values.shape[1]))
+    total[0] = 0.0
+    for n in range(len(width)):
         for column in range(values.shape[1]):
-            total[n + 1, column] = total[n, column] + values[n, column] * (edges[n + 1] - edges[n])
-    out = np.zeros((len(start), values.shape[1]))
-    for sign, times in ((1.0, end), (-1.0, start)):
-        for k in range(len(times)):
-            time = min(max(times[k], edges[0]), edges[-1])
-            n = min(np.searchsorted(edges, time, side="right"), len(values)) - 1
-            for column in range(values.shape[1]):
-                out[k, column] += sign * (total[n, column] + values[n, column] * (time - edges[n]))
-    return out
+            total[n + 1, column] = total[n, column] + values[n, column] * width[n]
+    return total
+
+
+@kernel
+def _slopes(centre: Array, mean: Array) -> Array:
+    slope = np.zeros_like(mean)
+    for n in range(1, len(mean) - 1):
+        for column in range(mean.shape[1]):
+            slope[n, column] = (mean[n + 1, column] - mean[n - 1, column]) / (centre[n + 1] - centre[n - 1])
+    return slope
+
+
+@kernel
+def _lines(edges: Array, mean: Array, slope: Array, row: Indices, time: Array) -> tuple[Array, Array]:
+    values, slopes = np.zeros((len(time), mean.shape[1])), np.zeros((len(time), mean.shape[1]))
+    for k, n in enumerate(row):
+        if edges[0] <= time[k] <= edges[-1]:
+            for column in range(mean.shape[1]):
+                slopes[k, column] = slope[n, column]
+                values[k, column] = mean[n, column] + slope[n, column] * (
+                    time[k] - 0.5 * (edges[n] + edges[n + 1])
+                )
+    return values, slopes
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +69,11 @@ class Signal:
 
     @cached_property
     def slope(self) -> Array:
-        slope = np.zeros_like(self.mean)
-        if not self.stepwise:
-            slope[1:-1] = (self.mean[2:] - self.mean[:-2]) / (self.centre[2:] - self.centre[:-2])[:, None]
-        return slope
+        return np.zeros_like(self.mean) if self.stepwise else _slopes(self.centre, self.mean)
+
+    @cached_property
+    def _total(self) -> Array:
+        return _running_total(self.width, self.mean)
 
     def row(self, time: Array) -> Indices:
         """The interval that holds each time, or the nearest."""
@@ -64,15 +81,17 @@ class Signal:
 
     def at(self, time: Array) -> tuple[Array, Array]:
         """Values and slopes."""
-        row = self.row(time)
-        inside = ((time >= self.edges[0]) & (time <= self.edges[-1]))[:, None]
-        slope = self.slope[row] * inside
-        return self.mean[row] * inside + slope * (time - self.centre[row])[:, None], slope
+        return _lines(self.edges, self.mean, self.slope, self.row(time), np.ascontiguousarray(time))
 
     def between(self, values: Array, start: Array, end: Array) -> Array:
         """The integral of `values`, which has a row for each interval, from each start to its end."""
-        start, end = np.array(np.broadcast_arrays(start, end), dtype=float).reshape(2, -1)
-        return _integral(self.edges, np.ascontiguousarray(values), start, end)
+        total = (
+            self._total if values is self.mean else _running_total(self.width, np.ascontiguousarray(values))
+        )
+        time = np.clip(np.reshape(np.broadcast_arrays(start, end), (2, -1)), self.edges[0], self.edges[-1])
+        row = self.row(time)
+        before, after = total[row] + values[row] * (time - self.edges[row])[..., None]
+        return np.asarray(after - before)
 
     def at_edges(self) -> Array:
         """Values at the edges, to fourth order on even intervals."""

@@ -65,7 +65,7 @@ def _ripple(signal: Signal, channel: int, level: Array, half_width: Array) -> Ar
 def _level(signal: Signal, channel: int, time: Array, end: Array | float, reach: Array | float) -> Array:
     """The signal's plain mean within `reach` of each time."""
     start, stop = time - reach, np.minimum(time + reach, end)
-    return np.asarray(signal.between(signal.mean[:, channel, None], start, stop)[:, 0] / (stop - start))
+    return np.asarray(signal.between(signal.mean, start, stop)[:, channel] / (stop - start))
 
 
 def best_half_width(signal: Signal, channel: int, time: Array, end: float, loss_rate: Array) -> Array:

@@ -53,19 +53,20 @@ def calibrate_zero(
     `growth_time` is the time in which drag grows by e at the coast's end.
     """
     zero, mean = prior_zero(triad), force.mean.copy()
-    epoch = 0.0
+    epoch, count = 0.0, int(np.searchsorted(force.edges, coast_end + 2.0 * growth_time)) + 1
+    early = replace(force, edges=force.edges[: count + 1], mean=force.mean[:count], noise=force.noise[:count])
     for axis, (first, last) in enumerate(force.span):
         measured = (force.centre >= first) & (force.centre <= last)
         first = max(first, coast_end - LONGEST)
         duration = min(coast_end, last) - first
         if not (duration >= SHORTEST and coast_end < last):
             continue
-        weights = _window(force, axis, first, coast_end)
-        drag = _drag_in_coast(force, weights, coast_end, growth_time) if axis == 0 else 0.0
-        reading = float(weights @ mean[:, axis]) - drag
-        noise = weights**2 @ (force.noise[:, axis] / force.width) + (TAIL_SIGMA * drag) ** 2 + FLOOR**2
+        weights = _window(early, axis, first, coast_end)
+        drag = _drag_in_coast(early, weights, coast_end, growth_time) if axis == 0 else 0.0
+        reading = float(weights @ early.mean[:, axis]) - drag
+        noise = weights**2 @ (early.noise[:, axis] / early.width) + (TAIL_SIGMA * drag) ** 2 + FLOOR**2
         noise += 12.0 * force.jitter[axis] / duration**3 + force.pulse**2 / 3.0 / duration**2
-        shares = np.concatenate([[1.0, 1.0], np.bincount(gain[:, axis], weights, len(triad.offsets))])
+        shares = np.concatenate([[1.0, 1.0], np.bincount(gain[:count, axis], weights, len(triad.offsets))])
         root = zero.root[axis]
         if abs(reading) > SURPRISE * math.sqrt(np.sum((root @ shares) ** 2) + noise):
             notes.append(

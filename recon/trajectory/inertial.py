@@ -11,7 +11,7 @@ from recon.trajectory.grid import Grid
 from recon.trajectory.increments import Increments, preintegrate
 from recon.trajectory.motion import Trajectory, advance
 from recon.trajectory.propagation import POSITION, TILT, VELOCITY, error_dynamics, propagate
-from recon.uncertain import Uncertain, error, smooth_modes
+from recon.uncertain import Errors, Uncertain, error, smooth_modes
 from recon.vectors import compose, mix, put, quaternion, turn_by, turned, vector
 from scenarios.constants import Array, Indices
 from scenarios.kernels import kernel
@@ -60,8 +60,11 @@ def integrate_inertial(
     return Trajectory(grid.time, Uncertain(position), Uncertain(velocity), planet_from_body, tilt), increments
 
 
-def _in_planet_axes(turning: Array, vectors: Uncertain) -> Uncertain:
-    return vectors.mapped(lambda rows: sum(turning[:, :, n] * rows[..., n, None] for n in range(3)))  # type: ignore[arg-type,return-value]
+def _in_planet_axes(turning: Array, vectors: Uncertain) -> Errors:
+    return {
+        source: (turning @ modes.transpose(1, 2, 0)).transpose(2, 0, 1)
+        for source, modes in vectors.errors.items()
+    }
 
 
 def _noise(turning: Array, variance: Array, part: slice) -> Array:
@@ -85,8 +88,8 @@ def inertial_trajectory(field: Field, start: Start, imu: ConditionedImu, grid: G
         np.einsum("kij,kj->ki", matrices[grid.parent], increments.velocity) / step
     )
     pushes = {
-        VELOCITY.start: _in_planet_axes(turning, force_with_errors(imu, middle, force)).errors,
-        TILT.start: _in_planet_axes(turning, rate_with_errors(imu, middle, rate)).errors,
+        VELOCITY.start: _in_planet_axes(turning, force_with_errors(imu, middle, force)),
+        TILT.start: _in_planet_axes(turning, rate_with_errors(imu, middle, rate)),
     }
     noise = _noise(turning, imu.force.between(imu.force.noise, began, grid.time), VELOCITY)
     noise += _noise(turning, imu.rate.between(imu.rate.noise, began, grid.time), TILT)
