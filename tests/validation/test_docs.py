@@ -1,0 +1,46 @@
+import re
+from pathlib import Path
+
+from typer.main import get_command
+
+from recon.conditioning.edits import Edit
+from scenarios.variables import VARIABLES
+from validation.cli import jobs
+from validation.cli.app import app
+
+COMMANDS, FILES = (
+    (Path(__file__).parents[2] / "docs" / name).read_text(encoding="utf-8")
+    for name in ("commands.md", "files.md")
+)
+
+
+def example(page, language):
+    return re.search(rf"^```{language}\n(.*?)^```", page, flags=re.DOTALL | re.MULTILINE)[1]
+
+
+def test_the_example_commands_run_and_their_files_read_as_described(edlrecon, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(jobs, "_write_report", lambda cases, path: path.touch())
+    for line in example(COMMANDS, "sh").splitlines():
+        assert edlrecon(line.removeprefix("edlrecon ")).code == 0, line
+    exec(example(FILES, "python"), found := {})
+    columns = [heading.split()[0].removesuffix("_sigma") for heading in found["profile"]]
+    assert not [name for name in (*found["summary"], *columns) if f"`{name}`" not in FILES]
+
+
+def test_the_example_in_python_prints_two_tables(capsys):
+    exec(example(COMMANDS, "python"), {})
+    assert capsys.readouterr().out.count("10 to 100 km") == 2
+
+
+def test_every_command_and_option_is_described():
+    commands = get_command(app).commands
+    options = {flag for command in commands.values() for option in command.params for flag in option.opts}
+    assert "--overwrite" in options
+    names = [*commands, *(flag for flag in options if flag.startswith("--"))]
+    assert not [name for name in names if f"`{name}" not in COMMANDS]
+
+
+def test_every_variable_and_edit_is_described():
+    assert not [name for name in VARIABLES if f"`{name}`" not in FILES]
+    assert not [edit for edit in Edit if f"| {edit.value} | `{edit.name.lower()}` |" not in FILES]
