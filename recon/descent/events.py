@@ -28,7 +28,8 @@ def _step(imu: ConditionedImu, start: float, end: float, sign: float, least: flo
     first, before, after, last = (
         -force.between(force.mean[:, :1], mark, mark + HALF_STEP)[:, 0] for mark in marks
     )
-    rise = sign * (after - before) / (np.abs(after) + np.abs(before) + 1e-9)
+    usual = 2.0 * np.median(np.abs(before)) + 1e-9  # in free fall, any flicker is a large share
+    rise = sign * (after - before) / np.maximum(np.abs(after) + np.abs(before), usual)
     rise -= np.median(rise)
     best = int(np.argmax(rise))
     if rise[best] < max(0.5 * least, CLEAR * float(np.median(np.abs(rise)))):

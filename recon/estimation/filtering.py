@@ -18,14 +18,15 @@ from recon.estimation.algebra import (
     times,
     transpose,
 )
-from recon.estimation.layout import FORCE, MOVED, POINT, TILT, Links
+from recon.estimation.curvature import curve, turn_covariance, turn_slopes
+from recon.estimation.layout import FORCE, MOVED, POINT, POSITION, TILT, Links, part, set_part
 from recon.estimation.measurements.catalogue import observe
 from recon.estimation.measurements.channel import TERMS
 from recon.estimation.model import move
 from recon.estimation.system import System
 from recon.estimation.tape import Tape
 from recon.estimation.unscented import SigmaPoints, unscented_move, unscented_observe
-from recon.vectors import Quaternion, compose, put, turn_by
+from recon.vectors import Quaternion, compose, put, stretch, turn_by
 from scenarios.constants import Array, Mask
 from scenarios.kernels import kernel
 
@@ -33,14 +34,19 @@ COMPLETED = -1
 
 
 @kernel
-def _on_the_state(links: Links, k: int, reading: Any, slopes: Array, state: Array, out: Array) -> float:
-    """h = G' slopes, and the reading's own terms. Returns what those terms add to the prediction."""
+def _on_the_state(links: Links, k: int, reading: Any, value: float, slopes: Array, state: Array, out: Array) -> float:
+    """h = G' slopes, and the reading's own terms. Returns the predicted `value` with those terms added.
+
+    A gain error multiplies the prediction, not the reading, whose noise would bias it. What it does to the other
+    slopes is left out: it is tiny, and would make an error that all sensors share seem observable.
+    """
     for link in range(len(links.row)):
         out[links.column[link]] += links.weight[k, link] * slopes[links.row[link]]
-    total = 0.0
+    total = value
     for n in range(TERMS):
-        out[reading["column"][n]] += reading["weight"][n]
-        total += reading["weight"][n] * state[reading["column"][n]]
+        weight = reading["weight"][n] * value ** reading["power"][n]
+        out[reading["column"][n]] += weight
+        total += weight * state[reading["column"][n]]
     return total
 
 
@@ -97,20 +103,23 @@ def run_filter(
     size, scales = len(state), links.weight[0, :MOVED]
     point, slopes, moved = np.empty(POINT), np.empty(POINT), np.empty(MOVED)
     gain, work, narrow_work = np.empty(size), np.empty((POINT, size)), np.empty((POINT, 1))
-    as_column = state.reshape((size, 1))
+    as_column, turning = state.reshape((size, 1)), np.empty((3, 3))
     m = 0
     for k in range(len(tape.reported)):
+        anchor = stretch(scales[POSITION], part(state, POSITION))
         while m < len(readings) and readings[m]["node"] == k:
             reading, h, cross = readings[m], tape.slopes[m], tape.cross[m]
             point_of(links, k, state, point)
             slopes.fill(0.0)
             if sigma_points is None:
-                predicted, scatter = observe(model.field, model.air, reading, attitude, point, slopes), 0.0
+                curve(anchor, point, turning)
+                value, scatter = observe(model.field, model.air, reading, attitude, point, slopes), 0.0
+                turn_slopes(turning, slopes)
             else:
                 gather(links, k, covariance, work)
                 point_covariance(links, k, work, sigma_points.covariance)
-                predicted, scatter = unscented_observe(sigma_points, model, reading, attitude, point, slopes)
-            innovation = reading["value"] - predicted - _on_the_state(links, k, reading, slopes, state, h)
+                value, scatter = unscented_observe(sigma_points, model, reading, anchor, attitude, point, slopes)
+            innovation = reading["value"] - _on_the_state(links, k, reading, value, slopes, state, h)
             times(covariance, h, cross)
             tape.own_variance[m] = reading["variance"] + scatter
             variance = inner(h, cross) + tape.own_variance[m]
@@ -129,15 +138,21 @@ def run_filter(
 
         point_of(links, k, state, point)
         _keep(links, k, state, attitude, covariance, point, tape)
+        if tape.reported[k] >= 0:
+            set_part(tape.anchor[tape.reported[k]], 0, anchor)
         jacobian, noise = tape.jacobian[k], tape.noise[k]
+        curve(anchor, point, turning)
         if sigma_points is None:
             attitude = move(model, k, attitude, point, moved, jacobian)
         else:
             gather(links, k, covariance, work)
             point_covariance(links, k, work, sigma_points.covariance)
+            turn_covariance(turning, sigma_points.covariance)
             attitude = unscented_move(
                 sigma_points, model, k, attitude, point, links.noise[k], moved, jacobian, noise
             )
+        for i in range(MOVED):
+            turn_slopes(turning, jacobian[i])
         _scale_step(scales, links.noise[k], jacobian, noise)
         for i in range(MOVED):
             state[i] = moved[i] / scales[i]

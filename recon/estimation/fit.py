@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recon.estimation.curvature import curve_all
+from recon.estimation.parameters import SCALES
 from recon.estimation.filtering import COMPLETED, run_filter
 from recon.estimation.smoothers import fraser_potter, rauch_tung_striebel
 from recon.estimation.system import Setup, System
@@ -49,11 +51,13 @@ def filtered(system: System, tape: Tape, estimated: Mask, gate: float, *, unscen
 
 
 def smoothed(system: System, tape: Tape, smoother: str) -> Estimates:
-    if smoother == "none":
-        return tape.estimates
+    """The finished estimates, in Cartesian axes."""
     out = Estimates(*(values.copy() for values in tape.estimates))
-    backward = rauch_tung_striebel if smoother == "rts" else fraser_potter
-    backward(system.links, system.blocks, system.readings["node"].copy(), tape, out)
+    if smoother != "none":
+        backward = rauch_tung_striebel if smoother == "rts" else fraser_potter
+        backward(system.links, system.blocks, system.readings["node"].copy(), tape, out)
+    curve_all(tape.anchor, out.point, out.covariance)
+    curve_all(tape.anchor[tape.reported[tape.kept >= 0]] / SCALES[0], out.whole_state, out.whole_covariance)
     return out
 
 

@@ -23,6 +23,7 @@ class Tape(NamedTuple):
     reported: Indices  # for each node, its row in the estimates, or -1
     kept: Indices  # likewise for the whole state
     estimates: Estimates
+    anchor: Array  # for each reported node, the predicted position, from which the estimates' is measured
     gathered: Array  # for each reported node, the covariance of the point with the state
     jacobian: Array  # for each step
     noise: Array  # what it adds to the covariance of the carried values
@@ -59,6 +60,7 @@ def blank_tape(system: System, reported: Indices, kept: Indices, width: int) -> 
         _rows(steps, reported),
         _rows(steps, kept),
         estimates,
+        np.zeros((count, 3)),
         np.zeros((count, width, size)),
         np.zeros((steps, MOVED, POINT)),
         np.zeros((steps, MOVED, MOVED)),

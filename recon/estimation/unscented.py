@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from recon.estimation.curvature import curve
 from recon.estimation.layout import FORCE, MOVED, POINT, TILT, set_part
 from recon.estimation.measurements.catalogue import observe
 from recon.estimation.model import Model, move
@@ -136,15 +137,18 @@ def unscented_move(
 
 @kernel
 def unscented_observe(
-    work: SigmaPoints, model: Model, reading: Any, attitude: Quaternion, point: Array, slopes: Array
+    work: SigmaPoints, model: Model, reading: Any, anchor: Vector, attitude: Quaternion, point: Array, slopes: Array
 ) -> tuple[float, float]:
     """As `observe`, for a point of covariance `work.covariance`. Also returns the scatter."""
     _factor(work.covariance, work.root)
-    centre = observe(model.field, model.air, reading, attitude, point, slopes[:0])
+    _place(work, point, 0, 0.0)
+    curve(anchor, work.point, work.root[:0])
+    centre = observe(model.field, model.air, reading, attitude, work.point, slopes[:0])
     for pair in range(POINT):
         if work.root[pair, pair] > 0.0:
             for side in (1.0, -1.0):
                 _place(work, point, pair, side)
+                curve(anchor, work.point, work.root[:0])
                 value = observe(model.field, model.air, reading, attitude, work.point, slopes[:0])
                 _note(work, pair, side, 0, value - centre)
     return centre + _line(work, 0, slopes), _scatter(work, 0, 0)

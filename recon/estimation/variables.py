@@ -25,7 +25,10 @@ def _labels(dim: str, names: list[str], long_name: str) -> xr.Variable:
 
 
 def speed_sigma(velocity: Array, covariance: Array) -> Array:
-    """The rms of the speed's error. Near a standstill, an error across the velocity only adds to the speed."""
+    """The rms of the speed's error. Near a standstill, an error across the velocity only adds to the speed.
+
+    The rms then depends on the true velocity, whose squares are on average the estimate's less their variances.
+    """
     speed = np.maximum(np.linalg.norm(velocity, axis=1), 1e-30)
     variance = np.einsum("ki,kij,kj->k", velocity, covariance, velocity) / speed**2
     total = np.einsum("kii->k", covariance)
@@ -36,8 +39,10 @@ def speed_sigma(velocity: Array, covariance: Array) -> Array:
             np.array(list(product(values, repeat=3))) for values in (places, weights / weights.sum())
         )
         values, vectors = np.linalg.eigh(covariance[rows])
-        true = velocity[rows, :, None] + (vectors * np.sqrt(np.maximum(values, 0.0))[:, None]) @ grid.T
-        variance[rows] = (np.linalg.norm(true, axis=1) - speed[rows, None]) ** 2 @ weights.prod(axis=1)
+        values = np.maximum(values, 0.0)
+        true = np.sqrt(np.maximum(np.einsum("ki,kij->kj", velocity[rows], vectors) ** 2 - values, 0.0))
+        found = np.linalg.norm(true[:, None] + np.sqrt(values)[:, None] * grid, axis=2)
+        variance[rows] = (found - np.linalg.norm(true, axis=1, keepdims=True)) ** 2 @ weights.prod(axis=1)
     return np.asarray(np.sqrt(variance))
 
 

@@ -37,6 +37,7 @@ READING = np.dtype(
         ("geometry", "f8", GEOMETRY),
         ("column", np.intp, TERMS),
         ("weight", "f8", TERMS),
+        ("power", np.intp, TERMS),
     ]
 )
 
@@ -77,6 +78,7 @@ def readings_of(setting: Setting, channels: list[Channel]) -> Records:
         rows = np.zeros(len(channel.time), READING)
         rows["node"], rows["channel"] = setting.nodes.index(channel.time), number
         rows["function"], rows["value"], rows["variance"] = channel.function, channel.value, channel.sigma**2
+        rows["power"] = channel.powers
         if channel.geometry is not None:
             rows["geometry"][:, : channel.geometry.shape[1]] = channel.geometry
         for n, (parameter, weight) in enumerate(channel.terms(setting, channel)):

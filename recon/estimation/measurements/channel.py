@@ -46,6 +46,7 @@ class Channel:
     function: int
     geometry: Array | None = None  # a row for each time
     terms: Callable[[Setting, "Channel"], list[Term]] = lambda setting, channel: []
+    powers: tuple[int, ...] = (0,) * TERMS  # each term is multiplied by this power of the function's value
 
     @property
     def label(self) -> str:

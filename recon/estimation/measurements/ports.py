@@ -17,6 +17,8 @@ from scenarios.constants import Array
 from scenarios.kernels import kernel
 from scenarios.schema.sensors import PressurePorts
 
+POWERS = (0, 1, 2, 0)  # of the pressure, in a port's bias, scale, nonlinearity and drift
+
 
 @kernel
 def port_pressure(
@@ -40,8 +42,8 @@ def _terms(ports: ConditionedPorts, port: int, setting: Setting, channel: Channe
     sheet = ports.sheet
     errors = (
         ("bias", "Pa", float(ports.zero_sigma[port]), 1.0),
-        ("scale", "1", sheet.scale_factor, channel.value),
-        ("nonlinearity", "1/Pa", sheet.nonlinearity_per_pa, channel.value**2),
+        ("scale", "1", sheet.scale_factor, 1.0),
+        ("nonlinearity", "1/Pa", sheet.nonlinearity_per_pa, 1.0),
         ("drift", "Pa/s", sheet.thermal_drift_pa_s, np.maximum(channel.time, 0.0)),
     )
     return [
@@ -68,7 +70,7 @@ def channels(problem: Problem) -> list[Channel]:
             tagged = samples.time + (middle - port) * sheet.skew_s
             value = ports.signal.at(tagged)[0][:, port] - ports.zero[port]
             geometry, terms = np.full((len(time), 1), float(port)), partial(_terms, ports, port)
-            channel = Channel(name, f"port_{port + 1}", "Pa", time, value, ports.noise, PORT, geometry, terms)
+            channel = Channel(name, f"port_{port + 1}", "Pa", time, value, ports.noise, PORT, geometry, terms, POWERS)
             first, last = ports.signal.span[port]
             found.append(channel.where(samples.good[:, port] & (tagged >= first) & (tagged <= last)))
     return found
