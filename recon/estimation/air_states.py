@@ -117,8 +117,11 @@ def add_air(
     level = potential(problem.field, flow.path.position.value)
     table["extra_fall"][steps] = np.diff(column_along(scenario, flow).depth.value + level)
 
-    aero, ports = problem.capsule.table, load_port_table(scenario, sheet)
-    tables = (
-        Table(*(np.array(part, order="C") for part in parts)) for parts in (aero, (*ports.axes, ports.values))
+    ports = load_port_table(scenario, sheet)
+    aero, on_shield = (
+        Table(*(np.array(part, order="C") for part in parts))
+        for parts in (problem.capsule.table, (*ports.axes, ports.values))
     )
-    return AirStates(AirModel(table, scenario.planet.specific_heat_ratio, *tables, ports.bearings), rows, air)
+    return AirStates(
+        AirModel(table, scenario.planet.specific_heat_ratio, aero, on_shield, ports.bearings), rows, air
+    )

@@ -39,7 +39,7 @@ def _without_jumps(flow: Flow, anchor: int) -> Flow:
 
 def _from_the_state(setup: Setup, navigation: Navigation, flow: Flow) -> Solution:
     assert setup.air is not None
-    assert flow.path.planet_from_body is not None
+    assert navigation.path.planet_from_body is not None
     rows = slice(*np.searchsorted(setup.reported, [setup.air.rows.start, setup.air.rows.stop]).tolist())
     point, flow = navigation.point[rows], flow[rows]
     width, attitudes = point.value.shape[1], navigation.path.planet_from_body.as_quat(scalar_first=True)

@@ -34,7 +34,9 @@ COMPLETED = -1
 
 
 @kernel
-def _on_the_state(links: Links, k: int, reading: Any, value: float, slopes: Array, state: Array, out: Array) -> float:
+def _on_the_state(
+    links: Links, k: int, reading: Any, value: float, slopes: Array, state: Array, out: Array
+) -> float:
     """h = G' slopes, and the reading's own terms. Returns the predicted `value` with those terms added.
 
     A gain error multiplies the prediction, not the reading, whose noise would bias it. What it does to the other
@@ -118,7 +120,9 @@ def run_filter(
             else:
                 gather(links, k, covariance, work)
                 point_covariance(links, k, work, sigma_points.covariance)
-                value, scatter = unscented_observe(sigma_points, model, reading, anchor, attitude, point, slopes)
+                value, scatter = unscented_observe(
+                    sigma_points, model, reading, anchor, attitude, point, slopes
+                )
             innovation = reading["value"] - _on_the_state(links, k, reading, value, slopes, state, h)
             times(covariance, h, cross)
             tape.own_variance[m] = reading["variance"] + scatter

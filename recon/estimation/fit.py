@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from recon.estimation.curvature import curve_all
-from recon.estimation.parameters import SCALES
 from recon.estimation.filtering import COMPLETED, run_filter
+from recon.estimation.parameters import SCALES
 from recon.estimation.smoothers import fraser_potter, rauch_tung_striebel
 from recon.estimation.system import Setup, System
 from recon.estimation.tape import Estimates, Tape, blank_tape

@@ -1,6 +1,7 @@
 """The IMUs as a filter's inputs: how several are weighted, and their errors as parameters."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -62,12 +63,9 @@ def held(signal: Signal, until: float) -> Signal:
     last = signal.mean[signal.centre >= min(signal.edges[-1] - 0.05, signal.centre[-1])].mean(axis=0)
     doubt = np.sqrt(np.mean((signal.mean[recent] - last) ** 2, axis=0))
     added = {"mean": last, "noise": doubt**2 * width, "memory": np.full(3, width), "guessed": doubt}
-    return replace(
-        signal,
-        edges=np.append(signal.edges, until),
-        span=np.where(signal.span == signal.edges[-1], until, signal.span),
-        **{key: np.vstack([getattr(signal, key), row]) for key, row in added.items()},
-    )
+    longer: dict[str, Any] = {key: np.vstack([getattr(signal, key), row]) for key, row in added.items()}
+    span = np.where(signal.span == signal.edges[-1], until, signal.span)
+    return replace(signal, edges=np.append(signal.edges, until), span=span, **longer)
 
 
 def over_steps(signal: Signal, values: Array, nodes: Nodes) -> Array:

@@ -78,7 +78,7 @@ class Parameters:
         covariance = np.diag(1.0 * (np.arange(self.size) >= MOVED))
         for columns, block in self._known:
             covariance[np.ix_(columns, columns)] = block
-        return covariance
+        return np.asarray(covariance)
 
     def estimated(self) -> Mask:
         """False for the states of considered parameters."""

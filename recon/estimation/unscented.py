@@ -137,7 +137,13 @@ def unscented_move(
 
 @kernel
 def unscented_observe(
-    work: SigmaPoints, model: Model, reading: Any, anchor: Vector, attitude: Quaternion, point: Array, slopes: Array
+    work: SigmaPoints,
+    model: Model,
+    reading: Any,
+    anchor: Vector,
+    attitude: Quaternion,
+    point: Array,
+    slopes: Array,
 ) -> tuple[float, float]:
     """As `observe`, for a point of covariance `work.covariance`. Also returns the scatter."""
     _factor(work.covariance, work.root)

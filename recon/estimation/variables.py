@@ -64,7 +64,8 @@ def wind_variables(setup: Setup, navigation: Navigation) -> Variables:
     if (wind := navigation.wind) is None:
         return {}
     scenario, position = setup.problem.scenario, navigation.path.position.value
-    forecast, variables = mean_wind(scenario, position), {}
+    forecast = mean_wind(scenario, position)
+    variables: Variables = {}
     doubt = prior_sigma(scenario, np.linalg.norm(position, axis=1) - setup.problem.field.site_radius)
     for name, way in zip(("wind_north", "wind_east"), north_east_up(position), strict=False):
         part, long_name = wind.dot(way), VARIABLES[name][1]

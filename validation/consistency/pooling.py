@@ -96,7 +96,7 @@ def pooled(tallies: Iterable[Iterable[Entry]]) -> pd.DataFrame:
     sums: dict[tuple[str, str, str], Sums] = {}
     for entries in tallies:
         for entry in entries:
-            sums.setdefault(entry[:3], Sums(entry.freedom)).add(entry.count, entry.count * entry.mean)
+            sums.setdefault(entry[:3], Sums(entry.freedom)).add(entry.samples, entry.samples * entry.mean)
     order = [NEES, NIS, WHITENESS, RATIO, *SHARES]
     subjects = list(dict.fromkeys(key[:2] for key in sums))
     keys = sorted(sums, key=lambda key: (order.index(key[0]), subjects.index(key[:2])))

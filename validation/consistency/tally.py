@@ -19,7 +19,7 @@ BAND, TOP = 20e3, 100e3  # m
 
 
 class Entry(NamedTuple):
-    """`mean` of `count` independent samples, of `freedom` degrees of freedom each.
+    """The `mean` of independent `samples`, of `freedom` degrees of freedom each.
 
     A flight's errors are alike from one time to the next, so their mean over any span counts as one sample. A
     filter's innovations are independent, so each counts.
@@ -29,7 +29,7 @@ class Entry(NamedTuple):
     subject: str
     span: str
     mean: float
-    count: int = 1
+    samples: int = 1
     freedom: int = 1
 
 

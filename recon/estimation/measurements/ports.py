@@ -70,7 +70,9 @@ def channels(problem: Problem) -> list[Channel]:
             tagged = samples.time + (middle - port) * sheet.skew_s
             value = ports.signal.at(tagged)[0][:, port] - ports.zero[port]
             geometry, terms = np.full((len(time), 1), float(port)), partial(_terms, ports, port)
-            channel = Channel(name, f"port_{port + 1}", "Pa", time, value, ports.noise, PORT, geometry, terms, POWERS)
+            channel = Channel(
+                name, f"port_{port + 1}", "Pa", time, value, ports.noise, PORT, geometry, terms, POWERS
+            )
             first, last = ports.signal.span[port]
             found.append(channel.where(samples.good[:, port] & (tagged >= first) & (tagged <= last)))
     return found

@@ -33,7 +33,7 @@ def log_surface_pressure(
             slopes[column] *= fall * own / warmth**2
         slopes[PRESSURE] += (1.0 - fall * own / warmth**2) / pressure
         set_part(slopes, POSITION, stretch(field.gm / radius**3 / warmth, part(point, POSITION)))
-    return math.log(pressure) + fall / warmth
+    return float(math.log(pressure) + fall / warmth)
 
 
 def _terms(setting: Setting, channel: Channel) -> list[Term]:
