@@ -64,10 +64,11 @@ def flight_events(
 ) -> dict[str, Event]:
     """Each segment's start: as reported, as a timer sets it, as the data show, or as its trigger is met."""
     events, before, earliest = {"entry": Event(0.0, 0.0, "reported")}, Event(0.0, 0.0, "reported"), math.inf
+    end = np.array([known["touchdown"].time if "touchdown" in known else time[-1]])  # timers run until then
     for name, segment in scenario.sequence().items():
         event = known.get(name)
         if event is None:
-            event = inferred(segment, before, time, conditions)
+            event = inferred(segment, before, time, conditions) or inferred(segment, before, end, {})
             timed = segment.start_delay_s is not None or segment.start_time_s is not None
             if not timed and not imu.sparse and math.isfinite(earliest):
                 event = _detected(imu, segment, earliest, event) or event

@@ -7,7 +7,13 @@ import numpy as np
 from recon.airdata.flow import Air, Angles, Flow, Solution
 from recon.airdata.ports.atmosphere import Atmosphere, atmosphere_along, smoothing_loss
 from recon.airdata.ports.calibration import Calibration, calibrated, uncalibrated
-from recon.airdata.ports.health import FEWEST_PORTS, disagreeing_ports, first_guess, silent_ports
+from recon.airdata.ports.health import (
+    FEWEST_PORTS,
+    LOST_SECONDS,
+    disagreeing_ports,
+    first_guess,
+    silent_ports,
+)
 from recon.airdata.ports.model import ALPHA, BETA, DYNAMIC, STATIC, MachAid, PortFit, PortModel, fit_ports
 from recon.airdata.sensed import swing_half_width
 from recon.conditioning.ports import ConditionedPorts, condition_ports
@@ -116,6 +122,11 @@ def solve_by_pressure(problem: Problem, flow: Flow, deceleration: Array) -> Port
     ports = condition_ports(scenario, problem.record, coast_end(scenario, problem.start), end)
     half_width = swing_half_width(problem.capsule, deceleration)
     rows, pressure, variance = _usable_rows(ports, flow, end, half_width)
+    if (last := flow.time[rows.stop - 1]) < min(end, flow.time[-1]) - LOST_SECONDS:
+        problem.notes.append(
+            f"Most of the ports stop reading at {last:.1f} s, so the measured atmosphere ends there. "
+            "'inertial' measures it down to the parachute."
+        )
     noise = np.sqrt(np.median(variance, axis=1)) / np.abs(np.median(pressure, axis=1))
     atmosphere = atmosphere_along(problem, flow, rows, noise)
     flow, variance = flow[rows], variance + (MODEL_FLOOR * pressure) ** 2

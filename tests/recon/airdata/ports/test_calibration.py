@@ -1,0 +1,63 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from recon.airdata.ports.calibration import calibrated, uncalibrated, unseen_errors
+from recon.airdata.ports.model import DYNAMIC, MachAid, fit_ports
+
+SCALE, NONLINEARITY = 1, 2
+
+
+def solved(pulse, readings):
+    ports = SimpleNamespace(sheet=pulse.sheet, zero_sigma=np.full(7, 1.0))
+    calibration = uncalibrated(ports, np.arange(7), pulse.time, readings)
+    aid, variance = MachAid(pulse.share, np.ones(len(readings))), np.full(readings.shape, 4.0)
+    fits = []
+    for _ in range(3):
+        fits.append(fit_ports(pulse.model, pulse.state, readings - calibration.correction, variance, aid))
+        calibration = calibrated(calibration, fits[-1], pulse.time, readings, 0.25 * variance)
+    return calibration, fits[0], fits[-1]
+
+
+def miscalibrated(pulse, seed):
+    """Readings, and their errors in data-sheet sigmas."""
+    random, sheet, true = np.random.default_rng(seed), pulse.sheet, pulse.pressure
+    bias, scale, bend, drift = drawn = random.normal(size=(4, 7))
+    readings = true * (1.0 + scale * sheet.scale_factor + bend * sheet.nonlinearity_per_pa * true) + bias
+    readings += np.outer(pulse.time, drift * sheet.thermal_drift_pa_s)
+    return readings + random.normal(0.0, 2.0, true.shape), drawn.T
+
+
+def test_calibration_brings_the_residuals_down_to_the_noise(pulse):
+    """Three of the seven pressures' degrees of freedom go to the state, and the Mach number gives the fourth."""
+    _, first, last = solved(pulse, miscalibrated(pulse, 0)[0])
+    assert first.residuals[:, :-1].std() > 8.0
+    assert last.residuals[:, :-1].std() == pytest.approx(2.0 * np.sqrt(4.0 / 7.0), rel=0.1)
+
+
+def test_port_errors_are_recovered_within_their_sigmas_and_without_bias(pulse):
+    ratios, left = [], []
+    for seed in range(30):
+        readings, drawn = miscalibrated(pulse, seed)
+        calibration, _, fit = solved(pulse, readings)
+        ratios.append((calibration.mean - drawn) / np.linalg.norm(calibration.root, axis=0))
+        left.append(calibration.mean[:, [SCALE, NONLINEARITY]].mean())
+    assert np.sqrt(np.mean(np.square(ratios), axis=(0, 1))) == pytest.approx(1.0, abs=0.25)
+    assert abs(np.mean(left)) < 0.1  # a common gain cannot be seen, so none may be found
+
+
+def test_a_gain_common_to_all_ports_passes_as_dynamic_pressure_and_stays_in_the_sigma(pulse):
+    calibration, _, fit = solved(pulse, 1.001 * pulse.pressure)
+    assert np.abs(calibration.mean).max() < 0.02
+    assert fit.state[:, DYNAMIC] == pytest.approx(1.001 * pulse.state[:, DYNAMIC], rel=1e-4)
+    assert np.linalg.norm(calibration.root[..., SCALE].sum(axis=1)) == pytest.approx(np.sqrt(7.0), rel=0.01)
+    sigma = np.linalg.norm(calibration.state_modes(fit)[..., DYNAMIC], axis=0) / fit.state[:, DYNAMIC]
+    assert sigma.min() > 0.95 * pulse.sheet.scale_factor / np.sqrt(7.0)
+
+
+def test_opposite_gains_of_the_side_ports_are_named_as_unseen_sideslip(pulse):
+    calibration, _, fit = solved(pulse, pulse.pressure)
+    words = unseen_errors(calibration, fit, np.arange(7))["beta"]
+    assert {words.split(f"port {port} scale factor ")[1][0] for port in (6, 7)} == {"+", "-"}
+    assert "port 4" not in words

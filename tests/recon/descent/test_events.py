@@ -1,0 +1,30 @@
+import numpy as np
+import pytest
+
+from recon.descent.events import peak_deceleration
+from recon.uncertain import constant_error
+
+
+@pytest.mark.parametrize(
+    ("name", "method"), [("phoenix", "inertial"), ("msl", "inertial"), ("pathfinder", "drag")]
+)
+def test_each_event_is_found_within_its_sigma(flight, name, method):
+    case = flight(name)
+    for event in case.truth.event.values[1:-1]:
+        found = case.estimate(method).sel(event=event)
+        assert abs(found.event_time.item() - case.event(event)) < 4.0 * found.event_time_sigma.item(), event
+
+
+def test_a_release_is_seen_in_the_data_even_where_the_scenario_expects_it_elsewhere(flight):
+    case = flight("msl").believing({"segments.backshell.start_height_m": 4000.0})
+    found = case.estimate("inertial").sel(event="backshell")
+    assert found.event_basis.item() == "detected"
+    assert found.event_time.item() == pytest.approx(case.event("backshell"), abs=0.1)
+
+
+def test_the_peak_is_the_entrys_and_as_vague_as_the_noise_makes_it():
+    """Within 2 sigma of the top of 100 - t^2 lie the times up to sqrt(2 sigma), whose rms is that over sqrt 3."""
+    time = np.arange(-5.0, 8.0, 0.01)
+    deceleration = constant_error("accelerometer noise, x", np.full(len(time), 1.5)) + (100.0 - time**2)
+    peak = peak_deceleration(time, deceleration + 200.0 * (time > 6.0), 5.0)
+    assert (peak.time, peak.sigma) == pytest.approx((0.0, 1.0), abs=0.01)
