@@ -18,9 +18,11 @@ from scenarios.aero.table import (
     load_table,
     rarefaction,
 )
-from scenarios.constants import Array
+from scenarios.constants import GAS_CONSTANT, Array
 
 TYPICAL_MACH, CONTINUUM, SMALL_ANGLE = 20.0, 1e-5, math.radians(2.0)  # where one value stands for the entry
+ROUGH_SOUND_SPEED = 220.0  # m/s
+NEGLECTED = "neglected lift and angle of attack"
 
 
 def tabulated(
@@ -108,10 +110,42 @@ class Capsule:
         value = np.cos(angle) + self.typical(NORMAL, angle) / self.typical(AXIAL, angle) * np.sin(angle)
         return chain(value, ((2.0 * slope - 1.0) * np.sin(angle), alpha))
 
-    def assumed_alpha(self, speed: Array) -> Uncertain:
-        """The total angle of attack where nothing measures it. Its error changes as the vehicle slows."""
-        settings = self.scenario.reconstruction
-        sigma = math.radians(settings.assumed_alpha_sigma_deg)
-        return smooth_error("assumed angle of attack", sigma, np.log(speed), 6) + math.radians(
-            settings.assumed_alpha_deg
+    @cached_property
+    def trim(self) -> float:
+        """The total angle of attack at which the moment about the offset centre of mass vanishes."""
+        vehicle, angles = self.scenario.vehicle, np.radians(np.arange(46.0))
+        x, y, z = vehicle.centre_of_mass_m
+        restoring = x * self.typical(NORMAL, angles) - vehicle.diameter_m * self.typical(MOMENT, angles)
+        offsets = np.maximum.accumulate(restoring / np.maximum(self.typical(AXIAL, angles), 1e-6))
+        return float(np.interp(math.hypot(y, z), offsets, angles)) if (y or z) and offsets[-1] > 0.0 else 0.0
+
+    def lift_over_normal(
+        self, alpha: Array | float, mach: Array | float = TYPICAL_MACH, knudsen: Array | float = CONTINUUM
+    ) -> Array:
+        """The axial force, tilted by the angle of attack, gives far more lift than the normal force takes."""
+        angle = np.clip(alpha, SMALL_ANGLE, 0.25 * math.pi)
+        axial, normal = (coefficient(self.table, column, mach, knudsen, angle) for column in (AXIAL, NORMAL))
+        return np.asarray(np.tan(angle) * axial / np.maximum(normal, 1e-4) - 1.0)
+
+    def rough_condition(self, airspeed: Array, deceleration: Array) -> tuple[Array, Array]:
+        """Mach and Knudsen number, before the air is solved for."""
+        vehicle, planet = self.scenario.vehicle, self.scenario.planet
+        loading = vehicle.mass_kg / (vehicle.reference_area_m2 * self.typical(AXIAL))
+        density = 2.0 * loading * np.maximum(deceleration, 1e-9) / airspeed**2
+        per_kg = GAS_CONSTANT / planet.molar_mass(np.zeros(1))
+        return airspeed / ROUGH_SOUND_SPEED, planet.free_path_constant / (
+            density * per_kg * vehicle.diameter_m
         )
+
+    def assumed_alpha(self, speed: Array, shown: Array | None = None) -> Uncertain:
+        """The total angle of attack of a method that does not measure it: the scenario's, or the trim.
+
+        Its error changes as the vehicle slows. If the record has `shown` the angle, the error is known in
+        size. Forces go with the angle's square, so it is the difference of the squares that counts.
+        """
+        settings = self.scenario.reconstruction
+        angle = max(math.radians(settings.assumed_alpha_deg), self.trim)
+        if shown is not None and angle:
+            return constant_error(NEGLECTED, (shown**2 - angle**2) / (2.0 * angle)) + angle
+        sigma = math.radians(settings.assumed_alpha_sigma_deg)
+        return smooth_error("assumed angle of attack", sigma, np.log(speed), 6) + angle

@@ -8,7 +8,7 @@ import numpy as np
 from recon.airdata.flow import Air, Angles, Flow, Solution, air_from, trigger_conditions
 from recon.airdata.hydrostatic import Column, column_along, hydrostatic_pressure
 from recon.airdata.ratios import Ratios
-from recon.capsule import Capsule, tabulated
+from recon.capsule import ROUGH_SOUND_SPEED, Capsule, tabulated
 from recon.conditioning.events import Event
 from recon.timeline import body_at, timeline
 from recon.uncertain import Uncertain, chain
@@ -19,7 +19,6 @@ from scenarios.constants import Array, Mask
 WEAKEST = 5.0  # the profile starts where the signal stays above this many sigmas
 TOLERANCE, MOST_ITERATIONS = 1e-6, 40
 ERROR_PASSES = 2  # each takes the errors' feedback through the table one order further; it is a tenth or less
-FIRST_SOUND_SPEED = 220.0  # m/s, only to start the iteration
 
 
 def measurable(signal: Uncertain, what: str) -> slice:
@@ -61,9 +60,10 @@ class DragProblem:
         """The outer loop. Its values converge first, and then the errors are taken through it."""
         scenario, flow = self.capsule.scenario, self.flow
         column, noise = column_along(scenario, flow), self.deceleration.sigma / self.deceleration.value
-        alpha = flow.angles.total if flow.angles else self.capsule.assumed_alpha(flow.airspeed.value)
+        alpha = flow.angles.total if flow.angles else flow.path.alpha
+        alpha = alpha or self.capsule.assumed_alpha(flow.airspeed.value)
         ones = Uncertain(np.ones(len(flow.time)))
-        air = Air(ones, ones, ones, ones * np.inf, flow.airspeed.exact / FIRST_SOUND_SPEED, ones * 1e-5)
+        air = Air(ones, ones, ones, ones * np.inf, flow.airspeed.exact / ROUGH_SOUND_SPEED, ones * 1e-5)
         for _ in range(MOST_ITERATIONS):
             before, air = air, self._improve(air, column.exact, noise, alpha.exact, errors=False)[0]
             unsettled = np.abs(air.density.value / before.density.value - 1.0) > TOLERANCE

@@ -39,6 +39,18 @@ def _unfollowed_swing(imu: ConditionedImu, capsule: Capsule, time: Array, decele
     return np.asarray(lost * capsule.pitch_frequency(deceleration) ** 2 * angle * arm)
 
 
+def _canopy_swing(imu: ConditionedImu, scenario: Scenario, deceleration: Array) -> Array:
+    """What the pendulum under a canopy adds through the lever arm, if no gyro measures it."""
+    canopy = next((segment.canopy for segment in scenario.sequence().values() if segment.canopy), None)
+    if canopy is None or imu.follows_swing:
+        return np.zeros(len(deceleration))
+    vehicle, (x, y, z) = scenario.vehicle, imu.sheet.accelerometer.lever_arms[0]
+    stiffness = vehicle.mass_kg * np.abs(deceleration) * canopy.normal_slope * canopy.distance_m
+    inertia = vehicle.inertia_kg_m2[1] + canopy.swinging_mass_kg * canopy.distance_m**2
+    swing = math.radians(canopy.swing_deg)
+    return np.asarray(stiffness / inertia * swing * math.hypot(swing * x, y / 2.0**0.5, z / 2.0**0.5))
+
+
 def _releases_in_entry(scenario: Scenario) -> bool:
     return next(iter(scenario.sequence()), None) not in (None, parachute_name(scenario))
 
@@ -62,7 +74,8 @@ def axial_deceleration(imu: ConditionedImu, capsule: Capsule, flow: Flow) -> Unc
     )
     step[entry & (step**2 < ABRUPT_SIGMAS**2 * (variance + smooth_loss**2))] = 0.0
     near = np.where(entry, maximum_filter1d(step * entry, 3), maximum_filter1d(step, 3))
-    variance += near**2 + np.where(entry, smooth_loss, force.guessed[force.row(time), 0]) ** 2
+    in_descent = np.hypot(force.guessed[force.row(time), 0], _canopy_swing(imu, capsule.scenario, value))
+    variance += near**2 + np.where(entry, smooth_loss, in_descent) ** 2
     noise = noise_modes(force, 0, time, half_width, variance, "accelerometer noise, x")
     return -(noise + value + _systematic(imu, time, value, 0))
 

@@ -9,6 +9,7 @@ from scenarios.constants import Array, Indices, Mask
 
 BLOCKS = 3  # means on each side of a gap, through which its curve is fitted
 TRIALS = np.array([-2, -1, 1, 2])  # places beside a gap where the same bridge is tried on known data
+STEP_SHARE = 0.25  # of the signal: a change this large across a gain transient is a step
 PROBES = (np.arange(5) + 0.5) / 5.0
 
 
@@ -53,10 +54,14 @@ class Flanks:
 def _trial_misses(
     flanks: Flanks, place: Indices, length: Indices, block: Indices, sides: Mask
 ) -> tuple[Array, Array]:
-    """Rms error of a bridge's mean, and of its single values, when it is laid over good data nearby."""
+    """Rms error of a bridge's mean, and of its single values, when it is laid over good data nearby.
+
+    A bridge that hangs on the data after its gap is tried only just there.
+    """
     count = len(flanks.time)
+    trials = np.where(sides[:, :1], TRIALS, 1).ravel()
     length = np.repeat(np.minimum(length, max(count // 3, 1)), len(TRIALS))
-    shift = np.tile(TRIALS, len(place)) * (length + 1) - length // 2
+    shift = trials * (length + 1) - length // 2
     left = np.clip(np.repeat(place, len(TRIALS)) + shift, 2, count - length - 2)
     fit = flanks.fit(
         left, left + length, np.repeat(block, len(TRIALS)), np.repeat(sides, len(TRIALS), axis=0)
@@ -71,20 +76,29 @@ def _trial_misses(
     )
 
 
-def _hidden_step(flanks: Flanks, place: Indices, block: Indices) -> Array:
-    """The change across each gap that the slopes on its two sides do not explain."""
+def _hidden_step(flanks: Flanks, place: Indices, block: Indices) -> tuple[Array, Array]:
+    """The change across each gap that its sides' slopes do not explain, and any jump to a new level."""
     count = len(flanks.time)
     start = np.clip(place[:, None] + block[:, None] * np.array([-BLOCKS, -1, 0, BLOCKS - 1]), 0, count - 1)
     stop = np.minimum(start + block[:, None], count)
-    took, change = (np.diff(flanks.mean(of, start, stop), axis=1) for of in (flanks.time, flanks.values))
+    level = flanks.mean(flanks.values, start, stop)
+    took, change = np.diff(flanks.mean(flanks.time, start, stop), axis=1), np.diff(level, axis=1)
     slope = (change[:, 0] + change[:, 2]) / np.maximum(took[:, 0] + took[:, 2], 1e-9)
-    return np.asarray(np.minimum(np.abs(change[:, 1]), np.abs(change[:, 1] - slope * took[:, 1])))
+    step = np.minimum(np.abs(change[:, 1]), np.abs(change[:, 1] - slope * took[:, 1]))
+    jump = np.abs(level[:, 2] - level[:, 0])  # the last samples before the gap may be past the step
+    settled = np.abs(change[:, 2]) * took[:, 1] < STEP_SHARE * jump * took[:, 2]
+    return step, jump * (settled & (jump > STEP_SHARE * np.abs(level).max(axis=1)))
 
 
-def bridge(time: Array, values: Array, good: Mask, knee: float | None) -> tuple[Array, Array, Array]:
+def bridge(
+    time: Array, values: Array, good: Mask, knee: float | None, switched: Mask | None = None
+) -> tuple[Array, Array, Array]:
     """One channel with its bad samples replaced, each one's sigma, and how many samples share its error.
 
     Needs 8 good samples. The sigma is measured, not assumed: see `_trial_misses`.
+
+    `switched` marks gain transients. A step across one is what made the range switch, so it came at the
+    gap's start, and the gap is filled from the data after it.
     """
     filled, sigma, shared = values.copy(), np.zeros(len(time)), np.ones(len(time))
     start, stop = runs(~good)
@@ -94,12 +108,19 @@ def bridge(time: Array, values: Array, good: Mask, knee: float | None) -> tuple[
     place = np.cumsum(good, dtype=np.intp)[start]
     block = (length + 7) // 8
     sides = np.column_stack([start > 0, stop < len(time)])
+    step, jump = _hidden_step(flanks, place, block)
+    settling = np.append(0, np.cumsum(np.zeros_like(good) if switched is None else switched))
+    # One sample of the gap may be the step itself, clipped in the old range.
+    jump *= (settling[stop] - settling[start] >= np.maximum(length - 1, 1)) & sides[:, 1] & (knee is None)
+    sides[jump > 0.0, 0] = False
     gap = np.repeat(np.arange(len(start)), length)
     filled[~good] = flanks.curve(flanks.fit(place, place, block, sides), gap, time[~good])
     of_mean, of_each = _trial_misses(flanks, place, length, block, sides)
     if knee is None:  # a step may lie anywhere in the gap, and a line misses it by this much
-        step = _hidden_step(flanks, place, block) * sides.all(axis=1)
+        step = step * sides.all(axis=1)
         of_mean, of_each = np.maximum(of_mean, step / 12.0**0.5), np.maximum(of_each, step / 6.0**0.5)
+    timing = jump / np.sqrt(12.0 * length)  # the step's place between two samples
+    of_mean, of_each = np.hypot(of_mean, timing / np.sqrt(length)), np.hypot(of_each, timing)
     sigma[~good] = of_each[gap] * flanks.size(filled[~good])
     shared[~good] = np.maximum(length * np.minimum(of_mean / np.maximum(of_each, 1e-300), 1.0) ** 2, 1.0)[gap]
     return filled, sigma, shared

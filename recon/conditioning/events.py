@@ -1,12 +1,14 @@
 """Finding the parachute's mortar in the axial deceleration."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 from scipy.ndimage import median_filter, minimum_filter1d
 
-from recon.conditioning.samples import SPARSE, Samples
+from recon.conditioning.samples import SPARSE, Samples, runs
+from recon.conditioning.signal import Signal
+from scenarios import Scenario
 from scenarios.constants import Array, Mask
 
 BIN = 0.1  # s
@@ -99,3 +101,25 @@ def find_mortar(samples: Samples) -> Event | None:
         quiet = np.flatnonzero(level[:row] <= 1.05 * recent[row])[-1]
         return _kick(time, deceleration, edges[row], smear) or Event(float(edges[quiet]), 0.5, "detected")
     return _kick(time, deceleration, time[-1], smear) if level[-1] < PAST_PEAK * level.max() else None
+
+
+def with_kick_in_doubt(force: Signal, mortar: Event, scenario: Scenario) -> Signal:
+    """A bridge between the mortar and the inflation can hide only the kick.
+
+    Its measured sigma is far larger than that, because the trials that give it fall on the inflation.
+    """
+    segment = next((segment for segment in scenario.sequence().values() if segment.canopy), None)
+    if not (segment and segment.canopy and segment.kick_m_s and force.guessed[:, 0].any()):
+        return force
+    noise, memory, guessed = force.noise.copy(), force.memory.copy(), force.guessed.copy()
+    slack = max(3.0 * mortar.sigma, BIN)
+    for start, stop in zip(*runs(force.guessed[:, 0] > 0.0), strict=True):
+        first, last = force.edges[[start, stop]] - mortar.time
+        if (
+            -slack <= first < segment.kick_s + slack
+            and segment.kick_s < last < segment.canopy.delay_s + slack
+        ):
+            rows, length = slice(start, stop), last - first
+            noise[rows, 0], memory[rows, 0] = segment.kick_m_s**2 / length, segment.kick_s
+            guessed[rows, 0] = abs(segment.kick_m_s) / (length * segment.kick_s) ** 0.5
+    return replace(force, noise=noise, memory=memory, guessed=guessed)

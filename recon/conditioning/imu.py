@@ -7,7 +7,7 @@ import numpy as np
 
 from recon.conditioning import screening
 from recon.conditioning.attitude import RecordedAttitude, recorded_attitude, same_sign
-from recon.conditioning.events import BLIND, Event, find_mortar
+from recon.conditioning.events import BLIND, Event, find_mortar, with_kick_in_doubt
 from recon.conditioning.gain import gain_states
 from recon.conditioning.lever_arm import LeverArms
 from recon.conditioning.plausibility import check_coverage, describe_edits, excess_noise
@@ -58,7 +58,7 @@ class ConditionedImu:
 
 
 def _dense(rate: Signal | None) -> bool:
-    return rate is not None and bool(np.median(rate.memory[:: len(rate.memory) // 1000 + 1]) <= SPARSE)
+    return rate is not None and rate.interval <= SPARSE
 
 
 def _choose(scenario: Scenario, record: Record) -> tuple[str, Imu]:
@@ -83,7 +83,8 @@ def _find(record: Record, imu: str, quantities: tuple[str, ...]) -> tuple[str, s
 def _screen(samples: Samples, triad: Triad, *, drag: bool) -> tuple[Indices, Array]:
     """Flag what shows without knowing the events. Returns each sample's range and white noise."""
     gain = gain_states(samples, triad)
-    screening.flag_saturated(samples, float(triad.ranges[-1]))
+    recorded = "gain_state" in samples.extras
+    screening.flag_saturated(samples, triad.ranges[gain] if recorded else float(triad.ranges[-1]))
     # Without noise, any channel but the drag may truly stand still.
     noisy = triad.noise_density or triad.readout_noise or triad.noise_counts
     usual, resolution = float(np.median(samples.interval)), triad.resolution[gain]
@@ -179,6 +180,8 @@ def condition_imu(scenario: Scenario, record: Record, start: Start, notes: list[
     arms = LeverArms(sheet.accelerometer.lever_arms, rate if _dense(rate) else None, start.spin)
     force = _signal(accel, triad, sigma, quiet, knee, arms)
     check_coverage(force, accel, clock, name)
+    if mortar and not sparse:
+        force = with_kick_in_doubt(force, mortar, scenario)
     force = arms.removed_from(force)
     gain = gain[np.minimum(np.searchsorted(accel.time, force.centre), len(gain) - 1)]
     zero = prior_zero(triad)

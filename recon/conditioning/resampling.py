@@ -7,6 +7,7 @@ from scipy.interpolate import make_interp_spline
 from scipy.ndimage import uniform_filter1d
 
 from recon.conditioning.bridging import bridge
+from recon.conditioning.edits import Edit
 from recon.conditioning.samples import SPARSE, Samples
 from recon.conditioning.signal import Signal
 from scenarios.constants import Array, Indices
@@ -95,7 +96,8 @@ def _bridged(
         if good[phase].sum() < FEWEST:
             values[phase] = np.interp(time, centre[good], values[good])
             continue
-        values[phase], miss, shared = bridge(time, values[phase], good[phase], own_knee)
+        switched = samples.edits[phase, 0] & np.uint16(Edit.GAIN_TRANSIENT) > 0 if channel == 0 else None
+        values[phase], miss, shared = bridge(time, values[phase], good[phase], own_knee, switched)
         variance[phase] += miss**2
         lasts[phase] *= shared
         if (sparse := samples.interval[phase] > SPARSE).any():

@@ -14,7 +14,7 @@ OUTLIER_SIGMAS = 6.0
 NOISY_RATIO = 30.0
 
 
-def flag_saturated(samples: Samples, full_scale: float) -> None:
+def flag_saturated(samples: Samples, full_scale: Array | float) -> None:
     samples.flag(Edit.SATURATED, np.abs(np.abs(samples.values) / full_scale - 1.0) < 2e-3)
 
 

@@ -68,6 +68,11 @@ class Signal:
         return np.diff(self.edges)
 
     @cached_property
+    def interval(self) -> float:
+        """The usual time between samples."""
+        return float(np.median(self.memory[:: len(self.memory) // 1000 + 1]))
+
+    @cached_property
     def slope(self) -> Array:
         return np.zeros_like(self.mean) if self.stepwise else _slopes(self.centre, self.mean)
 

@@ -62,6 +62,20 @@ def _ripple(signal: Signal, channel: int, level: Array, half_width: Array) -> Ar
     return np.asarray((signal.pulse / half_width) ** 2 * WHITE_GAIN * pulses / (1.0 + pulses + skirt))
 
 
+def _jitter(signal: Signal, channel: int, level: Array) -> Array | float:
+    """Rounding to whole pulses is white noise only at one pulse a sample or more.
+
+    Below that it is a sawtooth, whose aliases leave a window that share of the white variance. A lateral
+    channel oscillates, so its mean level does not give its pulses' rate.
+    """
+    if channel or not signal.pulse:
+        return float(signal.jitter[channel])
+    share = np.minimum(np.abs(level + signal.removed[0]) * signal.interval / signal.pulse, 1.0)
+    return np.asarray(
+        np.maximum(signal.jitter[0] - (1.0 - share) * signal.pulse**2 / 12.0 * signal.interval, 0.0)
+    )
+
+
 def _level(signal: Signal, channel: int, time: Array, end: Array | float, reach: Array | float) -> Array:
     """The signal's plain mean within `reach` of each time."""
     start, stop = time - reach, np.minimum(time + reach, end)
@@ -74,7 +88,9 @@ def best_half_width(signal: Signal, channel: int, time: Array, end: float, loss_
     level = _level(signal, channel, time, end, 2.0)
     widths = HALF_WIDTHS[:, None]
     cost = signal.noise[row, channel] / np.maximum(signal.memory[row, channel], widths / WHITE_GAIN)
-    cost += JITTER_GAIN * signal.jitter[channel] / widths**3 + _ripple(signal, channel, level, widths)
+    cost += JITTER_GAIN * _jitter(signal, channel, level) / widths**3 + _ripple(
+        signal, channel, level, widths
+    )
     return np.asarray(HALF_WIDTHS[np.argmin(cost + (loss_rate * widths * level) ** 2, axis=0)])
 
 
@@ -94,10 +110,11 @@ def noisy_fit(
 ) -> tuple[Array, Array]:
     """The channel at `time`, from data before `end`, and the variance of all its noise."""
     value, variance, per_jitter = local_fit(signal, channel, time, end, half_width)
-    variance += signal.jitter[channel] * per_jitter
-    if signal.pulse:  # the pulses' rate changes across a wide window, so each half of it counts
-        halves = (_level(signal, channel, time + way * half_width, np.inf, half_width) for way in (-0.5, 0.5))
-        variance += 0.5 * sum(_ripple(signal, channel, level, half_width) for level in halves)
+    for way in (-0.5, 0.5):  # the pulses' rate changes across a wide window, so each half of it counts
+        level = _level(signal, channel, time + way * half_width, np.inf, half_width)
+        variance += 0.5 * (
+            _jitter(signal, channel, level) * per_jitter + _ripple(signal, channel, level, half_width)
+        )
     return value, variance
 
 

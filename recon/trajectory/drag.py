@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from recon.capsule import Capsule
+from recon.capsule import NEGLECTED, Capsule
 from recon.conditioning.imu import ConditionedImu
 from recon.entry import Start
 from recon.imu_errors import force_with_errors
 from recon.planet import Field
 from recon.trajectory.grid import Grid
 from recon.trajectory.increments import preintegrate
-from recon.trajectory.lift import across_track, lift_errors
+from recon.trajectory.lift import across_track, lift_errors, shown_lift, shown_lift_error
 from recon.trajectory.motion import Trajectory, advance
 from recon.trajectory.propagation import POSITION, VELOCITY, error_dynamics, propagate
 from recon.uncertain import Uncertain, constant_error, smooth_error
@@ -60,20 +60,24 @@ def _fly(
         put(velocity, k, then)
 
 
-def _drag_factor(capsule: Capsule, alpha: Uncertain | None, speed: Array, descending: Array) -> Uncertain:
+def _drag_factor(
+    capsule: Capsule, alpha: Uncertain | None, shown: Array | None, speed: Array, descending: Array
+) -> Uncertain:
     """Drag over the axial force.
 
     Where no angle is measured it is 1, as in Withers, and the cosine that this neglects is in the sigma: that
-    of the assumed angle during the entry, and of the swing under a canopy.
+    of the `shown` or assumed angle during the entry, and of the swing under a canopy.
     """
     canopies = [segment.canopy for segment in capsule.scenario.sequence().values() if segment.canopy]
     swing = math.radians(canopies[0].swing_deg if canopies else 5.0)
     under_canopy = constant_error("parachute swing", 0.5 * swing**2) + 1.0
-    if alpha is None:
+    if alpha is not None:
+        in_entry = capsule.drag_over_axial(alpha)
+    elif shown is not None:
+        in_entry = constant_error(NEGLECTED, capsule.drag_over_axial(Uncertain(shown)).value - 1.0) + 1.0
+    else:
         neglected = 1.0 - capsule.drag_over_axial(capsule.assumed_alpha(speed).exact).value
         in_entry = smooth_error("assumed angle of attack", -neglected, np.log(speed), 6) + 1.0
-    else:
-        in_entry = capsule.drag_over_axial(alpha)
     return in_entry * (1.0 - descending) + under_canopy * descending
 
 
@@ -92,7 +96,11 @@ def drag_trajectory(
     axial = -np.column_stack([sensed.velocity[:, 0], sensed.position[:, 0]])
     descending = (middle > imu.entry_end).astype(float)
     rough_speed = np.linalg.norm(start.velocity) - np.cumsum(np.where(grid.step > 0.0, axial[:, 0], 0.0))
-    factor = _drag_factor(capsule, alpha, np.maximum(rough_speed, 300.0), descending)
+    shown = (
+        shown_lift(field, start, imu, capsule, grid) if imu.has_lateral_axes and imu.has_attitude else None
+    )
+    shown_alpha = shown.alpha if shown else None
+    factor = _drag_factor(capsule, alpha, shown_alpha, np.maximum(rough_speed, 300.0), descending)
 
     heights = 1e3 * np.append(scenario.wind.altitude_km, scenario.wind.altitude_km[-1] + 1.0)
     profile = np.vstack([heights, scenario.wind.mean(heights).T[:2]])
@@ -116,13 +124,20 @@ def drag_trajectory(
         np.eye(3) - along[:, :, None] * along[:, None, :]
     )
     push = (wind - wind.dot(along)[:, None] * along) * turning - drag[:, None] * along
-    push += lift_errors(
-        capsule, start, grid, across_track(midway, air), drag.value * (1.0 - descending), lift
-    )
+    ways = across_track(midway, air)
+    if shown:
+        push += shown_lift_error(shown, grid, ways)
+    else:
+        push += lift_errors(capsule, start, grid, ways, drag.value * (1.0 - descending), lift)
     variance = np.abs(imu.force.between(imu.force.noise[:, :1], grid.time[grid.parent], grid.time))
     noise = np.zeros_like(dynamics)
     noise[:, VELOCITY, VELOCITY] = variance[..., None] * along[:, :, None] * along[:, None, :]
     state = propagate(grid, dynamics, start, {VELOCITY.start: push.errors}, {"IMU noise and gaps": noise})
     slow = np.flatnonzero(np.linalg.norm(velocity, axis=1) < SLOWEST)
-    path = Trajectory(grid.time, state[:, POSITION] + position, state[:, VELOCITY] + velocity)
+    path = Trajectory(
+        grid.time,
+        state[:, POSITION] + position,
+        state[:, VELOCITY] + velocity,
+        alpha=capsule.assumed_alpha(airspeed, shown_alpha),
+    )
     return path[: slow[0]] if len(slow) else path

@@ -1,16 +1,18 @@
 """The lift that a drag-only trajectory leaves out: how much the record shows, and how much there may be."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from recon.capsule import Capsule
+from recon.capsule import NEGLECTED, Capsule
 from recon.conditioning.imu import ConditionedImu
 from recon.entry import Start
 from recon.planet import Field
 from recon.trajectory.grid import Grid, make_grid
 from recon.trajectory.inertial import integrate_inertial
 from recon.uncertain import Uncertain, error
+from recon.wind import forecast_wind
 from scenarios.constants import Array
 
 NOTABLE = 0.002  # lift over drag; it moves a ballistic entry's parachute by about 300 m
@@ -23,22 +25,52 @@ def across_track(position: Array, velocity: Array) -> tuple[Array, Array]:
     return np.cross(side, velocity / np.linalg.norm(velocity, axis=1, keepdims=True)), side
 
 
+@dataclass(frozen=True)
+class Shown:
+    """What a record with an attitude shows of the lift, on each step of a grid."""
+
+    drag: Array  # the velocity lost along body x
+    lift: Array  # complex: the velocity gained upward, and to the side
+    alpha: Array  # total angle of attack at each node
+
+
+def shown_lift(field: Field, start: Start, imu: ConditionedImu, capsule: Capsule, grid: Grid) -> Shown:
+    """The lift follows from the lateral force and the table. Neither wind nor an error in pitch mimics it."""
+    path, increments = integrate_inertial(field, start, imu, grid)
+    assert path.planet_from_body is not None
+    position, velocity, axes = path.position.value, path.velocity.value, path.planet_from_body.as_matrix()
+    gained = np.einsum("kij,kj->ki", axes[grid.parent], increments.velocity)
+    nose = grid.halfway(axes[:, :, 0])
+    nose /= np.linalg.norm(nose, axis=1, keepdims=True)
+    axial = np.sum(gained * nose, axis=1)
+    up, side = across_track(grid.halfway(position), grid.halfway(velocity))
+    lateral = np.sum((gained - axial[:, None] * nose) * (up + 1j * side), axis=1)
+    air = velocity - forecast_wind(capsule.scenario, position).value
+    alpha = np.arctan2(
+        np.linalg.norm(np.cross(axes[:, :, 0], air), axis=1), np.sum(axes[:, :, 0] * air, axis=1)
+    )
+    entry = (grid.time > 0.0) & (grid.time <= imu.entry_end)
+    deceleration = -imu.force.between(imu.force.mean, grid.time - 1.0, grid.time + 1.0)[:, 0] / 2.0
+    condition = capsule.rough_condition(np.maximum(np.linalg.norm(air, axis=1), 1.0), deceleration)
+    return Shown(-axial * entry, -lateral * entry * capsule.lift_over_normal(alpha, *condition), alpha)
+
+
 def measured_lift(field: Field, start: Start, imu: ConditionedImu, capsule: Capsule) -> float | None:
     """Lift over drag that is left once the roll has averaged it, or None if the record cannot tell."""
     if not imu.has_lateral_axes:
         return None
     if imu.has_attitude:
-        grid = make_grid(0.0, imu.entry_end, 10.0, [])
-        path, increments = integrate_inertial(field, start, imu, grid)
-        assert path.planet_from_body is not None
-        gained = path.planet_from_body[grid.parent].apply(increments.velocity)
-        ways = across_track(grid.halfway(path.position.value), grid.halfway(path.velocity.value))
-        total = float(np.linalg.norm(gained, axis=1).sum())
-        return math.hypot(*(float(np.sum(gained * way)) for way in ways)) / max(total, 1e-9)
+        shown = shown_lift(field, start, imu, capsule, make_grid(0.0, imu.entry_end, 10.0, []))
+        return float(abs(shown.lift.sum()) / max(shown.drag.sum(), 1e-9))
     force = imu.force
     x, y, z = (force.mean * force.width[:, None] * (force.centre < imu.entry_end)[:, None]).T
     ratio = abs(np.sum((y + 1j * z) * np.exp(1j * start.spin * force.centre))) / max(abs(x.sum()), 1e-9)
-    return float(ratio) * (1.0 / capsule.normal_slope - 1.0)
+    return float(ratio * capsule.lift_over_normal(capsule.trim))
+
+
+def shown_lift_error(shown: Shown, grid: Grid, ways: tuple[Array, Array]) -> Uncertain:
+    lift = (shown.lift / np.where(grid.step == 0.0, 1.0, grid.step))[:, None]
+    return error(NEGLECTED, [lift.real * ways[0] + lift.imag * ways[1]])
 
 
 def lift_errors(

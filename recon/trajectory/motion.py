@@ -20,11 +20,13 @@ class Trajectory:
     velocity: Uncertain
     planet_from_body: Rotation | None = None
     tilt: Uncertain | None = None  # zero, with the attitude's errors as small turns about the planet's axes
+    alpha: Uncertain | None = None  # with no attitude, the total angle of attack that was assumed
 
     def __getitem__(self, rows: slice) -> "Trajectory":
         attitude = None if self.planet_from_body is None else self.planet_from_body[rows]
         tilt = None if self.tilt is None else self.tilt[rows]
-        return Trajectory(self.time[rows], self.position[rows], self.velocity[rows], attitude, tilt)
+        alpha = None if self.alpha is None else self.alpha[rows]
+        return Trajectory(self.time[rows], self.position[rows], self.velocity[rows], attitude, tilt, alpha)
 
 
 @kernel

@@ -33,3 +33,9 @@ def test_drag_over_axial_force_is_that_of_a_lifting_flight(perfect):
     alpha, (x, y, z) = np.radians(state.alpha_total.values), state.specific_force.values
     ratio = Capsule(case.scenario).drag_over_axial(Uncertain(alpha[None])).value
     assert ratio == pytest.approx(np.cos(alpha) - np.hypot(y, z) / x * np.sin(alpha), rel=1e-3)
+
+
+def test_the_assumed_angle_is_never_below_the_trim(perfect):
+    case = perfect("msl")
+    assumed = Capsule(case.scenario).assumed_alpha(np.array([5000.0])).value
+    assert np.degrees(assumed) == pytest.approx(case.truth.alpha_total.sel(time=70.0).item(), abs=0.5)

@@ -61,3 +61,13 @@ def test_two_calls_with_one_name_describe_one_process():
 def test_where_there_is_no_value_there_is_no_sigma():
     whole = joined([(slice(1, 3), constant_error("a", 2.0) + Uncertain(np.ones(2)))], 4)
     assert whole.sigma == pytest.approx([np.nan, 2.0, 2.0, np.nan], nan_ok=True)
+
+
+def test_reading_a_steps_errors_does_not_change_the_result():
+    def result(read):
+        step = (constant_error("a", 0.1) + 2.0 * ONES) * (constant_error("b", 0.2) + 3.0)
+        read(step)
+        return (step * step + step).sigma
+
+    for read in (lambda step: None, lambda step: step.errors["a"], lambda step: step.sigma):
+        assert result(read) == pytest.approx(13.0 * 0.5)

@@ -22,3 +22,8 @@ def test_smoothing_lifts_the_thin_air_out_of_the_pulses(flight):
     truth, estimate = flight("phoenix").paired("inertial", 105.0, 110.0)
     assert truth.deceleration.max() < 0.1 * 2.7e-3 * 200.0  # one pulse in one sample
     assert estimate.density.values == pytest.approx(truth.density.values, rel=0.1)
+
+
+def test_without_gyros_the_swing_under_the_canopy_is_in_the_sigma(perfect):
+    truth, estimate = perfect("pathfinder").paired("drag", 1.0, 3.0, descent=True)
+    assert np.sqrt(np.mean(scaled_error(truth, estimate) ** 2)) == pytest.approx(1.0, abs=0.3)

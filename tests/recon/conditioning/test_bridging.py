@@ -29,3 +29,11 @@ def test_a_step_hidden_in_a_gap_is_in_the_sigma():
         filled, sigma, _ = bridge(TIME, values, good, None)
         scaled.append((filled - values)[~good] / sigma[~good])
     assert np.sqrt(np.mean(np.square(scaled))) == pytest.approx(1.0, abs=0.15)
+
+
+def test_a_step_that_switched_the_range_came_at_the_start_of_the_transient():
+    switched = (TIME > 50.0) & (TIME <= 50.5)
+    values = np.where(TIME > 50.0, -35.0 + 2.0 * (TIME - 50.0), -4.0)
+    filled, sigma, shared = bridge(TIME, np.where(switched, -390.0, values), ~switched, None, switched)
+    assert filled == pytest.approx(values)
+    assert np.sqrt(np.sum(sigma**2 * shared)) / 32.0 == pytest.approx(30.0 / 32.0 / 12.0**0.5, rel=0.05)

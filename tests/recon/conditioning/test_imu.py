@@ -83,3 +83,14 @@ def test_a_record_with_no_accelerometer_is_refused(flight):
     case = flight("pathfinder")
     with pytest.raises(InputError, match="no accelerometer data"):
         replace(case, record=replace(case.record, streams={})).estimate("drag")
+
+
+def test_the_kick_and_the_rockets_keep_their_velocity_under_gain_transients(flight):
+    case = flight("pathfinder")
+    force = case.problem.imu.force
+    for event in ("parachute", "rockets"):
+        truth = case.truth.sel(time=slice(case.event(event) - 0.5, case.event(event) + 1.5))
+        span = truth.time.values[[0, -1]]
+        miss = force.between(force.mean, *span)[0, 0] + float(truth.deceleration.integrate("time"))
+        assert force.guessed[slice(*force.row(span)), 0].any()
+        assert abs(miss) < 3.0 * force.between(force.noise, *span)[0, 0] ** 0.5 < 2.0

@@ -39,3 +39,13 @@ def test_a_stronger_signal_gets_a_shorter_window(signal_of):
     widths = best_half_width(signal, 0, TIMES, np.inf, np.full(len(TIMES), 0.002))
     assert np.all(np.diff(widths) <= 0.0)
     assert widths[0] > 20.0 * widths[-1]
+
+
+@pytest.mark.parametrize("pulses_a_sample", [0.15, 1.5])
+def test_the_variance_is_that_of_rounding_to_pulses(signal_of, pulses_a_sample):
+    level = pulses_a_sample * (1.0 + 0.4 * CENTRE / CENTRE[-1])
+    counts = np.diff(np.floor(np.append(0.0, np.cumsum(level))))
+    signal = signal_of(EDGES, np.tile(counts[:, None] / STEP, 3), jitter=np.full(3, STEP / 12.0), pulse=1.0)
+    value, variance = fit(signal)
+    scaled = (value - np.interp(TIMES, CENTRE, level) / STEP) ** 2 / variance
+    assert np.sqrt(scaled.mean()) == pytest.approx(1.0, abs=0.35)

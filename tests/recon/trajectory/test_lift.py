@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from recon.trajectory.lift import measured_lift
+from recon.trajectory.lift import NOTABLE, measured_lift
 
 
 def lift(case):
@@ -35,3 +35,15 @@ def test_with_no_spin_and_one_axis_the_risk_is_named(perfect):
         "imu", lambda time, data: (time, {"delta_velocity": data["delta_velocity"] * [1.0, np.nan, np.nan]})
     )
     assert "nothing averages its lift" in case.estimate("drag").attrs["warnings"]
+
+
+def test_a_crosswind_is_not_taken_for_lift(perfect):
+    assert lift(perfect("mer").believing({"wind.north_m_s": [60.0, 60.0, 60.0]})) < 0.1 * NOTABLE
+
+
+def test_the_angle_that_drag_neglects_is_in_its_sigma_when_the_record_shows_it(perfect):
+    case = perfect("mer", {"entry.alpha_deg": 10.0}).believing({"aerodynamics.sigma": False})
+    truth, estimate = case.paired("drag", 85.0, 100.0)
+    miss = (estimate.density - truth.density).values
+    assert np.abs(miss / truth.density.values).max() > 0.02
+    assert np.sqrt(np.mean((miss / estimate.density_sigma.values) ** 2)) < 1.5
