@@ -37,7 +37,7 @@ class ConditionedPorts:
         the skew between ports and, to first order, the tube's lag.
         """
         values, variances = np.zeros((2, len(time), len(self.zero)))
-        for port in np.flatnonzero(np.isfinite(self.signal.span[:, 0])):
+        for port in np.flatnonzero(np.isfinite(self.signal.span[:, 0])).tolist():
             tagged = time + self.sheet.lag_s - port * self.sheet.skew_s
             value, variance, _ = local_fit(self.signal, port, tagged, np.full(len(time), end), half_width)
             values[:, port] = value - self.zero[port]

@@ -38,7 +38,7 @@ def _deceleration(problem: Problem, estimate: xr.Dataset) -> tuple[Array, Uncert
         stated = samples.extras.get("acceleration_sigma")
         noise = np.sqrt(imu.force.noise[row, 0] / imu.force.memory[row, 0])
         noise = noise if stated is None else np.where(stated[rows, 0] >= 0.0, stated[rows, 0], noise)
-        scatter = smooth_error("accelerometer noise", noise, 4.0 * np.arange(len(time)), 200)
+        scatter = smooth_error("accelerometer noise", noise, np.arange(0.0, 4.0 * len(time), 4.0), 200)
         return time, scatter + constant_error("accelerometer zero", triad.bias) + value
     after = estimate[["deceleration", "deceleration_sigma"]].sel(time=slice(imu.entry_end, None))
     time, value, sigma = (

@@ -52,7 +52,7 @@ def _rms_airspeed(flow: Flow) -> Uncertain:
     covariance = np.zeros((len(flow.time), 3, 3))
     for modes in air[:].errors.values():
         covariance += modes.transpose(1, 2, 0) @ modes.transpose(1, 0, 2)
-    square = flow.airspeed**2.0 + np.einsum("kii->k", covariance)
+    square: Uncertain = flow.airspeed**2.0 + np.einsum("kii->k", covariance)
     return (square + constant_error("wind squared", np.sqrt(2.0 * np.sum(covariance**2, axis=(1, 2))))) ** 0.5
 
 

@@ -183,7 +183,8 @@ def test_phoenix_canopy_drag_is_recovered_within_its_sigma():
     (error, sigma), (late, doubt) = np.transpose(rows, (1, 2, 0))
     print(
         f"\nC_D0: mean error {error.mean():+.3f}, rms {rms(error):.3f} ({rms(error / sigma):.2f}), "
-        f"{np.mean(np.abs(error) < sigma):.0%} within 1 sigma; inflation {rms(late):.4f} s ({rms(late / doubt):.2f})"
+        f"{np.mean(np.abs(error) < sigma):.0%} within 1 sigma; "
+        f"inflation {rms(late):.4f} s ({rms(late / doubt):.2f})"
     )
     assert 0.8 < rms(error / sigma) < 1.25
     assert rms(late / doubt) < 1.25

@@ -62,7 +62,8 @@ def _usable_rows(
         if len(level) - top >= 20 and level.max() > 10.0 * floor:
             return slice(rows.start + top, rows.stop), pressure[top:], variance[top:]
     raise InputError(
-        "The record's port pressures never rise clear of their noise. Check their unit and clock."
+        "Most of the record's ports never rise clear of their noise. Check their unit and clock, or use "
+        "'inertial' if they have failed."
     )
 
 

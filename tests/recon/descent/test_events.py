@@ -23,7 +23,7 @@ def test_a_release_is_seen_in_the_data_even_where_the_scenario_expects_it_elsewh
 
 
 def test_the_peak_is_the_entrys_and_as_vague_as_the_noise_makes_it():
-    """Within 2 sigma of the top of 100 - t^2 lie the times up to sqrt(2 sigma), whose rms is that over sqrt 3."""
+    """100 - t^2 is within 2 sigma of its top up to t = sqrt(2 sigma). The rms t is that over sqrt 3."""
     time = np.arange(-5.0, 8.0, 0.01)
     deceleration = constant_error("accelerometer noise, x", np.full(len(time), 1.5)) + (100.0 - time**2)
     peak = peak_deceleration(time, deceleration + 200.0 * (time > 6.0), 5.0)

@@ -5,7 +5,7 @@ NOMINAL = {"simulation.disperse": [], "reconstruction.layers": "level"}
 
 
 def test_the_air_above_the_ports_is_weighed_through_the_swing_and_the_rarefied_rise(flight):
-    """C_A falls 5 % with the swing and then rises 20 %, and either one, if missed, is 4 % of this pressure."""
+    """C_A falls 5 % with the swing and then rises 20 %. Either, if missed, is 4 % of this pressure."""
     truth, estimate = flight("msl", NOMINAL).paired("pressure")
     top = np.flatnonzero(np.isfinite(estimate.pressure))[0]
     assert estimate.pressure[top].item() == pytest.approx(truth.pressure[top].item(), rel=0.02)

@@ -30,7 +30,7 @@ def miscalibrated(pulse, seed):
 
 
 def test_calibration_brings_the_residuals_down_to_the_noise(pulse):
-    """Three of the seven pressures' degrees of freedom go to the state, and the Mach number gives the fourth."""
+    """The state takes three of the seven degrees of freedom, since the Mach number gives its fourth."""
     _, first, last = solved(pulse, miscalibrated(pulse, 0)[0])
     assert first.residuals[:, :-1].std() > 8.0
     assert last.residuals[:, :-1].std() == pytest.approx(2.0 * np.sqrt(4.0 / 7.0), rel=0.1)
@@ -40,7 +40,7 @@ def test_port_errors_are_recovered_within_their_sigmas_and_without_bias(pulse):
     ratios, left = [], []
     for seed in range(30):
         readings, drawn = miscalibrated(pulse, seed)
-        calibration, _, fit = solved(pulse, readings)
+        calibration = solved(pulse, readings)[0]
         ratios.append((calibration.mean - drawn) / np.linalg.norm(calibration.root, axis=0))
         left.append(calibration.mean[:, [SCALE, NONLINEARITY]].mean())
     assert np.sqrt(np.mean(np.square(ratios), axis=(0, 1))) == pytest.approx(1.0, abs=0.25)

@@ -64,8 +64,9 @@ def test_losing_a_side_port_widens_the_sideslips_sigma(flight):
 
 
 def test_three_working_ports_are_refused(flight):
-    case = with_ports(flight("msl"), [0, 2, 4, 6], np.nan)
-    with pytest.raises(InputError, match="needs 4 working ports"):
+    four = {"sensors.meads.ports_m": [[0.0, -1.1], [0.0, 0.3], [1.0, 0.0], [-1.0, 0.0]]}
+    case = with_ports(flight("msl", four), [1], np.nan)
+    with pytest.raises(InputError, match=r"needs 4 working ports.*Port 2"):
         recon.reconstruct(case.scenario, case.record, method="pressure")
 
 
