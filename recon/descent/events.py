@@ -18,7 +18,7 @@ CLEAR = 8.0  # a step stands this many times above the usual change, and the nex
 SETTLING = 4.0  # s after a canopy's mortar in which its own inflation is the largest step
 
 
-def _step(imu: ConditionedImu, start: float, end: float, sign: float, least: float) -> Event | None:
+def find_step(imu: ConditionedImu, start: float, end: float, sign: float, least: float) -> Event | None:
     """The largest rise (`sign` 1) or fall of the deceleration, if over the share `least` and distinct."""
     force = imu.force
     time = np.arange(start, min(end, force.span[0, 1] - 2.0 * HALF_STEP), 0.02)
@@ -48,11 +48,11 @@ def _step(imu: ConditionedImu, start: float, end: float, sign: float, least: flo
 
 def _detected(imu: ConditionedImu, segment: Segment, earliest: float, expected: Event | None) -> Event | None:
     if segment.release_canopy or segment.engine:
-        return _step(imu, earliest, math.inf, 1.0 if segment.engine else -1.0, 0.5)
+        return find_step(imu, earliest, math.inf, 1.0 if segment.engine else -1.0, 0.5)
     if expected is None or not segment.mass_drop_kg:
         return None
     reach = 4.0 * expected.sigma + 2.0
-    return _step(imu, max(earliest, expected.time - reach), expected.time + reach, 1.0, 0.03)
+    return find_step(imu, max(earliest, expected.time - reach), expected.time + reach, 1.0, 0.03)
 
 
 def flight_events(

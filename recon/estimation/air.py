@@ -3,6 +3,9 @@
 The accelerometer drives the density just as it drives the velocity: rho = 2 m a exp(e) / (C_A S V^2). The state
 is e, the error of that force balance, so its statistics are those of the aerodynamic table and no model of the
 atmosphere is assumed. The pressure is carried down the trajectory by dp = rho g . dr.
+
+C_A is read at the Mach and Knudsen numbers of a first pass, and what that misses is part of e. If it followed
+the state, the filter would take each corner of the table for a precise measurement of the Mach number.
 """
 
 import math
@@ -32,13 +35,12 @@ from scenarios.kernels import blend, kernel, locate
 NODE = np.dtype(
     [
         ("load", "f8"),  # m a / S
-        ("log_dynamic", "f8"),  # a first guess at ln q
-        ("log_rarity", "f8"),  # ln(Kn rho)
+        ("mach", "f8"),  # of the first pass
+        ("log_knudsen", "f8"),
         ("mean_share", "f8"),  # the step's mean density over the node's; zero outside the measured air
         ("extra_fall", "f8"),  # what `reconstruction.layers` adds to the step's fall in potential
     ]
 )
-NEWTON_STEPS = 3
 
 
 class Table(NamedTuple):
@@ -57,13 +59,11 @@ class AirModel(NamedTuple):
 
 
 class Stream(NamedTuple):
-    """The free stream, and the slopes of ln q."""
+    """The free stream, and the slopes of ln q against its velocity."""
 
     velocity: Vector  # of the vehicle through the air, in body axes
     dynamic_pressure: float
     by_velocity: Vector
-    by_density: float
-    by_pressure: float
 
 
 def no_air() -> AirModel:
@@ -101,27 +101,14 @@ def incidence(velocity: Vector) -> tuple[float, Vector]:
 
 
 @kernel
-def free_stream(node: Any, heat_ratio: float, aero: Table, attitude: Quaternion, point: Array) -> Stream:
-    """Solve q C_A(M, Kn, alpha) = exp(e) m a / S, where M and Kn depend on q themselves."""
+def free_stream(node: Any, aero: Table, attitude: Quaternion, point: Array) -> Stream:
+    """q = exp(e) m a / (C_A S)"""
     w, x, y, z = compose(turn_by(part(point, TILT)), attitude)
     velocity = turned((w, -x, -y, -z), mix(1.0, part(point, VELOCITY), -1.0, part(point, WIND)))
-    square, pressure = dot(velocity, velocity), max(point[PRESSURE], 1e-15)
     alpha, alpha_slopes = incidence(velocity)
-    log_dynamic, log_knudsen_q = node["log_dynamic"], node["log_rarity"] + math.log(0.5 * square)
-    wanted = math.log(node["load"]) + point[DENSITY]
-    by_mach = by_knudsen = by_alpha = stiffness = 0.0
-    for _ in range(NEWTON_STEPS):
-        mach = math.sqrt(2.0 * math.exp(log_dynamic) / (heat_ratio * pressure))
-        axial, slopes = with_slopes(aero, mach, log_knudsen_q - log_dynamic, alpha, AXIAL)
-        by_mach, by_knudsen, by_alpha = mach * slopes[0] / axial, slopes[1] / axial, slopes[2] / axial
-        stiffness = 1.0 + 0.5 * by_mach - by_knudsen
-        change = (wanted - log_dynamic - math.log(axial)) / stiffness
-        log_dynamic += change
-        if abs(change) < 1e-7:
-            break
-    by_velocity = mix(-by_alpha / stiffness, alpha_slopes, -2.0 * by_knudsen / stiffness / square, velocity)
+    axial, slopes = with_slopes(aero, node["mach"], node["log_knudsen"], alpha, AXIAL)
     return Stream(
-        velocity, math.exp(log_dynamic), by_velocity, 1.0 / stiffness, 0.5 * by_mach / stiffness / pressure
+        velocity, node["load"] * math.exp(point[DENSITY]) / axial, stretch(-slopes[2] / axial, alpha_slopes)
     )
 
 
@@ -135,14 +122,13 @@ def put_slopes(
     set_part(slopes, VELOCITY, in_planet_axes)
     set_part(slopes, WIND, stretch(-1.0, in_planet_axes))
     set_part(slopes, TILT, turned(attitude, cross(by_velocity, stream.velocity)))
-    slopes[DENSITY] = by_log_dynamic * stream.by_density
-    slopes[PRESSURE] = by_log_dynamic * stream.by_pressure
+    slopes[DENSITY] = by_log_dynamic
 
 
 @kernel
 def density_at(air: AirModel, k: int, attitude: Quaternion, point: Array, slopes: Array) -> float:
     """`slopes` gets those of ln rho, unless it is empty."""
-    stream = free_stream(air.nodes[k], air.heat_ratio, air.aero, attitude, point)
+    stream = free_stream(air.nodes[k], air.aero, attitude, point)
     square = dot(stream.velocity, stream.velocity)
     if len(slopes):
         put_slopes(stream, attitude, 1.0, stretch(-2.0 / square, stream.velocity), slopes)

@@ -1,31 +1,37 @@
 """Setting the air's states up, from a first pass with the drag along the dead-reckoned track."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from recon.airdata.flow import Air, flow_along, gas_constant, trigger_conditions
+from recon.airdata.flow import Air, flow_along, trigger_conditions
 from recon.airdata.hydrostatic import column_along
 from recon.airdata.sensed import axial_deceleration
+from recon.capsule import tabulated
+from recon.conditioning.events import Event
 from recon.conditioning.imu import ConditionedImu
 from recon.conditioning.smoothing import best_half_width, noisy_fit
+from recon.descent.events import find_step
 from recon.estimation.air import NODE, AirModel, Table
 from recon.estimation.inputs import triad_terms
 from recon.estimation.layout import DENSITY
 from recon.estimation.nodes import Nodes
 from recon.estimation.parameters import Parameters
-from recon.estimation.processes import smooth, white
+from recon.estimation.processes import fading, smooth, white
 from recon.planet import potential
 from recon.problem import Problem
 from recon.stages import air_by_drag
 from recon.timeline import body_at, timeline
 from recon.trajectory.motion import Trajectory
+from recon.uncertain import Uncertain
 from scenarios.aero.ports import load_port_table
-from scenarios.aero.table import axial_sigma, rarefaction
+from scenarios.aero.table import AXIAL, axial_sigma, rarefaction
 from scenarios.constants import Array
 from scenarios.schema.sensors import PressurePorts
 
 RESTLESS = 0.005  # assumed: least relative change of the deceleration in a second that smoothing would hide
+MACH_CELL, KNUDSEN_CELL = 0.1, 0.4  # assumed: how far a table keeps one slope, in ln M and ln Kn
+SEARCH = 2.0  # s, assumed: how far from its trigger a release is looked for
 RELEASE = 0.3  # s, assumed: how long a release of mass disturbs the force balance, on each side of its time
 
 
@@ -48,8 +54,38 @@ def _deceleration(problem: Problem, time: Array, altitude: Array, interval: floa
     return -value, np.sqrt(variance)
 
 
+def _releases(problem: Problem, time: Array, conditions: dict[str, Uncertain]) -> dict[str, Event]:
+    """The entry's segments. A release of mass that is not on a timer is looked for near its trigger."""
+    scenario, known = problem.scenario, dict(problem.known)
+    for name, segment in scenario.sequence().items():
+        event = timeline(scenario, known, time, conditions).get(name)
+        if event and name not in known and segment.mass_drop_kg and segment.start_delay_s is None:
+            least = 0.5 * segment.mass_drop_kg / scenario.vehicle.mass_kg
+            found = find_step(problem.imu, event.time - SEARCH, event.time + SEARCH, 1.0, least)
+            known[name] = found or replace(event, sigma=SEARCH / 6.0)
+    return timeline(scenario, known, time, conditions)
+
+
+def _misread(problem: Problem, air: Air, alpha: Array) -> Array:
+    """The error in ln C_A from the first pass's Mach and Knudsen numbers, on the steeper side of each."""
+    place, variance = [air.mach, air.knudsen], np.zeros(len(alpha))
+
+    def log_axial(mach: Uncertain, knudsen: Uncertain) -> Array:
+        return np.log(
+            tabulated(problem.capsule.table, AXIAL, mach.exact, knudsen.exact, Uncertain(alpha)).value
+        )
+
+    for n, number in enumerate(place):
+        changes = []
+        for side in (-3.0, 3.0):
+            moved = [*place[:n], number.exact * np.exp(side * number.sigma / number.value), *place[n + 1 :]]
+            changes.append((log_axial(*moved) - log_axial(*place)) / side)
+        variance += np.max(np.square(changes), axis=0)
+    return np.sqrt(variance)
+
+
 def _add_force_balance(
-    parameters: Parameters, problem: Problem, nodes: Nodes, rows: slice, air: Air, noise: Array
+    parameters: Parameters, problem: Problem, nodes: Nodes, rows: slice, air: Air, noise: Array, alpha: Array
 ) -> None:
     """The table's errors as the scenario states them, and the deceleration's noise."""
     scenario = problem.scenario
@@ -58,12 +94,14 @@ def _add_force_balance(
         values[held - rows.start] for values in (air.mach.value, air.knudsen.value, noise)
     )
     by_mach = smooth(nodes.change(np.log(mach)) / sigma.log_mach_length)
+    cells = np.hypot(nodes.change(np.log(mach)) / MACH_CELL, nodes.change(np.log(knudsen)) / KNUDSEN_CELL)
     largest = max(sigma.axial_hypersonic, sigma.axial_supersonic)
     uniform = float(np.hypot(sigma.axial_uniform, scenario.vehicle.mass_sigma))
     for name, size, process, weight in (
         ("uniform", uniform, None, 1.0),
         ("by Mach number", largest, by_mach, axial_sigma(sigma, mach) / max(largest, 1e-30)),
         ("rarefied", sigma.axial_rarefied, None, rarefaction(np.log(knudsen)) ** 0.5),
+        ("place in the table", 1.0, fading(cells), _misread(problem, air, alpha)[held - rows.start]),
         ("noise", 1.0, white(len(held)), noise),
     ):
         parameters.feed(
@@ -84,9 +122,7 @@ def add_air(
     first = air_by_drag(problem, flow, axial_deceleration(problem.imu, problem.capsule, flow), ratios=False)
     rows, air = first.solution.rows, first.solution.air
     flow, density = flow[rows], air.density.value
-    events = timeline(
-        scenario, problem.known, flow.time, trigger_conditions(flow, first.deceleration[rows], air)
-    )
+    events = _releases(problem, flow.time, trigger_conditions(flow, first.deceleration[rows], air))
     body = body_at(scenario, events, flow.time)
 
     deceleration, noise = _deceleration(problem, flow.time, flow.altitude.value, 1.0 / sheet.rate_hz)
@@ -97,7 +133,8 @@ def add_air(
     for name, event in events.items():
         near = np.abs(flow.time - event.time) < RELEASE + 3.0 * event.sigma
         noise = np.hypot(noise, near * 0.5 * scenario.segments[name].mass_drop_kg / body.mass.value)
-    _add_force_balance(parameters, problem, nodes, rows, air, noise)
+    assert flow.angles is not None
+    _add_force_balance(parameters, problem, nodes, rows, air, noise, flow.angles.total.value)
     force, relative = np.zeros((count, 3)), np.zeros(count)
     force[rows] = imu[1].force.between(imu[1].force.mean, flow.time - 0.25, flow.time + 0.25) / 0.5
     force[rows, 0], relative[rows] = -deceleration, 1.0 / deceleration
@@ -106,12 +143,7 @@ def add_air(
 
     table = np.zeros(count, NODE)
     table["load"][rows] = body.mass.value * deceleration / body.area
-    table["log_dynamic"][rows] = np.log(air.dynamic_pressure.value)
-    table["log_rarity"][rows] = np.log(
-        scenario.planet.free_path_constant
-        / scenario.vehicle.diameter_m
-        / gas_constant(scenario, flow.altitude.exact).value
-    )
+    table["mach"][rows], table["log_knudsen"][rows] = air.mach.value, np.log(air.knudsen.value)
     steps, growth = slice(rows.start, rows.stop - 1), np.diff(np.log(density))
     table["mean_share"][steps] = np.exp(0.5 * growth) * (1.0 + growth**2 / 24.0)
     level = potential(problem.field, flow.path.position.value)

@@ -24,7 +24,7 @@ POWERS = (0, 1, 2, 0)  # of the pressure, in a port's bias, scale, nonlinearity 
 def port_pressure(
     air: AirModel, k: int, port: int, attitude: Quaternion, point: Array, slopes: Array
 ) -> float:
-    stream = free_stream(air.nodes[k], air.heat_ratio, air.aero, attitude, point)
+    stream = free_stream(air.nodes[k], air.aero, attitude, point)
     dynamic, static = stream.dynamic_pressure, max(point[PRESSURE], 1e-15)
     mach, (_, v, w) = math.sqrt(2.0 * dynamic / (air.heat_ratio * static)), stream.velocity
     alpha, alpha_slopes = incidence(stream.velocity)
