@@ -123,25 +123,33 @@ def _error_table(case: Case, summary: pd.DataFrame) -> Table:
     return Table(caption, ["Variable", "Where", f"Rms {what}", "Rms sigma", "Rms of ratio"], rows, labels=2)
 
 
-def _rms_sigma(estimate: xr.Dataset, name: str, inside: Mask) -> str:
-    sigma, unit = estimate[f"{name}_sigma"].values, estimate[name].attrs["units"]
-    if name in RELATIVE:
-        sigma, unit = 100.0 * sigma / estimate[name].values, "%"
-    used = inside & np.isfinite(sigma)
-    return amount(rms(sigma[used]), unit) if used.any() else MISSING
+def _rms_sigmas(estimate: xr.Dataset, inside: Mask, kind: str = "sigma") -> list[str]:
+    cells = []
+    for name in GAS:
+        sigma, unit = estimate[f"{name}_{kind}"].values, estimate[name].attrs["units"]
+        if name in RELATIVE:
+            sigma, unit = 100.0 * sigma / estimate[name].values, "%"
+        used = inside & np.isfinite(sigma)
+        cells.append(amount(rms(sigma[used]), unit) if used.any() else MISSING)
+    return cells
 
 
 def _unchecked(case: Case) -> Verdict:
     estimate = case.estimate
+    masks = regions(estimate.altitude.values, estimate.extrapolated.values != 0)
     sizes = {
-        region: [_rms_sigma(estimate, name, inside) for name in GAS]
-        for region, inside in regions(estimate.altitude.values, estimate.extrapolated.values != 0).items()
+        region: _rms_sigmas(estimate, inside)
+        for region, inside in masks.items()
         if np.isfinite(estimate.density.values[inside]).any()
     }
     size = f"No air was measured from {MIDDLE}."
     if MIDDLE in sizes:
         parts = [f"{text} in {name}" for name, text in zip(GAS, sizes[MIDDLE], strict=True)]
-        size = f"{_span(estimate, 'density')}, the rms sigma is {listed(parts)}."
+        at_altitude = _rms_sigmas(estimate, masks[MIDDLE], "sigma_at_altitude")
+        size = (
+            f"{_span(estimate, 'density')}, the rms sigma at a stated time is {listed(parts)}. At a stated "
+            f"altitude, as in the profile, it is {listed(at_altitude)}."
+        )
     if case.parachute is not None:
         there = estimate.sel(time=float(case.parachute.event_time), method="nearest")
         parts = [
@@ -150,7 +158,7 @@ def _unchecked(case: Case) -> Verdict:
         ]
         size += f" At the parachute the sigma is {listed(parts)}."
     how = (
-        "`edlrecon score` checks them against this flight's truth."
+        "The command 'score' checks them against this flight's truth."
         if case.synthetic
         else "To check them, simulate the same scenario, reconstruct that record and score it."
     )
@@ -160,7 +168,9 @@ def _unchecked(case: Case) -> Verdict:
         f"Nothing here tests the sigmas: they follow from the scenario's stated uncertainties. {how}",
         "untested",
         Table(
-            "The estimate's own rms sigmas", ["Where", *(f"{name.capitalize()} sigma" for name in GAS)], rows
+            "The estimate's own rms sigmas, at a stated time",
+            ["Where", *(f"{name.capitalize()} sigma" for name in GAS)],
+            rows,
         ),
     )
 

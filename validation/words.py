@@ -51,8 +51,8 @@ def plus_minus(value: float, sigma: float) -> str:
     value, sigma = float(value), float(sigma)
     if not math.isfinite(value) or not 0.0 < sigma < math.inf:
         return f"{value:.6g}" if math.isfinite(value) else MISSING
-    if 0.0 < max(abs(value), sigma) < 1e-4:
-        return f"{value:.2g} ± {sigma:.2g}"
+    if (exponent := math.floor(math.log10(max(abs(value), sigma)))) < -3:
+        return f"({plus_minus(value / 10.0**exponent, sigma / 10.0**exponent)})e{exponent}"
     places = max(1 - math.floor(math.log10(max(sigma, 1e-5 * abs(value)))), 0)
     return f"{value:z.{places}f} ± {sigma:.{places}f}"
 

@@ -1,4 +1,5 @@
 import dataclasses
+import re
 
 import numpy as np
 import pytest
@@ -57,7 +58,11 @@ def test_agreeing_with_nasa_does_not_vouch_for_the_sigmas(real_case):
 def test_with_no_reference_only_sigmas_are_stated(real_case):
     verdict = verdict_of(dataclasses.replace(real_case, flight=None))
     assert verdict.sigmas == "untested"
-    assert "the rms sigma is" in verdict.size
+    at_time, at_altitude = map(float, re.findall(r"is (\S+) %", verdict.size))
+    assert at_time < 5.0
+    assert at_altitude == pytest.approx(
+        100.0 * 1.7 / 9.0, rel=0.25
+    )  # the radius's sigma over the scale height
     assert "At the parachute the sigma is 1.7" in verdict.size  # the entry state's, in km
     assert [row[0] for row in verdict.table.rows][:2] == ["above 100 km", "10 to 100 km"]
 

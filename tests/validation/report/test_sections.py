@@ -44,6 +44,13 @@ def test_all_six_coefficients_stand_beside_the_table_s(ported_case):
     assert value(axial["Mean"]) == pytest.approx(value(axial["Table's mean"]), rel=0.1)
 
 
+def test_a_section_from_another_method_than_the_report_s_says_so(ported_case):
+    case = dataclasses.replace(ported_case, estimate=ported_case.overlays[0]["inertial"])
+    for build in (airdata.ports, airdata.coefficients):
+        assert "from the method 'pressure'" in build(case).blocks[0]
+        assert isinstance(build(ported_case).blocks[0], Table)
+
+
 def test_a_record_with_one_accelerometer_has_none_of_those_sections(real_case):
     assert [build(real_case) for build in (airdata.methods, airdata.ports, airdata.coefficients)] == [
         None

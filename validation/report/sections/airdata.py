@@ -13,6 +13,11 @@ from validation.summary import MIDDLE, error_and_sigma, regions, rms
 from validation.words import MISSING, Table, amount, number, plus_minus, title
 
 FLOW = ("alpha", "beta", "dynamic_pressure", "mach")
+PORT_ERRORS = {  # heading, and the factor to its unit
+    "bias": ("Bias [Pa]", 1.0),
+    "scale_factor": ("Scale factor [%]", 100.0),
+    "nonlinearity": ("Nonlinearity [%/10 kPa]", 1e6),
+}
 
 
 def _cell(score: xr.Dataset, name: str) -> str:
@@ -87,6 +92,12 @@ def _solution_with(case: Case, name: str) -> xr.Dataset | None:
     return next((estimate for estimate in case.overlays[0].values() if name in estimate), None)
 
 
+def _whose(case: Case, estimate: xr.Dataset) -> list[Block]:
+    if estimate is case.estimate:
+        return []
+    return [f"These results are from the method '{estimate.attrs['method']}', and are not in estimate.nc."]
+
+
 def ports(case: Case) -> Section | None:
     estimate = _solution_with(case, "port_residual_final_rms")
     if estimate is None:
@@ -95,12 +106,20 @@ def ports(case: Case) -> Section | None:
     for port in estimate.port.values:
         own = estimate.sel(port=port)
         residuals = [number(own[f"port_residual_{name}_rms"].item()) for name in ("first", "final")]
-        bias = plus_minus(own.port_bias.item(), own.port_bias_sigma.item())
-        scale = plus_minus(100.0 * own.port_scale_factor.item(), 100.0 * own.port_scale_factor_sigma.item())
-        rows.append([str(port), own.port_status.item(), *residuals, bias, scale])
+        errors = [
+            plus_minus(factor * own[f"port_{name}"].item(), factor * own[f"port_{name}_sigma"].item())
+            for name, (_, factor) in PORT_ERRORS.items()
+        ]
+        rows.append([str(port), own.port_status.item(), *residuals, *errors])
         if np.isfinite(own.port_residual_final).any():
             panels.append(partial(airdata.port_residuals, port=port, estimate=estimate))
-    header = ["Port", "Status", "First pass [Pa]", "Final pass [Pa]", "Bias [Pa]", "Scale factor [%]"]
+    header = [
+        "Port",
+        "Status",
+        "First pass [Pa]",
+        "Final pass [Pa]",
+        *(text for text, _ in PORT_ERRORS.values()),
+    ]
     span = estimate.port_residual_final_rms.attrs["long_name"].partition(",")[0]
     unseen = [
         [title(name), text]
@@ -109,6 +128,7 @@ def ports(case: Case) -> Section | None:
     return Section(
         "Pressure ports",
         [
+            *_whose(case, estimate),
             Table(
                 f"Each port's {span}, as in Karlgaard's Table 1, and its estimated errors",
                 header,
@@ -132,7 +152,7 @@ def coefficients(case: Case) -> Section | None:
         return None
     rows = []
     for name in airdata.COEFFICIENTS:
-        flown, sigma, table, table_sigma = values = np.array(
+        flown, sigma, tabulated, table_sigma = values = np.array(
             [
                 estimate[f"{name}_coefficient{suffix}"].values
                 for suffix in ("", "_sigma", "_table", "_table_sigma")
@@ -141,8 +161,8 @@ def coefficients(case: Case) -> Section | None:
         if (used := airdata.loaded(estimate) & np.isfinite(values).all(axis=0)).any():
             figures = (
                 flown[used].mean(),
-                table[used].mean(),
-                rms((flown - table)[used]),
+                tabulated[used].mean(),
+                rms((flown - tabulated)[used]),
                 rms(sigma[used]),
                 rms(table_sigma[used]),
             )
@@ -156,4 +176,5 @@ def coefficients(case: Case) -> Section | None:
     where = f"dynamic pressure is over {100.0 * airdata.LOADED:g} % of its peak"
     panels = [partial(airdata.coefficient, name=name, estimate=estimate) for name in airdata.COEFFICIENTS]
     caption = "The coefficients as flown, and the table's at the same flow, as in Karlgaard's Fig. 17."
-    return Section("Aerodynamics", [Table(f"Where {where}", header, rows), plot(caption, panels, 3, 2.5)])
+    table = Table(f"Where {where}", header, rows)
+    return Section("Aerodynamics", [*_whose(case, estimate), table, plot(caption, panels, 3, 2.5)])

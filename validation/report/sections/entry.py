@@ -77,7 +77,9 @@ def trajectory(case: Case) -> Section:
     panels: list[Panel] = [partial(path.history, name=name, **shared) for name in ("altitude", "speed")]
     panels.append(partial(path.ground_track, **shared))
     if np.isfinite(case.estimate.alpha_total).any():
-        panels.append(partial(path.history, name="alpha_total", **shared))
+        end = None if case.parachute is None else float(case.parachute.event_time)
+        entry = case.estimate.sel(time=slice(None, end))  # the canopy's swing would dwarf it
+        panels.append(partial(path.history, name="alpha_total", estimate=entry, reference=case.reference))
     if case.score is None:
         sizes: list[Panel] = [
             partial(path.sigma_history, name=name, estimate=case.estimate) for name in TRACK
