@@ -7,6 +7,7 @@ from functools import partial
 from recon import stages
 from recon.estimation.fit import SMOOTHERS
 from recon.estimation.method import by_batch, by_filter
+from recon.estimation.system import is_aided
 from recon.problem import Problem
 from scenarios import InputError
 from scenarios.errors import suggest
@@ -32,7 +33,7 @@ METHODS = {
     "ekf": Method((), partial(by_filter, unscented=False), smooths=True),
     "ukf": Method((), partial(by_filter, unscented=True), smooths=True),
 }
-BEST_FIRST = ("pressure", "inertial", "ratios", "drag")
+BEST_FIRST = ("inertial", "ratios", "drag")  # with nothing to aid it, a filter adds nothing to these
 
 
 def check_names(name: str, smoother: str) -> None:
@@ -48,7 +49,7 @@ def choose_method(problem: Problem, name: str) -> str:
     held[PORTS] = bool(problem.record.holding("port_pressure") and problem.scenario.sheets(PressurePorts))
     supported = [method for method in METHODS if all(held[need] for need in METHODS[method].needs)]
     if name == "auto":
-        return next(method for method in BEST_FIRST if method in supported)
+        return "ekf" if is_aided(problem) else next(method for method in BEST_FIRST if method in supported)
     if name not in supported:
         lacks = ", and ".join(need for need in METHODS[name].needs if not held[need])
         raise InputError(

@@ -5,13 +5,19 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from validation.archive import compare
+    from validation.consistency.pooling import check_consistency
     from validation.scoring import score
     from validation.summary import summarise
 
-__all__ = ["compare", "score", "summarise"]
+__all__ = ["check_consistency", "compare", "score", "summarise"]
 
 # Imported on first use, because `edlrecon --help` passes through this file and must not load xarray.
-_MODULES = {"compare": "archive", "score": "scoring", "summarise": "summary"}
+_MODULES = {
+    "check_consistency": "consistency.pooling",
+    "compare": "archive",
+    "score": "scoring",
+    "summarise": "summary",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -107,24 +107,27 @@ def _root(covariance: Array) -> Array:
     return np.ascontiguousarray(sigma[:, None] * vectors[:, some] * np.sqrt(values[some]))
 
 
-def gain_of(design: Array, variance: Array, form: str) -> Array:
+def seen_directions(design: Array, variance: Array) -> Array:
+    """Those in which the readings fix u better than the prior does, as columns of one sigma each."""
+    _, strength, directions = np.linalg.svd(design / np.sqrt(variance)[:, None], full_matrices=False)
+    return np.asarray(directions[strength > 1.0].T / strength[strength > 1.0])
+
+
+def gain_of(design: Array, variance: Array, form: str, seen: Array) -> Array:
     """K', where u = K y.
 
-    `sequential` folds the readings into the prior's square-root information, a batch at a time. The other two
-    have no prior, so they solve only for the directions that the readings fix better than the prior does.
+    `sequential` folds the readings into the prior's square-root information, a batch at a time. The other
+    two have no prior, so they solve only in the directions that are `seen`.
     """
-    weighted = design / np.sqrt(variance)[:, None]
-    if form == "sequential":
-        information = np.eye(design.shape[1])
-        for first in range(0, len(design), READINGS_AT_ONCE):
-            stacked = np.vstack([information, weighted[first : first + READINGS_AT_ONCE]])
-            information = qr(stacked, mode="r")[0][: len(information)]
-        half = solve_triangular(information, (design / variance[:, None]).T, trans="T")
-        return np.asarray(solve_triangular(information, half).T)
-    _, strength, directions = np.linalg.svd(weighted, full_matrices=False)
-    seen = directions[strength > 1.0] / strength[strength > 1.0, None]
-    scale = np.ones(len(design)) if form == "plain" else 1.0 / np.sqrt(variance)
-    return np.asarray((seen.T @ np.linalg.pinv(design @ seen.T * scale[:, None]) * scale).T)
+    if form != "sequential":
+        scale = np.ones(len(design)) if form == "plain" else 1.0 / np.sqrt(variance)
+        return np.asarray((seen @ np.linalg.pinv(design @ seen * scale[:, None]) * scale).T)
+    information, weighted = np.eye(design.shape[1]), design / np.sqrt(variance)[:, None]
+    for first in range(0, len(design), READINGS_AT_ONCE):
+        stacked = np.vstack([information, weighted[first : first + READINGS_AT_ONCE]])
+        information = qr(stacked, mode="r")[0][: len(information)]
+    half = solve_triangular(information, (design / variance[:, None]).T, trans="T")
+    return np.asarray(solve_triangular(information, half).T)
 
 
 def _with_true_covariance(system: System, tape: Tape, design: Array, gain: Array, paths: Views) -> Estimates:
@@ -158,17 +161,17 @@ def least_squares(
         solved, considered = np.hsplit(design, [free.shape[1]])
         variance = tape.variance + np.sum(considered**2, axis=1)
         wanted, gain = tape.innovation + design @ unknown, np.zeros_like(design)
-        gain[used, : free.shape[1]] = gain_of(solved[used], variance[used], form)
+        if iteration < 2:  # and no later, lest a direction near the limit come and go for ever
+            seen = seen_directions(solved, variance)
+        gain[used, : free.shape[1]] = gain_of(solved[used], variance[used], form, seen)
         step = gain.T @ wanted - unknown
         unfixed = design - design @ (gain.T @ design)
         scatter = tape.variance + np.sum(unfixed**2, axis=1)
         scatter += np.sum(design @ (gain.T @ (gain * tape.variance[:, None])) * design, axis=1)
         passed = (tape.innovation - design @ step) ** 2 <= gate**2 * scatter
-        settled = bool(
-            np.all(np.abs(design @ step) <= SETTLED * np.sqrt(variance)) and np.all(passed == used)
-        )
+        settled = bool(np.all(np.abs(design @ step) <= SETTLED * np.sqrt(scatter)) and np.all(passed == used))
         if settled or iteration == MOST_ITERATIONS - 1:
             break
         unknown, used = unknown + step, passed if iteration else used
     estimates = _with_true_covariance(system, tape, design, gain, paths)
-    return Fit(estimates, kept, tape.innovation, variance, used, causal=False), settled
+    return Fit(estimates, kept, tape.innovation, scatter, used, causal=False), settled

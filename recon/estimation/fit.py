@@ -6,6 +6,7 @@ import numpy as np
 
 from recon.estimation.curvature import curve_all
 from recon.estimation.filtering import COMPLETED, run_filter
+from recon.estimation.layout import TILT
 from recon.estimation.parameters import SCALES
 from recon.estimation.smoothers import fraser_potter, rauch_tung_striebel
 from recon.estimation.system import Setup, System
@@ -15,6 +16,7 @@ from scenarios import InputError
 from scenarios.constants import Array, Indices, Mask
 
 SMOOTHERS = ("rts", "fraser-potter", "none")
+GREATEST_GAIN = 3e4
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,14 @@ def smoothed(system: System, tape: Tape, smoother: str) -> Estimates:
     return out
 
 
+def _lost_digits(before: Estimates, after: Estimates) -> bool:
+    """`rauch_tung_striebel` subtracts from the filter's covariance, and errs by about 1e-12 times the square of
+    the variances' ratio. After a long gap in the IMU that is too much. The information form does not subtract.
+    """
+    large, small = (np.einsum("kii->ki", each.covariance)[:, :TILT] for each in (before, after))
+    return bool(np.any(large > GREATEST_GAIN * small + 1e-20))
+
+
 def kalman(setup: Setup, smoother: str, *, unscented: bool) -> Fit:
     """A considered parameter gets no gain in a filter, as in Schmidt's.
 
@@ -73,6 +83,8 @@ def kalman(setup: Setup, smoother: str, *, unscented: bool) -> Fit:
     tape = blank_tape(system, setup.reported, kept, setup.width)
     filtered(system, tape, estimated, setup.problem.scenario.reconstruction.gate_sigma, unscented=unscented)
     estimates, rows = smoothed(system, tape, smoother), np.searchsorted(kept, wanted)
+    if smoother == "rts" and _lost_digits(tape.estimates, estimates):
+        return kalman(setup, "fraser-potter", unscented=unscented)
     estimates = estimates._replace(
         whole_state=estimates.whole_state[rows], whole_covariance=estimates.whole_covariance[rows]
     )

@@ -1,13 +1,17 @@
 """Whether an estimator and its sensors still agree."""
 
+import math
+
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.stats import chi2
 
 from recon.estimation.fit import Fit
+from recon.estimation.layout import TILT, three
 from recon.estimation.system import Setup
 from scenarios.constants import Array
 
+SMALL_TURN = 3.0  # degrees, assumed
 WINDOW = 10  # readings
 FALSE_ALARM = 1e-9  # in each window, for a filter that is right
 SURE = 4.0  # sigmas at which a miss is cut off, so that a few outliers are no divergence
@@ -26,8 +30,18 @@ def divergence_times(setup: Setup, fit: Fit) -> Array:
     return found
 
 
+def _attitude_notes(setup: Setup, fit: Fit) -> list[str]:
+    variance = np.einsum("kii->k", fit.estimates.covariance[:, three(TILT), three(TILT)])
+    lost = setup.nodes.time[setup.reported][(variance > math.radians(SMALL_TURN) ** 2) & setup.strapdown]
+    return [
+        f"From {time:.1f} s the attitude is uncertain by more than {SMALL_TURN:g} degrees. The errors are then "
+        "not linear, so the sigmas may be too small. Look for a gap in the gyros' data."
+        for time in lost[:1]
+    ]
+
+
 def health_notes(setup: Setup, fit: Fit, diverged: Array) -> list[str]:
-    readings, notes = setup.system.readings, []
+    readings, notes = setup.system.readings, _attitude_notes(setup, fit)
     gate = setup.problem.scenario.reconstruction.gate_sigma
     for number, channel in enumerate(setup.channels):
         own = readings["channel"] == number

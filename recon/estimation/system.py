@@ -95,6 +95,12 @@ def _within(channels: list[Channel], first: float, last: float) -> list[Channel]
     return [channel for channel in inside if len(channel.time)]
 
 
+def is_aided(problem: Problem) -> bool:
+    """Whether any measurement falls within the time that the IMU covers."""
+    times = reported_times(problem)
+    return bool(_within(channels_of(problem), times[0], times[-1]))
+
+
 def _track(model: Model, nodes: Nodes, offset: Array, beginning: Beginning) -> tuple[Trajectory, Array]:
     """Dead reckoning from the entry state. Also returns the part of the point at `TILT`."""
     count = len(nodes.time)

@@ -60,6 +60,10 @@ class Landing:
     def normalised_square(self) -> float:
         return float(normalised_square(self.error[None], self.covariance[None])[0])
 
+    def inside(self, probability: float) -> bool:
+        """Whether the truth lies in the ellipse that should hold it with this probability."""
+        return self.normalised_square <= -2.0 * math.log(1.0 - probability)
+
 
 def landing(score: xr.Dataset, estimate: xr.Dataset) -> Landing | None:
     """At the estimate's last time, if that is the touchdown or within a second of it."""

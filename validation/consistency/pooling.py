@@ -92,7 +92,7 @@ def _row(statistic: str, sums: Sums) -> list[float | str]:
 
 
 def pooled(tallies: Iterable[Iterable[Entry]]) -> pd.DataFrame:
-    """The table of `consistency`, from each flight's entries."""
+    """The table of `check_consistency`, from each flight's entries."""
     sums: dict[tuple[str, str, str], Sums] = {}
     for entries in tallies:
         for entry in entries:
@@ -104,7 +104,7 @@ def pooled(tallies: Iterable[Iterable[Entry]]) -> pd.DataFrame:
     return pd.DataFrame([_row(key[0], sums[key]) for key in keys], index, COLUMNS)
 
 
-def consistency(flights: Iterable[tuple[xr.Dataset, xr.Dataset]]) -> pd.DataFrame:
+def check_consistency(flights: Iterable[tuple[xr.Dataset, xr.Dataset]]) -> pd.DataFrame:
     """Test the sigmas of one method on pairs of a truth and its estimate. A generator keeps the memory flat.
 
     The rows are NEES per degree of freedom, NIS and the innovations' lag-one correlation for each sensor, rms
@@ -115,7 +115,7 @@ def consistency(flights: Iterable[tuple[xr.Dataset, xr.Dataset]]) -> pd.DataFram
 
     def tallied(pair: tuple[xr.Dataset, xr.Dataset]) -> list[Entry]:
         if not isinstance(pair, tuple | list) or len(pair) != 2:
-            raise InputError("flights: give pairs, as in consistency([(truth, estimate)]).")
+            raise InputError("flights: give pairs, as in check_consistency([(truth, estimate)]).")
         return tally(*pair)
 
     table = pooled(map(tallied, flights))

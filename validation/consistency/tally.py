@@ -97,9 +97,8 @@ def tally(truth: xr.Dataset, estimate: xr.Dataset) -> list[Entry]:
             if rows.any():
                 entries.append(Entry(NEES, name, span, float(values[rows].mean()), freedom=freedom))
     if landed := landing(scored, estimate):
-        square = landed.normalised_square
-        entries.append(Entry(NEES, "landing", WHOLE, square / 2.0, freedom=2))
-        entries.append(Entry(ELLIPSE, "landing", WHOLE, float(square <= -2.0 * np.log(1.0 - HELD))))
+        entries.append(Entry(NEES, "landing", WHOLE, landed.normalised_square / 2.0, freedom=2))
+        entries.append(Entry(ELLIPSE, "landing", WHOLE, float(landed.inside(HELD))))
     entries += innovation_entries(estimate)
     for names, where in ((TRAJECTORY, spans), (AIR, bands(scored))):
         for name in names:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from recon.estimation.batch import gain_of, least_squares
+from recon.estimation.batch import gain_of, least_squares, seen_directions
 from scenarios.schema.settings import Roles
 
 START = 9  # numbers of the linear problem that are constants or first values
@@ -54,10 +54,11 @@ def test_folding_in_many_batches_equals_one_solution():
     random = np.random.default_rng(2)
     design, variance = random.normal(size=(700, 5)), random.uniform(0.5, 2.0, 700)
     expected = np.linalg.solve(design.T @ (design / variance[:, None]) + np.eye(5), design.T / variance)
-    np.testing.assert_allclose(gain_of(design, variance, "sequential").T, expected, atol=1e-12)
+    np.testing.assert_allclose(gain_of(design, variance, "sequential", None).T, expected, atol=1e-12)
 
 
 @pytest.mark.parametrize("form", ["plain", "weighted"])
 def test_without_a_prior_a_direction_that_the_readings_hardly_see_is_left_alone(form):
-    gain = gain_of(np.array([[10.0, 0.0], [0.0, 0.1]]), np.ones(2), form)
+    design, variance = np.diag([10.0, 0.1]), np.ones(2)
+    gain = gain_of(design, variance, form, seen_directions(design, variance))
     np.testing.assert_allclose(gain, [[0.1, 0.0], [0.0, 0.0]], atol=1e-15)

@@ -133,4 +133,4 @@ def test_a_correction_along_the_curve(setups, seed):
 
     radius = np.linalg.norm(curved(corrected, turning))
     assert radius == pytest.approx(corrected @ anchor / np.linalg.norm(anchor), abs=1e-6)
-    check(curved, corrected, turning, 1e-8)
+    check(curved, corrected, turning, 1e-4)

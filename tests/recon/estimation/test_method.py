@@ -93,7 +93,7 @@ def test_with_nothing_to_aid_it_the_filter_is_the_inertial_method(flight):
     [
         ("pathfinder", {"terrain": {"elevation_sigma_m": 0.0, "slope_deg": 0.0, "roughness_m": 0.0}}),
         ("mer", {"faults.gap": {"sensor": "radar", "kind": "gap", "start_s": 305.0, "end_s": 325.0}}),
-        ("phoenix", {"faults.gap": {"sensor": "imu", "kind": "gap", "start_s": 20.0, "end_s": 40.0}}),
+        ("pathfinder", {"faults.gap": {"sensor": "imu", "kind": "gap", "start_s": 60.0, "end_s": 80.0}}),
         ("mer", {"entry.latitude_deg": 83.0, "entry.azimuth_deg": 0.0, "site.latitude_deg": 84.0}),
     ],
     ids=["1.7 km against 0.3 m", "20 s without radar", "20 s without the IMU", "over the pole"],
@@ -104,10 +104,26 @@ def test_the_covariance_stays_positive_definite_and_holds_the_error(flight, miss
     assert least_eigenvalue(estimate.navigation_covariance.values) > 0.0
     assert worst_ratio(case, estimate) < 5.0
     assert "diverges" not in estimate.attrs["warnings"]
+    if smoother == "rts":
+        np.testing.assert_allclose(
+            estimate.radius_sigma, solved(case, "ekf", "fraser-potter").radius_sigma, rtol=0.01
+        )
     if "terrain" in overrides:
         assert estimate.radius_sigma.min() < 1.0
     if "entry.azimuth_deg" in overrides:
         assert case.truth.latitude.max() > 89.9
+
+
+@pytest.mark.parametrize("smoother", ["none", "rts"])
+def test_a_20_s_gap_in_the_gyros_keeps_the_covariance_positive_definite_and_is_warned_of(flight, smoother):
+    """The filter's radius is then 100 km uncertain when the radar locks."""
+    case = flight("phoenix", {"faults.gap": {"sensor": "imu", "kind": "gap", "start_s": 20.0, "end_s": 40.0}})
+    estimate = solved(case, "ekf", smoother)
+    assert least_eigenvalue(estimate.navigation_covariance.values) > 0.0
+    assert "The gyro data from 20.0 to 40.0 s are unusable" in estimate.attrs["warnings"]
+    assert (
+        smoother == "rts" or "the attitude is uncertain by more than 3 degrees" in estimate.attrs["warnings"]
+    )
 
 
 def test_two_imus_know_the_attitude_better_than_either(flight):
@@ -158,7 +174,9 @@ def test_a_parameter_can_be_estimated_considered_or_ignored(flight):
     case, name = flight("mer"), "doppler bias"
     found = solved(case).sel(parameter=name)
     assert found.parameter_value_sigma < 0.2 * found.parameter_prior_sigma
-    assert abs(found.parameter_value - case.truth.drawn_doppler_bias) < 4.0 * found.parameter_value_sigma
+    assert (
+        abs(found.parameter_value - case.truth.drawn_sensor_doppler_bias) < 4.0 * found.parameter_value_sigma
+    )
 
     roles = {
         role: case.believing({"reconstruction.parameters.doppler_bias": role})

@@ -4,12 +4,15 @@ from collections.abc import Callable
 
 from validation.case import Case
 from validation.report.blocks import Section
-from validation.report.sections import airdata, descent, entry, errors
+from validation.report.sections import airdata, consistency, descent, entry, errors
 
 SECTIONS: list[Callable[[Case], Section | None]] = [
     entry.atmosphere,
     entry.deceleration,
     entry.trajectory,
+    consistency.sensors,
+    consistency.covariance,
+    consistency.wind,
     descent.events,
     descent.parachute,
     airdata.methods,

@@ -1,0 +1,66 @@
+"""What a filter made of its sensors, and whether its covariance holds its errors."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from scipy.stats import chi2
+
+from validation.consistency.navigation import nees
+from validation.report.figures.style import (
+    ALTITUDE,
+    BLUE,
+    ESTIMATE,
+    GREEN,
+    REFERENCE,
+    THIN,
+    TIME,
+    VERMILION,
+    bands,
+    label,
+    mark_events,
+)
+from validation.words import title
+
+VIEW = 6.0  # sigmas
+
+
+def residual_name(estimate: xr.Dataset) -> str:
+    return "innovation" if "innovation" in estimate else "residual"
+
+
+def residuals(axis: Axes, sensor: str, estimate: xr.Dataset) -> None:
+    """One sensor's innovations over their sigmas. A rejected one beyond the view is drawn at its edge."""
+    name = residual_name(estimate)
+    own = estimate.channel_sensor.values[estimate.reading_channel.values] == sensor
+    time, ratio = estimate.reading_time.values[own], (estimate[name] / estimate[f"{name}_sigma"]).values[own]
+    rejected = estimate.reading_rejected.values[own] == 1
+    bands(axis, np.array([time.min(), time.max()]), 0.0, np.ones(2))
+    size = float(np.clip(60.0 / len(time) ** 0.5, 0.7, 4.0))
+    axis.plot(time[~rejected], ratio[~rejected], ".", color=BLUE, markersize=size, mew=0.0, label="used")
+    if rejected.any():
+        axis.plot(time[rejected], ratio[rejected].clip(-VIEW, VIEW), "x", color=VERMILION, label="rejected")
+    axis.set(
+        xlabel=TIME, ylabel=f"{name.capitalize()} over sigma", title=sensor, ylim=(-VIEW - 0.5, VIEW + 0.5)
+    )
+
+
+def nees_history(axis: Axes, block: str, score: xr.Dataset, estimate: xr.Dataset) -> None:
+    """NEES per degree of freedom of "navigation", "position", "velocity" or "attitude"."""
+    values, freedom = nees(score, estimate)[block]
+    low, high = chi2.interval(0.99, freedom)
+    axis.axhspan(low / freedom, high / freedom, color="#e1eef7", zorder=0.1, label="99 % of chi-square")
+    axis.plot(score.time, values, **THIN, label="this flight")
+    axis.set(xlabel=TIME, ylabel=f"NEES per degree of freedom,\n{block}", yscale="log")
+    mark_events(axis, estimate)
+
+
+def wind(axis: Axes, name: str, estimate: xr.Dataset, truth: xr.Dataset | None = None) -> None:
+    """`wind_north` or `wind_east` against altitude, beside the forecast."""
+    altitude = 1e-3 * estimate.altitude.values
+    bands(axis, altitude, estimate[name].values, estimate[f"{name}_sigma"].values, upright=True)
+    axis.plot(estimate[name], altitude, **ESTIMATE, label="estimate")
+    axis.plot(estimate[f"prior_{name}"], altitude, color=GREEN, linestyle=":", zorder=3, label="forecast")
+    if truth is not None:
+        flown = truth.sel(time=slice(estimate.time[0], estimate.time[-1]))
+        axis.plot(flown[name], 1e-3 * flown.altitude, **REFERENCE, label="truth")
+    axis.set(xlabel=label(title(name), "m/s"), ylabel=ALTITUDE)
