@@ -53,7 +53,7 @@ def choose_method(problem: Problem, name: str) -> str:
     if name not in supported:
         lacks = ", and ".join(need for need in METHODS[name].needs if not held[need])
         raise InputError(
-            f"Method '{name}' needs {lacks}, from the entry to the parachute, and the record does not have that. "
-            f"Use {' or '.join(supported)}."
+            f"Method '{name}' needs {lacks}, from the entry to the parachute, and the record does not "
+            f"have that. Use {' or '.join(supported)}."
         )
     return name

@@ -1,8 +1,8 @@
 """Density and pressure as states, for a vehicle with pressure ports.
 
-The accelerometer drives the density just as it drives the velocity: rho = 2 m a exp(e) / (C_A S V^2). The state
-is e, the error of that force balance, so its statistics are those of the aerodynamic table and no model of the
-atmosphere is assumed. The pressure is carried down the trajectory by dp = rho g . dr.
+The accelerometer drives the density just as it drives the velocity: rho = 2 m a exp(e) / (C_A S V^2). The
+state is e, the error of that force balance, so its statistics are those of the aerodynamic table and no model
+of the atmosphere is assumed. The pressure is carried down the trajectory by dp = rho g . dr.
 
 C_A is read at the Mach and Knudsen numbers of a first pass, and what that misses is part of e. If it followed
 the state, the filter would take each corner of the table for a precise measurement of the Mach number.

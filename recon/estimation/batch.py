@@ -1,8 +1,8 @@
 """Iterated least squares for the state at the first node, in Desai's three forms (his 4.4 to 4.6).
 
-The unknown is u, with state = prior + L u and L L' the prior's covariance. The trajectory follows from it with no
-process noise. That noise is real all the same, so the weights allow for it, and the covariance is that of the
-error which this solution truly makes, not the inverse of its normal matrix.
+The unknown is u, with state = prior + L u and L L' the prior's covariance. The trajectory follows from it
+with no process noise. That noise is real all the same, so the weights allow for it, and the covariance is
+that of the error which this solution truly makes, not the inverse of its normal matrix.
 """
 
 from typing import NamedTuple
@@ -24,7 +24,7 @@ READINGS_AT_ONCE = 256
 
 
 class Views(NamedTuple):
-    """A matrix with a row for each state, as the point sees it at each reported node, and whole where kept."""
+    """A matrix with a row for each state: as the point sees it where reported, and whole where kept."""
 
     point: Array
     whole: Array
@@ -131,7 +131,7 @@ def gain_of(design: Array, variance: Array, form: str, seen: Array) -> Array:
 
 
 def _with_true_covariance(system: System, tape: Tape, design: Array, gain: Array, paths: Views) -> Estimates:
-    """The error is w + B ((I - K A) u - K (H w + v)), where B = Phi L and w is what the process noise adds."""
+    """The error is w + Phi L ((I - K A) u - K (H w + v)), where w is what the process noise adds."""
     earlier, shared = _carried(system, tape, gain, np.zeros((len(system.state), gain.shape[1])))
     _backward(system.links, system.blocks, system.readings["node"].copy(), tape, gain, shared)
     unseen, pairs = np.eye(gain.shape[1]) - gain.T @ design, gain.T @ earlier
@@ -148,7 +148,7 @@ def _with_true_covariance(system: System, tape: Tape, design: Array, gain: Array
 def least_squares(
     system: System, reported: Indices, kept: Indices, width: int, estimated: Mask, form: str, gate: float
 ) -> tuple[Fit, bool]:
-    """The solution, and whether it settled. A considered parameter stays at its prior, and in the covariance."""
+    """Also returns whether it settled. A considered parameter stays at its prior, and in the covariance."""
     size, count = len(system.state), len(system.readings)
     free = _root(system.covariance * np.outer(estimated, estimated))
     # What the estimated states share with the considered ones is a matter of the IMU's zero, and is let go.

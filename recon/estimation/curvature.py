@@ -1,9 +1,9 @@
 """A correction of the position follows the planet's curve, and the covariance turns with it.
 
-An altimeter cannot tell where over the planet it is. But a straight correction of a kilometre or two tilts the
-vertical under the covariance, and the next reading then seems to measure the horizontal position. So until the
-step that leaves a node, the position is that of the prediction, the *anchor*, plus a level and a vertical part.
-The radius is linear in those.
+An altimeter cannot tell where over the planet it is. But a straight correction of a kilometre or two tilts
+the vertical under the covariance, and the next reading then seems to measure the horizontal position. So
+until the step that leaves a node, the position is that of the prediction, the *anchor*, plus a level and a
+vertical part. The radius is linear in those.
 """
 
 import numpy as np
@@ -17,7 +17,7 @@ from scenarios.kernels import kernel
 
 @kernel
 def curve(anchor: Vector, point: Array, turning: Array) -> None:
-    """Put the point's position into Cartesian axes. `turning` gets the Jacobian of that, unless it is empty."""
+    """Put the point's position into Cartesian axes. `turning` gets the Jacobian, unless it is empty."""
     up = stretch(1.0 / length(anchor), anchor)
     radius = dot(up, part(point, POSITION))
     level = mix(1.0, part(point, POSITION), length(anchor) - radius, up)

@@ -39,8 +39,8 @@ def _on_the_state(
 ) -> float:
     """h = G' slopes, and the reading's own terms. Returns the predicted `value` with those terms added.
 
-    A gain error multiplies the prediction, not the reading, whose noise would bias it. What it does to the other
-    slopes is left out: it is tiny, and would make an error that all sensors share seem observable.
+    A gain error multiplies the prediction, not the reading, whose noise would bias it. What it does to the
+    other slopes is left out: it is tiny, and would make an error that all sensors share seem observable.
     """
     for link in range(len(links.row)):
         out[links.column[link]] += links.weight[k, link] * slopes[links.row[link]]

@@ -64,8 +64,9 @@ def smoothed(system: System, tape: Tape, smoother: str) -> Estimates:
 
 
 def _lost_digits(before: Estimates, after: Estimates) -> bool:
-    """`rauch_tung_striebel` subtracts from the filter's covariance, and errs by about 1e-12 times the square of
-    the variances' ratio. After a long gap in the IMU that is too much. The information form does not subtract.
+    """`rauch_tung_striebel` subtracts from the filter's covariance, and errs by about 1e-12 times the square
+    of the variances' ratio. After a long gap in the IMU that is too much. The information form does not
+    subtract.
     """
     large, small = (np.einsum("kii->ki", each.covariance)[:, :TILT] for each in (before, after))
     return bool(np.any(large > GREATEST_GAIN * small + 1e-20))

@@ -18,7 +18,7 @@ SURE = 4.0  # sigmas at which a miss is cut off, so that a few outliers are no d
 
 
 def divergence_times(setup: Setup, fit: Fit) -> Array:
-    """For each channel, where its first run of readings begins that chance cannot explain. NaN if it has none."""
+    """For each channel, the start of its first run of misses that chance cannot explain, or NaN."""
     readings, found = setup.system.readings, np.full(len(setup.channels), np.nan)
     squares, limit = np.minimum(fit.residual**2 / fit.variance, SURE**2), chi2.isf(FALSE_ALARM, WINDOW)
     for number in range(len(setup.channels)):
@@ -34,8 +34,8 @@ def _attitude_notes(setup: Setup, fit: Fit) -> list[str]:
     variance = np.einsum("kii->k", fit.estimates.covariance[:, three(TILT), three(TILT)])
     lost = setup.nodes.time[setup.reported][(variance > math.radians(SMALL_TURN) ** 2) & setup.strapdown]
     return [
-        f"From {time:.1f} s the attitude is uncertain by more than {SMALL_TURN:g} degrees. The errors are then "
-        "not linear, so the sigmas may be too small. Look for a gap in the gyros' data."
+        f"From {time:.1f} s the attitude is uncertain by more than {SMALL_TURN:g} degrees. The errors "
+        "are then not linear, so the sigmas may be too small. Look for a gap in the gyros' data."
         for time in lost[:1]
     ]
 
@@ -48,14 +48,15 @@ def health_notes(setup: Setup, fit: Fit, diverged: Array) -> list[str]:
         times = setup.nodes.time[readings["node"][own & ~fit.used]]
         if np.isfinite(diverged[number]):
             notes.append(
-                f"The estimate diverges from {channel.label} at {diverged[number]:.1f} s, and {len(times)} of its "
-                f"{own.sum()} readings are rejected. Do not trust the sigmas. Either that sensor has failed, or a "
-                "data sheet, the entry state or the site is not as the scenario says."
+                f"The estimate diverges from {channel.label} at {diverged[number]:.1f} s, and "
+                f"{len(times)} of its {own.sum()} readings are rejected. Do not trust the sigmas. Either "
+                "that sensor has failed, or a data sheet, the entry state or the site is not as the "
+                "scenario says."
             )
         elif len(times):
             listed = ", ".join(f"{time:.2f}" for time in times[:5]) + (", ..." if len(times) > 5 else "")
             notes.append(
-                f"Rejected {len(times)} of {own.sum()} readings of {channel.label}, as more than {gate:g} sigma "
-                f"off: at {listed} s. `reading_rejected` marks each."
+                f"Rejected {len(times)} of {own.sum()} readings of {channel.label}, as more than "
+                f"{gate:g} sigma off: at {listed} s. `reading_rejected` marks each."
             )
     return notes

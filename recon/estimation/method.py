@@ -24,8 +24,8 @@ def _naming_the_sensor(setup: Setup) -> Iterator[None]:
         reading = setup.system.readings[error.reading]
         raise InputError(
             f"The estimate diverged beyond repair at {setup.nodes.time[reading['node']]:.1f} s, on "
-            f"{setup.channels[reading['channel']].label}. Check that sensor's unit and data sheet, and the entry "
-            "state's sigmas."
+            f"{setup.channels[reading['channel']].label}. Check that sensor's unit and data sheet, "
+            "and the entry state's sigmas."
         ) from None
 
 

@@ -29,7 +29,7 @@ class Model(NamedTuple):
 
 @kernel
 def move(model: Model, k: int, attitude: Quaternion, point: Array, out: Array, jacobian: Array) -> Quaternion:
-    """The carried values after step k, and the attitude. `jacobian` is zero on entry, or empty if not wanted."""
+    """The carried values and the attitude after step k. `jacobian` is zero on entry, or empty."""
     after = attitude
     if len(model.strapdown):
         after = move_strapdown(model.field, model.strapdown[k], attitude, point, out, jacobian)

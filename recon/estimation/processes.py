@@ -62,9 +62,9 @@ def _smooth_modes() -> tuple[Array, Array]:
 def smooth(lengths: Array) -> Process:
     """A value, its slope and its curvature, which correlate as exp(-d^2 / 2) to within 0.1.
 
-    That correlation has the spectrum exp(-w^2 / 2), which no Markov process has. Three terms of the series for
-    its reciprocal give one (Hartikainen and Sarkka 2010), stretched here to the right rms slope. A negative
-    length goes back the way it came, so the slope counts the other way.
+    That correlation has the spectrum exp(-w^2 / 2), which no Markov process has. Three terms of the series
+    for its reciprocal give one (Hartikainen and Sarkka 2010), stretched here to the right rms slope. A
+    negative length goes back the way it came, so the slope counts the other way.
     """
     rates, matrices = _smooth_modes()
     carry = np.einsum("km,mij->kij", np.exp(np.abs(lengths)[:, None] * rates), matrices).real

@@ -26,8 +26,8 @@ def rauch_tung_striebel(links: Links, blocks: Blocks, node: Indices, tape: Tape,
     """`out` holds a copy of the filter's estimates, and `node` is that of each reading.
 
     The recursion x + P Phi' P-^-1 (x_smoothed - x-) is carried in lambda = P^-1 (x_smoothed - x) and in
-    Lambda = P^-1 (P - P_smoothed) P^-1, as Bryson, Frazier and Bierman arranged it. It then inverts nothing, so
-    it holds for a singular P, and a step costs no more than one of the filter's.
+    Lambda = P^-1 (P - P_smoothed) P^-1, as Bryson, Frazier and Bierman arranged it. It then inverts nothing,
+    so it holds for a singular P, and a step costs no more than one of the filter's.
     """
     size = tape.slopes.shape[1]
     column, curvature = np.zeros((size, 1)), np.zeros((size, size))
@@ -75,9 +75,9 @@ def _solve_balanced(covariance: Array, information: Array, right: Array) -> Arra
 def fraser_potter(links: Links, blocks: Blocks, node: Indices, tape: Tape, out: Estimates) -> None:
     """A backward information filter that starts from nothing, weighed against the forward one at each node.
 
-    Y and y hold what the readings after a node say of the state's departure from the forward estimate there. So
-    no reading, and no part of the prior, is counted twice. The tape must keep the whole state at every reported
-    node. The work is in dense matrix products, which numpy does as fast as a kernel would.
+    Y and y hold what the readings after a node say of the state's departure from the forward estimate there.
+    So no reading, and no part of the prior, is counted twice. The tape must keep the whole state at every
+    reported node. The work is in dense matrix products, which numpy does as fast as a kernel would.
     """
     size = tape.slopes.shape[1]
     information, vector, work = np.zeros((size, size)), np.zeros(size), np.empty((POINT, size))

@@ -140,7 +140,7 @@ def _point_mass(
 
 
 def set_up(problem: Problem, *, unscented: bool = False) -> Setup:
-    """Sigma points find the mean of a curved function themselves, so `unscented` leaves its correction out."""
+    """Sigma points find a curved function's mean themselves, so `unscented` leaves its correction out."""
     scenario, times, imus = problem.scenario, reported_times(problem), usable_imus(problem)
     held_in_record = channels_of(problem)
     channels = _within(held_in_record, times[0], times[-1])
@@ -148,8 +148,8 @@ def set_up(problem: Problem, *, unscented: bool = False) -> Setup:
         c.sensor for c in held_in_record if all(c.sensor != d.sensor for d in channels)
     ):
         problem.notes.append(
-            f"The record's '{sensor}' is not used: its times lie outside the {times[0]:.1f} to {times[-1]:.1f} s "
-            "over which the IMU can be integrated."
+            f"The record's '{sensor}' is not used: its times lie outside the {times[0]:.1f} to "
+            f"{times[-1]:.1f} s over which the IMU can be integrated."
         )
     nodes = nodes_for(times, [channel.time for channel in channels])
     parameters = Parameters(len(nodes.time), scenario.reconstruction.parameters)

@@ -42,7 +42,7 @@ def _rows(count: int, nodes: Indices) -> Indices:
 
 
 def blank_tape(system: System, reported: Indices, kept: Indices, width: int) -> Tape:
-    """For the first `width` parts of the point at the `reported` nodes, and the whole state at those `kept`."""
+    """For `width` parts of the point at the `reported` nodes, and the whole state at those `kept`."""
     steps, size, readings, count = (
         len(system.links.weight),
         len(system.state),

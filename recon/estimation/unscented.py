@@ -1,8 +1,8 @@
 """The unscented transform, as the straight line through its sigma points and the scatter about that line.
 
-Mean, covariance and cross-covariance are exactly those of the scaled transform (Julier 2002) with n + lambda = 3
-and beta = 2. Put this way, the Kalman update and both smoothers serve it unchanged. The sigma points span the
-point, not the state: whatever else the state holds enters linearly, where the transform is exact.
+Mean, covariance and cross-covariance are exactly those of the scaled transform (Julier 2002) with n + lambda
+= 3 and beta = 2. Put this way, the Kalman update and both smoothers serve it unchanged. The sigma points span
+the point, not the state: whatever else the state holds enters linearly, where the transform is exact.
 """
 
 import math

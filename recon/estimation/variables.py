@@ -27,7 +27,8 @@ def _labels(dim: str, names: list[str], long_name: str) -> xr.Variable:
 def speed_sigma(velocity: Array, covariance: Array) -> Array:
     """The rms of the speed's error. Near a standstill, an error across the velocity only adds to the speed.
 
-    The rms then depends on the true velocity, whose squares are on average the estimate's less their variances.
+    The rms then depends on the true velocity, whose squares are on average the estimate's less their
+    variances.
     """
     speed = np.maximum(np.linalg.norm(velocity, axis=1), 1e-30)
     variance = np.einsum("ki,kij,kj->k", velocity, covariance, velocity) / speed**2

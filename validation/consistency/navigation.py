@@ -29,7 +29,7 @@ def _covariance_at(score: xr.Dataset, estimate: xr.Dataset) -> Array:
 
 
 def nees(score: xr.Dataset, estimate: xr.Dataset) -> dict[str, tuple[Array, int]]:
-    """For the whole navigation state and each block: NEES per degree of freedom at each time, and their number.
+    """For the navigation state and each block: NEES per degree of freedom at each time, and the degrees.
 
     It is empty for a method that gives sigmas but no covariance.
     """
@@ -81,7 +81,7 @@ def landing(score: xr.Dataset, estimate: xr.Dataset) -> Landing | None:
 
 
 def ellipse(covariance: Array, probability: float) -> tuple[float, float, float]:
-    """The semi-axes that hold this share of a normal scatter, and the major one's azimuth from 0 to 180 degrees."""
+    """The semi-axes that hold this share of a normal scatter, and the major one's azimuth in degrees."""
     variances, ways = np.linalg.eigh(covariance)
     minor, major = np.sqrt(np.maximum(variances, 0.0) * -2.0 * math.log(1.0 - probability))
     return float(major), float(minor), math.degrees(math.atan2(ways[1, 1], ways[0, 1])) % 180.0

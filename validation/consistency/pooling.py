@@ -108,9 +108,9 @@ def check_consistency(flights: Iterable[tuple[xr.Dataset, xr.Dataset]]) -> pd.Da
     """Test the sigmas of one method on pairs of a truth and its estimate. A generator keeps the memory flat.
 
     The rows are NEES per degree of freedom, NIS and the innovations' lag-one correlation for each sensor, rms
-    error over sigma by flight phase and altitude band, and the coverage of 1, 2 and 3 sigma and of the landing
-    ellipse. `low` and `high` bound what chance gives an honest estimator. The `verdict` is "consistent" inside
-    them, or within 10 % in variance (15 % in error over sigma) of what is `expected`.
+    error over sigma by flight phase and altitude band, and the coverage of 1, 2 and 3 sigma and of the
+    landing ellipse. `low` and `high` bound what chance gives an honest estimator. The `verdict` is
+    "consistent" inside them, or within 10 % in variance (15 % in error over sigma) of what is `expected`.
     """
 
     def tallied(pair: tuple[xr.Dataset, xr.Dataset]) -> list[Entry]:

@@ -67,8 +67,8 @@ def _error_entries(name: str, ratio: Array, spans: dict[str, Mask]) -> Iterator[
 def innovation_entries(estimate: xr.Dataset) -> Iterator[Entry]:
     """These need no truth. Rejected readings count too: a gate must not hide a filter that is too sure.
 
-    So that one wild reading does not decide a campaign, each is cut off at 5 sigma, which an honest one passes
-    less than once in a million.
+    So that one wild reading does not decide a campaign, each is cut off at 5 sigma, which an honest one
+    passes less than once in a million.
     """
     if "innovation" not in estimate.variables:
         return

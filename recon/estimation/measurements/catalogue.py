@@ -46,7 +46,7 @@ READING = np.dtype(
 def observe(
     field: Field, air: AirModel, reading: Any, attitude: Quaternion, point: Array, slopes: Array
 ) -> float:
-    """The reading that a point foretells, without its terms. `slopes` is zero on entry, or empty if not wanted."""
+    """What a point foretells, without the terms. `slopes` is zero on entry, or empty if not wanted."""
     function, geometry = reading["function"], reading["geometry"]
     if function == PROJECTION:
         total = 0.0

@@ -64,7 +64,7 @@ class Channel:
 def streams_with_sheets(
     problem: Problem, kind: type[Kind], *quantities: str
 ) -> Iterator[tuple[str, Stream, Kind]]:
-    """Each stream that holds one of the quantities, with the sheet of its name, or else the first of its kind."""
+    """Each stream that holds one of the quantities, with its own sheet or else the first of its kind."""
     sheets = problem.scenario.sheets(kind)
     for name, stream in problem.record.holding(*quantities).items():
         if sheets:

@@ -1,7 +1,7 @@
 """Three degrees of freedom: the sensed drag opposes the motion through the air (Christian III).
 
-The accelerometer is an input and nothing else. No atmosphere enters the motion, so none that was made from the
-accelerometer can count it a second time.
+The accelerometer is an input and nothing else. No atmosphere enters the motion, so none that was made from
+the accelerometer can count it a second time.
 """
 
 from typing import Any

@@ -1,4 +1,4 @@
-"""What a flight without gyros cannot sense, as parameters: trim lift, the swing, and the drag that they hide."""
+"""What a flight without gyros cannot sense, as parameters: trim lift, swing, and the drag they hide."""
 
 import math
 from dataclasses import dataclass
@@ -150,7 +150,7 @@ def _angle_squared(problem: Problem, nodes: Nodes, slope: Array) -> Array:
 
 
 def _stray_flow(problem: Problem, track: Trajectory, way: Array, airspeed: Array, slowing: Array) -> Array:
-    """Covariance of the air's true direction about `way`, from the wind that the drag has not yet taken up."""
+    """Covariance of the air's true direction about `way`, from wind that the drag has not taken up."""
     wind = forecast_wind(problem.scenario, track.position.value)
     if not wind.errors:
         return np.zeros((len(way), 3, 3))

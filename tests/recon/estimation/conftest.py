@@ -26,7 +26,8 @@ BIAS, DRIFT, DRIFT_TIME, OFFSET = 0.05, 0.1, 4.0, 2.0
 class Linear:
     """A point in free space, with an accelerometer's bias and drift along x, and a sensor's offset.
 
-    The flight and the readings are linear in independent normal numbers, of which the first nine are the start.
+    The flight and the readings are linear in independent normal numbers, of which the first nine are the
+    start.
     """
 
     system: System

@@ -90,7 +90,7 @@ def wind(case: Case) -> Section | None:
         partial(consistency.wind, name=name, estimate=low, truth=case.truth)
         for name in ("wind_north", "wind_east")
     ]
-    caption = "Below 40 km. Where no sensor feels the wind, the estimate is the forecast plus what lasts from elsewhere"
+    caption = "Below 40 km. Where no sensor feels the wind, only its steady part and its shear are known"
     return Section("Wind", [plot(caption, panels, height=3.6)])
 
 
