@@ -7,9 +7,9 @@ import pytest
 SITE_KM = 3389.715
 
 
-@pytest.fixture(scope="module")
-def flight(replay):
-    return replay("pathfinder", "drag", SITE_KM)
+@pytest.fixture(scope="module", params=["drag", "ekf"])
+def flight(replay, request):
+    return replay("pathfinder", request.param, SITE_KM)
 
 
 @pytest.fixture

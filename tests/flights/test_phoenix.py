@@ -10,9 +10,9 @@ SITE_KM = 3376.340
 DROP_TEST = 0.615  # Dutta 3.3
 
 
-@pytest.fixture(scope="module")
-def flight(replay):
-    return replay("phoenix", "inertial", SITE_KM)
+@pytest.fixture(scope="module", params=["inertial", "ekf"])
+def flight(replay, request):
+    return replay("phoenix", request.param, SITE_KM)
 
 
 @pytest.fixture

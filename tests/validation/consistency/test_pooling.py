@@ -52,9 +52,10 @@ def test_anything_but_pairs_is_refused(given):
         validation.check_consistency(given)
 
 
-# One IMU, and an entry state so well known that the IMU's errors are what counts.
+# One IMU with a poor gyro, and an entry state so well known that the IMU's errors are what counts.
 TRUE = {
     "reconstruction.imu": "rover_imu",
+    "sensors.rover_imu.gyro.bias_deg_h": 10.0,
     "entry.sigma": {"radius_km": 0.01, "latitude_deg": 1e-4, "longitude_deg": 1e-4, "speed_m_s": 0.01}
     | {"flight_path_deg": 1e-4, "azimuth_deg": 1e-4, "attitude_deg": 0.002},
 }
@@ -78,7 +79,7 @@ def test_a_filter_that_is_told_the_truth_is_reported_consistent(verdicts):
 
 
 def test_a_filter_told_that_its_imu_is_five_times_better_is_reported_overconfident(verdicts):
-    sheet = scenarios.load("mer").sensors["rover_imu"]
+    sheet = scenarios.load("mer", TRUE).sensors["rover_imu"]
     errors = {
         "accelerometer": ("noise_m_s2_rthz", "bias_m_s2", "drift_m_s2", "scale_factor", "misalignment_rad"),
         "gyro": ("noise_deg_rth", "bias_deg_h", "drift_deg_h", "scale_factor", "misalignment_rad"),
