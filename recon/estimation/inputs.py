@@ -56,12 +56,12 @@ def usable_imus(problem: Problem) -> dict[str, ConditionedImu]:
 
 
 def held(signal: Signal, until: float) -> Signal:
-    """With its last value held, as uncertain as the signal varied in its last second."""
+    """With its last value held. It is as uncertain as it varied in its last second, and may have ceased."""
     if not 0.0 < until - signal.edges[-1] <= OVERHANG:
         return signal
     width, recent = until - signal.edges[-1], signal.centre > signal.edges[-1] - 1.0
     last = signal.mean[signal.centre >= min(signal.edges[-1] - 0.05, signal.centre[-1])].mean(axis=0)
-    doubt = np.sqrt(np.mean((signal.mean[recent] - last) ** 2, axis=0))
+    doubt = np.sqrt(np.mean((signal.mean[recent] - last) ** 2, axis=0) + last**2 / 3.0)
     added = {"mean": last, "noise": doubt**2 * width, "memory": np.full(3, width), "guessed": doubt}
     longer: dict[str, Any] = {key: np.vstack([getattr(signal, key), row]) for key, row in added.items()}
     span = np.where(signal.span == signal.edges[-1], until, signal.span)
@@ -142,21 +142,3 @@ def add_triad_errors(
         parameters.noise[:, row - FORCE + axis] += noise[:, axis]
         for parameter, weight in triad_terms(parameters, nodes, name, kind, imu, axis, values):
             parameters.feed(row + axis, parameter, weight * share.weight * nodes.duration)
-
-
-def unsummed_errors(imus: dict[str, ConditionedImu], nodes: Nodes) -> list[Array]:
-    """Variances of the velocity and of the attitude at each node, in body axes, that later steps take back.
-
-    A counter holds back the remainder of a pulse, and between two samples the motion is only interpolated.
-    """
-    variances = []
-    for signals, triads in (
-        ([imu.force for imu in imus.values()], [imu.sheet.accelerometer.triad for imu in imus.values()]),
-        ([imu.rate for imu in imus.values() if imu.rate], [imu.gyro for imu in imus.values()]),
-    ):
-        total = np.zeros((len(nodes.time), 3))
-        for share in shares(signals, triads, nodes):
-            signal = share.signal
-            total += share.weight[:, None] ** 2 * signal.jitter / np.median(signal.memory)
-        variances.append(total)
-    return variances

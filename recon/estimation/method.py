@@ -34,7 +34,7 @@ def result_of(setup: Setup, fit: Fit, residual: str = "innovation") -> Result:
     setup.problem.notes.extend(health_notes(setup, fit, diverged))
     navigation = navigation_of(setup, fit)
     found = (
-        variables.navigation_variables(navigation)
+        variables.navigation_variables(setup, navigation)
         | variables.wind_variables(setup, navigation)
         | variables.reading_variables(setup, fit, diverged, residual)
         | variables.parameter_variables(setup, fit)

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from recon.estimation.fit import Fit
-from recon.estimation.inputs import unsummed_errors
 from recon.estimation.layout import DENSITY, POSITION, PRESSURE, TILT, VELOCITY, WIND, three
 from recon.estimation.system import Setup
+from recon.estimation.unsummed import unsummed_errors
 from recon.trajectory.motion import Trajectory
 from recon.trajectory.propagation import covariance_modes
 from recon.uncertain import Uncertain, smooth_modes

@@ -30,7 +30,7 @@ from recon.estimation.motion.unsensed import add_unsensed, mark_phases, plain_st
 from recon.estimation.nodes import SAME_TIME, Nodes, Records, nodes_for
 from recon.estimation.parameters import SCALES, Parameters
 from recon.estimation.prior import Beginning, beginning_of, prior_covariance
-from recon.estimation.wind import add_wind, mean_wind, prior_sigma
+from recon.estimation.wind import add_wind, mean_wind
 from recon.problem import Problem
 from recon.trajectory.lift import lift_warning, measured_lift
 from recon.trajectory.motion import Trajectory
@@ -154,7 +154,7 @@ def set_up(problem: Problem, *, unscented: bool = False) -> Setup:
     nodes = nodes_for(times, [channel.time for channel in channels])
     parameters = Parameters(len(nodes.time), scenario.reconstruction.parameters)
 
-    drift, air = np.zeros(len(nodes.time)), None
+    air = None
     if has_all_axes(problem):
         model = Model(problem.field, strapdown_steps(imus, nodes, parameters), NO_POINT_MASS, no_air())
         beginning = beginning_of(problem, model, nodes, parameters.offset)
@@ -162,8 +162,6 @@ def set_up(problem: Problem, *, unscented: bool = False) -> Setup:
     else:
         model, track = _point_mass(problem, nodes, parameters, next(iter(imus)), unscented=unscented)
         beginning = beginning_of(problem, model, nodes, parameters.offset)
-        altitude = np.linalg.norm(track.position.value, axis=1) - problem.field.site_radius
-        drift = 2.0 * prior_sigma(scenario, np.maximum(altitude, 0.0)) ** 2
     if names := [channel.sensor for channel in channels if channel.needs_air]:
         sheets = scenario.sheets(PressurePorts)
         add_wind(parameters, scenario, nodes, track.position.value)
@@ -175,7 +173,7 @@ def set_up(problem: Problem, *, unscented: bool = False) -> Setup:
         ]
         model = model._replace(air=air.model)
 
-    readings = readings_of(Setting(problem, nodes, track, drift, parameters, air), channels)
+    readings = readings_of(Setting(problem, nodes, track, parameters, air), channels)
     links, blocks = parameters.links(), parameters.blocks()
     state = np.zeros(parameters.size)
     state[: len(SCALES)] = beginning.values / SCALES

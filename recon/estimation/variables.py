@@ -1,7 +1,5 @@
 """The variables that only the filters and the batch solution give."""
 
-from itertools import product
-
 import numpy as np
 import xarray as xr
 
@@ -9,6 +7,7 @@ from recon.estimation.fit import Fit
 from recon.estimation.layout import MOVED, VELOCITY, three
 from recon.estimation.navigation import Navigation
 from recon.estimation.parameters import SCALES
+from recon.estimation.speed import speed_sigma
 from recon.estimation.system import Setup
 from recon.estimation.wind import mean_wind, prior_sigma
 from recon.planet import north_east_up
@@ -17,39 +16,15 @@ from scenarios.constants import Array
 from scenarios.variables import VARIABLES
 
 NAVIGATION = [f"{part} {axis}" for part in ("position", "velocity", "attitude") for axis in "xyz"]
-CURVED = 0.05  # the speed is not linear in a velocity whose sigma passes this share of it
 
 
 def _labels(dim: str, names: list[str], long_name: str) -> xr.Variable:
     return described(dim, np.array(names, dtype=str), None, long_name)
 
 
-def speed_sigma(velocity: Array, covariance: Array) -> Array:
-    """The rms of the speed's error. Near a standstill, an error across the velocity only adds to the speed.
-
-    The rms then depends on the true velocity, whose squares are on average the estimate's less their
-    variances.
-    """
-    speed = np.maximum(np.linalg.norm(velocity, axis=1), 1e-30)
-    variance = np.einsum("ki,kij,kj->k", velocity, covariance, velocity) / speed**2
-    total = np.einsum("kii->k", covariance)
-    variance += 0.75 * ((total - variance) / speed) ** 2 * (total <= (CURVED * speed) ** 2)
-    if len(rows := np.flatnonzero(total > (CURVED * speed) ** 2)):
-        places, weights = np.polynomial.hermite_e.hermegauss(5)
-        grid, weights = (
-            np.array(list(product(values, repeat=3))) for values in (places, weights / weights.sum())
-        )
-        values, vectors = np.linalg.eigh(covariance[rows])
-        values = np.maximum(values, 0.0)
-        true = np.sqrt(np.maximum(np.einsum("ki,kij->kj", velocity[rows], vectors) ** 2 - values, 0.0))
-        found = np.linalg.norm(true[:, None] + np.sqrt(values)[:, None] * grid, axis=2)
-        variance[rows] = (found - np.linalg.norm(true, axis=1, keepdims=True)) ** 2 @ weights.prod(axis=1)
-    return np.asarray(np.sqrt(variance))
-
-
-def navigation_variables(navigation: Navigation) -> Variables:
+def navigation_variables(setup: Setup, navigation: Navigation) -> Variables:
     covariance, dims = navigation.covariance, ("navigation_row", "navigation_column")
-    sigma = speed_sigma(navigation.path.velocity.value, covariance[:, three(VELOCITY), three(VELOCITY)])
+    sigma = speed_sigma(setup.problem, navigation.path, covariance[:, three(VELOCITY), three(VELOCITY)])
     long_name = "covariance of position (m), velocity (m/s) and attitude (rad), in planet-fixed axes"
     return {
         **{

@@ -79,7 +79,7 @@ class Reconstruction(Section):
     vacuum_altitude_km: Positive = 180.0
     """Drag above this altitude is taken as zero."""
     assumed_alpha_deg: Annotated[NonNegative, Field(le=45)] = 2.0
-    """Rms total angle of attack, where the method or the record gives none."""
+    """Rms total angle of attack, where the method or the record gives none. The trim is used if larger."""
     assumed_alpha_sigma_deg: Annotated[NonNegative, Field(le=20)] = 1.0
     """Its uncertainty."""
     anchor: Literal["top", "surface"] = "top"

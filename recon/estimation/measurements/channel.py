@@ -28,7 +28,6 @@ class Setting:
     problem: Problem
     nodes: Nodes
     track: Trajectory  # dead-reckoned
-    drift: Array  # variance of its horizontal velocity's error, where that is as large as the velocity
     parameters: Parameters
     air: AirStates | None
 

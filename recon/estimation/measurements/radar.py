@@ -5,11 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from recon.estimation.layout import POSITION, VELOCITY, part, set_part
+from recon.estimation.layout import POSITION, VELOCITY, part, set_part, three
 from recon.estimation.measurements.channel import CLIMB, RADIUS, Channel, Setting, series, streams_with_sheets
 from recon.estimation.motion.tangent import dot
 from recon.estimation.parameters import Term
 from recon.estimation.processes import smooth
+from recon.estimation.wind import mean_wind, prior_sigma
 from recon.planet import Field, north_east_up
 from recon.problem import Problem
 from recon.vectors import length, mix, stretch
@@ -39,12 +40,31 @@ def climb(point: Array, slopes: Array) -> float:
     return rate
 
 
+def _ground_speed(setting: Setting) -> Array:
+    """The rms of what the horizontal speed may be. Near the ground its error is as large as it is.
+
+    Without gyros that error is the wind's. With them it is the entry's attitude error acting on all the
+    velocity lost since, and the vehicle is also known to drift more or less with the wind.
+    """
+    scenario, track, start = setting.problem.scenario, setting.track, setting.problem.start
+    position, velocity = track.position.value, track.velocity.value
+    up = north_east_up(position)[2]
+    level = velocity - up * np.einsum("ki,ki->k", velocity, up)[:, None]
+    altitude = np.maximum(np.linalg.norm(position, axis=1) - setting.problem.field.site_radius, 0.0)
+    variance = 2.0 * prior_sigma(scenario, altitude) ** 2
+    if track.planet_from_body is not None:
+        inertial = start.attitude_sigma**2 * np.sum((velocity - start.velocity) ** 2, axis=1)
+        inertial += np.sum(start.modes[:, three(VELOCITY)] ** 2)
+        trust = np.where(variance > 0.0, variance / np.maximum(variance + inertial, 1e-30), 1.0)
+        level += (1.0 - trust[:, None]) * (mean_wind(scenario, position) - level)
+        variance = trust * inertial
+    return np.asarray(np.sqrt(np.sum(level**2, axis=1) + variance))
+
+
 def _range_terms(sheet: Radar, setting: Setting, channel: Channel) -> list[Term]:
     """The terrain changes with the distance flown over it."""
     terrain, nodes, parameters = setting.problem.scenario.terrain, setting.nodes, setting.parameters
-    velocity, up = setting.track.velocity.value, north_east_up(setting.track.position.value)[2]
-    level = np.sum(np.cross(velocity, up) ** 2, axis=1) + setting.drift
-    distance = np.sqrt(level) * nodes.duration * (nodes.time + nodes.duration > channel.time[0])
+    distance = _ground_speed(setting) * nodes.duration * (nodes.time + nodes.duration > channel.time[0])
     hills = math.tan(math.radians(terrain.slope_deg)) * terrain.slope_length_m
     ground = (
         ("elevation", terrain.elevation_sigma_m, None),

@@ -6,19 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from recon.descent.events import flight_events
 from recon.estimation.inputs import held, over_steps
 from recon.estimation.layout import FORCE, TURN
 from recon.estimation.motion.point_mass import STEP
 from recon.estimation.nodes import Nodes, Records
 from recon.estimation.parameters import Parameters
 from recon.estimation.processes import fading, swinging
+from recon.estimation.segments import engine_times, events_along
 from recon.problem import Problem
 from recon.timeline import body_at
 from recon.trajectory.increments import preintegrate
 from recon.trajectory.lift import NOTABLE
 from recon.trajectory.motion import Trajectory
-from recon.uncertain import Uncertain
 from recon.wind import forecast_wind
 from scenarios.constants import Array, Mask
 from scenarios.schema.vehicle import Canopy
@@ -56,15 +55,8 @@ def plain_steps(problem: Problem, nodes: Nodes) -> Records:
 def mark_phases(problem: Problem, nodes: Nodes, steps: Records, track: Trajectory) -> Phases:
     """Find the segments along a plain track, and tell the steps of the engines."""
     scenario, middle = problem.scenario, nodes.time + 0.5 * nodes.duration
-    sizes = {"altitude": track.position.value, "speed": track.velocity.value}
-    conditions = {name: Uncertain(np.linalg.norm(vectors, axis=1)) for name, vectors in sizes.items()}
-    conditions["altitude"] -= problem.field.site_radius
-    events = flight_events(scenario, problem.imu, problem.known, nodes.time, conditions)
-    holds, turns = np.zeros((2, len(middle)), dtype=bool)
-    for name, segment in scenario.sequence().items():
-        if segment.engine and name in events:
-            after = nodes.time + nodes.duration > events[name].time
-            holds[after], turns[after] = segment.engine.kind == "retro", segment.engine.kind != "retro"
+    events = events_along(problem, track)
+    holds, turns = engine_times(problem, events, nodes.time + nodes.duration)
     steps["holds"], steps["wind_share"] = holds, ~turns
     steps["lead"] += TURN_LEAD * turns
     body = body_at(scenario, events, middle)

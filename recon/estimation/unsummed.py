@@ -1,0 +1,51 @@
+"""Errors of the velocity and the attitude that later steps take back, so that no filter need carry them."""
+
+import numpy as np
+
+from recon.conditioning.imu import ConditionedImu
+from recon.conditioning.resampling import FINEST, unresolved
+from recon.conditioning.samples import Samples
+from recon.estimation.inputs import shares
+from recon.estimation.nodes import Nodes
+from scenarios.constants import Array
+
+# A step J at a random place in an interval h leaves the running total 0.15 J h wrong at its middle,
+# and gives the rows around it an `unresolved` whose root sum of squares is 0.48 J.
+STEP_RATIO = 0.15 / 0.48
+
+
+def _between_increments(samples: Samples | None, time: Array) -> Array:
+    """The running total is known at each sample, and only interpolated between two."""
+    if samples is None or not samples.increments or np.median(samples.interval) <= FINEST:
+        return np.zeros((len(time), 3))
+    row = np.searchsorted(samples.time, time).clip(max=len(samples.time) - 1)
+    interval = samples.interval[row]
+    share = np.clip((samples.time[row] - time) / interval, 0.0, 1.0)
+    rough = [unresolved(samples.centre, column, 4) for column in np.nan_to_num(samples.values).T]
+    return np.asarray(
+        (np.transpose(rough)[row] * (4.0 * STEP_RATIO * interval * share * (1.0 - share))[:, None]) ** 2
+    )
+
+
+def unsummed_errors(imus: dict[str, ConditionedImu], nodes: Nodes) -> list[Array]:
+    """Variances of the velocity and of the attitude at each node, in body axes.
+
+    A counter holds back the remainder of a pulse, and that error is each IMU's own. What happens between two
+    samples is much the same for all.
+    """
+    variances = []
+    for name, signals, triads in (
+        (
+            "accel",
+            [imu.force for imu in imus.values()],
+            [imu.sheet.accelerometer.triad for imu in imus.values()],
+        ),
+        ("gyro", [imu.rate for imu in imus.values() if imu.rate], [imu.gyro for imu in imus.values()]),
+    ):
+        total = np.zeros((len(nodes.time), 3))
+        for imu, share in zip(imus.values(), shares(signals, triads, nodes), strict=True):
+            weight, signal = share.weight[:, None], share.signal
+            total += weight**2 * signal.jitter / np.median(signal.memory[:: len(signal.memory) // 1000 + 1])
+            total += weight * _between_increments(imu.samples.get(name), nodes.time)
+        variances.append(total)
+    return variances

@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+
+from recon.estimation.speed import given_drift, speed_scatter, without_own_error, without_unseen_drift
+
+COVARIANCE, LEVEL = np.diag([4.0, 1.0, 0.01]), np.eye(3)[:2]
+
+
+@pytest.mark.parametrize(
+    "velocity", [[0.0, 0.0, -2.4], [3.0, 1.0, -10.0], [0.0, 0.0, -60.0], [500.0, 0.0, -60.0]]
+)
+def test_the_sigma_is_the_rms_error_of_sampled_speeds(velocity):
+    errors = np.random.default_rng(0).multivariate_normal(np.zeros(3), COVARIANCE, 100_000)
+    sampled = np.linalg.norm(velocity + errors, axis=1) - np.linalg.norm(velocity)
+    found = speed_scatter(np.array([velocity]), COVARIANCE[None])
+    assert found == pytest.approx([np.sqrt(np.mean(sampled**2))], rel=0.03)
+
+
+def test_each_part_of_an_inertial_velocity_loses_its_variance_from_its_square():
+    likely = without_own_error(np.array([[-2.5, 0.5, -60.0]]), COVARIANCE[None])
+    np.testing.assert_allclose(likely, [[-1.5, 0.0, -np.sqrt(3599.99)]], atol=1e-12)
+
+
+def test_only_a_drift_within_three_sigmas_is_taken_for_error():
+    velocity = np.array([[5.9, 0.0, -2.0], [0.0, 3.1, -2.0]])
+    likely = without_unseen_drift(np.array([LEVEL] * 2), velocity, np.array([COVARIANCE] * 2))
+    np.testing.assert_allclose(likely, [[0.0, 0.0, -2.0], velocity[1]], atol=1e-12)
+
+
+def test_a_known_drift_is_weighed_against_the_velocity_by_their_variances():
+    velocity, drift = np.array([[10.0, 5.0, -20.0]]), np.array([[2.0, 0.0, 0.0]])
+    mean, covariance = given_drift(LEVEL[None], velocity, COVARIANCE[None], drift, np.array([4.0]))
+    np.testing.assert_allclose(mean, [[6.0, 4.0, -20.0]])
+    np.testing.assert_allclose(covariance[0], np.diag([2.0, 0.8, 0.01]), atol=1e-12)
