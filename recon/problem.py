@@ -28,7 +28,7 @@ class Problem:
     notes: list[str]  # warnings for the user, which each stage adds to
 
     def grid(self, *, attitude: bool) -> Grid:
-        """From the top of the atmosphere for as long as the sensors last. Sparse rows end at the parachute."""
+        """From the top of the atmosphere for as long as the sensors last. Sparse rows end at the mortar."""
         imu, settings = self.imu, self.scenario.reconstruction
         spans = np.vstack([imu.force.span, imu.rate.span]) if attitude and imu.rate else imu.force.span[:1]
         begin = min(max(float(spans[:, 0].max()), coast_end(self.scenario, self.start), EARLIEST), 0.0)

@@ -9,9 +9,10 @@ from recon.estimation.inputs import shares
 from recon.estimation.nodes import Nodes
 from scenarios.constants import Array
 
-# A step J at a random place in an interval h leaves the running total 0.15 J h wrong at its middle,
-# and gives the rows around it an `unresolved` whose root sum of squares is 0.48 J.
-STEP_RATIO = 0.15 / 0.48
+# A step J between samples h apart leaves in the running total what lies above the Nyquist frequency and its
+# alias, 2 J^2 h^3 / (3 pi^4). That is 0.113 J h midway between samples. The step also gives the rows near it
+# an `unresolved` whose root sum of squares is 0.48 J.
+STEP_RATIO = 0.113 / 0.48
 
 
 def _between_increments(samples: Samples | None, time: Array) -> Array:

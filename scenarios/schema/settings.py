@@ -89,8 +89,9 @@ class Reconstruction(Section):
     papers and NASA's archived profiles do, and keeps the difference in the sigma."""
     top_fit_km: Annotated[Number, Field(ge=1)] = 10.0
     """Depth of the layer whose density scale height gives the pressure at the top."""
-    top_lapse_sigma_k_km: NonNegative = 3.0
-    """Unknown temperature gradient in that layer, which sets the top pressure's sigma."""
+    top_lapse_sigma_k_km: NonNegative = 2.0
+    """Unknown temperature gradient in that layer, which sets the top pressure's sigma. The default is the rms
+    of both Viking profiles over 8 km layers from 88 to 120 km, rounded up."""
     surface_layer_sigma_k: NonNegative = 8.0
     """Uncertainty of the mean temperature between the parachute and the ground."""
     descent_atmosphere: Literal["exponential", "isothermal"] = "exponential"

@@ -9,6 +9,11 @@ import pytest
 
 import scenarios
 import truthsim
+from recon.estimation.fit import kalman
+from recon.estimation.method import result_of
+from recon.estimation.system import set_up
+from recon.problem import prepare
+from recon.reconstruction import complete
 from validation.case import reconstruct_quietly
 from validation.consistency.pooling import pooled
 from validation.consistency.tally import tally
@@ -34,12 +39,19 @@ def wind_squares(truth, estimate, prefix=""):
     return float(square.where(estimate.extrapolated == 0).mean()), float(square.mean())
 
 
+def filtered_and_smoothed(scenario, record):
+    """What `recon.reconstruct` gives for each smoother, with the record conditioned only once."""
+    setup = set_up(prepare(scenario, record))
+    fits = {smoother: kalman(setup, smoother, unscented=False) for smoother in SMOOTHERS}
+    return {key: complete(setup.problem, result_of(setup, fit), "ekf", key) for key, fit in fits.items()}
+
+
 @cache
 def campaign(mission):
     scenario, found = scenarios.load(mission), Campaign()
     for seed in range(FLIGHTS):
         truth, record = truthsim.simulate(scenario, seed)
-        solved = {key: reconstruct_quietly(scenario, record, method="ekf", smoother=key) for key in SMOOTHERS}
+        solved = filtered_and_smoothed(scenario, record)
         row = {
             "radius sigma, smoothed over filtered": float(
                 (solved["rts"].radius_sigma / solved["none"].radius_sigma).max()
