@@ -31,7 +31,7 @@ def measurable(signal: Uncertain, what: str) -> slice:
         int(np.flatnonzero(np.append(True, weak[:peak]))[-1]),
         peak + int(np.argmax(np.append(weak[peak:], True))),
     )
-    if rows.stop - rows.start < 20 or not value[peak] > WEAKEST * signal[[peak]].sigma[0]:
+    if rows.stop - rows.start < 20 or not np.any(value[rows] > WEAKEST * signal.sigma[rows]):
         raise InputError(f"The record's {what} never rises clear of its noise, so it shows no atmosphere.")
     return rows
 

@@ -161,6 +161,7 @@ def condition_imu(scenario: Scenario, record: Record, start: Start, notes: list[
     if len(axial) < FEWEST or np.ptp(axial) <= 1e-12 * abs(axial[0]):
         raise InputError(
             f"The record's '{name}' has no usable axial acceleration: it is empty, stuck or dead."
+            + " Name another IMU in reconstruction.imu." * (len(record.holding(*FORCES)) > 1)
         )
     mortar = _reported_mortar(scenario, record) or find_mortar(accel)
     sparse = bool(np.median(accel.interval[accel.time >= min(0.0, accel.time[-1])]) > SPARSE)

@@ -16,6 +16,7 @@ from recon.timeline import parachute_name
 from recon.uncertain import Uncertain, joined
 from recon.variables import Variables, described, with_sigma
 
+PAST_PEAK = 1.0  # s that a record must go on, to show that its greatest deceleration is a peak
 EVENT_QUANTITIES = {
     "altitude": ("m", "height above the site's radius"),
     "speed": ("m/s", "planet-relative speed"),
@@ -146,7 +147,14 @@ def analyse_descent(problem: Problem, flow: Flow, deceleration: Uncertain, solut
         conditions = _conditions(flow, deceleration, [*measured, (rows, air)])
     if air:
         variables |= _canopy_variables(problem, flow, deceleration, rows, air, events)
-    events["peak_deceleration"] = peak_deceleration(flow.time, deceleration, problem.imu.entry_end)
+    peak = peak_deceleration(flow.time, deceleration, problem.imu.entry_end)
+    if peak.time < min(flow.time[-1], problem.imu.entry_end) - PAST_PEAK:
+        events["peak_deceleration"] = peak
+    else:
+        problem.notes.append(
+            f"The record ends at {flow.time[-1]:.1f} s, before the deceleration has passed its peak. If the "
+            "flight went on, the file is cut short."
+        )
     events = dict(sorted(events.items(), key=lambda item: item[1].time))
     return Descent(
         rows, air, events, variables | _event_variables(events, flow, conditions, problem.imu.entry_end)

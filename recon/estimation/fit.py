@@ -12,11 +12,13 @@ from recon.estimation.smoothers import fraser_potter, rauch_tung_striebel
 from recon.estimation.system import Setup, System
 from recon.estimation.tape import Estimates, Tape, blank_tape
 from recon.estimation.unscented import sigma_points
+from recon.planet import north_east_up
 from scenarios import InputError
 from scenarios.constants import Array, Indices, Mask
 
 SMOOTHERS = ("rts", "fraser-potter", "none")
-GREATEST_GAIN = 3e4
+# Ratios of filtered to smoothed variance, up to which the two smoothers' sigmas agree to about 0.3 %.
+GREATEST_GAIN = np.array([3e4] * 6 + [3e5])
 
 
 @dataclass(frozen=True)
@@ -63,13 +65,16 @@ def smoothed(system: System, tape: Tape, smoother: str) -> Estimates:
     return out
 
 
+def _variances(estimates: Estimates) -> Array:
+    """Of position and velocity along each axis, and of the radius."""
+    up = north_east_up(estimates.point[:, :3])[2]
+    radial = np.einsum("ki,kij,kj->k", up, estimates.covariance[:, :3, :3], up)
+    return np.column_stack([np.einsum("kii->ki", estimates.covariance)[:, :TILT], radial])
+
+
 def _lost_digits(before: Estimates, after: Estimates) -> bool:
-    """`rauch_tung_striebel` subtracts from the filter's covariance, and errs by about 1e-12 times the square
-    of the variances' ratio. After a long gap in the IMU that is too much. The information form does not
-    subtract.
-    """
-    large, small = (np.einsum("kii->ki", each.covariance)[:, :TILT] for each in (before, after))
-    return bool(np.any(large > GREATEST_GAIN * small + 1e-20))
+    """`rauch_tung_striebel` subtracts from the filter's covariance, and the information form does not."""
+    return bool(np.any(_variances(before) > GREATEST_GAIN * _variances(after) + 1e-20))
 
 
 def kalman(setup: Setup, smoother: str, *, unscented: bool) -> Fit:

@@ -37,6 +37,7 @@ def result_of(setup: Setup, fit: Fit, residual: str = "innovation") -> Result:
         variables.navigation_variables(setup, navigation)
         | variables.wind_variables(setup, navigation)
         | variables.reading_variables(setup, fit, diverged, residual)
+        | variables.port_variables(setup)
         | variables.parameter_variables(setup, fit)
         | variables.state_variables(setup, fit)
     )

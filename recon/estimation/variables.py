@@ -11,7 +11,7 @@ from recon.estimation.speed import speed_sigma
 from recon.estimation.system import Setup
 from recon.estimation.wind import mean_wind, prior_sigma
 from recon.planet import north_east_up
-from recon.variables import Variables, described, with_sigma
+from recon.variables import Variables, described, sample_variables, with_sigma
 from scenarios.constants import Array
 from scenarios.variables import VARIABLES
 
@@ -70,6 +70,13 @@ def reading_variables(setup: Setup, fit: Fit, diverged: Array, name: str) -> Var
         name: described("reading", fit.residual, None, long_name),
         f"{name}_sigma": described("reading", np.sqrt(fit.variance), None, f"1 sigma of the {name}"),
     }
+
+
+def port_variables(setup: Setup) -> Variables:
+    for samples in (channel.samples for channel in setup.channels if channel.samples):
+        numbers = xr.Variable("port", np.arange(samples.values.shape[1]) + 1)
+        return {"port": numbers, **sample_variables("port", "port", "Pa", samples)}
+    return {}
 
 
 def parameter_variables(setup: Setup, fit: Fit) -> Variables:

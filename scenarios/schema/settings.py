@@ -28,8 +28,8 @@ class Simulation(Section):
 
 
 class Roles(Section):
-    """What the filters and `batch` do with each kind of parameter. A `considered` one is not adjusted, but its
-    uncertainty counts in every sigma. An `ignored` one is taken to be exactly as the scenario has it."""
+    """What the filters and `batch` do with each kind of parameter. A `considered` one is not adjusted, but
+    its uncertainty counts in every sigma. An `ignored` one is taken to be exactly as the scenario has it."""
 
     accelerometer_bias: Role = "estimated"
     """With the offset of each range."""
@@ -67,7 +67,7 @@ class Reconstruction(Section):
     """Settings of `recon`."""
 
     imu: Name | None = None
-    """The IMU to use. Without it the filters and `batch` combine all, and the other methods take the first."""
+    """The IMU to use. Without it the filters and `batch` combine all, and other methods take the first."""
     entry_state: Literal["record", "scenario"] = "record"
     """Whose entry state to use when the record holds one."""
     output_hz: Annotated[Number, Field(ge=4, le=100)] = 10.0

@@ -27,6 +27,7 @@ from scenarios.constants import Array
 from scenarios.kernels import kernel
 
 MODELS = (doppler, ports, surface_pressure, radar, landing_fix)  # at one time, they are taken in this order
+FEWEST = 10  # readings, from which to tell that a channel is dead
 READING = np.dtype(
     [
         ("node", np.intp),
@@ -64,9 +65,18 @@ def observe(
     return log_surface_pressure(field, air, reading["node"], geometry, attitude, point, slopes)
 
 
+def _alive(problem: Problem, channel: Channel) -> bool:
+    dead = len(channel.value) >= FEWEST and np.ptp(channel.value) <= 1e-9 * channel.sigma
+    if dead:
+        problem.notes.append(f"The readings of {channel.label} never change, so they are not used.")
+    return len(channel.value) > 0 and not dead
+
+
 def channels_of(problem: Problem) -> list[Channel]:
     """All that the record holds. The air's channels count only together with the ports."""
-    channels = [channel for model in MODELS for channel in model.channels(problem) if len(channel.time)]
+    channels = [
+        channel for model in MODELS for channel in model.channels(problem) if _alive(problem, channel)
+    ]
     has_ports = any(channel.function == PORT for channel in channels)
     return [channel for channel in channels if has_ports or not channel.needs_air]
 

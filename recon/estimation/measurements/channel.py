@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from recon.conditioning.samples import Samples
 from recon.estimation.air_states import AirStates
 from recon.estimation.nodes import Nodes
 from recon.estimation.parameters import Parameters, Term
@@ -45,6 +46,7 @@ class Channel:
     function: int
     geometry: Array | None = None  # a row for each time
     terms: Callable[[Setting, "Channel"], list[Term]] = lambda setting, channel: []
+    samples: Samples | None = None  # as recorded, with their edits, if they were conditioned
     powers: tuple[int, ...] = (0,) * TERMS  # each term is multiplied by this power of the function's value
 
     @property

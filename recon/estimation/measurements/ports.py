@@ -71,7 +71,17 @@ def channels(problem: Problem) -> list[Channel]:
             value = ports.signal.at(tagged)[0][:, port] - ports.zero[port]
             geometry, terms = np.full((len(time), 1), float(port)), partial(_terms, ports, port)
             channel = Channel(
-                name, f"port_{port + 1}", "Pa", time, value, ports.noise, PORT, geometry, terms, POWERS
+                name,
+                f"port_{port + 1}",
+                "Pa",
+                time,
+                value,
+                ports.noise,
+                PORT,
+                geometry,
+                terms,
+                samples,
+                POWERS,
             )
             first, last = ports.signal.span[port]
             found.append(channel.where(samples.good[:, port] & (tagged >= first) & (tagged <= last)))

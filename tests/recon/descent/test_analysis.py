@@ -31,3 +31,13 @@ def test_a_record_that_ends_high_up_has_nothing_extrapolated(flight):
     assert not estimate.extrapolated.any()
     assert "descent_altitude" not in estimate.coords
     assert "parachute_drag_mean" not in estimate
+
+
+def test_a_record_that_ends_before_the_peak_has_no_peak_and_is_warned_of(flight):
+    case = flight("pathfinder").with_stream(
+        "imu",
+        lambda time, data: (time[time < 50.0], {key: values[time < 50.0] for key, values in data.items()}),
+    )
+    estimate = case.estimate("drag")
+    assert "peak_deceleration" not in estimate.event
+    assert "before the deceleration has passed its peak" in estimate.attrs["warnings"]

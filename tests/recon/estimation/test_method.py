@@ -170,6 +170,21 @@ def test_divergence_is_reported_with_its_time_and_sensor(flight):
     assert diverged.item() == pytest.approx(150.0, abs=1.0)
 
 
+@pytest.mark.parametrize(
+    ("mission", "sensor", "name"), [("msl", "meads", "port_4"), ("mer", "radar", "range")]
+)
+def test_a_dead_channel_is_named_and_left_out(flight, mission, sensor, name):
+    case = flight(mission, {"faults.dead": {"sensor": sensor, "kind": "dead", "channel": name}})
+    estimate = solved(case)
+    assert f"'{sensor}' ({name.replace('_', ' ')}) never change" in estimate.attrs["warnings"]
+    assert estimate.channel_divergence.isnull().all()
+    assert worst_ratio(case, estimate) < 5.0
+
+
+def test_the_ports_edits_are_flagged(flight):
+    assert solved(flight("msl")).port_edit.identical(flight("msl").estimate("pressure").port_edit)
+
+
 def test_a_parameter_can_be_estimated_considered_or_ignored(flight):
     case, name = flight("mer"), "doppler bias"
     found = solved(case).sel(parameter=name)
