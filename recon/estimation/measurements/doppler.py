@@ -35,6 +35,6 @@ def channels(problem: Problem) -> list[Channel]:
         geometry = -np.hstack([np.cross(towards, [0.0, 0.0, rotation]), towards])
         sigma = max(sheet.noise_m_s, BEST)
         found.append(
-            Channel(name, "doppler", "m/s", time, value, sigma, PROJECTION, geometry, partial(_terms, sheet))
+            Channel(name, "velocity", "m/s", time, value, sigma, PROJECTION, geometry, partial(_terms, sheet))
         )
     return found

@@ -164,9 +164,9 @@ def test_divergence_is_reported_with_its_time_and_sensor(flight):
         data["doppler"][time > 149.9] += 30.0
 
     estimate = solved(flight("mer").with_stream("doppler", spoil))
-    assert "The estimate diverges from 'doppler' (doppler) at 150." in estimate.attrs["warnings"]
+    assert "The estimate diverges from 'doppler' (velocity) at 150." in estimate.attrs["warnings"]
     diverged = estimate.channel_divergence.dropna("channel")
-    assert diverged.channel.values.tolist() == ["doppler doppler"]
+    assert diverged.channel.values.tolist() == ["doppler velocity"]
     assert diverged.item() == pytest.approx(150.0, abs=1.0)
 
 

@@ -35,7 +35,7 @@ def residuals(axis: Axes, sensor: str, estimate: xr.Dataset) -> None:
     time, ratio = estimate.reading_time.values[own], (estimate[name] / estimate[f"{name}_sigma"]).values[own]
     rejected = estimate.reading_rejected.values[own] == 1
     bands(axis, np.array([time.min(), time.max()]), 0.0, np.ones(2))
-    size = float(np.clip(60.0 / len(time) ** 0.5, 0.7, 4.0))
+    size = float(np.clip(90.0 / len(time) ** 0.5, 1.5, 7.0))
     axis.plot(time[~rejected], ratio[~rejected], ".", color=BLUE, markersize=size, mew=0.0, label="used")
     if rejected.any():
         axis.plot(time[rejected], ratio[rejected].clip(-VIEW, VIEW), "x", color=VERMILION, label="rejected")
