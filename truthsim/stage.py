@@ -135,7 +135,8 @@ def _parachute(canopy: Canopy, time: float, draws: Draws) -> Parachute:
         exponent=canopy.inflation_exponent,
         distance=canopy.distance_m,
         added_inertia=canopy.swinging_mass_kg * canopy.distance_m**2,
-        normal_slope=canopy.normal_slope,
+        normal_slope=canopy.normal_slope
+        * math.exp(draws.error("canopy_log_slope", "1", canopy.normal_slope_sigma)),
         swing=math.sin(math.radians(canopy.swing_deg)),
     )
 

@@ -132,6 +132,8 @@ class Canopy(Section):
     """Canopy and enclosed gas, which add to the inertia in pitch and yaw."""
     normal_slope: Annotated[NonNegative, Field(le=2)] = 0.4
     """Side force over drag, per radian of the canopy's angle of attack."""
+    normal_slope_sigma: Relative = 0.0
+    """Its relative uncertainty. It matters to a filter without gyros, which finds the swing from it."""
     swing_deg: Annotated[NonNegative, Field(le=30)] = 0.0
     """The rms angle at which the swing sustains itself. At 0 it dies out."""
 

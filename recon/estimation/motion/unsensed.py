@@ -37,6 +37,7 @@ class Phases:
     turns: Mask  # a gravity turn
     mass: Array
     body_drag_area: Array
+    body_slope: Array  # side force over drag, per radian: the capsule's, or 1 for a body with only drag
 
     @property
     def canopy(self) -> Mask:
@@ -61,7 +62,9 @@ def mark_phases(problem: Problem, nodes: Nodes, steps: Records, track: Trajector
     steps["lead"] += TURN_LEAD * turns
     body = body_at(scenario, events, middle)
     coefficient = np.nan_to_num(body.drag_coefficient, nan=1.0)
-    return Phases(middle <= problem.imu.entry_end, holds, turns, body.mass.value, body.area * coefficient)
+    slope = np.where(np.isnan(body.drag_coefficient), problem.capsule.normal_slope, 1.0)
+    entry = middle <= problem.imu.entry_end
+    return Phases(entry, holds, turns, body.mass.value, body.area * coefficient, slope)
 
 
 def _across(way: Array, track: Trajectory) -> tuple[Array, Array]:
@@ -103,11 +106,11 @@ def _add_swing(
     ways: tuple[Array, Array],
     deceleration: Array,
     airspeed: Array,
-) -> Array:
-    """A pendulum in each direction. Returns the side force per radian of it, over the drag."""
+) -> tuple[Array, Array]:
+    """A pendulum in each direction. Returns the side force per radian over the drag, and its sigma."""
     area = canopy.drag_coefficient * math.pi * canopy.diameter_m**2 / 4.0
     share = area / (area + phases.body_drag_area)
-    slope = canopy.normal_slope * share + 1.0 - share
+    slope = canopy.normal_slope * share + phases.body_slope * (1.0 - share)
     stiffness = np.maximum(deceleration, 0.0) * phases.mass * share * canopy.normal_slope
     frequency = np.sqrt(stiffness / (canopy.swinging_mass_kg * canopy.distance_m)) * phases.canopy
     process = swinging(frequency * nodes.duration, COHERENCE)
@@ -128,14 +131,16 @@ def _add_swing(
             "lift", f"swing {n + 1}", "rad", math.radians(canopy.swing_deg) / 2.0**0.5, process
         )
         parameters.feed(TURN, swing, weight * way)
-    return np.asarray(slope)
+    return slope, canopy.normal_slope * share * canopy.normal_slope_sigma
 
 
 def _angle_squared(problem: Problem, nodes: Nodes, slope: Array) -> Array:
     """The mean square angle of attack in each step, from the lateral accelerometers."""
     force = held(problem.imu.force, nodes.time[-1])
     axial, lateral = np.abs(force.mean[:, :1]), np.sum(force.mean[:, 1:] ** 2, axis=1, keepdims=True)
-    noise = np.sum(force.noise[:, 1:] / force.memory[:, 1:], axis=1, keepdims=True)
+    # Noise adds to a measured square, but a bridge has none.
+    excess = np.where(force.guessed > 0.0, 0.0, force.noise / force.memory)
+    noise = np.sum(excess[:, 1:], axis=1, keepdims=True)
     ratio = np.clip((lateral - noise) / np.maximum(axial**2, 1e-30), -(STEEPEST**2), STEEPEST**2)
     mean = over_steps(force, ratio * axial, nodes) / np.maximum(over_steps(force, axial, nodes), 1e-30)
     return np.asarray(np.clip(mean[:, 0] / slope**2, -(STEEPEST**2), STEEPEST**2))
@@ -173,20 +178,21 @@ def add_unsensed(
     ways, aerodynamic = _across(way, track), phases.entry | phases.canopy
     _add_trim(parameters, problem, nodes, ways, phases.entry, lift)
     slope, swing = np.full(len(gained), capsule.normal_slope), 0.0
+    unsure = slope * scenario.aerodynamics.sigma.normal
     for canopy in [segment.canopy for segment in scenario.sequence().values() if segment.canopy][:1]:
         deceleration, swing = gained / np.maximum(nodes.duration, 1e-9), math.radians(canopy.swing_deg)
-        slope = np.where(
-            phases.entry, slope, _add_swing(parameters, nodes, phases, canopy, ways, deceleration, airspeed)
-        )
+        below = _add_swing(parameters, nodes, phases, canopy, ways, deceleration, airspeed)
+        slope, unsure = np.where(phases.entry, (slope, unsure), below)
 
     # Drag over axial force is 1 + (slope - 1/2) alpha^2, and for thrust 1 - swing^2 / 2.
     slope = np.where(aerodynamic, slope, 0.0)
     square = np.where(phases.entry, math.radians(scenario.reconstruction.assumed_alpha_deg), swing) ** 2
     factor, doubt = 1.0 + (slope - 0.5) * square * ~phases.entry, np.abs(slope - 0.5) * square
     if problem.imu.has_lateral_axes:
-        square = _angle_squared(problem, nodes, np.where(aerodynamic, slope, 1.0))
+        sensed = np.where(aerodynamic, np.maximum(slope, 1e-3), 1.0)
+        square = _angle_squared(problem, nodes, sensed)
         factor = np.where(aerodynamic, 1.0 + (slope - 0.5) * square, factor)
-        doubt = np.where(aerodynamic, scenario.aerodynamics.sigma.normal * (1.0 - slope) * square, doubt)
+        doubt = np.where(aerodynamic, unsure / sensed * (1.0 - slope) * square, doubt)
     for name, during in (("entry", phases.entry), ("canopy", phases.canopy), ("engine", ~aerodynamic)):
         if np.any(doubt * during):
             hidden = parameters.add("lift", f"drag hidden by the angle, {name}", "1", 1.0)

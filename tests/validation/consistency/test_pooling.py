@@ -55,7 +55,7 @@ def test_anything_but_pairs_is_refused(given):
 # One IMU with a poor gyro, and an entry state so well known that the IMU's errors are what counts.
 TRUE = {
     "reconstruction.imu": "rover_imu",
-    "sensors.rover_imu.gyro.bias_deg_h": 10.0,
+    "sensors.rover_imu.gyro.bias_deg_h": 30.0,
     "entry.sigma": {"radius_km": 0.01, "latitude_deg": 1e-4, "longitude_deg": 1e-4, "speed_m_s": 0.01}
     | {"flight_path_deg": 1e-4, "azimuth_deg": 1e-4, "attitude_deg": 0.002},
 }
