@@ -19,6 +19,13 @@ def events_along(problem: Problem, track: Trajectory) -> dict[str, Event]:
     return flight_events(problem.scenario, problem.imu, problem.known, track.time, conditions)
 
 
+def after_canopy(problem: Problem, events: dict[str, Event], time: Array) -> Mask:
+    """Which times follow the opening of the first parachute."""
+    sequence = problem.scenario.sequence()
+    opened = [events[name].time for name, segment in sequence.items() if segment.canopy and name in events]
+    return time > min(opened, default=np.inf)
+
+
 def engine_times(problem: Problem, events: dict[str, Event], time: Array) -> tuple[Mask, Mask]:
     """Which times follow the ignition of a retro-rocket, and which that of a gravity turn."""
     retro, turning = np.zeros((2, len(time)), dtype=bool)

@@ -9,13 +9,14 @@ import math
 from itertools import product
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 
-from recon.estimation.segments import engine_times, events_along
+from recon.estimation.segments import after_canopy, engine_times, events_along
 from recon.estimation.wind import mean_wind, prior_sigma
 from recon.planet import north_east_up
 from recon.problem import Problem
 from recon.trajectory.motion import Trajectory
-from scenarios.constants import Array
+from scenarios.constants import Array, Mask
 
 CURVED = 0.05  # quadrature is used where the velocity's sigma passes this share of the speed
 SEEN = 3.0  # sigmas above which a drift is taken as real
@@ -66,27 +67,45 @@ def given_drift(
     return velocity + change, covariance - gain @ cross.transpose(0, 2, 1)
 
 
-def _drift_on_rockets(problem: Problem, position: Array, velocity: Array) -> tuple[Array, Array]:
-    """That of the wind, and what the rockets add by firing at the swing's angle."""
-    scenario, altitude = problem.scenario, np.linalg.norm(position, axis=1) - problem.field.site_radius
-    swing = max([part.canopy.swing_deg for part in scenario.segments.values() if part.canopy], default=0.0)
-    climb = np.einsum("ki,ki->k", velocity, north_east_up(position)[2])
-    kick = math.radians(swing) * (np.maximum.accumulate(climb) - climb[0])
-    return mean_wind(scenario, position), prior_sigma(
-        scenario, np.maximum(altitude, 0.0)
-    ) ** 2 + 0.5 * kick**2
+def share_left(time: Array, speed: Array, sink: Array, gravity: float) -> Array:
+    """Of the first horizontal airspeed. Drag cannot turn a path; gravity steepens it at g sin(dive) / V."""
+    steepened = cumulative_trapezoid(gravity * sink / speed**2, time, initial=0.0)
+    return np.asarray(speed / speed[0] * np.exp(-steepened))
+
+
+def _drift(
+    problem: Problem, time: Array, position: Array, velocity: Array, retro: Mask
+) -> tuple[Array, Array]:
+    """The wind, what is left of the entry's speed, and what rockets add by firing at the swing's angle."""
+    scenario, radius, up = problem.scenario, np.linalg.norm(position, axis=1), north_east_up(position)[2]
+    wind, climb = mean_wind(scenario, position), np.einsum("ki,ki->k", velocity, up)
+    air = velocity - wind
+    speed = np.maximum(np.linalg.norm(air, axis=1), 1.0)
+    share = share_left(time, speed, np.abs(climb), problem.field.gm / radius[-1] ** 2)
+    left = share[:, None] * (air[0] - climb[0] * up[0])
+    variance = prior_sigma(scenario, np.maximum(radius - problem.field.site_radius, 0.0)) ** 2
+    variance += np.sum(left**2, axis=1)
+    if retro.any():
+        swing = max(
+            [part.canopy.swing_deg for part in scenario.segments.values() if part.canopy], default=0.0
+        )
+        braked = np.maximum.accumulate(climb[retro]) - climb[retro][0]
+        variance[retro] += 0.5 * (math.radians(swing) * braked) ** 2
+    return wind + left, variance
 
 
 def speed_sigma(problem: Problem, path: Trajectory, covariance: Array) -> Array:
     position, velocity = path.position.value, path.velocity.value
     if path.planet_from_body is None:
         return speed_scatter(velocity, covariance)
-    retro, turning = engine_times(problem, events_along(problem, path), path.time)
+    events = events_along(problem, path)
+    retro, turning = engine_times(problem, events, path.time)
     level, likely = np.stack(north_east_up(position)[:2], axis=1), velocity.copy()
     likely[turning] = without_unseen_drift(level[turning], velocity[turning], covariance[turning])
     sigma = speed_scatter(without_own_error(likely, covariance), covariance)
-    if retro.any():
-        drift = _drift_on_rockets(problem, position[retro], velocity[retro])
-        known = given_drift(level[retro], velocity[retro], covariance[retro], *drift)
-        sigma[retro] = speed_scatter(*known, np.linalg.norm(velocity[retro], axis=1))
+    adrift = after_canopy(problem, events, path.time) & ~turning
+    if adrift.any():
+        drift = _drift(problem, path.time[adrift], position[adrift], velocity[adrift], retro[adrift])
+        known = given_drift(level[adrift], velocity[adrift], covariance[adrift], *drift)
+        sigma[adrift] = speed_scatter(*known, np.linalg.norm(velocity[adrift], axis=1))
     return sigma

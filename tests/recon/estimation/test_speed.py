@@ -1,7 +1,13 @@
 import numpy as np
 import pytest
 
-from recon.estimation.speed import given_drift, speed_scatter, without_own_error, without_unseen_drift
+from recon.estimation.speed import (
+    given_drift,
+    share_left,
+    speed_scatter,
+    without_own_error,
+    without_unseen_drift,
+)
 
 COVARIANCE, LEVEL = np.diag([4.0, 1.0, 0.01]), np.eye(3)[:2]
 
@@ -32,3 +38,15 @@ def test_a_known_drift_is_weighed_against_the_velocity_by_their_variances():
     mean, covariance = given_drift(LEVEL[None], velocity, COVARIANCE[None], drift, np.array([4.0]))
     np.testing.assert_allclose(mean, [[6.0, 4.0, -20.0]])
     np.testing.assert_allclose(covariance[0], np.diag([2.0, 0.8, 0.01]), atol=1e-12)
+
+
+def test_a_fall_without_drag_keeps_its_horizontal_speed():
+    time = np.linspace(0.0, 60.0, 601)
+    sink = 20.0 + 3.7 * time
+    np.testing.assert_allclose(share_left(time, np.hypot(300.0, sink), sink, 3.7), 1.0, rtol=1e-6)
+
+
+def test_a_fall_at_terminal_speed_loses_its_drift_in_that_speed_over_gravity():
+    time = np.linspace(0.0, 60.0, 61)
+    speed = np.full(61, 74.0)
+    np.testing.assert_allclose(share_left(time, speed, speed, 3.7), np.exp(-time / 20.0))
