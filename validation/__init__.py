@@ -5,18 +5,46 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from validation.archive import compare
+    from validation.campaign.api import load_campaign, montecarlo
+    from validation.campaign.results import Campaign
+    from validation.campaign.run import CampaignError
     from validation.consistency.pooling import check_consistency
     from validation.scoring import score
+    from validation.studies.budget import budget
+    from validation.studies.papers.catalogue import repeat_papers
+    from validation.studies.study import Study
+    from validation.studies.sweep import sweep
     from validation.summary import summarise
 
-__all__ = ["check_consistency", "compare", "score", "summarise"]
+__all__ = [
+    "Campaign",
+    "CampaignError",
+    "Study",
+    "budget",
+    "check_consistency",
+    "compare",
+    "load_campaign",
+    "montecarlo",
+    "repeat_papers",
+    "score",
+    "summarise",
+    "sweep",
+]
 
 # Imported on first use, because `edlrecon --help` passes through this file and must not load xarray.
 _MODULES = {
+    "Campaign": "campaign.results",
+    "CampaignError": "campaign.run",
+    "load_campaign": "campaign.api",
+    "montecarlo": "campaign.api",
+    "Study": "studies.study",
+    "budget": "studies.budget",
     "check_consistency": "consistency.pooling",
     "compare": "archive",
+    "repeat_papers": "studies.papers.catalogue",
     "score": "scoring",
     "summarise": "summary",
+    "sweep": "studies.sweep",
 }
 
 

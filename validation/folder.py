@@ -10,7 +10,8 @@ from pathlib import Path
 from scenarios import InputError
 
 
-def _check(folder: Path, names: Sequence[str], overwrite: bool) -> None:
+def check_free(folder: Path, names: Sequence[str], cure: str | None) -> None:
+    """Refuse a folder that cannot take these files. With a `cure`, also one that already has any of them."""
     for path in (folder / name for name in names):
         if path.is_dir():
             raise InputError(
@@ -18,9 +19,9 @@ def _check(folder: Path, names: Sequence[str], overwrite: bool) -> None:
             )
         if blocked := next((up for up in path.parents if os.path.lexists(up) and not up.is_dir()), None):
             raise InputError(f"{blocked}: this is a file, where a folder is needed. Choose another --out.")
-    if not overwrite and (held := [name for name in names if os.path.lexists(folder / name)]):
+    if cure and (held := [name for name in names if os.path.lexists(folder / name)]):
         shown = ", ".join(held[:4]) + (" and more" if len(held) > 4 else "")
-        raise InputError(f"{folder}: it already holds {shown}. Add --overwrite, or choose another --out.")
+        raise InputError(f"{folder}: it already holds {shown}. {cure}")
 
 
 @contextmanager
@@ -38,17 +39,17 @@ def staged(folder: Path, names: Sequence[str], overwrite: bool) -> Iterator[Path
     A folder that cannot take them is refused on entry, before any work is done.
     """
     created = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
-    scratch = None
+    scratch, cure = None, None if overwrite else "Add --overwrite, or choose another --out."
     try:
         with _writing(folder):
-            _check(folder, names, overwrite)
+            check_free(folder, names, cure)
             folder.mkdir(parents=True, exist_ok=True)
             scratch = Path(tempfile.mkdtemp(".part", ".edlrecon-", folder))
             for name in names:
                 (scratch / name).parent.mkdir(parents=True, exist_ok=True)
         yield scratch
         with _writing(folder):
-            _check(folder, names, overwrite)  # another command may have finished meanwhile
+            check_free(folder, names, cure)  # another command may have finished meanwhile
             for name in names:
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
             for name in names:

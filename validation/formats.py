@@ -26,14 +26,19 @@ def _as_text(value: Any) -> str:
     return re.sub(r'[,;](?= *[-+=@"])', lambda found: f"\\u{ord(found[0]):04x}", json.dumps(value))
 
 
+def comment_lines(notes: Mapping[str, Any]) -> str:
+    """The head of a CSV file. The scenario is the longest, and goes last."""
+    keys = sorted(notes, key=lambda key: key == "scenario")
+    return "".join(f"# {key}: {_as_text(notes[key])}\n" for key in keys)
+
+
 def profile_csv(case: Case) -> str:
     notes = provenance("profile", case.scenario) | _origin(case) | {"warnings": "\n".join(case.warnings)}
-    notes["scenario"] = notes.pop("scenario")  # the longest goes last
     table = case.profile.to_dataframe().reset_index()
     units = {name: case.profile[name].attrs["units"] for name in table}
     header = [str(name) if unit == "1" else f"{name} [{unit}]" for name, unit in units.items()]
     rows = table.to_csv(index=False, header=header, float_format="%.9g", lineterminator="\n")
-    return "".join(f"# {key}: {_as_text(value)}\n" for key, value in notes.items()) + rows
+    return comment_lines(notes) + rows
 
 
 def _origin(case: Case) -> dict[str, Any]:
@@ -48,6 +53,11 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list):
         return [_plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def json_text(summary: Mapping[str, Any]) -> str:
+    ordered = {key: summary[key] for key in sorted(summary, key=lambda key: key == "scenario")}
+    return json.dumps(_plain(ordered), indent=2, allow_nan=False) + "\n"
 
 
 def _events(estimate: xr.Dataset) -> dict[str, dict[str, Any]]:
@@ -90,5 +100,4 @@ def summary_json(case: Case) -> str:
         "events": _events(case.estimate),
         "canopy": canopy and canopy | {"trajectory_from_archive": case.canopy_from_archive},
     }
-    summary["scenario"] = summary.pop("scenario")
-    return json.dumps(_plain(summary), indent=2, allow_nan=False) + "\n"
+    return json_text(summary)

@@ -57,5 +57,16 @@ def plus_minus(value: float, sigma: float) -> str:
     return f"{value:z.{places}f} ± {sigma:.{places}f}"
 
 
+def between(value: float, low: float, high: float) -> str:
+    """A value and its confidence interval, all to the value's last figure."""
+    if not (math.isfinite(value) and math.isfinite(low) and math.isfinite(high)):
+        return number(value)
+    size = max(abs(value), 0.5 * min(value - low, high - value))
+    if not 1e-4 <= size < 1e7:
+        return f"{value:.3g} ({low:.3g} to {high:.3g})"
+    places = max(2 - math.floor(math.log10(size)), 0)
+    return f"{value:z.{places}f} ({low:z.{places}f} to {high:z.{places}f})"
+
+
 def listed(items: list[str]) -> str:
     return " and ".join([", ".join(items[:-1]), items[-1]] if len(items) > 1 else items)

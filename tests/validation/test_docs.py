@@ -20,7 +20,7 @@ def example(page, language):
 
 def test_the_example_commands_run_and_their_files_read_as_described(edlrecon, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(jobs, "_write_report", lambda cases, path: path.touch())
+    monkeypatch.setattr(jobs, "write_report", lambda cases, path: path.touch())
     for line in example(COMMANDS, "sh").splitlines():
         assert edlrecon(line.removeprefix("edlrecon ")).code == 0, line
     exec(example(FILES, "python"), found := {})

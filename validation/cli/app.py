@@ -9,6 +9,21 @@ import scenarios
 from scenarios.files import package_version
 from scenarios.flights import FLIGHTS
 from scenarios.loading import annotated
+from validation.cli.flags import (
+    Method,
+    Methods,
+    Out,
+    Overrides,
+    Overwrite,
+    Runs,
+    ScenarioName,
+    Scheduler,
+    Seed,
+    Smoother,
+    TruthOverrides,
+    Workers,
+)
+from validation.cli.study_app import study_app
 from validation.cli.terminal import show_table
 from validation.words import Table
 
@@ -20,23 +35,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 scenario_app = typer.Typer(help="List the built-in scenarios, or show one.", no_args_is_help=True)
+app.add_typer(study_app, name="study")
 app.add_typer(scenario_app, name="scenario")
-
-ScenarioName = Annotated[str, typer.Argument(metavar="SCENARIO", help="A built-in name, or a TOML file.")]
-Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write in.")]
-Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result in that folder.")]
-Overrides = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="TABLE.KEY=VALUE", help="Override a scenario value. Repeat as needed."),
-]
-# The names are spelt out, because `--help` must not import `recon`.
-METHODS = (
-    "drag, ratios, inertial, aerodatabase, pressure, batch, ekf or ukf. "
-    "auto takes the best that the record supports."
-)
-SMOOTHERS = "For ekf and ukf: rts (the default), fraser-potter or none."
-Method = Annotated[str, typer.Option(metavar="NAME", help=METHODS)]
-Smoother = Annotated[str | None, typer.Option(metavar="NAME", help=SMOOTHERS)]
 
 
 def _print_version(wanted: bool) -> None:
@@ -130,6 +130,64 @@ def replay(
 
     folder = out or Path(f"edlrecon-{flight}")
     jobs.reconstruct(loaded, record, jobs.options(method, smoother), folder, overwrite, flight)
+
+
+@app.command()
+def montecarlo(
+    scenario: ScenarioName,
+    out: Out,
+    runs: Runs = 100,
+    seed: Seed = 0,
+    methods: Methods = None,
+    smoother: Smoother = None,
+    overrides: Overrides = None,
+    truth_overrides: TruthOverrides = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Fly, reconstruct and score many flights. The same command resumes a campaign, or extends it."""
+    loaded = scenarios.load(scenario, overrides or ())
+    from validation.cli import campaigns
+
+    chosen = {"seed": seed, "methods": methods or "auto", "smoother": smoother}
+    machines = {"workers": workers, "scheduler": scheduler}
+    campaigns.montecarlo(loaded, runs, out, truth_overrides=truth_overrides or (), **chosen, **machines)
+
+
+@app.command()
+def rerun(
+    campaign: Annotated[Path, typer.Argument(metavar="CAMPAIGN", help="A folder that montecarlo wrote.")],
+    run: Annotated[int, typer.Argument(metavar="RUN", help="The run's number, from 0.")],
+    out: Out,
+    overwrite: Overwrite = False,
+) -> None:
+    """Reproduce one run of a campaign in full: its truth, its record, each estimate and a report."""
+    from validation.cli import campaigns
+
+    campaigns.rerun(campaign, run, out, overwrite)
+
+
+@app.command()
+def check(
+    file: Annotated[
+        Path | None,
+        typer.Argument(metavar="FILE", help="A TOML file of limits.", show_default="the built-in gates"),
+    ] = None,
+    cases: Annotated[
+        list[str] | None,
+        typer.Option("--case", metavar="NAME", help="Check only this case. Repeat as needed."),
+    ] = None,
+    junit: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the results here as JUnit XML.")
+    ] = None,
+    seed: Seed = 0,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Hold accuracy and consistency to a file of limits. Exits 1 on a miss."""
+    from validation.cli import gates
+
+    gates.check(file, cases or [], junit, seed, workers, scheduler)
 
 
 @scenario_app.command("list")

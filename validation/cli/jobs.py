@@ -53,19 +53,19 @@ def _estimate(scenario: Scenario, record: Record, chosen: dict[str, str]) -> xr.
     return estimate
 
 
-def _write_estimate(case: Case, folder: Path) -> None:
+def write_estimate(case: Case, folder: Path) -> None:
     write_dataset(case.estimate, folder / "estimate.nc")
     write_text(profile_csv(case), folder / "profile.csv")
     write_text(summary_json(case), folder / "summary.json")
 
 
-def _write_report(cases: Sequence[Case], path: Path) -> None:
+def write_report(cases: Sequence[Case], path: Path) -> None:
     from validation.report.page import render  # matplotlib is slow to import, and `simulate` draws nothing
 
     write_text(render(cases), path)
 
 
-def _show(case: Case) -> None:
+def show(case: Case) -> None:
     verdict = verdict_of(case)
     say(f"{heading(case)}, by the method {case.how}", "bold")
     say(f"{verdict.size}\n{verdict.trust}\n{milestones(case)}\n")
@@ -75,7 +75,7 @@ def _show(case: Case) -> None:
         say(f"Warning: {warning}", "yellow", aside=True)
 
 
-def _show_files(folder: Path, names: Sequence[str]) -> None:
+def show_files(folder: Path, names: Sequence[str]) -> None:
     say(f"Wrote {', '.join(str(folder / name) for name in names)}")
 
 
@@ -93,7 +93,7 @@ def simulate(scenario: Scenario, seed: int, out: Path, overwrite: bool) -> None:
     say(f"Synthetic flight of {scenario.name}, seed {seed}\n", "bold")
     show_table(Table("", ["Event", "Time [s]", "Altitude [km]", "Speed [m/s]"], rows))
     say("")
-    _show_files(out, SIMULATED)
+    show_files(out, SIMULATED)
 
 
 @announcing_compilation()
@@ -108,10 +108,10 @@ def reconstruct(
     """With `flight`, the record is that real flight's, and the result is compared with NASA's."""
     with staged(out, (*ESTIMATED, REPORT), overwrite) as folder:
         case = Case(scenario, _estimate(scenario, record, chosen), record, flight=flight)
-        _write_estimate(case, folder)
-        _write_report([case], folder / REPORT)
-    _show(case)
-    _show_files(out, (*ESTIMATED, REPORT))
+        write_estimate(case, folder)
+        write_report([case], folder / REPORT)
+    show(case)
+    show_files(out, (*ESTIMATED, REPORT))
 
 
 def score(truth_path: Path, estimate_path: Path, out: Path | None, overwrite: bool) -> None:
@@ -124,12 +124,12 @@ def score(truth_path: Path, estimate_path: Path, out: Path | None, overwrite: bo
         with staged(out, SCORED, overwrite) as folder:
             write_dataset(case.score, folder / "score.nc")
             write_text(summary_json(case), folder / "score.json")
-            _write_report([case], folder / "score.html")
-    _show(case)
+            write_report([case], folder / "score.html")
+    show(case)
     if verdict_of(case).sigmas == "too small":
         say("Nothing in the files shows that both are of one flight. Check that first.", "yellow", aside=True)
     if out is not None:
-        _show_files(out, SCORED)
+        show_files(out, SCORED)
 
 
 @announcing_compilation()
@@ -144,7 +144,7 @@ def demo(out: Path, overwrite: bool) -> None:
                 (None, scenarios.flight_record(flight)) if flight else _fly(scenario, DEMO_SEED, own)
             )
             cases.append(case := Case(scenario, reconstruct_quietly(scenario, record), record, truth, flight))
-            _write_estimate(case, own)
-            _show(case)
-        _write_report(cases, folder / REPORT)
+            write_estimate(case, own)
+            show(case)
+        write_report(cases, folder / REPORT)
     say(f"Open {out / REPORT} in a browser. The data are in the folders beside it.")

@@ -10,7 +10,7 @@ from rich.text import Text
 
 from validation.words import Table
 
-FAILED, BAD_INPUT = 1, 2
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def _printable(text: str, console: Console) -> Text:

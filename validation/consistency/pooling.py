@@ -51,9 +51,9 @@ class Sums:
         )
 
 
-def _bounds(statistic: str, sums: Sums) -> tuple[float, float, float]:
+def chance_bounds(statistic: str, sums: Sums, chance: float = CHANCE) -> tuple[float, float, float]:
     """What an honest estimator gives, and the least and the most that it gives by chance."""
-    tails = [0.5 * CHANCE, 1.0 - 0.5 * CHANCE]
+    tails = [0.5 * chance, 1.0 - 0.5 * chance]
     if statistic == WHITENESS:
         low, high = norm.ppf(tails) / math.sqrt(sums.n)
         return 0.0, low, high
@@ -80,7 +80,7 @@ def _row(statistic: str, sums: Sums) -> list[float | str]:
     value, error = sums.mean, sums.standard_error
     if statistic == RATIO:
         value, error = math.sqrt(value), 0.5 * error / math.sqrt(value) if value else 0.0
-    expected, low, high = _bounds(statistic, sums)
+    expected, low, high = chance_bounds(statistic, sums)
     least, most = _tolerated(statistic, expected)
     if min(low, least) <= value <= max(high, most):
         verdict = CONSISTENT
@@ -91,17 +91,34 @@ def _row(statistic: str, sums: Sums) -> list[float | str]:
     return [value, error, expected, low, high, sums.flights, verdict]
 
 
+class Pool:
+    """Flights' entries, summed as they come."""
+
+    def __init__(self) -> None:
+        self.sums: dict[tuple[str, str, str], Sums] = {}
+
+    def add(self, entries: Iterable[Entry]) -> None:
+        for entry in entries:
+            self.sums.setdefault(entry[:3], Sums(entry.freedom)).add(
+                entry.samples, entry.samples * entry.mean
+            )
+
+    def table(self) -> pd.DataFrame:
+        order = [NEES, NIS, WHITENESS, RATIO, *SHARES]
+        subjects = list(dict.fromkeys(key[:2] for key in self.sums))
+        keys = sorted(self.sums, key=lambda key: (order.index(key[0]), subjects.index(key[:2])))
+        index = pd.MultiIndex.from_arrays(
+            [[key[n] for key in keys] for n in range(3)], names=Entry._fields[:3]
+        )
+        return pd.DataFrame([_row(key[0], self.sums[key]) for key in keys], index, COLUMNS)
+
+
 def pooled(tallies: Iterable[Iterable[Entry]]) -> pd.DataFrame:
     """The table of `check_consistency`, from each flight's entries."""
-    sums: dict[tuple[str, str, str], Sums] = {}
+    pool = Pool()
     for entries in tallies:
-        for entry in entries:
-            sums.setdefault(entry[:3], Sums(entry.freedom)).add(entry.samples, entry.samples * entry.mean)
-    order = [NEES, NIS, WHITENESS, RATIO, *SHARES]
-    subjects = list(dict.fromkeys(key[:2] for key in sums))
-    keys = sorted(sums, key=lambda key: (order.index(key[0]), subjects.index(key[:2])))
-    index = pd.MultiIndex.from_arrays([[key[n] for key in keys] for n in range(3)], names=Entry._fields[:3])
-    return pd.DataFrame([_row(key[0], sums[key]) for key in keys], index, COLUMNS)
+        pool.add(entries)
+    return pool.table()
 
 
 def check_consistency(flights: Iterable[tuple[xr.Dataset, xr.Dataset]]) -> pd.DataFrame:

@@ -64,16 +64,21 @@ def _error_entries(name: str, ratio: Array, spans: dict[str, Mask]) -> Iterator[
         yield Entry(statistic, name, WHOLE, float(np.mean(np.abs(ratio[whole]) <= reach)))
 
 
-def innovation_entries(estimate: xr.Dataset) -> Iterator[Entry]:
-    """These need no truth. Rejected readings count too: a gate must not hide a filter that is too sure.
+def innovation_ratios(estimate: xr.Dataset) -> Array:
+    """Each over its sigma. Rejected readings count too: a gate must not hide a filter that is too sure.
 
     So that one wild reading does not decide a campaign, each is cut off at 5 sigma, which an honest one
     passes less than once in a million.
     """
+    values = estimate.variables
+    return np.asarray(np.clip(values["innovation"].values / values["innovation_sigma"].values, -5.0, 5.0))
+
+
+def innovation_entries(estimate: xr.Dataset) -> Iterator[Entry]:
+    """These need no truth."""
     if "innovation" not in estimate.variables:
         return
-    values = estimate.variables
-    ratio = np.clip(values["innovation"].values / values["innovation_sigma"].values, -5.0, 5.0)
+    values, ratio = estimate.variables, innovation_ratios(estimate)
     channel, sensors = values["reading_channel"].values, values["channel_sensor"].values
     if len(ratio):
         yield Entry(NIS, WHOLE, WHOLE, float(np.mean(ratio**2)), len(ratio))
@@ -88,8 +93,8 @@ def innovation_entries(estimate: xr.Dataset) -> Iterator[Entry]:
             yield Entry(WHITENESS, str(sensor), WHOLE, float(correlation), len(products))
 
 
-def tally(truth: xr.Dataset, estimate: xr.Dataset) -> list[Entry]:
-    scored = score(truth, estimate)
+def tally(truth: xr.Dataset, estimate: xr.Dataset, scored: xr.Dataset | None = None) -> list[Entry]:
+    scored = score(truth, estimate) if scored is None else scored
     spans, entries = phases(scored), []
     flying = np.any(list(spans.values()), axis=0)
     for name, (values, freedom) in nees(scored, estimate).items():

@@ -1,15 +1,11 @@
 """Cases in, one HTML page out."""
 
 from collections.abc import Sequence
-from importlib.resources import files
 
-from jinja2 import Environment, StrictUndefined
-
-from scenarios.files import provenance
 from scenarios.flights import real_flight
 from validation.case import Case
-from validation.report.blocks import Plot
 from validation.report.sections import SECTIONS
+from validation.report.templates import filled
 from validation.verdict import heading, milestones, verdict_of
 
 
@@ -25,10 +21,6 @@ def _chapter(case: Case) -> dict[str, object]:
 
 
 def render(cases: Sequence[Case]) -> str:
-    """Every case's verdict and warnings come first, then each one's sections. The page loads nothing."""
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.tests["plot"] = lambda block: isinstance(block, Plot)
-    template = environment.from_string((files(__package__) / "page.html").read_text(encoding="utf-8"))
-    return template.render(provenance("report", None), chapters=[_chapter(case) for case in cases])
+    """Every case's verdict and warnings come first, then each one's sections."""
+    chapters = [_chapter(case) for case in cases]
+    return filled("page.html", None, title="; ".join(map(heading, cases)), chapters=chapters)

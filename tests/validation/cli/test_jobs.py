@@ -20,7 +20,7 @@ ESTIMATED = {"estimate.nc", "profile.csv", "summary.json"}
 @pytest.fixture
 def undrawn(monkeypatch):
     """Drawing takes most of a command's time."""
-    monkeypatch.setattr(jobs, "_write_report", lambda cases, path: path.touch())
+    monkeypatch.setattr(jobs, "write_report", lambda cases, path: path.touch())
 
 
 def names_in(folder):

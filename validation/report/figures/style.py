@@ -19,6 +19,7 @@ THIN: dict[str, Any] = ESTIMATE | {"linewidth": 0.9}
 EXTRAPOLATION: dict[str, Any] = ESTIMATE | {"color": VERMILION, "linestyle": (0, (1, 1)), "linewidth": 2.2}
 REFERENCE: dict[str, Any] = {"color": "black", "linewidth": 0.9, "linestyle": (0, (4, 2)), "zorder": 4}
 OTHERS = ((VERMILION, (0, (6, 1.5))), (GREEN, (0, (1.5, 1))), (PURPLE, "-."))
+SERIES = ((BLUE, "-"), *OTHERS, (ORANGE, (0, (5, 1, 1, 1, 1, 1))), (SKY, (0, (3, 1))), ("black", (0, (1, 2))))
 LOGARITHMIC = ("density", "pressure")
 TIME, ALTITUDE = "Time from entry [s]", "Altitude [km]"
 

@@ -1,0 +1,1 @@
+"""Monte Carlo campaigns: many flights, each kept as a small digest, and their statistics."""

@@ -1,0 +1,98 @@
+"""A campaign, as its user sees it."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from scenarios import Record, Scenario
+from scenarios.files import provenance
+from validation.campaign.envelopes import envelopes_of
+from validation.campaign.figures import FIGURES
+from validation.campaign.plan import options_of, whole_number
+from validation.campaign.run import fly
+from validation.campaign.store import Store
+from validation.campaign.totals import Totals
+from validation.case import reconstruct_quietly
+
+RUN_COLUMNS = ("run", "method", "seed", "status", *FIGURES, "warnings", "failure")
+
+
+class Campaign:
+    """The results of `montecarlo` or `load_campaign`.
+
+    `done` of the `requested` runs are committed, and `failed` of those failed for at least one method.
+    `plan`, `totals` and `rows` serve the reports, and may change from one release to the next.
+    """
+
+    def __init__(self, store: Store) -> None:
+        self._store, self.plan = store, store.plan
+        self.totals = {method: Totals() for method in store.plan.methods}
+        self.scenario: Scenario = store.plan.scenario
+        self.seed, self.methods = store.plan.seed, store.plan.methods
+        self.requested, self.done, self.failed = store.requested, 0, 0
+        for run, digests in store.digests():
+            self.done += 1
+            self.failed += any(digest.failure for digest in digests)
+            for digest in digests:
+                self.totals[digest.method].add(run, digest)
+
+    def __repr__(self) -> str:
+        counts = f"{self.done} of {self.requested} runs, {self.failed} failed"
+        return f"<Campaign of {self.scenario.name}: {'' if self.finished else 'unfinished, '}{counts}>"
+
+    @property
+    def finished(self) -> bool:
+        return self.done == self.requested
+
+    def rows(self) -> Iterator[list[Any]]:
+        for run, digests in self._store.digests():
+            for digest in digests:
+                head = [run, digest.method, self.plan.seed_of(run), "failed" if digest.failure else "ok"]
+                figures = [digest.figures.get(name, float("nan")) for name in FIGURES]
+                yield [*head, *figures, " | ".join(digest.warnings), digest.failure]
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """A row for each run and method, failed or not. This alone grows with the campaign."""
+        return pd.DataFrame(self.rows(), columns=list(RUN_COLUMNS)).set_index(["run", "method"])
+
+    @cached_property
+    def statistics(self) -> pd.DataFrame:
+        """For each method and figure: its rms and its mean over the runs, with 95 % confidence intervals."""
+        return pd.concat({method: own.statistics() for method, own in self.totals.items()}, names=["method"])
+
+    @cached_property
+    def consistency(self) -> pd.DataFrame:
+        """For each method, the table of `check_consistency`, with 95 % confidence intervals."""
+        return pd.concat({method: own.consistency() for method, own in self.totals.items()}, names=["method"])
+
+    @cached_property
+    def worst(self) -> pd.DataFrame:
+        """For each method, the runs with the largest of a few figures."""
+        rows = [
+            (method, figure, value, run, self.plan.seed_of(run))
+            for method, own in self.totals.items()
+            for figure, ranked in own.worst.items()
+            for value, run in ranked
+        ]
+        return pd.DataFrame(rows, columns=["method", "figure", "value", "run", "seed"])
+
+    @cached_property
+    def envelopes(self) -> xr.Dataset:
+        """Errors, claimed sigmas, NEES and NIS, against time and against altitude."""
+        attrs = provenance("envelopes", self.scenario) | {"synthetic": 1, "seed": self.seed}
+        counts = {"runs_requested": self.requested, "runs_done": self.done, "runs_failed": self.failed}
+        return envelopes_of(self.totals).assign_attrs(attrs | counts)
+
+    def rerun(self, run: int) -> tuple[xr.Dataset, Record, dict[str, xr.Dataset]]:
+        """One run in full: its truth, its record, and each method's estimate. A failed run raises again."""
+        with self.plan.unpacked() as plan:
+            truth, record = fly(plan, whole_number("run", run, 0, self.requested - 1))
+            solved = {
+                label: reconstruct_quietly(plan.scenario, record, **options_of(label))
+                for label in plan.methods
+            }
+        return truth, record, solved

@@ -1,0 +1,90 @@
+"""One run of a campaign: fly, reconstruct by each method, and digest."""
+
+from dataclasses import dataclass, replace
+
+import xarray as xr
+
+import truthsim
+from recon.methods import choose_method
+from recon.problem import prepare
+from scenarios import InputError, Record
+from scenarios.files import package_version
+from validation.campaign.curves import curves_of, profile_figures
+from validation.campaign.digest import Digest, encode
+from validation.campaign.figures import figures_of
+from validation.campaign.plan import Plan, options_of
+from validation.case import reconstruct_quietly
+from validation.consistency.tally import tally
+from validation.scoring import score
+
+OF_THE_MACHINE = (MemoryError, OSError)  # these say nothing about the run, so they are never its result
+
+
+class CampaignError(RuntimeError):
+    """The machines failed, and not the input. The committed runs are safe, and the same call resumes."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    packed: bytes
+    failed: bool
+    lost: bool = False  # its workers died, so a resumed campaign tries it again
+
+
+def lost(plan: Plan, cause: str) -> Outcome:
+    return Outcome(encode([Digest(method, cause) for method in plan.methods]), failed=True, lost=True)
+
+
+def fly(plan: Plan, run: int) -> tuple[xr.Dataset, Record]:
+    """The record states the entry's uncertainty as `recon`'s scenario has it, whatever was flown."""
+    truth, record = truthsim.simulate(plan.flown, plan.seed_of(run))
+    entry = record.entry and record.entry.model_copy(update={"sigma": plan.scenario.entry.sigma})
+    return truth, replace(record, entry=entry)
+
+
+def preflight(plan: Plan) -> None:
+    """Refuse what would fail every run: a scenario that cannot be flown, or a method without its sensors."""
+    try:
+        _, record = fly(plan, 0)
+    except truthsim.FlightError:
+        return
+    try:
+        problem = prepare(plan.scenario, record)
+    except InputError:
+        return
+    for label in plan.methods:
+        choose_method(problem, options_of(label)["method"])
+
+
+def cause_of(error: Exception) -> str:
+    expected = isinstance(error, InputError | truthsim.FlightError)
+    return " ".join((str(error) if expected else f"{type(error).__name__}: {error}").split())
+
+
+def _digest(plan: Plan, label: str, truth: xr.Dataset, record: Record) -> Digest:
+    try:
+        estimate = reconstruct_quietly(plan.scenario, record, **options_of(label))
+        scored = score(truth, estimate)
+        entries = tally(truth, estimate, scored)
+        curves = curves_of(truth, scored, estimate)
+        figures = figures_of(plan.scenario, scored, estimate, entries) | profile_figures(curves)
+    except OF_THE_MACHINE:
+        raise
+    except Exception as error:
+        return Digest(label, f"Reconstruction: {cause_of(error)}")
+    return Digest(label, "", estimate.attrs["warnings"].splitlines(), figures, entries, curves)
+
+
+def perform(plan: Plan, run: int) -> Outcome:
+    if plan.release != package_version():
+        raise CampaignError(f"it has edlrecon {package_version()}, and the campaign is of {plan.release}")
+    with plan.unpacked() as local:
+        try:
+            flight = fly(local, run)
+        except OF_THE_MACHINE:
+            raise
+        except Exception as error:
+            digests = [Digest(label, f"Simulation: {cause_of(error)}") for label in plan.methods]
+        else:
+            digests = [_digest(local, label, *flight) for label in plan.methods]
+    return Outcome(encode(digests), any(digest.failure for digest in digests))

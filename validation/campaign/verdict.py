@@ -1,0 +1,122 @@
+"""What a campaign found, in a few sentences and one table."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from scenarios import Scenario
+from validation.campaign.intervals import share
+from validation.campaign.results import Campaign
+from validation.campaign.totals import Messages
+from validation.consistency.pooling import CONSISTENT
+from validation.words import MISSING, SHOWN_UNITS, Table, amount, between, listed, title
+
+HEADLINE = (
+    "density",
+    "density_at_altitude",
+    "temperature",
+    "altitude_at_parachute",
+    "position_at_parachute",
+    "nees",
+    "nis",
+)
+CONVINCING = 100  # runs, from which on a sigma that is a third off is likely to show
+NAMED = 3  # misses in a sentence
+
+
+def heading(scenario: Scenario) -> str:
+    return f"Monte Carlo campaign of {scenario.name}"
+
+
+def unfinished(done: int, requested: int) -> str:
+    return f"Unfinished: {done} of {requested} runs are committed. The same command goes on from there."
+
+
+def state(campaign: Campaign) -> str:
+    if not campaign.finished:
+        return unfinished(campaign.done, campaign.requested)
+    if not campaign.failed:
+        return f"All {campaign.done} runs succeeded." if campaign.done > 1 else "The one run succeeded."
+    return (
+        f"{campaign.failed} of {campaign.done} runs failed. The errors below are those of the others, so "
+        "they may flatter."
+    )
+
+
+def figure_title(name: str, unit: str) -> str:
+    words, unit = name.upper() if name in ("nees", "nis") else title(name), SHOWN_UNITS.get(unit, unit)
+    return words + (f" [{unit}]" if unit else "")
+
+
+def with_interval(row: Any, name: str) -> str:
+    return between(row[name], row[f"{name}_low"], row[f"{name}_high"])
+
+
+def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
+    return table.reset_index().to_dict("records")
+
+
+def misses(campaign: Campaign, method: str) -> list[dict[Any, Any]]:
+    rows = records(campaign.consistency)
+    return [row for row in rows if row["method"] == method and row["verdict"] != CONSISTENT]
+
+
+def _size(campaign: Campaign, method: str) -> str:
+    rows = {row["figure"]: row for row in records(campaign.statistics) if row["method"] == method}
+    names = [name for name in ("density", "temperature", "position_at_parachute") if name in rows]
+    sizes = [f"{amount(rows[name]['rms'], rows[name]['unit'])} in {title(name)}" for name in names]
+    return f"The rms error is {listed(sizes)}."
+
+
+def _trust(campaign: Campaign, method: str) -> str:
+    own, missed = campaign.totals[method], misses(campaign, method)
+    tests = len(own.pool.sums)
+    if not missed:
+        weak = " So few runs refute only a gross error." if own.runs - own.failed < CONVINCING else ""
+        return f"Its sigmas pass all {tests} tests.{weak}"
+    named = [f"{row['statistic']} of {row['subject']}, {row['span']}: {row['verdict']}" for row in missed]
+    more = "; and more" if len(named) > NAMED else ""
+    return f"Its sigmas fail {len(missed)} of {tests} tests ({'; '.join(named[:NAMED])}{more})."
+
+
+def sentences(campaign: Campaign) -> list[str]:
+    lines = [state(campaign)]
+    for method, own in campaign.totals.items():
+        found = (
+            f"{_size(campaign, method)} {_trust(campaign, method)}" if own.runs > own.failed else "No result."
+        )
+        lines.append(f"'{method}': {found}")
+    return lines
+
+
+def messages(campaign: Campaign, kind: str) -> Iterator[str]:
+    """Each kind of its "failures" or its "warnings"."""
+    for method, own in campaign.totals.items():
+        kept: Messages = getattr(own, kind)
+        for count, run, text in kept.rows():
+            verb = "failed" if kind == "failures" else "warned"
+            first = f"Run {run}, seed {campaign.plan.seed_of(run)}"
+            yield f"'{method}' {verb} in {count} of {own.runs} runs. {first}: {text}"
+
+
+def side_by_side(campaign: Campaign, names: tuple[str, ...], caption: str) -> Table:
+    """A column for each method. It has each error's rms over the runs, and the mean NEES and NIS."""
+    found = {(row["figure"], row["method"]): row for row in records(campaign.statistics)}
+    units, rows = {name: row["unit"] for (name, _), row in found.items()}, []
+    for name in (name for name in names if name in units):
+        kind = "mean" if name in ("nees", "nis") else "rms"
+        own = [found.get((name, method)) for method in campaign.methods]
+        cells = [MISSING if row is None else with_interval(row, kind) for row in own]
+        rows.append([f"{kind} {figure_title(name, units[name])}", *cells])
+    failed = [
+        "{:.1f} ({:.1f} to {:.1f})".format(*(100.0 * end for end in share(own.failed / own.runs, own.runs)))
+        if own.runs
+        else MISSING
+        for own in campaign.totals.values()
+    ]
+    return Table(caption, ["", *campaign.methods], [*rows, ["failed runs [%]", *failed]])
+
+
+def headline(campaign: Campaign) -> Table:
+    return side_by_side(campaign, HEADLINE, "With 95 % confidence intervals. The air is from 10 to 100 km")

@@ -1,0 +1,100 @@
+"""Runs on this machine: in this process, or in a process for each core."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from typing import NamedTuple
+
+from loky import ProcessPoolExecutor
+from threadpoolctl import threadpool_limits
+
+from validation.campaign.plan import Plan
+from validation.campaign.run import Outcome, lost, perform
+
+LIVES = 3  # workers that one run may take down before it is recorded as failed
+ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+
+
+class Job(NamedTuple):
+    campaign: int
+    plan: Plan
+    run: int
+
+
+Results = Generator[tuple[Job, Outcome], None, None]
+
+
+def perform_in_worker(plan: Plan, run: int) -> Outcome:
+    """BLAS keeps to one thread: more would crowd the cores, and change the last digits."""
+    threadpool_limits(1)
+    return perform(plan, run)
+
+
+def in_this_process(jobs: Iterator[Job]) -> Results:
+    with threadpool_limits(1):
+        for job in jobs:
+            yield job, perform(job.plan, job.run)
+
+
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+class _Worker:
+    """Each has an executor of its own, so that a death is laid to the run that caused it and to no other."""
+
+    def __init__(self) -> None:
+        self._executor = self._started()
+
+    @staticmethod
+    def _started() -> ProcessPoolExecutor:
+        return ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD)
+
+    def take(self, job: Job) -> Future[Outcome]:
+        try:
+            future: Future[Outcome] = self._executor.submit(perform_in_worker, job.plan, job.run)
+        except BrokenExecutor:
+            self.stop()
+            self._executor = self._started()
+            return self.take(job)
+        return future
+
+    def stop(self) -> None:
+        self._executor.shutdown(kill_workers=True)
+
+
+def in_processes(jobs: Iterator[Job], count: int) -> Results:
+    """The first run goes alone. If the kernels need compiling, the other workers then find them on disk."""
+    workers = [_Worker() for _ in range(count)]
+    busy: dict[Future[Outcome], tuple[_Worker, Job, int]] = {}
+    idle, waiting = workers[:1], workers[1:]
+    try:
+        while True:
+            while idle and (job := next(jobs, None)):
+                worker = idle.pop()
+                busy[worker.take(job)] = worker, job, LIVES
+            if not busy:
+                return
+            for future in wait(busy, return_when=FIRST_COMPLETED).done:
+                worker, job, lives = busy.pop(future)
+                died = isinstance(future.exception(), BrokenExecutor | MemoryError)
+                if died and lives > 1:
+                    busy[worker.take(job)] = worker, job, lives - 1
+                    continue
+                cause = f"Its worker was killed or ran out of memory, {LIVES} times."
+                yield job, lost(job.plan, cause) if died else future.result()
+                idle, waiting = [*idle, worker, *waiting], []
+    finally:
+        for worker in workers:
+            worker.stop()

@@ -1,0 +1,85 @@
+"""What `montecarlo` and `rerun` compute, write and print."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import truthsim
+from scenarios import InputError, Scenario
+from scenarios.files import package_version, write_dataset
+from validation.campaign import api, verdict
+from validation.campaign.outputs import OUTPUTS
+from validation.campaign.plan import options_of, whole_number
+from validation.campaign.run import CampaignError, cause_of, fly
+from validation.campaign.store import Store
+from validation.case import Case, reconstruct_quietly
+from validation.cli import jobs
+from validation.cli.compiling import announcing_compilation
+from validation.cli.terminal import FAILED, INTERRUPTED, fail, say, show_table
+from validation.folder import staged
+
+
+@contextmanager
+def stopping_cleanly(advice: str) -> Iterator[None]:
+    try:
+        yield
+    except CampaignError as error:
+        fail(error, FAILED)
+    except KeyboardInterrupt:
+        say(f"Interrupted. {advice}", "yellow", aside=True)
+        sys.exit(INTERRUPTED)
+
+
+@announcing_compilation()
+def montecarlo(scenario: Scenario, runs: int, out: Path, **options: Any) -> None:
+    with stopping_cleanly("The campaign is unfinished. The same command goes on from its committed runs."):
+        campaign = api.montecarlo(scenario, runs, out=out, **options)
+    say(f"{verdict.heading(scenario)}, seed {campaign.seed}. The data are synthetic.", "bold")
+    say("\n".join(verdict.sentences(campaign)) + "\n")
+    show_table(verdict.headline(campaign))
+    say("")
+    for kind, style in (("warnings", "yellow"), ("failures", "red")):
+        for text in verdict.messages(campaign, kind):
+            say(text, style, aside=True)
+    jobs.show_files(out, OUTPUTS)
+    if campaign.failed:
+        sys.exit(FAILED)
+
+
+@announcing_compilation()
+def rerun(campaign: Path, run: int, out: Path, overwrite: bool) -> None:
+    """A method that fails leaves the truth, the record and the other methods' files to be written."""
+    store = Store.open(campaign)
+    whole_number("run", run, 0, store.requested - 1)
+    if out.exists() and out.samefile(campaign):
+        raise InputError(f"{out}: the run's report would replace the campaign's. Choose another --out.")
+    if store.plan.release != package_version():
+        say(
+            f"The campaign is of edlrecon {store.plan.release}, so this run may differ.", "yellow", aside=True
+        )
+    cases, causes = {}, []
+    with store.plan.unpacked() as plan:
+        try:
+            truth, record = fly(plan, run)
+        except truthsim.FlightError as error:
+            fail(error, FAILED)
+        for label in plan.methods:
+            try:
+                estimate = reconstruct_quietly(plan.scenario, record, **options_of(label))
+                cases[label.replace(":", "-")] = Case(plan.scenario, estimate, record, truth)
+            except Exception as error:
+                causes.append(f"'{label}': {cause_of(error)}")
+        names = [*jobs.SIMULATED, *(f"{label}/{name}" for label in cases for name in jobs.ESTIMATED)]
+        with staged(out, names := names + [jobs.REPORT] * bool(cases), overwrite) as folder:
+            write_dataset(truth, folder / "truth.nc")
+            record.save(folder / "record.nc")
+            for label, case in cases.items():
+                jobs.write_estimate(case, folder / label)
+                jobs.show(case)
+            if cases:
+                jobs.write_report(list(cases.values()), folder / jobs.REPORT)
+    jobs.show_files(out, names)
+    if causes:
+        fail(RuntimeError(" ".join(causes)), FAILED)

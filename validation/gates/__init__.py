@@ -1,0 +1,1 @@
+"""Limits on accuracy and consistency, from a TOML file."""

@@ -1,0 +1,154 @@
+"""A campaign's report."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from validation.campaign import verdict
+from validation.campaign.curves import UNITS
+from validation.campaign.figures import ERRORS, FIGURES
+from validation.campaign.plan import Plan
+from validation.campaign.results import Campaign
+from validation.campaign.totals import LANDINGS
+from validation.consistency.navigation import ellipse
+from validation.consistency.pooling import SHARES
+from validation.consistency.tally import HELD
+from validation.report.blocks import Block, Section, plot
+from validation.report.figures import campaign as figures
+from validation.report.templates import Document
+from validation.words import MISSING, Table, amount, between, listed, number
+
+CAPTIONS = {
+    "time": "At each time. The air is the measured air, at the vehicle",
+    "altitude": "At each altitude. The air is the profile's, so its error includes that of the altitude",
+}
+
+
+def _setting(plan: Plan) -> str:
+    methods = listed([f"'{method}'" for method in plan.methods])
+    flown = (
+        ""
+        if plan.flown == plan.scenario
+        else " What was flown differs from what the reconstruction was told."
+    )
+    return f"Seed {plan.seed}, by {methods}.{flown}"
+
+
+def _has(campaign: Campaign, method: str, key: str) -> bool:
+    return any(own == key for own, _ in campaign.totals[method].curves)
+
+
+def _methods(campaign: Campaign) -> Section:
+    caption = "Rms over the runs, with 95 % confidence intervals. docs/campaigns.md defines each figure"
+    blocks: list[Block] = [verdict.side_by_side(campaign, tuple(ERRORS), caption)]
+    panels = [
+        partial(figures.methods_compared, name=name, by="altitude", envelopes=campaign.envelopes)
+        for name in ("density", "temperature", "altitude", "speed")
+        if f"{name}_by_altitude" in campaign.envelopes
+    ]
+    if len(campaign.methods) > 1 and panels:
+        blocks.insert(
+            0, plot("Rms error at each altitude, with its 95 % confidence interval", panels, height=3.8)
+        )
+    return Section("Methods side by side" if len(campaign.methods) > 1 else "Errors", blocks)
+
+
+def _envelopes(campaign: Campaign, method: str) -> Iterator[Block]:
+    envelopes = campaign.envelopes
+    for by, caption in CAPTIONS.items():
+        names = [name for name in UNITS if _has(campaign, method, f"{name}_by_{by}")]
+        if panels := [
+            partial(figures.envelope, name=name, by=by, envelopes=envelopes, method=method) for name in names
+        ]:
+            yield plot(caption, panels, *((3, 2.1) if by == "time" else (5, 3.0)))
+    if names := [name for name in ("nees", "nis") if _has(campaign, method, f"{name}_by_time")]:
+        caption = "Errors are alike from one time to the next, so an honest NEES leaves its band in stretches"
+        panels = [
+            partial(figures.mean_square, name=name, envelopes=envelopes, method=method) for name in names
+        ]
+        yield plot(caption, panels, height=2.6)
+
+
+def _landing(campaign: Campaign) -> Section | None:
+    landed = {method: own for method, own in campaign.totals.items() if own.landings}
+    if not landed:
+        return None
+    panels, rows = [], []
+    for method, own in landed.items():
+        found, claimed = own.landing_covariances()
+        errors = np.array(own.landings)
+        panels.append(
+            partial(figures.landing_ellipse, errors=errors, found=found, claimed=claimed, name=method)
+        )
+        axes = [
+            " by ".join(amount(axis, "m") for axis in ellipse(matrix, HELD)[:2])
+            if np.isfinite(matrix).all()
+            else MISSING
+            for matrix in (found, claimed)
+        ]
+        rows.append([method, *axes])
+    caption = f"The estimated landing point less the true one, for up to {LANDINGS} runs"
+    header = ["Method", "Of the errors", "Claimed"]
+    table = Table(
+        "Semi-axes of the 95 % ellipse. A direct method claims sigmas, but no ellipse", header, rows
+    )
+    return Section("Landing", [plot(caption, panels, min(len(panels), 3), 3.4), table])
+
+
+def _tests(campaign: Campaign, method: str) -> Section:
+    tables: dict[bool, list[list[str]]] = {False: [], True: []}
+    for row in verdict.records(campaign.totals[method].consistency()):
+        scale = 100.0 if (coverage := row["statistic"] in SHARES) else 1.0
+        value = between(*(scale * row[key] for key in ("value", "value_low", "value_high")))
+        bounds = f"{number(scale * row['low'])} to {number(scale * row['high'])}"
+        words = [row["statistic"], row["subject"], row["span"], row["verdict"]]
+        tables[coverage].append([*words, value, number(scale * row["expected"]), bounds, str(row["flights"])])
+    header = ["Statistic", "Of", "Span", "Verdict", "Found (95 % confidence)", "Expected", "Bounds", "Runs"]
+    captions = {
+        True: "Coverage, in per cent",
+        False: "An honest estimator leaves a row's bounds under once in 10,000. A small miss is tolerated",
+    }
+    blocks = [Table(caption, header, tables[coverage], 4) for coverage, caption in captions.items()]
+    return Section(f"Tests of the sigmas: {method}", blocks)
+
+
+def _worst(campaign: Campaign) -> Section:
+    rows = [
+        [method, verdict.figure_title(figure, FIGURES[figure]), number(value), str(run), str(seed)]
+        for method, figure, value, run, seed in campaign.worst.itertuples(index=False)
+    ]
+    caption = "`edlrecon rerun FOLDER RUN --out DIR` reproduces any of them in full"
+    return Section("The worst runs", [Table(caption, ["Method", "Figure", "Value", "Run", "Seed"], rows, 2)])
+
+
+def report(campaign: Campaign) -> str:
+    solved = [method for method, own in campaign.totals.items() if own.runs > own.failed]
+    sections = [
+        _methods(campaign),
+        *(Section(f"Errors and sigmas: {method}", [*_envelopes(campaign, method)]) for method in solved),
+        _landing(campaign),
+        _worst(campaign),
+        *(_tests(campaign, method) for method in solved),
+    ]
+    doubtful = any(verdict.misses(campaign, method) for method in solved)
+    return Document(
+        verdict.heading(campaign.scenario),
+        _setting(campaign.plan),
+        verdict.sentences(campaign),
+        campaign.scenario,
+        [verdict.headline(campaign)],
+        [*verdict.messages(campaign, "failures"), *verdict.messages(campaign, "warnings")],
+        [section for section in sections if section and solved],
+        alarming=doubtful or bool(campaign.failed) or not campaign.finished,
+    ).html()
+
+
+def unfinished_report(plan: Plan) -> str:
+    lines = [
+        "This campaign is unfinished.",
+        "If it is not running, the same command goes on from its last run.",
+    ]
+    return Document(
+        verdict.heading(plan.scenario), _setting(plan), lines, plan.scenario, alarming=True
+    ).html()

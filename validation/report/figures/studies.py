@@ -1,0 +1,91 @@
+"""The figures of the studies."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from validation.campaign.verdict import figure_title
+from validation.report.figures.campaign import logarithmic
+from validation.report.figures.style import ALTITUDE, SERIES, label
+from validation.studies.budget import TOGETHER
+from validation.studies.papers.experiment import Chart
+from validation.studies.study import Study
+
+MARKERS = "osD^v<>"
+REST = "the rest"
+
+
+def swept_error(axis: Axes, figure: str, study: Study) -> None:
+    """One figure's rms at each value, with its confidence interval. The values are spaced evenly."""
+    values = list(study.curves["value"].values)
+    rows = study.table.reset_index().query("figure == @figure", local_dict={"figure": figure})
+    methods = study.curves["estimator"].values
+    for place, (method, (colour, dash), marker) in enumerate(zip(methods, cycle(SERIES), cycle(MARKERS))):
+        own = rows[rows.method == method].set_index("value").reindex(values)
+        along = np.arange(len(values)) + 0.06 * (place - 0.5 * (len(methods) - 1))
+        axis.plot(along, own.rms, color=colour, linestyle=dash, marker=marker, markersize=4.0, label=method)
+        axis.vlines(along, own.rms_low, own.rms_high, color=colour, linewidth=0.9)
+    crowded = sum(map(len, values)) > 24
+    axis.set_xticks(
+        range(len(values)), [value[-16:] for value in values], rotation=45 * crowded, parse_math=False
+    )
+    axis.set(ylabel=f"Rms {figure_title(figure, rows.unit.iloc[0])}", ylim=(0.0, None))
+    axis.set_xlabel(study.curves.attrs["key"].rpartition(".")[2], parse_math=False)
+
+
+def swept_profile(axis: Axes, name: str, study: Study, method: str) -> None:
+    """One variable's rms error against altitude, with a line for each value."""
+    rms = study.curves[f"{name}_by_altitude"].sel(estimator=method, statistic="rms", bound="value")
+    for value, (colour, dash) in zip(rms["value"].values, cycle(SERIES)):
+        words = value[-24:].replace("$", r"\$")
+        axis.plot(
+            rms.sel(value=value),
+            1e-3 * rms.altitude,
+            color=colour,
+            linestyle=dash,
+            linewidth=1.2,
+            label=words,
+        )
+    axis.set(xlabel=label(f"rms {name} error", rms.attrs["units"]), ylabel=ALTITUDE)
+    if (rms > 0.0).any():
+        logarithmic(axis, "x")
+
+
+def budget_errors(axis: Axes, quantity: str, study: Study, sources: Sequence[str]) -> None:
+    """The rms error from each of these sources, and from all together."""
+    rms, height = study.curves[quantity], 1e-3 * study.curves.altitude
+    axis.plot(rms.sel(source=TOGETHER), height, color="0.7", linewidth=3.5, label=TOGETHER)
+    for source, (colour, dash) in zip(sources, cycle(SERIES)):
+        axis.plot(rms.sel(source=source), height, color=colour, linestyle=dash, linewidth=1.2, label=source)
+    axis.set(xlabel=label(f"rms {quantity} error", rms.attrs["units"]), ylabel=ALTITUDE)
+    if (whole := rms.sel(source=TOGETHER)).max() > 0.0:
+        axis.set_xlim(0.03 * float(whole.where(whole > 0.0).min()), float(rms.max()))
+        logarithmic(axis, "x")
+
+
+def budget_shares(axis: Axes, quantity: str, study: Study, sources: Sequence[str]) -> None:
+    """These sources' shares of the variance, stacked."""
+    share, height = study.curves[f"{quantity}_share"], 1e-3 * study.curves.altitude.values
+    left = 0.0 * share.sel(source=TOGETHER).values
+    for source, (colour, _) in zip(sources, cycle(SERIES)):
+        right = left + share.sel(source=source).values
+        axis.fill_betweenx(height, left, right, facecolor=colour, linewidth=0.0)
+        left = right
+    axis.fill_betweenx(height, left, 100.0, facecolor="0.92", linewidth=0.0, label=REST)
+    axis.set(xlabel=f"Share of the {quantity}'s variance [%]", ylabel=ALTITUDE, xlim=(0.0, 100.0))
+
+
+def experiment_chart(axis: Axes, chart: Chart, names: Sequence[str]) -> None:
+    """`names` are those of the lines in all of the figure's charts, so that each has a colour of its own."""
+    for name, (x, y) in chart.lines.items():
+        colour, dash = SERIES[list(names).index(name) % len(SERIES)]
+        axis.plot(x, y, color=colour, linestyle=dash, linewidth=1.1, label=name)
+    if chart.paper:
+        axis.plot(*chart.paper, "ko", markerfacecolor="none", label="the paper")
+    if chart.y == ALTITUDE and chart.x.startswith("Change"):  # the top of a profile is all noise
+        low = np.concatenate([x[y <= 110.0] for x, y in chart.lines.values()])
+        margin = 0.2 * np.ptp(low) + 0.01
+        axis.set_xlim(low.min() - margin, low.max() + margin)
+    axis.set(xlabel=chart.x, ylabel=chart.y, title=f"{chart.data.capitalize()} data")

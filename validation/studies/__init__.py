@@ -1,0 +1,1 @@
+"""Sweeps, error budgets, and the experiments of the papers."""

@@ -1,0 +1,129 @@
+"""Where the error comes from. Each source is flown alone, while `recon` is told of them all."""
+
+import os
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+import scenarios
+from scenarios import Scenario
+from scenarios.constants import Array
+from validation.campaign.curves import STEPS, TOP_BOUNDARY, middle_rms
+from validation.campaign.digest import Digest
+from validation.campaign.envelopes import AXES
+from validation.campaign.intervals import Moments
+from validation.campaign.plan import Plan
+from validation.campaign.results import Campaign
+from validation.campaign.store import Store
+from validation.campaign.verdict import messages
+from validation.studies.sources import Source, sources_of
+from validation.studies.study import Study, fly_all, pairs
+
+QUANTITIES = {"density": "%", "temperature": "K", "position": "m"}
+ROWS = {"density": slice(0, 1), "temperature": slice(1, 2), "position": slice(2, 5)}
+TOP, METHOD, TOGETHER = "top boundary", "the method itself", "all together"
+LEVELS = 101  # of altitude, from the ground
+
+
+def _row(digest: Digest, name: str, row: int = 0) -> Array:
+    values = digest.curves.get(f"{name}_by_altitude", np.empty((2, 0)))[row, :LEVELS]
+    return np.pad(values, (0, LEVELS - len(values)), constant_values=np.nan)
+
+
+def _errors(digest: Digest) -> Array:
+    return np.array([_row(digest, name) for name in ("density", "temperature", "north", "east", "altitude")])
+
+
+def _from_the_top(digest: Digest) -> Array:
+    """It reaches the temperature alone."""
+    errors = 0.0 * _errors(digest)
+    errors[ROWS["temperature"]] += _row(digest, TOP_BOUNDARY, 1)
+    return errors
+
+
+def _parts(stores: dict[str, Store], method: str) -> Iterator[tuple[str, Array]]:
+    """What each source adds to each run's error. With none, the method's and the top's are left."""
+    clean = stores[METHOD]
+    for name, store in stores.items():
+        for own, base in pairs(store, clean, method):
+            if name == METHOD:
+                yield TOP, (top := _from_the_top(own))
+                yield METHOD, _errors(own) - top
+            else:
+                yield name, _errors(own) - (0.0 if name == TOGETHER else _errors(base))
+
+
+def _summed(parts: Iterable[tuple[str, Array]], names: list[str]) -> dict[str, Array]:
+    """For each quantity: the rms and its interval, by source and level. The last level is 10 to 100 km."""
+    moments = {(name, quantity): Moments(LEVELS + 1) for name in names for quantity in QUANTITIES}
+    for name, errors in parts:
+        for quantity, rows in ROWS.items():
+            size = np.linalg.norm(errors[rows], axis=0)
+            moments[name, quantity].add(np.append(size, middle_rms(size)))
+    return {
+        quantity: np.stack([moments[name, quantity].rms() for name in names], axis=1)
+        for quantity in QUANTITIES
+    }
+
+
+def _dataset(summed: dict[str, Array], groups: dict[str, str]) -> xr.Dataset:
+    variables = {}
+    for quantity, (rms, low, high) in summed.items():
+        with np.errstate(all="ignore"):
+            share = 100.0 * rms**2 / np.sum(rms[:-1] ** 2, axis=0)
+        columns = {"": rms, "_low": low, "_high": high, "_share": share}
+        for ending, values in columns.items():
+            units = "%" if ending == "_share" else QUANTITIES[quantity]
+            text = "share of the sources' summed variance" if ending == "_share" else "rms error"
+            attrs = {"units": units, "long_name": f"{quantity}: {text}{ending.replace('_share', '')}"}
+            variables[quantity + ending] = ("source", "altitude"), values, attrs
+    units, text = AXES["altitude"]
+    heights = "altitude", STEPS["altitude"] * np.arange(LEVELS + 1), {"units": units, "long_name": text}
+    coords = {"source": list(groups), "group": ("source", list(groups.values())), "altitude": heights}
+    return xr.Dataset(variables, coords)
+
+
+def _flown(scenario: Scenario, without: Iterable[Source]) -> Scenario:
+    return scenarios.load(scenario, {key: value for source in without for key, value in source.off.items()})
+
+
+def budget(
+    scenario: Scenario | str | os.PathLike[str],
+    runs: int = 20,
+    *,
+    seed: int = 0,
+    method: str = "auto",
+    smoother: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Study:
+    """Each source's part of the error in density, temperature and position, from `runs` flights for each.
+
+    `curves` has it at each altitude, and `table` its rms from 10 to 100 km. The last row is the flight with
+    all sources at once: its share is near 100 % if they add as independent errors do. The other arguments are
+    those of `montecarlo`, but `out` takes only the runs.
+    """
+    scenario = scenarios.load(scenario)
+    sources = sources_of(scenario)
+    flown = {source.name: _flown(scenario, (own for own in sources if own != source)) for source in sources}
+    flown |= {METHOD: _flown(scenario, sources), TOGETHER: scenario}
+    plans = [Plan.of(scenario, seed, [method], own, smoother) for own in flown.values()]
+    stores = dict(zip(flown, fly_all(plans, runs, out, workers, scheduler, progress), strict=True))
+    groups = {source.name: source.group for source in sources} | {
+        name: name for name in (TOP, METHOD, TOGETHER)
+    }
+    (label,) = plans[0].methods
+    found = _dataset(_summed(_parts(stores, label), list(groups)), groups)
+    table: pd.DataFrame = found.isel(altitude=-1, drop=True).to_dataframe()[["group", *found.data_vars]]
+    curves = found.isel(altitude=slice(-1)).dropna("altitude", how="all")
+    failures = [
+        f"With {name}, {text}"
+        for name, store in stores.items()
+        if any(digest.failure for _, digests in store.digests() for digest in digests)
+        for text in messages(Campaign(store), "failures")
+    ]
+    return Study(scenario, table, curves.assign_attrs(method=label, seed=seed, runs=runs), failures)

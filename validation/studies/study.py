@@ -1,0 +1,54 @@
+"""What a sweep or a budget gives, and the campaigns that both run."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from scenarios import Scenario
+from validation.campaign.claim import claimed_together
+from validation.campaign.digest import Digest
+from validation.campaign.engine import engine_for
+from validation.campaign.plan import MOST_RUNS, Plan, whole_number
+from validation.campaign.store import Store
+
+CAMPAIGNS = "campaigns"
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """`curves` is against altitude. `failures` has a sentence for each kind of failed run, or none."""
+
+    scenario: Scenario
+    table: pd.DataFrame
+    curves: xr.Dataset
+    failures: list[str]
+
+
+def fly_all(
+    plans: Sequence[Plan],
+    runs: int,
+    out: str | os.PathLike[str] | None,
+    workers: int | None,
+    scheduler: str | None,
+    progress: bool,
+) -> list[Store]:
+    """Plans with one seed draw the same random numbers, so their runs pair off."""
+    folder, runs = None if out is None else Path(out, CAMPAIGNS), whole_number("runs", runs, 1, MOST_RUNS)
+    with (
+        engine_for(workers, scheduler, progress) as engine,
+        claimed_together(folder, [(plan, runs) for plan in plans]) as stores,
+    ):
+        engine.fill(stores)
+    return stores
+
+
+def pairs(store: Store, other: Store, method: str) -> Iterator[tuple[Digest, Digest]]:
+    """One method's digests of the runs that succeeded in both."""
+    for sides in zip(store.digests(), other.digests(), strict=True):
+        first, second = (next(own for own in digests if own.method == method) for _, digests in sides)
+        if not first.failure and not second.failure:
+            yield first, second
