@@ -5,12 +5,15 @@ from typer.main import get_command
 
 from recon.conditioning.edits import Edit
 from scenarios.variables import VARIABLES
+from validation.campaign.figures import FIGURES
 from validation.cli import jobs
 from validation.cli.app import app
+from validation.gates.limits import Limits
+from validation.studies.papers import EXPERIMENTS
 
-COMMANDS, FILES = (
-    (Path(__file__).parents[2] / "docs" / name).read_text(encoding="utf-8")
-    for name in ("commands.md", "files.md")
+COMMANDS, FILES, CAMPAIGNS, STUDIES, GATES = (
+    (Path(__file__).parents[2] / "docs" / f"{name}.md").read_text(encoding="utf-8")
+    for name in ("commands", "files", "campaigns", "studies", "gates")
 )
 
 
@@ -44,3 +47,17 @@ def test_every_command_and_option_is_described():
 def test_every_variable_and_edit_is_described():
     assert not [name for name in VARIABLES if f"`{name}`" not in FILES]
     assert not [edit for edit in Edit if f"| {edit.value} | `{edit.name.lower()}` |" not in FILES]
+
+
+def test_every_figure_experiment_and_key_of_a_gate_is_described():
+    for names, page in ((FIGURES, CAMPAIGNS), (EXPERIMENTS, STUDIES), (Limits.model_fields, GATES)):
+        assert not [name for name in names if f"`{name}`" not in page]
+
+
+def test_the_example_campaign_and_gates_run(edlrecon, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(example(CAMPAIGNS, "python").replace("runs=200", "runs=2, workers=1"), found := {})
+    assert found["density"].dims == ("altitude",)
+    assert list(found["estimates"]) == ["drag", "ekf"]
+    (tmp_path / "gates.toml").write_text(example(GATES, "toml"))
+    assert edlrecon(example(GATES, "sh").removeprefix("edlrecon ") + " --workers 1").code == 0

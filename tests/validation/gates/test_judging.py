@@ -65,8 +65,10 @@ def test_one_failed_run_is_a_miss():
 def test_a_user_s_file_prints_measured_against_allowed_and_writes_junit(edlrecon, tmp_path):
     (tmp_path / "mine.toml").write_text('extends = "pathfinder"\nentry.sigma.radius_km = 0.5')
     (tmp_path / "gates.toml").write_text(
-        '[cases.own]\nscenario = "mine.toml"\nmethods = ["drag"]\nwithin.altitude_sigma_at_entry = [499, 501]\n'
-        '[cases.real]\nflight = "pathfinder"\nmethods = ["drag", "inertial"]\nwithin.parachute_time = [100, 101]'
+        '[cases.own]\nscenario = "mine.toml"\nmethods = ["drag"]\n'
+        "within.altitude_sigma_at_entry = [499, 501]\n"
+        '[cases.real]\nflight = "pathfinder"\nmethods = ["drag", "inertial"]\n'
+        "within.parachute_time = [100, 101]"
     )
     outcome = edlrecon("check {0}/gates.toml --workers 1 --junit {0}/out/junit.xml", tmp_path)
     assert outcome.code == 1
