@@ -20,7 +20,7 @@ def check(edlrecon):
     return lambda case: edlrecon(f"check --case {case} --workers 1")
 
 
-@pytest.mark.parametrize("case", ["exact_pathfinder", "exact_mer", "gain_switches"])
+@pytest.mark.parametrize("case", ["exact_pathfinder", "exact_mer", "exact_phoenix", "gain_switches"])
 def test_without_a_fault_those_cases_pass(check, case):
     assert check(case).code == 0
 
@@ -54,7 +54,7 @@ def test_lever_arm_ignored(check, monkeypatch):
     monkeypatch.setattr(
         recon.conditioning.imu, "LeverArms", lambda arms, *rest: lever_arms(0.0 * arms, *rest)
     )
-    assert "within position_at_parachute" in missed(check("exact_mer"))
+    assert "within density" in missed(check("exact_phoenix"))
 
 
 @pytest.mark.parametrize("factor", [0.5, 2.0], ids=["halved", "doubled"])
