@@ -24,6 +24,7 @@ from validation.report.studies.sweep import sweep_report
 from validation.report.templates import Document
 from validation.studies.papers.catalogue import perform, table_of
 from validation.studies.study import Study
+from validation.words import Table
 
 TABLE, FIGURE, CURVES, _ = OUTPUTS = ("table.csv", "figure.png", "curves.nc", REPORT)
 RESUME = "The same command goes on from the committed runs."
@@ -87,8 +88,10 @@ def papers(names: Sequence[str], out: Path | None, overwrite: bool) -> None:
     for section in document.sections:
         say(section.title, "bold")
         for block in section.blocks:
-            if not isinstance(block, Plot):
-                say(block) if isinstance(block, str) else show_table(block)
+            if isinstance(block, Table):
+                show_table(block)
+            else:
+                say(block.caption if isinstance(block, Plot) else block)
         say("")
     say(document.verdict[0])
     if out is not None:

@@ -11,6 +11,7 @@ from rich.text import Text
 from validation.words import Table
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+UNFOLDED = 200  # columns for a table in a file or a log
 
 
 def _printable(text: str, console: Console) -> Text:
@@ -34,6 +35,8 @@ def fail(error: Exception, code: int) -> NoReturn:
 
 def show_table(table: Table) -> None:
     console, drawn = Console(), RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    if not console.is_terminal:
+        console.width = max(console.width, UNFOLDED)
     for place, heading in enumerate(table.header):
         side: Literal["left", "right"] = "left" if place < table.labels else "right"
         drawn.add_column(_printable(heading, console), justify=side, overflow="fold")

@@ -51,8 +51,11 @@ class Section:
 
 
 def _legend(figure: Figure, entries: dict[str, Artist]) -> None:
-    handles, columns = list(entries.values()), min(len(entries), 7)
-    legend = figure.legend(handles, list(entries), loc="outside upper center", ncols=columns)
+    for columns in range(min(len(entries), 7), 0, -1):
+        legend = figure.legend([*entries.values()], [*entries], loc="outside upper center", ncols=columns)
+        if columns == 1 or legend.get_window_extent().width < figure.bbox.width:
+            break
+        legend.remove()
     for handle in legend.legend_handles:
         if isinstance(handle, Line2D):
             handle.set_markersize(6.0)

@@ -118,7 +118,7 @@ def _worst(campaign: Campaign) -> Section:
         [method, verdict.figure_title(figure, FIGURES[figure]), number(value), str(run), str(seed)]
         for method, figure, value, run, seed in campaign.worst.itertuples(index=False)
     ]
-    caption = "`edlrecon rerun FOLDER RUN --out DIR` reproduces any of them in full"
+    caption = "To see one in full: edlrecon rerun FOLDER RUN --out DIR"
     return Section("The worst runs", [Table(caption, ["Method", "Figure", "Value", "Run", "Seed"], rows, 2)])
 
 

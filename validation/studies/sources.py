@@ -16,7 +16,7 @@ SENSOR_ERRORS = {
     "misalignment": ("misalignment_",),
     "noise": ("noise_", "readout_noise_", "rate_noise_"),
     "drift": ("drift_m_s2", "drift_deg_h", "thermal_drift_"),
-    "digitisation": ("bits", "pulse_"),
+    "digitisation": ("pulse_",),
     "gain transients": ("settling_",),
     "shocks": ("vibration_m_s2", "vibration_deg_s", "spike_"),
     "nonlinearity": ("nonlinearity_",),
@@ -84,5 +84,8 @@ def sources_of(scenario: Scenario) -> list[Source]:
     found = [Source(name, name, off) for name, off in _of_the_world(scenario).items()]
     for sensor, table, section in _sensors(scenario):
         for error, starts in SENSOR_ERRORS.items():
+            if error == "noise" and getattr(section, "bits", None):
+                # Noise may be stated in a converter's steps, and it dithers them, so neither acts alone.
+                error, starts = "noise and digitisation", (*starts, "bits")
             found.append(Source(f"{sensor}: {error}", sensor, _off(table, section, *starts)))
     return [source for source in found if source.off]

@@ -37,6 +37,16 @@ def test_with_every_source_off_the_seed_changes_no_reading(mission):
             np.testing.assert_array_equal(values, second[name].data[quantity], err_msg=f"{name} {quantity}")
 
 
+def test_noise_that_is_stated_in_counts_is_flown_with_its_converter():
+    scenario = scenarios.load("pathfinder")
+    others = [own for own in sources_of(scenario) if own.name != "imu accelerometer: noise and digitisation"]
+    record = truthsim.simulate(_flown(scenario, others), 1)[1].streams["imu"]
+    sheet = scenario.sensors["imu"].accelerometer
+    step = 2.0 * sheet.ranges_m_s2[0] / 2**sheet.bits
+    coasting = record.data["acceleration"][record.time < record.time[0] + 10.0, 1]
+    assert np.std(coasting) == pytest.approx(step * np.hypot(sheet.noise_counts, 12**-0.5), rel=0.2)
+
+
 def test_each_source_gets_what_theory_gives_it(edlrecon, tmp_path):
     (path := tmp_path / "three.toml").write_text(THREE_SOURCES)
     outcome = edlrecon("study budget {0} --method drag --runs 2 --workers 1 --out {1}", path, tmp_path)

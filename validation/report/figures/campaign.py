@@ -46,7 +46,8 @@ def logarithmic(axis: Axes, side: str) -> None:
     if high < 9.0 * low:
         low, high = np.sqrt(low * high) * np.array([1.0 / 3.0, 3.0])
     axis.set(**{f"{side}lim": (low, high)})
-    ticks.set_major_locator(LogLocator(subs=(1.0, 3.0) if high < 150.0 * low else (1.0,)))
+    subs = (1.0, 2.0, 5.0) if high < 12.0 * low else (1.0, 3.0) if high < 150.0 * low else (1.0,)
+    ticks.set_major_locator(LogLocator(subs=subs))
     ticks.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     ticks.set_minor_formatter(NullFormatter())
 

@@ -33,7 +33,7 @@ def _section(name: str, experiment: Experiment) -> Section:
     names = list(dict.fromkeys(line for chart in experiment.charts for line in chart.lines))
     panels = [partial(experiment_chart, chart=chart, names=names) for chart in experiment.charts]
     table = Table("", ["Quantity", "Data", "Ours", "The paper", "Read as", "Agrees"], rows, 2)
-    blocks: list[Block] = [experiment.how, table, experiment.remark, plot(experiment.how, panels, height=3.4)]
+    blocks: list[Block] = [table, plot(experiment.how, panels, height=3.4), experiment.remark]
     return Section(EXPERIMENTS[name].removesuffix("."), blocks)
 
 

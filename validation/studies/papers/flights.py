@@ -148,7 +148,7 @@ def round_trip() -> Experiment:
             Chart(BOTH, TIME, "Distance apart [m]", distances),
         ],
         "The simulator and the reconstruction share no dynamics, so this closes a loop through both. Most "
-        "of the miss is the angle of attack: `drag` assumes 2 degrees, and the simulated capsule flies at "
+        "of the miss is the angle of attack: 'drag' assumes 2 degrees, and the simulated capsule flies at "
         "less.",
     )
 

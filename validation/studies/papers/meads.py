@@ -48,7 +48,7 @@ def wind() -> Experiment:
             ),
         ]
     return Experiment(
-        "A synthetic MSL flies in calm air. It is reconstructed by `pressure`, with an east wind of 20 m/s "
+        "A synthetic MSL flies in calm air. It is reconstructed by 'pressure', with an east wind of 20 m/s "
         "either way.",
         findings,
         [
