@@ -1,6 +1,7 @@
 """Values for the samples that were edited out, and how wrong they may be."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,17 @@ from scenarios.constants import Array, Indices, Mask
 BLOCKS = 3  # means on each side of a gap, through which its curve is fitted
 TRIALS = np.array([-2, -1, 1, 2])  # places beside a gap where the same bridge is tried on known data
 STEP_SHARE = 0.25  # of the signal: a change this large across a gain transient is a step
+WILD = 3.0  # e-folds by which a curve may pass its flanks. Beside a step it would swing without bound
 PROBES = (np.arange(5) + 0.5) / 5.0
+
+
+class Fit(NamedTuple):
+    """A row for each gap: a polynomial in (time - middle) / scale, and the most that its asinh may be."""
+
+    terms: Array
+    middle: Array
+    scale: Array
+    most: Array
 
 
 @dataclass(frozen=True)
@@ -25,8 +36,8 @@ class Flanks:
         total = np.append(0.0, np.cumsum(of - of[0]))
         return np.asarray(of[0] + (total[stop] - total[start]) / np.maximum(stop - start, 1))
 
-    def fit(self, left: Indices, right: Indices, block: Indices, sides: Mask) -> tuple[Array, Array, Array]:
-        """Polynomials through the samples before `left` and from `right` on, and their middles and scales."""
+    def fit(self, left: Indices, right: Indices, block: Indices, sides: Mask) -> Fit:
+        """Polynomials through the samples before `left` and from `right` on."""
         steps = block[:, None] * np.arange(BLOCKS)
         start = np.hstack([left[:, None] - steps - block[:, None], right[:, None] + steps])
         start, stop = np.clip([start, start + block[:, None]], 0, len(self.time))
@@ -39,12 +50,13 @@ class Flanks:
         design = ((when - middle[:, None]) / scale[:, None])[..., None] ** np.arange(4)
         design *= used[..., None] * (np.arange(4) <= degree[:, None])[:, None]
         level = level if self.knee is None else np.arcsinh(level / self.knee)
-        return np.einsum("gij,gj->gi", np.linalg.pinv(design), level), middle, scale
+        terms = np.einsum("gij,gj->gi", np.linalg.pinv(design), level)
+        return Fit(terms, middle, scale, np.abs(level * used).max(axis=1) + WILD)
 
-    def curve(self, fit: tuple[Array, Array, Array], gap: Indices, time: Array) -> Array:
-        powers = ((time - fit[1][gap]) / fit[2][gap])[..., None] ** np.arange(4)
-        level = np.sum(powers * fit[0][gap], axis=-1)
-        return np.asarray(level if self.knee is None else self.knee * np.sinh(np.clip(level, -40.0, 40.0)))
+    def curve(self, fit: Fit, gap: Indices, time: Array) -> Array:
+        powers = ((time - fit.middle[gap]) / fit.scale[gap])[..., None] ** np.arange(4)
+        level, most = np.sum(powers * fit.terms[gap], axis=-1), fit.most[gap]
+        return np.asarray(level if self.knee is None else self.knee * np.sinh(np.clip(level, -most, most)))
 
     def size(self, values: Array) -> Array:
         """What a miss is counted in: it is relative where the signal is large against the knee."""

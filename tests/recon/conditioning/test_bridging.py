@@ -37,3 +37,12 @@ def test_a_step_that_switched_the_range_came_at_the_start_of_the_transient():
     filled, sigma, shared = bridge(TIME, np.where(switched, -390.0, values), ~switched, None, switched)
     assert filled == pytest.approx(values)
     assert np.sqrt(np.sum(sigma**2 * shared)) / 32.0 == pytest.approx(30.0 / 32.0 / 12.0**0.5, rel=0.05)
+
+
+@pytest.mark.parametrize("count", [106, 200], ids=["at the end", "inside"])
+def test_a_bridge_that_expects_an_exponential_stays_bounded_beside_a_step(count):
+    rows = np.arange(count)
+    values, good = np.where(rows < 99, 32.0, -0.01), (rows < 100) | (rows >= 108)
+    values[99] = -0.24
+    filled, _, _ = bridge(rows / 32.0, values, good, knee=1e-4)
+    assert np.abs(filled).max() < 32.0 * np.exp(3.01)
