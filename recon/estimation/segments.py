@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from recon.capsule import ROUGH_SOUND_SPEED
 from recon.conditioning.events import Event
 from recon.descent.events import flight_events
 from recon.problem import Problem
@@ -12,10 +13,9 @@ from scenarios.constants import Array, Mask
 
 def events_along(problem: Problem, track: Trajectory) -> dict[str, Event]:
     altitude = np.linalg.norm(track.position.value, axis=1) - problem.field.site_radius
-    conditions = {
-        "altitude": Uncertain(altitude),
-        "speed": Uncertain(np.linalg.norm(track.velocity.value, axis=1)),
-    }
+    speed = np.linalg.norm(track.velocity.value, axis=1)
+    rough = {"altitude": altitude, "speed": speed, "mach": speed / ROUGH_SOUND_SPEED}
+    conditions = {name: Uncertain(values) for name, values in rough.items()}
     return flight_events(problem.scenario, problem.imu, problem.known, track.time, conditions)
 
 

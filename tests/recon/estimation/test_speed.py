@@ -1,6 +1,9 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
+from recon.estimation.segments import events_along
 from recon.estimation.speed import (
     given_drift,
     share_left,
@@ -8,6 +11,7 @@ from recon.estimation.speed import (
     without_own_error,
     without_unseen_drift,
 )
+from recon.uncertain import Uncertain
 
 COVARIANCE, LEVEL = np.diag([4.0, 1.0, 0.01]), np.eye(3)[:2]
 
@@ -50,3 +54,12 @@ def test_a_fall_at_terminal_speed_loses_its_drift_in_that_speed_over_gravity():
     time = np.linspace(0.0, 60.0, 61)
     speed = np.full(61, 74.0)
     np.testing.assert_allclose(share_left(time, speed, speed, 3.7), np.exp(-time / 20.0))
+
+
+def test_an_engine_is_found_behind_a_segment_that_starts_on_a_mach_number(flight):
+    case = flight("msl")
+    truth = case.truth.sel(time=slice(0.0, None))
+    position, velocity = Uncertain(truth.position.values), Uncertain(truth.velocity.values)
+    track = SimpleNamespace(time=truth.time.values, position=position, velocity=velocity)
+    events = events_along(case.problem, track)
+    assert events["powered_descent"].time == pytest.approx(case.event("powered_descent"), abs=2.0)
