@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 from recon.planet import north_east_up
 from scenarios import Record, Scenario
 from scenarios.constants import Array
-from scenarios.schema.entry import ELEMENTS, Entry
+from scenarios.schema.entry import NAVIGATED, Entry
 
 
 @dataclass(frozen=True)
@@ -26,14 +26,13 @@ def choose_entry(scenario: Scenario, record: Record, notes: list[str]) -> Entry:
     """The record's navigated state if it has one, with the scenario's clock and covariance."""
     if record.entry is None or scenario.reconstruction.entry_state == "scenario":
         return scenario.entry
-    keys = (*ELEMENTS, "frame", "alpha_deg", "beta_deg", "bank_deg")
     made_with = record.scenario.entry if record.scenario else scenario.entry
-    if changed := [key for key in keys if getattr(made_with, key) != getattr(scenario.entry, key)]:
+    if changed := [key for key in NAVIGATED if getattr(made_with, key) != getattr(scenario.entry, key)]:
         notes.append(
             f"The scenario's entry.{changed[0]} is not used, because the record holds its own navigated "
             "entry state. Set reconstruction.entry_state=scenario to use the scenario's."
         )
-    return scenario.entry.model_copy(update={key: getattr(record.entry, key) for key in keys})
+    return scenario.entry.model_copy(update={key: getattr(record.entry, key) for key in NAVIGATED})
 
 
 def _motion(entry: Entry, rotation: float) -> Array:

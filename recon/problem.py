@@ -9,6 +9,7 @@ from recon.conditioning.events import Event
 from recon.conditioning.imu import ConditionedImu, condition_imu
 from recon.entry import Start, choose_entry, coast_end, start_of
 from recon.planet import Field, field_of
+from recon.plausible.inputs import check_other_sensors, check_span
 from recon.timeline import known_events
 from recon.trajectory.grid import Grid, make_grid
 from scenarios import Record, Scenario
@@ -40,7 +41,12 @@ class Problem:
 
 def prepare(scenario: Scenario, record: Record) -> Problem:
     notes: list[str] = []
+    check_span(scenario, record)
+    if record.epoch_s:
+        entry = scenario.entry.model_copy(update={"time_s": record.entry_time(scenario)})
+        scenario = scenario.model_copy(update={"entry": entry})
     start = start_of(choose_entry(scenario, record, notes), scenario.planet.rotation_rad_s)
     imu = condition_imu(scenario, record, start, notes)
+    check_other_sensors(scenario, record, notes)
     known = known_events(scenario, record, imu.mortar)
     return Problem(scenario, record, field_of(scenario), start, Capsule(scenario), imu, known, notes)

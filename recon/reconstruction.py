@@ -9,6 +9,7 @@ from recon.airdata.surface import anchored_at_surface, surface_of
 from recon.descent.analysis import analyse_descent
 from recon.estimate import estimate_dataset
 from recon.methods import METHODS, check_names, choose_method
+from recon.plausible.results import check_result
 from recon.problem import Problem, prepare
 from recon.stages import Result
 from scenarios import Record, Scenario
@@ -33,6 +34,8 @@ def reconstruct(
     chosen = METHODS[method]
     result = chosen.run(problem, smoother) if chosen.smooths else chosen.run(problem)
     estimate = complete(problem, result, method, smoother if chosen.smooths else "none")
+    if problem.scenario is not scenario:  # its entry time was moved to the record's epoch
+        estimate.attrs["scenario"] = scenario.to_toml()
     for note in dict.fromkeys(problem.notes):
         warnings.warn(note, ReconstructionWarning, stacklevel=2)
     return estimate
@@ -41,6 +44,7 @@ def reconstruct(
 def complete(problem: Problem, result: Result, method: str, smoother: str) -> xr.Dataset:
     """What all methods share once they have a trajectory and the measured air."""
     scenario, solution = problem.scenario, result.solution
+    check_result(problem, result)
     if solution.unconverged.any():
         first = result.flow.time[solution.rows][solution.unconverged][0]
         problem.notes.append(

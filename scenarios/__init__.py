@@ -1,6 +1,7 @@
 """What is known before a flight, and the record that a flight leaves."""
 
 from scenarios.errors import InputError
+from scenarios.export import export_record
 from scenarios.flights import flight_profile, flight_record
 from scenarios.loading import load, names
 from scenarios.readers import read_record
@@ -12,6 +13,7 @@ __all__ = [
     "Record",
     "Scenario",
     "Stream",
+    "export_record",
     "flight_profile",
     "flight_record",
     "load",

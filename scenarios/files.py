@@ -7,9 +7,10 @@ from functools import cache
 from importlib.metadata import version
 from numbers import Real
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from scenarios.errors import InputError
+from scenarios.limits import ARRAY_BYTES, check_size
 from scenarios.schema.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -59,11 +60,14 @@ def write_dataset(dataset: "xr.Dataset", path: Path) -> None:
         dataset.to_netcdf(scratch, engine="h5netcdf", encoding=encoding)
 
 
-def is_netcdf(path: Path) -> bool:
-    """Whether the file starts as netCDF-4 does, whatever its name."""
-    with suppress(OSError), path.open("rb") as file:
-        return file.read(4) == b"\x89HDF"
-    return False
+def netcdf_engine(path: Path) -> Literal["h5netcdf", "scipy"] | None:
+    """What reads the file, if it starts as netCDF-4 or classic netCDF does, whatever its name."""
+    with suppress(OSError, ValueError), path.open("rb") as file:
+        if (start := file.read(4)) == b"\x89HDF":
+            return "h5netcdf"
+        if start in (b"CDF\x01", b"CDF\x02"):
+            return "scipy"
+    return None
 
 
 def check_dataset(dataset: "xr.Dataset", content: str, place: str) -> None:
@@ -72,25 +76,39 @@ def check_dataset(dataset: "xr.Dataset", content: str, place: str) -> None:
     if found != content or not isinstance(dataset.attrs.get("format_version"), Real):
         held = f"it holds the {found}" if found and found != content else "edlrecon did not write it"
         raise InputError(f"{place}: expected the {content}, but {held}. Check the order of the arguments.")
-    if dataset.attrs["format_version"] > FORMAT_VERSION:
+    check_version(dataset.attrs["format_version"], place)
+
+
+def check_version(found: float, place: str) -> None:
+    if found > FORMAT_VERSION:
         raise InputError(
-            f"{place}: format_version is {dataset.attrs['format_version']}, and this release reads up to "
-            f"{FORMAT_VERSION}. Upgrade edlrecon."
+            f"{place}: format_version is {found}, and this release reads up to {FORMAT_VERSION}. "
+            "Upgrade edlrecon."
         )
 
 
-def read_dataset(path: Path, content: str) -> "xr.Dataset":
+def read_netcdf(path: Path) -> "xr.Dataset":
     import xarray as xr
 
     if not os.path.isfile(path):  # noqa: PTH113  (Path.is_file raises on a name that is too long)
         raise InputError(f"{path}: no such file. Check the path.")
+    engine = netcdf_engine(path) or "h5netcdf"
+    options: dict[str, Any] = {"phony_dims": "sort"} if engine == "h5netcdf" else {"mmap": False}
     try:
-        dataset = xr.load_dataset(
-            path, engine="h5netcdf", decode_times=False, decode_timedelta=False, phony_dims="sort"
-        )
-    except (OSError, ValueError, LookupError, RuntimeError, TypeError, AttributeError):
+        with xr.open_dataset(
+            path, engine=engine, decode_times=False, decode_timedelta=False, **options
+        ) as lazy:
+            check_size(str(path), lazy.nbytes, ARRAY_BYTES)
+            return lazy.load()
+    except InputError:
+        raise
+    except (OSError, ValueError, LookupError, RuntimeError, TypeError, AttributeError, MemoryError):
         raise InputError(
-            f"{path}: not a netCDF-4 file, or cut off or damaged. Copy or write it again."
+            f"{path}: not a netCDF file, or cut off or damaged. Copy or write it again."
         ) from None
+
+
+def read_dataset(path: Path, content: str) -> "xr.Dataset":
+    dataset = read_netcdf(path)
     check_dataset(dataset, content, str(path))
     return dataset

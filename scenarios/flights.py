@@ -1,14 +1,16 @@
 """The real flights that ship with the package. `data/flights/README.md` has the credits."""
 
 import math
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from scenarios.archives import archived_imu
 from scenarios.errors import InputError, suggest
-from scenarios.readers import read_imu_table
+from scenarios.readers import read_record
 from scenarios.record import Record, Stream
 from scenarios.tables import read_table
 
@@ -57,16 +59,22 @@ def real_flight(name: str) -> RealFlight:
     return FLIGHTS[name]
 
 
-def flight_record(name: str) -> Record:
-    """NASA's measurements of `pathfinder` or `phoenix`."""
+def flight_record(name: str, data: str | os.PathLike[str] | None = None) -> Record:
+    """NASA's measurements of `pathfinder` or `phoenix`: the packaged ones, or the archive's at `data`."""
     flight = real_flight(name)
     time, radius, latitude, longitude = flight.landing
     fix = {"radius": radius, "latitude": math.radians(latitude), "longitude": math.radians(longitude)}
-    streams = {"imu": read_imu_table(FOLDER / name / "record.csv")}
+    imu = read_record(FOLDER / name / "record.csv") if data is None else archived_imu(name, Path(data))
+    streams = dict(imu.streams)
     for sensor, values in (("fix", fix), ("weather", flight.weather)):
         if values:
             streams[sensor] = Stream(np.array([time]), {key: np.array([values[key]]) for key in values})
-    return Record(streams, events=flight.events, source=flight.credit)
+    source = (
+        flight.credit
+        if data is None
+        else f"{imu.source}, read as {flight.credit.partition(' Transcribed')[0]}"
+    )
+    return Record(streams, events=flight.events, source=source)
 
 
 def flight_profile(name: str) -> "xr.Dataset":

@@ -58,7 +58,7 @@ def load(source: str | os.PathLike[str] | Scenario, overrides: Overrides = ()) -
 
 def loads(text: str, origin: str) -> Scenario:
     """A resolved scenario, from the text that a stored file carries."""
-    return _resolve([Layer(origin, _parse(text, origin))])
+    return _resolve([Layer(origin, parse_toml(text, origin))])
 
 
 def annotated(source: str, overrides: Overrides = ()) -> str:
@@ -113,7 +113,8 @@ def _read_chain(source: str, folder: Path, children: list[Path]) -> list[Layer]:
     if len(children) >= MAX_EXTENDS_DEPTH:
         raise InputError(f"{place}more than {MAX_EXTENDS_DEPTH} files deep. Merge some of them.")
     text = read_text(path)
-    tree = _parse(text, str(path))
+    tree = parse_toml(text, str(path))
+    tree.pop("record", None)  # it describes measurements, which no scenario holds or inherits
     parent = tree.pop("extends", None)
     if parent is not None and not isinstance(parent, str):
         raise InputError(f"{path}: extends: expected one name or path in quotes.")
@@ -127,7 +128,7 @@ def _read_chain(source: str, folder: Path, children: list[Path]) -> list[Layer]:
     return [*layers, Layer(origin, own, text)]
 
 
-def _parse(text: str, origin: str) -> Tree:
+def parse_toml(text: str, origin: str) -> Tree:
     try:
         tree = tomllib.loads(text)
     except (ValueError, RecursionError) as error:

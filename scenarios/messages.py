@@ -12,9 +12,9 @@ from scenarios.schema.base import MOST_RELATIVE
 from scenarios.schema.scenario import Scenario
 
 HINTS = {
-    "entry.flight_path_deg": " The flight-path angle is negative down.",
+    "entry.flight_path_deg": " That is a level or climbing entry. The flight-path angle is negative down.",
     "entry.speed_m_s": " Speed is in m/s.",
-    "entry.time_s": " Give seconds on the record's clock.",
+    "entry.time_s": " Give seconds on the record's clock. A UTC time goes in record.epoch.",
 }
 WORDING = {  # pydantic's words, and ours
     "Input should": "it should",
@@ -63,7 +63,7 @@ def _walk(location: tuple[int | str, ...], tree: Any, missing: bool) -> tuple[li
 
 
 def _unknown_key(keys: list[str], parent: Any) -> str:
-    key, top = keys[-1], ["extends", *Scenario.model_fields]
+    key, top = keys[-1], ["extends", "record", *Scenario.model_fields]
     valid = [*_children(field_at(tuple(keys[:-1])), parent.get("kind"))] if len(keys) > 1 else top
     tables = [name for name in Scenario.model_fields if get_origin(field_at((name,))) is not dict]
     homes = [name for name in tables if field_at((name, key)) is not None]

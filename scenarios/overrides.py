@@ -34,6 +34,8 @@ def _nest(key: str, value: Any, origin: str) -> Tree:
         raise InputError(f"{origin}: a part of the key is empty. Write it as in vehicle.mass_kg.")
     if parts[0] == "extends":
         raise InputError(f"{origin}: only a file can extend another. Name that scenario instead.")
+    if parts[0] == "record":
+        raise InputError(f"{origin}: [record] is no part of the scenario. Change it in the TOML file.")
     for part in reversed(parts[1:]):
         value = {part: value}
     return {parts[0]: value}

@@ -1,64 +1,108 @@
-"""Records from files."""
+"""Records from files, and from pandas and xarray."""
 
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-import numpy as np
+from scenarios.errors import InputError, suggest
+from scenarios.reading.assembly import HELP, Assembly
+from scenarios.reading.layout import Layout, Reading, layout_of, record_table
+from scenarios.reading.quantities import Columns
+from scenarios.reading.sources import opened, sources_in
+from scenarios.record import Record
 
-from scenarios.constants import Array
-from scenarios.errors import InputError
-from scenarios.files import is_netcdf, read_dataset
-from scenarios.record import Record, Stream
-from scenarios.tables import Table, read_table
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
 
-# quantity: the pattern of its columns, their dimension, and what fills the pattern
-VECTORS = {
-    "acceleration": ("accel_{}", "acceleration", "xyz"),
-    "acceleration_sigma": ("accel_{}_sigma", "acceleration", "xyz"),
-    "gain_state": ("gain_{}", "number", "xyz"),
-    "angular_rate": ("gyro_{}", "angular rate", "xyz"),
-    "delta_velocity": ("delta_velocity_{}", "speed", "xyz"),
-    "delta_angle": ("delta_angle_{}", "angle", "xyz"),
-    "quaternion": ("quaternion_{}", "number", "wxyz"),
-}
+Given: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | xr.Dataset"
+OURS = ("record", "truth", "estimate", "score", "envelopes", "study")
 
 
-def read_record(path: str | os.PathLike[str]) -> Record:
-    """Read a `record.nc`, or a text table of IMU samples."""
-    path = Path(path)
-    if path.suffix.lower() in (".nc", ".nc4") or is_netcdf(path):
-        return Record.from_dataset(read_dataset(path, "record"), str(path))
-    return Record({"imu": read_imu_table(path)}, source=path.name)
+def _is_path(given: object) -> bool:
+    return isinstance(given, str | os.PathLike)
 
 
-def read_imu_table(path: Path) -> Stream:
-    """The samples as written, in SI units. An axis without a column is NaN."""
-    table = read_table(path, "time")
-    if any(f"quaternion_{part}" in table for part in "wxyz"):
-        table.require(*(f"quaternion_{part}" for part in "wxyz"))
-    data = {}
-    for quantity, (pattern, dimension, parts) in VECTORS.items():
-        names = [pattern.format(part) for part in parts]
-        if any(name in table for name in names):
-            data[quantity] = np.column_stack([_column_or_nan(table, name, dimension) for name in names])
-    if "accel_axial" in table:
-        if "accel_x" in table:
-            raise InputError(f"{path}: accel_axial and accel_x are one axis with opposite signs. Keep one.")
-        forward = data.setdefault("acceleration", np.full((len(table.rows), 3), np.nan))
-        forward[:, 0] = -table.column("accel_axial", "acceleration", gaps=True)
-        if "accel_axial_sigma" in table:
-            sigma = data.setdefault("acceleration_sigma", np.full((len(table.rows), 3), np.nan))
-            sigma[:, 0] = table.column("accel_axial_sigma", "acceleration", gaps=True)
-    if all(np.isnan(data[name][:, 0]).all() for name in ("acceleration", "delta_velocity") if name in data):
-        found = ", ".join(name for name, _ in table.headings)
+def _place(given: Any, number: int) -> str:
+    return (
+        str(given)
+        if _is_path(given)
+        else f"the {type(given).__name__}" + f" in place {number + 1}" * bool(number)
+    )
+
+
+def _tables(assembly: Assembly, given: Any, place: str, reading: Reading) -> list[Columns]:
+    sources, synthetic = sources_in(given, place, reading)
+    found = [Columns(source, reading) for source in sources]
+    if len(found) != 1:  # a dataset's other dimensions are of no concern
+        found = [own for own in found if "time" in own and len(own.found) > 1]
+    if not found:
+        raise InputError(f"{place}: no sensor's values lie along a time. {HELP}")
+    assembly.synthetic |= synthetic
+    return found
+
+
+def _read_together(
+    assembly: Assembly, given: list[tuple[Any, str]], reading: Reading, sensor: str = ""
+) -> None:
+    """Each entry of the map must be of use in some table. A misspelt one would lose a sensor in silence."""
+    tables = [own for item, place in given for own in _tables(assembly, item, place, reading)]
+    for ours, mapped in reading.mapped.items():
+        if not any(own.found.get(ours) == mapped for own in tables):
+            choices = suggest(mapped.name, [name for own in tables for name, _ in own.source.headings])
+            places = ", ".join(place for _, place in given)
+            raise InputError(
+                f"{places}: no column '{mapped.name}', which the map gives for {ours}. {choices}"
+            )
+    for own in tables:
+        assembly.add(own, sensor)
+
+
+def read_record(*tables: Given, layout: str | os.PathLike[str] | None = None, **keys: Any) -> Record:
+    """Read a `record.nc`, or make one record of tables: text, netCDF, PDS products, DataFrames or Datasets.
+
+    `layout` is a TOML file whose `[record]` has the column map, and may list more tables. A .toml file among
+    `tables` is taken for it. `keys` are those of `[record]`, such as `columns={"accel_x": "-AZ [g]"}`, and
+    they come before the file's.
+    """
+    items: list[Any] = list(tables)
+    tomls = [Path(item) for item in items if _is_path(item) and Path(item).suffix.lower() == ".toml"]
+    tomls += [] if layout is None else [Path(layout)]
+    if len(tomls) > 1:
+        raise InputError(f"{tomls[1]}: {tomls[0]} describes the record already. Give one TOML file.")
+    origin = str(tomls[0]) if tomls else "read_record"
+    return _read(items, tomls, layout_of((record_table(tomls[0]) if tomls else {}) | keys, origin), origin)
+
+
+def _read(items: list[Any], tomls: list[Path], layout: Layout, origin: str) -> Record:
+    listed = {os.path.realpath(table.file.replace("\0", "")) for table in layout.tables.values()}
+    given = [
+        (opened(item), _place(item, number))
+        for number, item in enumerate(items)
+        if not _is_path(item) or (Path(item) not in tomls and os.path.realpath(item) not in listed)
+    ]
+    for dataset, place in given:
+        if str(getattr(dataset, "attrs", {}).get("content")) in OURS:
+            record = Record.from_dataset(dataset, place)
+            if len(given) > 1:
+                raise InputError(
+                    f"{place}: this is a whole record. Give it alone, or export it to tables first."
+                )
+            return record
+    if not given and not layout.tables:
         raise InputError(
-            f"{path}: no values along the axis. Give them in a column accel_axial, accel_x or "
-            f"delta_velocity_x. The header has: {found}."
+            f"{origin}: it names no table. Give the files after it, or under [record.tables.NAME]."
         )
-    if "filled" in table:
-        data["filled"] = table.column("filled", gaps=True)
-    return Stream(table.column("time", "time"), data)
-
-
-def _column_or_nan(table: Table, name: str, dimension: str) -> Array:
-    return table.column(name, dimension, gaps=True) if name in table else np.full(len(table.rows), np.nan)
+    if not given and (layout.columns or layout.body_from_sensor is not None):
+        raise InputError(
+            f"{origin}: record: its columns and mounting are for tables that it does not list, and none is "
+            "given. Move them under [record.tables.NAME]."
+        )
+    assembly = Assembly(layout, origin)
+    for name, table in layout.tables.items():
+        _read_together(
+            assembly, [(opened(table.file), table.file)], layout.for_table(name), table.sensor or name
+        )
+    if given:
+        _read_together(assembly, given, layout)
+    return assembly.record(", ".join(Path(place).name for place in assembly.headers))

@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -15,6 +16,7 @@ import numpy as np
 from scenarios.constants import Array
 from scenarios.errors import InputError, suggest
 from scenarios.files import check_dataset, provenance, write_dataset
+from scenarios.limits import MOST_ROWS
 from scenarios.loading import loads
 from scenarios.schema.entry import Entry
 from scenarios.schema.scenario import Scenario
@@ -73,6 +75,8 @@ class Stream:
         object.__setattr__(self, "data", {key: _numbers(key, self.data[key]) for key in self.data})
         if self.time.ndim != 1 or not np.isfinite(self.time).all():
             raise InputError("A stream's time must be a list of finite numbers.")
+        if len(self.time) > MOST_ROWS:
+            raise InputError(f"A stream has over {MOST_ROWS:,} samples. Cut it to the entry and descent.")
         for name, values in self.data.items():
             if name not in QUANTITIES:
                 raise InputError(f"A stream cannot hold '{name}'. {suggest(name, QUANTITIES)}")
@@ -93,6 +97,7 @@ class Record:
     synthetic: bool = False
     source: str = ""
     scenario: Scenario | None = None  # the one that it was made with
+    epoch_s: int = 0  # taken off every time, where a clock's count is too large for a float to hold exactly
 
     def __post_init__(self) -> None:
         for name in self.streams:
@@ -105,6 +110,10 @@ class Record:
     def holding(self, *quantities: str) -> dict[str, Stream]:
         """The streams that have any of these quantities."""
         return {name: stream for name, stream in self.streams.items() if stream.data.keys() & set(quantities)}
+
+    def entry_time(self, scenario: Scenario) -> float:
+        """The entry among this record's times."""
+        return float(Decimal(repr(scenario.entry.time_s)) - self.epoch_s)
 
     def to_dataset(self) -> "xr.Dataset":
         """One flat dataset: each sensor has `<sensor>_time`, and `<sensor>_<quantity>` along it."""
@@ -128,6 +137,7 @@ class Record:
             "events": json.dumps({name: float(time) for name, time in self.events.items()}),
             "synthetic": int(self.synthetic),
             "source": self.source,
+            "epoch_s": self.epoch_s,
         }
         return xr.Dataset(variables, attrs=attrs)
 
@@ -151,6 +161,7 @@ class Record:
                 synthetic=bool(attrs["synthetic"]),
                 source=attrs["source"],
                 scenario=loads(attrs["scenario"], "its scenario") if attrs["scenario"] else None,
+                epoch_s=int(attrs.get("epoch_s", 0)),
             )
         except (KeyError, ValueError, TypeError, AttributeError) as error:
             raise InputError(f"{place}: the record is damaged ({error!s:.200}). Write it again.") from None

@@ -3,38 +3,51 @@
 import csv
 import math
 import re
-import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.constants import STANDARD_GRAVITY, Array
-from scenarios.errors import InputError, suggest
+from scenarios.constants import Array
+from scenarios.errors import InputError
+from scenarios.limits import MOST_COLUMNS, MOST_ROWS, TABLE_BYTES
 from scenarios.text import read_text
+from scenarios.units import UNITS, plain_unit, split_heading, to_si
 
-DEGREE = math.pi / 180.0
-UNITS = {  # for each dimension, its units and their values in SI
-    "number": {"": 1.0, "1": 1.0, "-": 1.0},
-    "time": {"s": 1.0, "sec": 1.0, "ms": 1e-3},
-    "length": {"m": 1.0, "km": 1e3},
-    "speed": {"m/s": 1.0, "km/s": 1e3, "mm/s": 1e-3},
-    "acceleration": {"m/s2": 1.0, "mm/s2": 1e-3, "g": STANDARD_GRAVITY, "mg": 1e-3 * STANDARD_GRAVITY},
-    "angle": {"rad": 1.0, "deg": DEGREE, "degree": DEGREE, "degrees": DEGREE},
-    "angular rate": {"rad/s": 1.0, "deg/s": DEGREE},
-    "pressure": {"Pa": 1.0, "hPa": 100.0, "kPa": 1e3, "mbar": 100.0},
-    "density": {"kg/m3": 1.0},
-    "temperature": {"K": 1.0},
-}
 COMMENT = ("#", "%")
-HEADING = re.compile(r"(.*?)[\s_]*(?:[\[(](.*)[\])])?", re.DOTALL)
+DELIMITERS = "\t;,| "
 SPACED_CELL = re.compile(r"[^\s\[(]+(?:\s*[\[(][^\])]*[\])])?")
-NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
+NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 POINTED = re.compile(r"\s*[+-]?\d*\.\d+([eEdD][+-]?\d+)?\s*")
 SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#{3,})")
 EMPTY = ("", "nan", "na", "n/a", "#n/a", "null")
+SEARCHED = 1000  # lines that may stand above the rows
+ALIKE = 20  # rows whose last cells show what a whole one looks like
+
+
+class NoHeaderError(InputError):
+    """For a caller that knows another cure."""
+
+
+def plain_number(cell: str, decimal_comma: bool = False) -> str:
+    """A cell as Python would spell its number, if it holds one."""
+    text = cell.strip().lower().replace("\N{MINUS SIGN}", "-").replace("d", "e")
+    return text.replace(",", ".") if decimal_comma else text
+
+
+def number_in(cell: str, place: str, *, decimal_comma: bool = False, gaps: bool = False) -> float:
+    if gaps and cell.strip().lower() in EMPTY:
+        return math.nan
+    if NUMBER.fullmatch(text := plain_number(cell, decimal_comma)) and math.isfinite(value := float(text)):
+        return value
+    found = f"'{cell.strip():.40}' is not a number" if text else "the cell is empty"
+    cure = "Correct it, or remove the row."
+    if "," in cell and re.fullmatch(r"[\d\s.,e+-]+", text):
+        cure = "Use one decimal mark in the whole table, and no thousands separator."
+    raise InputError(f"{place}: {found}. {cure}")
 
 
 @dataclass(frozen=True)
@@ -43,12 +56,23 @@ class Table:
 
     path: Path
     headings: list[tuple[str, str]]
-    rows: list[list[str]]
+    rows: list[tuple[str, ...]]
     lines: list[int]
     decimal_comma: bool
+    preamble: list[str]  # the lines above the header
 
     def __contains__(self, name: str) -> bool:
         return any(name == heading for heading, _ in self.headings)
+
+    @property
+    def place(self) -> str:
+        return str(self.path)
+
+    def where(self, row: int) -> str:
+        return f"line {self.lines[row]}"
+
+    def cells(self, index: int) -> list[str]:
+        return [row[index] for row in self.rows]
 
     def require(self, *names: str) -> None:
         """Refuse a table that has none, or more than one, of any of these columns."""
@@ -61,56 +85,45 @@ class Table:
             if found.count(name) > 1:
                 raise InputError(f"{self.path}: two columns named '{name}'. Remove one.")
 
+    def numbers(self, index: int, *, gaps: bool = True) -> Array:
+        """As they are written. With `gaps`, an empty cell is NaN; without, it is an error."""
+        cells, name = self.cells(index), self.headings[index][0]
+        values = np.full(len(cells), np.nan)
+        text = plain_number("\n".join(["0", *cells, "0"]), self.decimal_comma)
+        if "_" not in text and text.isascii():  # `float` would take 1_000, and other scripts' digits
+            with suppress(ValueError):
+                values[:] = [float(cell or "nan") for cell in text.split("\n")[1:-1]]
+        for row in np.flatnonzero(~np.isfinite(values)).tolist():
+            place = f"{self.path} {self.where(row)}: {name}"
+            values[row] = number_in(cells[row], place, decimal_comma=self.decimal_comma, gaps=gaps)
+        return values
+
     def column(self, name: str, dimension: str = "number", *, gaps: bool = False) -> Array:
-        """One column in SI units. With `gaps`, an empty cell is NaN; without, it is an error."""
+        """One column in SI units."""
         self.require(name)
-        place = [heading for heading, _ in self.headings].index(name)
-        factor = self._factor(name, self.headings[place][1], dimension)
-        cells = zip(self.rows, self.lines, strict=True)
-        return np.array([self._number(row[place], factor, line, name, gaps) for row, line in cells])
-
-    def _factor(self, name: str, unit: str, dimension: str) -> float:
-        units = UNITS[dimension]
-        for known, factor in units.items():
-            if known.lower() == unit:
-                return factor
-        if dimension == "number":
-            raise InputError(f"{self.path}: column '{name}' is a pure number. Remove its unit '{unit}'.")
-        if not unit:
-            example = f"{name} [{next(iter(units))}]"
-            raise InputError(f"{self.path}: column '{name}' has no unit. Write it as in '{example}'.")
-        raise InputError(f"{self.path}: column '{name}': '{unit}' is no {dimension}. {suggest(unit, units)}")
-
-    def _number(self, cell: str, factor: float, line: int, name: str, gaps: bool) -> float:
-        text = cell.strip().lower().replace("\N{MINUS SIGN}", "-")
-        if gaps and text in EMPTY:
-            return math.nan
-        text = text.replace("d", "e").replace(",", "." if self.decimal_comma else ",")
-        if NUMBER.fullmatch(text) and math.isfinite(value := factor * float(text)):
-            return value
-        found = f"'{cell.strip():.40}' is not a number" if text else "the cell is empty"
-        cure = "Correct it, or remove the row."
-        if "," in cell and re.fullmatch(r"[\d\s.,e+-]+", text):
-            cure = "Use one decimal mark in the whole table, and no thousands separator."
-        raise InputError(f"{self.path} line {line}: {name}: {found}. {cure}")
-
-
-def _heading(cell: str) -> tuple[str, str]:
-    match = HEADING.fullmatch(unicodedata.normalize("NFKC", cell).lower().strip().strip('"#% '))
-    assert match is not None  # the pattern takes any text
-    unit = re.sub(r"[\s^*]", "", match[2] or "").replace("\N{DEGREE SIGN}", "deg")
-    return re.sub(r"[\s_-]+", "_", match[1]), unit
+        index = [heading for heading, _ in self.headings].index(name)
+        factor = to_si(f"{self.path}: column '{name}'", name, self.headings[index][1], dimension)
+        with np.errstate(over="ignore"):
+            values = factor * self.numbers(index, gaps=gaps)
+        for row in np.flatnonzero(np.isinf(values)).tolist():
+            cell = self.rows[row][index].strip()
+            raise InputError(f"{self.path} {self.where(row)}: {name}: '{cell:.40}' is too large. Correct it.")
+        return values
 
 
 def _split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
-        return SPACED_CELL.findall(line)
+        return SPACED_CELL.findall(line) if "[" in line or "(" in line else line.split()
     if '"' not in line:
         return line.split(delimiter)
     try:
         return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     except csv.Error:
         return [line]
+
+
+def _is_number(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(plain_number(cell, decimal_comma=True)))
 
 
 class _Header(NamedTuple):
@@ -121,37 +134,74 @@ class _Header(NamedTuple):
     start: int
     delimiter: str
     headings: list[tuple[str, str]]
+    key: int  # a column that has a number in every row
 
-    def fits(self, line: str, key: str) -> bool:
-        """Whether `line` is a row under it, with a number in the `key` column."""
-        cells = [cell.strip().lower().replace(",", ".") for cell in _split(line, self.delimiter)]
+    def fits(self, line: str) -> bool:
+        cells = [plain_number(cell, decimal_comma=True) for cell in _split(line, self.delimiter)]
         if len(cells) < len(self.headings) or any(cells[len(self.headings) :]):
             return False
-        return bool(NUMBER.match(cells[[name for name, _ in self.headings].index(key)]))
+        return bool(NUMBER.match(cells[self.key]))
 
 
-def _as_header(start: int, line: str, key: str) -> _Header | None:
-    for delimiter in "\t;,| ":
-        headings = [_heading(cell[:200]) for cell in _split(line.lstrip("#% "), delimiter)]
+def _as_header(start: int, line: str, keys: Sequence[str]) -> _Header | None:
+    for delimiter in DELIMITERS:
+        cells = _split(line.lstrip("#% "), delimiter)
+        headings = [split_heading(cell) for cell in cells[:MOST_COLUMNS]]
         while headings and headings[-1] == ("", ""):
             headings.pop()
-        if len(headings) > 1 and key in dict(headings):
-            units = sum(bool(unit) for _, unit in headings)
-            return _Header(units, not line.lstrip().startswith(COMMENT), start, delimiter, headings)
+        names = [name.replace("_", "") for name, _ in headings]
+        for key in (key.replace("_", "") for key in keys if len(headings) > 1):
+            if key in names:
+                units, uncommented = (
+                    sum(bool(unit) for _, unit in headings),
+                    not line.lstrip().startswith(COMMENT),
+                )
+                return _Header(units, uncommented, start, delimiter, headings, names.index(key))
     return None
 
 
-def _find_header(path: Path, lines: Sequence[str], key: str) -> _Header:
-    """The line that names the `key` column and fits the rows. Titles and comments may use that word too."""
+def _find_header(path: Path, lines: Sequence[str], keys: Sequence[str]) -> _Header:
+    """The line that names a key column and fits the rows. Titles and comments may use that word too."""
     found: list[_Header] = []
-    for index, line in enumerate(lines[:1000]):
-        if not line.lstrip().startswith(COMMENT) and (fitting := [h for h in found if h.fits(line, key)]):
+    for index, line in enumerate(lines[:SEARCHED]):
+        if not line.lstrip().startswith(COMMENT) and (fitting := [h for h in found if h.fits(line)]):
             return max(fitting)
-        if header := _as_header(index, line, key):
+        if header := _as_header(index, line, keys):
             found = [*found[-20:], header]
     if not found:
-        raise InputError(f"{path}: found no header with '{key}' and another column. Add one above the rows.")
+        raise NoHeaderError(
+            f"{path}: found no header with '{keys[0]}' and another column. Add one above the rows."
+        )
     return max(found)
+
+
+def _with_row_of_units(header: _Header, lines: Sequence[str]) -> _Header:
+    """Some programs write the units on a line of their own, under the names."""
+    line = lines[header.start + 1] if header.start + 1 < len(lines) else ""
+    cells = line.lstrip("#% ").split(None if header.delimiter == " " else header.delimiter)
+    if header.units or len(cells) != len(header.headings):
+        return header
+    units = [plain_unit(cell.strip(' "[]()')[:200]) for cell in cells]
+    if units[header.key] not in (*UNITS["time"], *UNITS["length"], "utc"):
+        return header
+    headings = [(name, unit) for (name, _), unit in zip(header.headings, units, strict=True)]
+    return header._replace(start=header.start + 1, headings=headings)
+
+
+def _numbered(path: Path, lines: Sequence[str]) -> _Header:
+    """For a table without names. Its columns count from 1, and it starts at the first row of numbers."""
+    for index, line in enumerate(lines[:SEARCHED]):
+        for delimiter in DELIMITERS:
+            cells = _split(line, delimiter)
+            if (
+                len(cells) > 1
+                and 2 * sum(map(_is_number, cells)) >= len(cells)
+                and line.lstrip()[0] not in COMMENT
+            ):
+                return _Header(
+                    0, True, index - 1, delimiter, [(str(n + 1), "") for n in range(len(cells))], 0
+                )
+    raise InputError(f"{path}: found no row of numbers. Check that this is the table that you meant.")
 
 
 def _is_comment(line: str, cells: list[str], width: int) -> bool:
@@ -162,24 +212,52 @@ def _is_comment(line: str, cells: list[str], width: int) -> bool:
     return not (broken and any(NUMBER.match(cell.strip()) for cell in cells[1:]))
 
 
-def read_table(path: Path, key: str) -> Table:
-    """Read a table that has a column named `key`. Commas, semicolons, tabs or spaces may part the cells."""
-    lines = read_text(path).split("\n")
-    *_, start, delimiter, headings = _find_header(path, lines, key)
-    rows, numbers = [], []
-    for number, line in enumerate(lines[start + 1 :], start + 2):
-        cells = _split(line, delimiter)
-        if _is_comment(line, cells, len(headings)) or not "".join(cells).strip():
+def _refuse_cut_number(path: Path, rows: list[tuple[str, ...]], line: int) -> None:
+    """A file that ends without a line end may end inside a number. A fixed format shows that."""
+    *before, last = (
+        re.sub(r"\d", "0", row[-1].strip()).replace("-", "+").lstrip("+0") for row in rows[-ALIKE - 1 :]
+    )
+    if len(before) == ALIKE and len(set(before)) == 1 and last != before[0] and before[0].startswith(last):
+        raise InputError(
+            f"{path} line {line}: the file ends with '{rows[-1][-1].strip():.40}', which is shorter than the "
+            "numbers above it, so it is likely cut off. Copy it again, or end the line if it is whole."
+        )
+
+
+def read_table(path: Path, *keys: str) -> Table:
+    """Read a table that has a column named as one of the `keys`. With no key, the columns are numbered.
+
+    Commas, semicolons, tabs or spaces may part the cells.
+    """
+    text = read_text(path, TABLE_BYTES)
+    if text.count("\n") > MOST_ROWS:
+        raise InputError(f"{path}: over {MOST_ROWS:,} lines. Cut it to the entry, descent and landing.")
+    lines = text.split("\n")
+    del text
+    header = _with_row_of_units(_find_header(path, lines, keys), lines) if keys else _numbered(path, lines)
+    rows, numbers, width = [], [], len(header.headings)
+    for number, line in enumerate(lines[header.start + 1 :], header.start + 2):
+        cells = _split(line, header.delimiter)
+        if _is_comment(line, cells, width) or not "".join(cells).strip():
             continue
-        if len(cells) < len(headings) or "".join(cells[len(headings) :]).strip():
-            raise InputError(
-                f"{path} line {number}: {len(cells)} cells, but the header has {len(headings)}. "
-                "Check for a cut-off file or a stray delimiter."
+        if len(cells) < width or "".join(cells[width:]).strip():
+            cure = (
+                "The file is likely cut off. Copy it again."
+                if number == len(lines) and len(cells) < width
+                else ""
             )
-        rows.append(cells)
+            raise InputError(
+                f"{path} line {number}: {len(cells)} cells, but the header has {width}. "
+                + (cure or "Check for a cut-off file or a stray delimiter.")
+            )
+        rows.append(tuple(cells))
         numbers.append(number)
     if not rows:
         raise InputError(f"{path}: no rows under the header. Check for a cut-off file.")
+    if numbers[-1] == len(lines):
+        _refuse_cut_number(path, rows, numbers[-1])
     # Beside decimal points, a comma may as well separate thousands.
-    commas = delimiter != "," and not any(POINTED.fullmatch(cell) for row in rows for cell in row)
-    return Table(path, headings, rows, numbers, decimal_comma=commas)
+    commas = header.delimiter != "," and not any(
+        POINTED.fullmatch(cell) for row in rows for cell in row if "." in cell
+    )
+    return Table(path, header.headings, rows, numbers, commas, lines[: header.start + 1])

@@ -1,17 +1,23 @@
 """Text files as editors and spreadsheets save them."""
 
 import codecs
+import os
 from pathlib import Path
 
 from scenarios.errors import InputError
+from scenarios.limits import TOML_BYTES, check_size
 
 
-def read_text(path: Path) -> str:
-    """The file's text with Unix line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
+def read_text(path: Path, most: int = TOML_BYTES) -> str:
+    """The text of up to `most` bytes with Unix line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
     try:
-        raw = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+        with path.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            raw = b"" if size > most else file.read(size + 1 if size else most + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise InputError(f"{path}: cannot be read ({cause}). Check the path.") from None
+    check_size(str(path), max(size, len(raw)), most)
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encodings = ["utf-32"]
     elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

@@ -88,8 +88,9 @@ class DragProblem:
             worst = int(np.argmin(axial.value))
             raise InputError(
                 f"At {flow.time[worst]:.1f} s the attitude is {np.degrees(alpha.value[worst]):.0f} degrees "
-                "from the flow, yet the record shows drag on the heat shield. Check the entry attitude and "
-                "the gyros' unit."
+                "from the flow, yet the record shows drag on the heat shield. The likely cause is degrees "
+                "given as radians in the gyros. Check their unit and signs, the entry's attitude, and that "
+                "a quaternion is scalar first, from body to planet-fixed axes."
             )
         conditions = trigger_conditions(flow, self.deceleration, air)
         body = body_at(scenario, timeline(scenario, self.known, flow.time, conditions), flow.time)

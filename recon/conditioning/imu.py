@@ -16,6 +16,7 @@ from recon.conditioning.samples import SPARSE, Samples, tidy
 from recon.conditioning.signal import Signal
 from recon.conditioning.zero import Zero, calibrate_zero, prior_zero
 from recon.entry import Start, coast_end
+from recon.plausible.drag import check_speed_lost
 from scenarios import InputError, Record, Scenario
 from scenarios.constants import Array, Indices
 from scenarios.errors import suggest
@@ -155,6 +156,7 @@ def condition_imu(scenario: Scenario, record: Record, start: Start, notes: list[
     clock, triad = scenario.entry.time_s, sheet.accelerometer.triad
     quantity = next(quantity for quantity in FORCES if quantity in record.streams[name].data)
     samples = {"accel": (accel := tidy(record.streams[name], quantity, clock, name))}
+    check_speed_lost(scenario, record, start, accel, name)
     gain, sigma = _screen(accel, triad, drag=True)
     good = accel.good_on(0)
     axial = (accel.values[:, 0] * (accel.interval if accel.increments else 1.0))[good]

@@ -9,6 +9,7 @@ from scipy.ndimage import median_filter
 from recon.conditioning.edits import REPLACED, Edit, Flags
 from scenarios import InputError, Stream
 from scenarios.constants import Array, Indices, Mask
+from scenarios.series import clash, clock_reset
 
 INCREMENTS = ("delta_velocity", "delta_angle")
 SPARSE = 0.3  # s: samples further apart than this cannot follow the vehicle's motion or its events
@@ -71,42 +72,26 @@ def _merge(time: Array, data: dict[str, Array], joins: Mask) -> tuple[Array, dic
     return np.add.reduceat(time, first) / count, merged, first
 
 
-def _refuse_clashes(time: Array, values: Array, entry_time: float, name: str) -> None:
-    repeated = np.flatnonzero(np.diff(time) == 0.0)
-    differ = np.nan_to_num(values[repeated] - values[repeated + 1]).any(axis=1)
-    if differ.any():
+def _refuse_faulty_clock(time: Array, values: Array, name: str) -> None:
+    if (np.diff(time) > 0.0).all():
+        return
+    if (row := clock_reset(time)) is not None:
         raise InputError(
-            f"The record's '{name}' has two different values at "
-            f"{time[repeated[differ][0]] + entry_time:.9g} s. Remove one, or correct the clock."
+            f"The record's '{name}' goes back in time from {time[row]:.9g} to {time[row + 1]:.9g} s. Split "
+            "the record, or correct the clock reset."
         )
-
-
-def _refuse_clock_reset(time: Array, entry_time: float, name: str) -> None:
-    """Rows that are merely out of order sort into an even series. After a reset two series overlap.
-
-    Two series that overlap from end to end are one record, written in two halves.
-    """
-    steps, distinct = np.diff(time), np.unique(time)
-    for row in np.flatnonzero(steps[3:-3] < 0.0) + 3:
-        usual, overlap = steps[row - 1], -steps[row]
-        around = np.delete(steps[row - 3 : row + 4], 3)
-        if usual <= 0.0 or np.abs(around / usual - 1.0).max() > 0.2 or overlap > 0.95 * np.ptp(time):
-            continue
-        first, last = np.searchsorted(distinct, time[[row + 1, row]])
-        if last - first > 1.5 * overlap / usual + 1.0:
-            raise InputError(
-                f"The record's '{name}' goes back in time from {time[row] + entry_time:.9g} to "
-                f"{time[row + 1] + entry_time:.9g} s, and covers that stretch twice. Split the record, or "
-                "correct the clock reset."
-            )
+    if rows := clash(time, values):
+        raise InputError(
+            f"The record's '{name}' has two different values at {time[rows[0]]:.9g} s. Remove one, or "
+            "correct the clock."
+        )
 
 
 def tidy(stream: Stream, quantity: str, entry_time: float, name: str) -> Samples:
     """One quantity of the stream called `name`, with the edits that its time tags call for."""
     time = stream.time - entry_time
     late = time < np.maximum.accumulate(time)
-    if late.any():
-        _refuse_clock_reset(time, entry_time, name)
+    _refuse_faulty_clock(stream.time, stream.data[quantity], name)
     order = np.argsort(time, kind="stable")
     order = order[(time[order] >= EARLIEST) & (time[order] <= LATEST)]
     if np.count_nonzero(np.diff(time[order])) < 7:
@@ -118,7 +103,6 @@ def tidy(stream: Stream, quantity: str, entry_time: float, name: str) -> Samples
     time, data = time[order], {key: values.take(order, axis=0) for key, values in stream.data.items()}
     data[quantity][~np.isfinite(data[quantity])] = np.nan
     flags = np.where(late[order], Edit.REORDERED, 0).astype(np.uint16)
-    _refuse_clashes(time, data[quantity], entry_time, name)
 
     increments = quantity in INCREMENTS
     for closest in (0.0, 0.0 if increments else 0.02):

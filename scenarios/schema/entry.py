@@ -10,6 +10,7 @@ from scenarios.constants import Array
 from scenarios.schema.base import Bearing, Latitude, NonNegative, Number, Positive, Section
 
 ELEMENTS = ("radius_km", "latitude_deg", "longitude_deg", "speed_m_s", "flight_path_deg", "azimuth_deg")
+NAVIGATED = (*ELEMENTS, "frame", "alpha_deg", "beta_deg", "bank_deg")  # what a record's own state replaces
 
 SmallAngle = Annotated[NonNegative, Field(le=20)]
 

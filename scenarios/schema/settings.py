@@ -98,6 +98,9 @@ class Reconstruction(Section):
     """Which extrapolation below the parachute goes on the time axis and into `profile.csv`."""
     descent_lapse_sigma_k_km: NonNegative = 2.0
     """Rms temperature gradient below the parachute, which sets the sigmas of both extrapolations."""
+    ground_pressure_pa: tuple[Positive, Positive] = (300.0, 1500.0)
+    """The least and the most that is plausible. A profile that points outside it draws a warning, and one ten
+    times outside is refused. It changes no estimate. The default is assumed, to span Mars's landing sites."""
     mach_aiding: Switch = True
     """For `pressure`: use the IMU's Mach number as a measurement. `false` solves from the ports alone."""
     roughness_per_km: Relative = 0.002

@@ -31,7 +31,7 @@ def test_rows_keep_the_order_in_which_they_were_written(write):
     [
         ("time [s],accel [g]\n0,1\n", "The header has: time, accel."),
         ("time [s],accel_y [g]\n0,1\n", "no values along the axis"),
-        ("time [s],accel_axial [g]\n0,\n1,\n", "no values along the axis"),
+        ("time [s],accel_axial [g]\n0,\n1,\n", "no values of any sensor"),
         ("time [s],accel_axial [g],accel_x [g]\n0,1,-1\n", "one axis with opposite signs"),
         ("time [s],accel_x [g],quaternion_w\n0,1,1\n", "no column named 'quaternion_x'"),
     ],

@@ -64,7 +64,7 @@ def test_empty_cells_are_gaps_only_where_gaps_are_allowed(write, refusal):
         ("time [s],y [m]\n0,1\n", "no column named 'x'"),
         ("time [s],x [m],X [km]\n0,1,2\n", "two columns named 'x'"),
         ("time [s],x [m]\n0,inf\n", "line 2: x: 'inf' is not a number"),
-        ("time [s],x [km]\n0,1e308\n", "line 2: x: '1e308' is not a number"),
+        ("time [s],x [km]\n0,1e308\n", "line 2: x: '1e308' is too large"),
         ("time [s],x [m]\n#VALUE!,1\n1,2\n", "line 2: time: '#VALUE!' is not a number"),
         ("time [s]\tx [m]\n0.5\t1,589\n", "one decimal mark in the whole table"),
         ("time [s],x [m]\n0,1\ntime [s],x [m]\n1,2\n", "line 3: time: 'time [s]' is not a number"),

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from scenarios import InputError
-from scenarios.files import FORMAT_VERSION, provenance, replacing
+from scenarios.files import check_version, provenance, replacing
 from scenarios.loading import loads
 from validation.campaign.digest import Digest, decode
 from validation.campaign.plan import Plan
@@ -45,11 +45,7 @@ class Store:
         weakref.finalize(self, database.close)
         with self._reading():
             values = {key: json.loads(value) for key, value in self._rows("SELECT key, value FROM plan")}
-            if values["format_version"] > FORMAT_VERSION:
-                raise InputError(
-                    f"{place}: format_version is {values['format_version']}, and this release reads up to "
-                    f"{FORMAT_VERSION}. Upgrade edlrecon."
-                )
+            check_version(values["format_version"], place)
             scenario, flown = (loads(values[key], f"{place}: its scenario") for key in ("scenario", "flown"))
             tables, release = dict(self._rows("SELECT path, content FROM tables")), values["edlrecon_version"]
             self.plan = Plan(scenario, flown, values["seed"], tuple(values["methods"]), tables, release)

@@ -23,6 +23,7 @@ from validation.cli.flags import (
     TruthOverrides,
     Workers,
 )
+from validation.cli.records import export_tables, record_of
 from validation.cli.study_app import study_app
 from validation.cli.terminal import show_table
 from validation.words import Table
@@ -80,20 +81,35 @@ def simulate(
 @app.command()
 def reconstruct(
     scenario: ScenarioName,
-    record: Annotated[
-        Path, typer.Argument(metavar="RECORD", help="A record.nc, or a text table of IMU samples.")
-    ],
     out: Out,
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="[RECORD]...",
+            help="A record.nc, or tables: text, netCDF or PDS labels.",
+            show_default="the tables that SCENARIO lists",
+        ),
+    ] = None,
     method: Method = "auto",
     smoother: Smoother = None,
     overrides: Overrides = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Recover trajectory and atmosphere. Writes estimate.nc, profile.csv, summary.json and report.html."""
-    inputs = scenarios.load(scenario, overrides or ()), scenarios.read_record(record)
+    inputs = scenarios.load(scenario, overrides or ()), record_of(scenario, files or [])
     from validation.cli import jobs
 
     jobs.reconstruct(*inputs, jobs.options(method, smoother), out, overwrite)
+
+
+@app.command()
+def export(
+    record: Annotated[Path, typer.Argument(metavar="RECORD", help="A record.nc.")],
+    out: Out,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write a record as a CSV table for each sensor, with the flight.toml that reconstructs them."""
+    export_tables(record, out, overwrite)
 
 
 @app.command()
@@ -118,13 +134,21 @@ def replay(
         Path | None,
         typer.Option(metavar="DIR", help="The folder to write in.", show_default="edlrecon-FLIGHT"),
     ] = None,
+    data: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="PATH",
+            help="The archive's PHXPROFILES or r_sacc_s: its label, or its folder.",
+            show_default="the packaged record",
+        ),
+    ] = None,
     method: Method = "auto",
     smoother: Smoother = None,
     overrides: Overrides = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Reconstruct a real flight, and compare it with NASA's result. Writes what reconstruct does."""
-    record = scenarios.flight_record(flight)
+    record = scenarios.flight_record(flight, data)
     loaded = scenarios.load(flight, overrides or ())
     from validation.cli import jobs
 

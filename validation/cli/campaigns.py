@@ -17,7 +17,7 @@ from validation.campaign.store import Store
 from validation.case import Case, reconstruct_quietly
 from validation.cli import jobs
 from validation.cli.compiling import announcing_compilation
-from validation.cli.terminal import FAILED, INTERRUPTED, fail, say, show_table
+from validation.cli.terminal import FAILED, INTERRUPTED, fail, say, show_files, show_table
 from validation.folder import staged
 
 
@@ -43,7 +43,7 @@ def montecarlo(scenario: Scenario, runs: int, out: Path, **options: Any) -> None
     for kind, style in (("warnings", "yellow"), ("failures", "red")):
         for text in verdict.messages(campaign, kind):
             say(text, style, aside=True)
-    jobs.show_files(out, OUTPUTS)
+    show_files(out, OUTPUTS)
     if campaign.failed:
         sys.exit(FAILED)
 
@@ -80,6 +80,6 @@ def rerun(campaign: Path, run: int, out: Path, overwrite: bool) -> None:
                 jobs.show(case)
             if cases:
                 jobs.write_report(list(cases.values()), folder / jobs.REPORT)
-    jobs.show_files(out, names)
+    show_files(out, names)
     if causes:
         fail(RuntimeError(" ".join(causes)), FAILED)

@@ -13,7 +13,8 @@ from scenarios.flights import FLIGHTS
 from scenarios.loading import loads
 from validation.case import Case, reconstruct_quietly
 from validation.cli.compiling import announcing_compilation
-from validation.cli.terminal import FAILED, fail, say, show_table
+from validation.cli.records import show_record
+from validation.cli.terminal import FAILED, fail, say, show_files, show_table
 from validation.folder import staged
 from validation.formats import profile_csv, summary_json, write_text
 from validation.verdict import heading, milestones, verdict_of
@@ -75,10 +76,6 @@ def show(case: Case) -> None:
         say(f"Warning: {warning}", "yellow", aside=True)
 
 
-def show_files(folder: Path, names: Sequence[str]) -> None:
-    say(f"Wrote {', '.join(str(folder / name) for name in names)}")
-
-
 @announcing_compilation()
 def simulate(scenario: Scenario, seed: int, out: Path, overwrite: bool) -> None:
     with staged(out, SIMULATED, overwrite) as folder:
@@ -110,6 +107,7 @@ def reconstruct(
         case = Case(scenario, _estimate(scenario, record, chosen), record, flight=flight)
         write_estimate(case, folder)
         write_report([case], folder / REPORT)
+    show_record(scenario, record)
     show(case)
     show_files(out, (*ESTIMATED, REPORT))
 

@@ -13,8 +13,8 @@ from scenarios import Scenario
 from scenarios.files import provenance, replacing, write_dataset
 from validation.cli.campaigns import stopping_cleanly
 from validation.cli.compiling import announcing_compilation
-from validation.cli.jobs import REPORT, show_files
-from validation.cli.terminal import FAILED, say, show_table
+from validation.cli.jobs import REPORT
+from validation.cli.terminal import FAILED, say, show_files, show_table
 from validation.folder import staged
 from validation.formats import comment_lines, write_text
 from validation.report.blocks import Plot

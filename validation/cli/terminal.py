@@ -1,6 +1,8 @@
 """What the commands print. Results go to standard output, and everything else to standard error."""
 
 import sys
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Literal, NoReturn
 
 from rich import box
@@ -31,6 +33,10 @@ def say(text: str, style: str = "", *, aside: bool = False) -> None:
 def fail(error: Exception, code: int) -> NoReturn:
     say(f"Error: {error}", "red", aside=True)
     sys.exit(code)
+
+
+def show_files(folder: Path, names: Sequence[str]) -> None:
+    say(f"Wrote {', '.join(str(folder / name) for name in names)}")
 
 
 def show_table(table: Table) -> None:

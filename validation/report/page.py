@@ -10,10 +10,11 @@ from validation.verdict import heading, milestones, verdict_of
 
 
 def _chapter(case: Case) -> dict[str, object]:
+    flight = real_flight(case.flight) if case.flight else None  # its contents are the packaged record's
     return {
         "case": case,
         "title": heading(case),
-        "contents": real_flight(case.flight).contents if case.flight else "",
+        "contents": flight.contents if flight and flight.credit == case.estimate.attrs["source"] else "",
         "verdict": verdict_of(case),
         "milestones": milestones(case),
         "sections": [section for build in SECTIONS if (section := build(case))],

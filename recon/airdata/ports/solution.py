@@ -18,6 +18,7 @@ from recon.airdata.ports.model import ALPHA, BETA, DYNAMIC, STATIC, MachAid, Por
 from recon.airdata.sensed import swing_half_width
 from recon.conditioning.ports import ConditionedPorts, condition_ports
 from recon.entry import coast_end
+from recon.plausible.inputs import check_ports
 from recon.problem import Problem
 from recon.trajectory.propagation import covariance_modes
 from recon.uncertain import Uncertain, error, smooth_modes
@@ -123,6 +124,7 @@ def solve_by_pressure(problem: Problem, flow: Flow, deceleration: Array) -> Port
     ports = condition_ports(scenario, problem.record, coast_end(scenario, problem.start), end)
     half_width = swing_half_width(problem.capsule, deceleration)
     rows, pressure, variance = _usable_rows(ports, flow, end, half_width)
+    check_ports(scenario, problem.record, problem.imu)
     if (last := flow.time[rows.stop - 1]) < min(end, flow.time[-1]) - LOST_SECONDS:
         problem.notes.append(
             f"Most of the ports stop reading at {last:.1f} s, so the measured atmosphere ends there. "

@@ -11,6 +11,7 @@ from recon.estimation.air import AirModel, free_stream, incidence, put_slopes, w
 from recon.estimation.layout import PRESSURE
 from recon.estimation.measurements.channel import PORT, Channel, Setting, streams_with_sheets
 from recon.estimation.parameters import Term
+from recon.plausible.inputs import check_ports
 from recon.problem import Problem
 from recon.vectors import Quaternion, mix
 from scenarios.constants import Array
@@ -61,6 +62,7 @@ def channels(problem: Problem) -> list[Channel]:
     found = []
     for name, _, _ in list(streams_with_sheets(problem, PressurePorts, "port_pressure"))[:1]:
         scenario = problem.scenario
+        check_ports(scenario, problem.record, problem.imu)
         ports = condition_ports(
             scenario, problem.record, coast_end(scenario, problem.start), problem.imu.entry_end
         )

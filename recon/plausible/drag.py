@@ -1,0 +1,76 @@
+"""The axial accelerometer against the entry state, before its samples are trusted to be in range."""
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from recon.conditioning.samples import Samples
+from recon.entry import Start
+from scenarios import InputError, Record, Scenario
+from scenarios.constants import STANDARD_GRAVITY, Array
+
+PAST_PEAK = 0.3  # once the deceleration is down to this share of its peak, an entry has lost 0.6 of its speed
+LEAST_LOST, MOST_LOST = 0.45, 1.3  # of that speed
+FAST = 1000.0  # m/s: slower than this, a flight is no entry
+HIGHEST_PERIAPSIS = 100e3  # m: a path that stays above it meets no air to speak of
+
+
+def named(record: Record, name: str) -> str:
+    """With its files, if they are what the record says that it came from."""
+    return f"The record's '{name}'" + (
+        f" ({record.source})" if 0 < len(record.source) < 80 and not record.synthetic else ""
+    )
+
+
+def periapsis_altitude(scenario: Scenario, start: Start) -> float:
+    """Of the path in a vacuum."""
+    velocity = start.velocity + np.cross([0.0, 0.0, scenario.planet.rotation_rad_s], start.position)
+    momentum, gm = np.cross(start.position, velocity), scenario.planet.gm_m3_s2
+    eccentricity = np.cross(velocity, momentum) / gm - start.position / np.linalg.norm(start.position)
+    return (
+        float(momentum @ momentum / gm / (1.0 + np.linalg.norm(eccentricity))) - 1e3 * scenario.site.radius_km
+    )
+
+
+def _drag(accel: Samples) -> tuple[Array, Array]:
+    """From the entry on, without spikes. A wrong unit puts samples out of range, so those count."""
+    rows = np.isfinite(accel.values[:, 0]) & (accel.time >= 0.0)
+    time, drag = accel.time[rows], -accel.values[rows, 0]
+    every = max(len(time) // 20_000, 1)
+    time, drag = (own[: len(own) // every * every].reshape(-1, every).mean(axis=1) for own in (time, drag))
+    width = min(2 * int(len(time) / max(np.ptp(time) if len(time) else 0.0, 1.0)) + 1, 101)  # 2 s
+    return time, median_filter(drag, width, mode="nearest") if len(time) else drag
+
+
+def check_speed_lost(scenario: Scenario, record: Record, start: Start, accel: Samples, name: str) -> None:
+    """Drag takes away the entry's speed and what gravity adds to it: no more, and not much less."""
+    time, drag = _drag(accel)
+    if len(time) < 8:
+        return
+    speed, lost = float(np.linalg.norm(start.velocity)), float(np.trapezoid(drag, time))
+    gravity = scenario.planet.gm_m3_s2 / (1e3 * scenario.site.radius_km) ** 2
+    periapsis, peak = periapsis_altitude(scenario, start), float(drag.max())
+    stated = f"{named(record, name)} takes {lost:,.0f} m/s off an entry at {speed:,.0f} m/s"
+    if lost > MOST_LOST * speed + gravity * min(time[-1], 1000.0):
+        ratio = lost / (0.95 * speed + 0.5 * gravity * time[-1])
+        likely = (
+            "m/s2 given as g" if 7.0 < ratio < 13.0 else "a wrong unit of acceleration, time or entry speed"
+        )
+        raise InputError(
+            f"{stated}. The likely cause is {likely}. Correct that, or list a fill value in record.fill."
+        )
+    if periapsis > HIGHEST_PERIAPSIS and lost > 0.1 * speed:
+        raise InputError(
+            f"entry.flight_path_deg: this entry climbs away again from {periapsis / 1e3:,.0f} km, yet the "
+            "record shows it slowed by the air. The likely cause is an angle in radians. Give degrees, "
+            "negative down."
+        )
+    ended = peak > 1e-4 and 0.0 <= drag[-1] < PAST_PEAK * peak and time[-1] - time[drag.argmax()] > 10.0
+    if speed > FAST and periapsis < 0.0 and ended and 0.0 < lost < LEAST_LOST * speed:
+        likely = (
+            "g given as m/s2"
+            if 0.6 < STANDARD_GRAVITY * lost / speed < 1.5
+            else "a wrong unit of acceleration, time or entry speed, or increments given as rates"
+        )
+        raise InputError(
+            f"{stated}, yet it goes well past its peak. The likely cause is {likely}. Correct that."
+        )

@@ -1,0 +1,90 @@
+"""Columns' names and units, as people and archives spell them."""
+
+import math
+import re
+import unicodedata
+from functools import lru_cache
+
+from scenarios.constants import STANDARD_GRAVITY
+from scenarios.errors import InputError, suggest
+
+DEGREE, FOOT = math.pi / 180.0, 0.3048
+GRAVITIES = {"g": 1.0, "mg": 1e-3, "ug": 1e-6}
+UNITS = {  # for each dimension, its units and their values in SI
+    "number": {"": 1.0, "1": 1.0, "-": 1.0},
+    "time": {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9},
+    "length": {"m": 1.0, "km": 1e3, "ft": FOOT},
+    "speed": {"m/s": 1.0, "km/s": 1e3, "mm/s": 1e-3, "ft/s": FOOT},
+    "acceleration": {"m/s2": 1.0, "km/s2": 1e3, "cm/s2": 1e-2, "mm/s2": 1e-3, "ft/s2": FOOT}
+    | {unit: share * STANDARD_GRAVITY for unit, share in GRAVITIES.items()},
+    "angle": {"rad": 1.0, "mrad": 1e-3, "urad": 1e-6, "deg": DEGREE},
+    "angular rate": {
+        "rad/s": 1.0,
+        "mrad/s": 1e-3,
+        "deg/s": DEGREE,
+        "deg/h": DEGREE / 3600.0,
+        "rpm": math.tau / 60.0,
+    },
+    "pressure": {"Pa": 1.0, "hPa": 100.0, "kPa": 1e3, "mbar": 100.0, "bar": 1e5, "psi": 6894.757293168},
+    "density": {"kg/m3": 1.0},
+    "temperature": {"K": 1.0},
+}
+WORDS = {  # each is a whole word, and may have a plural s
+    "second|sec|sclk": "s",
+    "millisecond|msec": "ms",
+    "microsecond|usec": "us",
+    "nanosecond|nsec": "ns",
+    "hour|hr": "h",
+    "meter|metre": "m",
+    "kilometer|kilometre": "km",
+    "foot|feet": "ft",
+    "degree": "deg",
+    "radian": "rad",
+    "gravity": "g",
+    "pascal": "pa",
+    "millibar": "mbar",
+    "kelvin": "k",
+    "per": "/",
+    "squared": "2",
+    "n/a|none|dimensionless": "",
+}
+HEADING = re.compile(r"(.*?)[\s_]*(?:[\[(](.*)[\])])?", re.DOTALL)
+SIGNS = str.maketrans({"\N{DEGREE SIGN}": "deg", "\N{GREEK SMALL LETTER MU}": "u", "\N{MINUS SIGN}": "-"})
+
+
+@lru_cache(256)
+def plain_unit(text: str) -> str:
+    """In small letters and symbols: "METERS/SECOND/SECOND", "m s-2" and "m/s²" all give "m/s2"."""
+    if " since " in text:  # CF's time, with its date
+        return text.strip()
+    unit = unicodedata.normalize("NFKC", text).lower().translate(SIGNS)
+    for words, symbol in WORDS.items():
+        unit = re.sub(rf"(?<![a-z])(?:{words})s?(?![a-z])", symbol, unit)
+    unit = re.sub(r"[\s^*]", "", unit).replace("/s/s", "/s2")
+    return re.sub(r"\.?s-([12])$", r"/s\1", unit).replace("/s1", "/s")
+
+
+def plain_name(text: str) -> str:
+    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", text).lower().strip())
+
+
+def split_heading(cell: str) -> tuple[str, str]:
+    """A column's name and its unit, from text such as "Accel X [m/s²]"."""
+    match = HEADING.fullmatch(unicodedata.normalize("NFKC", cell[:200]).strip().strip('"#% '))
+    assert match is not None  # the pattern takes any text
+    return plain_name(match[1]), plain_unit(match[2] or "")
+
+
+def to_si(column: str, name: str, unit: str, dimension: str, g: float = STANDARD_GRAVITY) -> float:
+    """The factor of a plain unit. `column` is the place in a message, and `name` serves its example."""
+    units = UNITS[dimension]
+    if dimension == "acceleration" and unit in GRAVITIES:
+        return g * GRAVITIES[unit]
+    for known, factor in units.items():
+        if known.lower() == unit:
+            return factor
+    if dimension == "number":
+        raise InputError(f"{column} is a pure number. Remove its unit '{unit}'.")
+    if not unit:
+        raise InputError(f"{column} has no unit. Write it as in '{name} [{next(iter(units))}]'.")
+    raise InputError(f"{column}: '{unit}' is no {dimension}. {suggest(unit, units)}")

@@ -1,0 +1,54 @@
+"""The record that a command is given: reading it, saying what was read, and exporting it."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+import scenarios
+from scenarios import InputError, Record, Scenario
+from scenarios.export import exported_files
+from scenarios.loading import parse_toml
+from scenarios.text import read_text
+from validation.cli.terminal import say, show_files, show_table
+from validation.folder import staged
+from validation.words import MISSING, Table
+
+
+def record_of(scenario: str, files: Sequence[Path]) -> Record:
+    """The scenario's own file may describe the tables, unless another TOML file does."""
+    own = None if scenario in scenarios.names() else Path(scenario).expanduser()
+    tomls = [file for file in files if file.suffix.lower() == ".toml"]
+    for file in tomls:
+        if "entry" in parse_toml(read_text(file), str(file)) and not (own and os.path.samefile(own, file)):  # noqa: PTH121
+            raise InputError(
+                f"{file}: its entry state would be ignored. Give this file in place of '{scenario}'."
+            )
+    if own is None and not files:
+        raise InputError(f"No record is given. Name its files after '{scenario}'.")
+    return scenarios.read_record(*files, layout=None if tomls else own)
+
+
+def show_record(scenario: Scenario, record: Record) -> None:
+    """So that a column that was not understood shows by its absence."""
+    rows = []
+    for name, stream in record.streams.items():
+        time = np.unique(stream.time) - record.entry_time(scenario)
+        held = [
+            quantity.replace("_", " ")
+            + (f" ({np.isfinite(values).any(axis=0).sum()})" if values.ndim > 1 else "")
+            for quantity, values in stream.data.items()
+        ]
+        rate = f"{1.0 / np.median(np.diff(time)):.4g}" if len(time) > 1 else MISSING
+        span = f"{time[0]:z.1f} to {time[-1]:z.1f}" if len(time) else MISSING
+        rows.append([name, ", ".join(held), str(len(stream.time)), rate, span])
+    show_table(Table("", ["Sensor", "Holds (axes)", "Samples", "Rate [Hz]", "From entry [s]"], rows, 2))
+    say("")
+
+
+def export_tables(path: Path, out: Path, overwrite: bool) -> None:
+    record = scenarios.read_record(path)
+    with staged(out, names := exported_files(record), overwrite) as folder:
+        scenarios.export_record(record, folder)
+    show_files(out, names)
