@@ -11,6 +11,7 @@ from scenarios.constants import STANDARD_GRAVITY, Array
 PAST_PEAK = 0.3  # once the deceleration is down to this share of its peak, an entry has lost 0.6 of its speed
 LEAST_LOST, MOST_LOST = 0.45, 1.3  # of that speed
 FAST = 1000.0  # m/s: slower than this, a flight is no entry
+CAPTURED = 25e3  # m: a path that would pass lower than this in a vacuum does not skip out
 HIGHEST_PERIAPSIS = 100e3  # m: a path that stays above it meets no air to speak of
 
 
@@ -64,8 +65,10 @@ def check_speed_lost(scenario: Scenario, record: Record, start: Start, accel: Sa
             "record shows it slowed by the air. The likely cause is an angle in radians. Give degrees, "
             "negative down."
         )
-    ended = peak > 1e-4 and 0.0 <= drag[-1] < PAST_PEAK * peak and time[-1] - time[drag.argmax()] > 10.0
-    if speed > FAST and periapsis < 0.0 and ended and 0.0 < lost < LEAST_LOST * speed:
+    highest = np.maximum.accumulate(drag)
+    fallen = (highest > PAST_PEAK * peak) & (drag < PAST_PEAK * highest) & (drag > 0.01 * highest)
+    ended = peak > 1e-4 and np.diff(time)[fallen[1:]].sum() > 5.0
+    if speed > FAST and periapsis < CAPTURED and ended and 0.0 < lost < LEAST_LOST * speed:
         likely = (
             "g given as m/s2"
             if 0.6 < STANDARD_GRAVITY * lost / speed < 1.5

@@ -8,6 +8,8 @@ import pytest
 from scenarios import load
 from scenarios.aero.ports import load_port_table
 from scenarios.aero.table import AXIAL, NORMAL, coefficient, load_table
+from scenarios.reading.layout import Layout, Listed
+from scenarios.units import UNITS
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -19,12 +21,20 @@ def test_the_key_tables_are_in_step_with_the_schema():
 
 
 def test_the_example_of_a_user_s_flight_is_pathfinder_s(write, examples):
-    path = write("pathfinder.toml", examples("scenarios.md", "toml")[0])
+    path = write("pathfinder.toml", examples("own-data.md", "toml")[0])
     assert load(path) == load("pathfinder", ["description=false"])
 
 
+def test_every_key_of_a_record_and_every_unit_is_described():
+    page = (DOCS / "own-data.md").read_text(encoding="utf-8")
+    units = [unit for name, own in UNITS.items() for unit in own if name not in ("number", "density")]
+    assert not [
+        word for word in (*Layout.model_fields, *Listed.model_fields, *units) if f"`{word}" not in page
+    ]
+
+
 def test_the_example_of_changes_does_what_it_says(write, examples):
-    scenario = load(write("a.toml", examples("scenarios.md", "toml")[1]))
+    scenario = load(write("a.toml", examples("scenarios.md", "toml")[0]))
     assert "radar" not in scenario.sensors
     assert list(scenario.sequence())[:3] == ["parachute", "legs", "heat_shield"]
     assert scenario.faults["dropout"].end_s == 102.0
