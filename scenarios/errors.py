@@ -10,7 +10,7 @@ class InputError(ValueError):
 
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest of `choices`, or all of them when none is near."""
-    choices = list(choices)
+    word, choices = str(word), list(choices)
     if not choices:
         return "There is none to choose from."
     longer = [choice for choice in choices if choice.startswith(f"{word.lower()}_")]

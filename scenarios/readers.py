@@ -35,7 +35,7 @@ def _tables(assembly: Assembly, given: Any, place: str, reading: Reading) -> lis
     sources, synthetic = sources_in(given, place, reading)
     found = [Columns(source, reading) for source in sources]
     if len(found) != 1:  # a dataset's other dimensions are of no concern
-        found = [own for own in found if "time" in own and len(own.found) > 1]
+        found = [own for own in found if own.found.keys() - {"time"}]
     if not found:
         raise InputError(f"{place}: no sensor's values lie along a time. {HELP}")
     assembly.synthetic |= synthetic
@@ -84,9 +84,10 @@ def _read(items: list[Any], tomls: list[Path], layout: Layout, origin: str) -> R
     for dataset, place in given:
         if str(getattr(dataset, "attrs", {}).get("content")) in OURS:
             record = Record.from_dataset(dataset, place)
-            if len(given) > 1:
+            if len(given) > 1 or layout.model_fields_set:
                 raise InputError(
-                    f"{place}: this is a whole record. Give it alone, or export it to tables first."
+                    f"{place}: this is a whole record, which takes no other table and no [record]. Give it "
+                    "alone, or export it to tables first."
                 )
             return record
     if not given and not layout.tables:

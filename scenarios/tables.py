@@ -1,35 +1,26 @@
 """Delimited text tables whose header gives each column's name and unit."""
 
-import csv
 import math
 import re
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from scenarios.constants import Array
 from scenarios.errors import InputError
-from scenarios.limits import MOST_COLUMNS, MOST_ROWS, TABLE_BYTES
+from scenarios.headers import is_commented, named_header, numbered_header, split
+from scenarios.limits import MOST_ROWS, TABLE_BYTES
 from scenarios.text import read_text
-from scenarios.units import UNITS, plain_unit, split_heading, to_si
+from scenarios.units import to_si
 
-COMMENT = ("#", "%")
-DELIMITERS = "\t;,| "
-SPACED_CELL = re.compile(r"[^\s\[(]+(?:\s*[\[(][^\])]*[\])])?")
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 POINTED = re.compile(r"\s*[+-]?\d*\.\d+([eEdD][+-]?\d+)?\s*")
+THOUSANDS = re.compile(r"\s*[+-]?[1-9]\d{0,2},\d{3}\s*")
 SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#{3,})")
 EMPTY = ("", "nan", "na", "n/a", "#n/a", "null")
-SEARCHED = 1000  # lines that may stand above the rows
 ALIKE = 20  # rows whose last cells show what a whole one looks like
-
-
-class NoHeaderError(InputError):
-    """For a caller that knows another cure."""
 
 
 def plain_number(cell: str, decimal_comma: bool = False) -> str:
@@ -111,102 +102,9 @@ class Table:
         return values
 
 
-def _split(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        return SPACED_CELL.findall(line) if "[" in line or "(" in line else line.split()
-    if '"' not in line:
-        return line.split(delimiter)
-    try:
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        return [line]
-
-
-def _is_number(cell: str) -> bool:
-    return bool(NUMBER.fullmatch(plain_number(cell, decimal_comma=True)))
-
-
-class _Header(NamedTuple):
-    """A line that could be the header. The best sorts last."""
-
-    units: int
-    uncommented: bool
-    start: int
-    delimiter: str
-    headings: list[tuple[str, str]]
-    key: int  # a column that has a number in every row
-
-    def fits(self, line: str) -> bool:
-        cells = [plain_number(cell, decimal_comma=True) for cell in _split(line, self.delimiter)]
-        if len(cells) < len(self.headings) or any(cells[len(self.headings) :]):
-            return False
-        return bool(NUMBER.match(cells[self.key]))
-
-
-def _as_header(start: int, line: str, keys: Sequence[str]) -> _Header | None:
-    for delimiter in DELIMITERS:
-        cells = _split(line.lstrip("#% "), delimiter)
-        headings = [split_heading(cell) for cell in cells[:MOST_COLUMNS]]
-        while headings and headings[-1] == ("", ""):
-            headings.pop()
-        names = [name.replace("_", "") for name, _ in headings]
-        for key in (key.replace("_", "") for key in keys if len(headings) > 1):
-            if key in names:
-                units, uncommented = (
-                    sum(bool(unit) for _, unit in headings),
-                    not line.lstrip().startswith(COMMENT),
-                )
-                return _Header(units, uncommented, start, delimiter, headings, names.index(key))
-    return None
-
-
-def _find_header(path: Path, lines: Sequence[str], keys: Sequence[str]) -> _Header:
-    """The line that names a key column and fits the rows. Titles and comments may use that word too."""
-    found: list[_Header] = []
-    for index, line in enumerate(lines[:SEARCHED]):
-        if not line.lstrip().startswith(COMMENT) and (fitting := [h for h in found if h.fits(line)]):
-            return max(fitting)
-        if header := _as_header(index, line, keys):
-            found = [*found[-20:], header]
-    if not found:
-        raise NoHeaderError(
-            f"{path}: found no header with '{keys[0]}' and another column. Add one above the rows."
-        )
-    return max(found)
-
-
-def _with_row_of_units(header: _Header, lines: Sequence[str]) -> _Header:
-    """Some programs write the units on a line of their own, under the names."""
-    line = lines[header.start + 1] if header.start + 1 < len(lines) else ""
-    cells = line.lstrip("#% ").split(None if header.delimiter == " " else header.delimiter)
-    if header.units or len(cells) != len(header.headings):
-        return header
-    units = [plain_unit(cell.strip(' "[]()')[:200]) for cell in cells]
-    if units[header.key] not in (*UNITS["time"], *UNITS["length"], "utc"):
-        return header
-    headings = [(name, unit) for (name, _), unit in zip(header.headings, units, strict=True)]
-    return header._replace(start=header.start + 1, headings=headings)
-
-
-def _numbered(path: Path, lines: Sequence[str]) -> _Header:
-    """For a table without names. Its columns count from 1, and it starts at the first row of numbers."""
-    for index, line in enumerate(lines[:SEARCHED]):
-        for delimiter in DELIMITERS:
-            cells = _split(line, delimiter)
-            if (
-                len(cells) > 1
-                and 2 * sum(map(_is_number, cells)) >= len(cells)
-                and line.lstrip()[0] not in COMMENT
-            ):
-                return _Header(
-                    0, True, index - 1, delimiter, [(str(n + 1), "") for n in range(len(cells))], 0
-                )
-    raise InputError(f"{path}: found no row of numbers. Check that this is the table that you meant.")
-
-
 def _is_comment(line: str, cells: list[str], width: int) -> bool:
     """A row that starts with a spreadsheet's #VALUE! is no comment: dropping it would hide the fault."""
-    if not line.lstrip().startswith(COMMENT):
+    if not is_commented(line):
         return False
     broken = len(cells) >= width and SPREADSHEET_ERROR.fullmatch(cells[0].strip())
     return not (broken and any(NUMBER.match(cell.strip()) for cell in cells[1:]))
@@ -224,8 +122,20 @@ def _refuse_cut_number(path: Path, rows: list[tuple[str, ...]], line: int) -> No
         )
 
 
-def read_table(path: Path, *keys: str) -> Table:
-    """Read a table that has a column named as one of the `keys`. With no key, the columns are numbered.
+def _has_decimal_commas(rows: list[tuple[str, ...]]) -> bool:
+    """Beside decimal points, or if it always has three digits after it, a comma may separate thousands."""
+    if any(POINTED.fullmatch(cell) for row in rows for cell in row if "." in cell):
+        return False
+    return any(
+        not THOUSANDS.fullmatch(cell) and NUMBER.fullmatch(plain_number(cell, decimal_comma=True))
+        for row in rows
+        for cell in row
+        if "," in cell
+    )
+
+
+def read_table(path: Path, key: str, *others: str) -> Table:
+    """Read a table that has a column named `key`, or as one of the `others`. A number means no header.
 
     Commas, semicolons, tabs or spaces may part the cells.
     """
@@ -234,10 +144,14 @@ def read_table(path: Path, *keys: str) -> Table:
         raise InputError(f"{path}: over {MOST_ROWS:,} lines. Cut it to the entry, descent and landing.")
     lines = text.split("\n")
     del text
-    header = _with_row_of_units(_find_header(path, lines, keys), lines) if keys else _numbered(path, lines)
+    header = (
+        numbered_header(path, lines, int(key))
+        if key.isdecimal()
+        else named_header(path, lines, [key, *others])
+    )
     rows, numbers, width = [], [], len(header.headings)
     for number, line in enumerate(lines[header.start + 1 :], header.start + 2):
-        cells = _split(line, header.delimiter)
+        cells = split(line, header.delimiter)
         if _is_comment(line, cells, width) or not "".join(cells).strip():
             continue
         if len(cells) < width or "".join(cells[width:]).strip():
@@ -256,8 +170,5 @@ def read_table(path: Path, *keys: str) -> Table:
         raise InputError(f"{path}: no rows under the header. Check for a cut-off file.")
     if numbers[-1] == len(lines):
         _refuse_cut_number(path, rows, numbers[-1])
-    # Beside decimal points, a comma may as well separate thousands.
-    commas = header.delimiter != "," and not any(
-        POINTED.fullmatch(cell) for row in rows for cell in row if "." in cell
-    )
+    commas = header.delimiter != "," and _has_decimal_commas(rows)
     return Table(path, header.headings, rows, numbers, commas, lines[: header.start + 1])

@@ -9,6 +9,8 @@ from scenarios import InputError
 from scenarios.constants import Indices
 from scenarios.schema.sensors import Triad
 
+WIDEST = 1000  # samples to each side, in the median that infers a range
+
 
 def _held(samples: Samples, known: Indices, states: Indices) -> Indices:
     """States at the slots `known`, carried across the others."""
@@ -36,7 +38,7 @@ def gain_states(samples: Samples, triad: Triad) -> Indices:
                 )
             states[:, axis] = _held(samples, known, recorded[known].astype(np.intp))
         elif len(known := np.flatnonzero(samples.good[:, axis])):
-            width = 2 * round(triad.settling / float(np.median(samples.interval))) + 1
+            width = 2 * min(round(triad.settling / float(np.median(samples.interval))), WIDEST) + 1
             size = median_filter(np.abs(samples.values[known, axis]), size=width, mode="nearest")
             inferred = np.searchsorted(triad.switch_fraction * triad.ranges[:-1], size)
             states[:, axis], doubt = _held(samples, known, inferred), 0.5 * triad.settling

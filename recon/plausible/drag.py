@@ -1,5 +1,7 @@
 """The axial accelerometer against the entry state, before its samples are trusted to be in range."""
 
+import math
+
 import numpy as np
 from scipy.ndimage import median_filter
 
@@ -10,6 +12,7 @@ from scenarios.constants import STANDARD_GRAVITY, Array
 
 PAST_PEAK = 0.3  # once the deceleration is down to this share of its peak, an entry has lost 0.6 of its speed
 LEAST_LOST, MOST_LOST = 0.45, 1.3  # of that speed
+BRIEF, SELDOM = 2.0, 20.0  # s: no entry is over so soon, or can be followed by samples so far apart
 FAST = 1000.0  # m/s: slower than this, a flight is no entry
 CAPTURED = 25e3  # m: a path that would pass lower than this in a vacuum does not skip out
 HIGHEST_PERIAPSIS = 100e3  # m: a path that stays above it meets no air to speak of
@@ -47,6 +50,12 @@ def check_speed_lost(scenario: Scenario, record: Record, start: Start, accel: Sa
     time, drag = _drag(accel)
     if len(time) < 8:
         return
+    if time[-1] < BRIEF or np.median(np.diff(time)) > SELDOM:
+        raise InputError(
+            f"{named(record, name)} has a sample every {np.median(accel.interval):.3g} s until "
+            f"{time[-1]:.3g} s after the entry. The likely cause is a wrong unit of time, or a wrong "
+            "entry.time_s. Correct that."
+        )
     speed, lost = float(np.linalg.norm(start.velocity)), float(np.trapezoid(drag, time))
     gravity = scenario.planet.gm_m3_s2 / (1e3 * scenario.site.radius_km) ** 2
     periapsis, peak = periapsis_altitude(scenario, start), float(drag.max())
@@ -65,6 +74,13 @@ def check_speed_lost(scenario: Scenario, record: Record, start: Start, accel: Sa
             "record shows it slowed by the air. The likely cause is an angle in radians. Give degrees, "
             "negative down."
         )
+    for event in ("parachute", "touchdown"):
+        when = record.events.get(event, math.inf) - scenario.entry.time_s
+        if speed > FAST and lost > LEAST_LOST * speed > np.trapezoid(drag * (time < when), time):
+            raise InputError(
+                f"The record's event '{event}' is {when:.6g} s after the entry, when the vehicle has not yet "
+                "lost half its speed. Give its time on the tables' clock."
+            )
     highest = np.maximum.accumulate(drag)
     fallen = (highest > PAST_PEAK * peak) & (drag < PAST_PEAK * highest) & (drag > 0.01 * highest)
     ended = peak > 1e-4 and np.diff(time)[fallen[1:]].sum() > 5.0

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from recon.conditioning.imu import FORCES, ConditionedImu
+from recon.conditioning.samples import LATEST
 from recon.plausible.drag import named
 from scenarios import InputError, Record, Scenario
 
@@ -26,6 +27,19 @@ def check_span(scenario: Scenario, record: Record) -> None:
             f"s, which does not cover the entry at {scenario.entry.time_s:.13g} s. Give entry.time_s on the "
             "record's clock, and check the time's unit."
         )
+    fixes = {
+        f"landing fix '{name}'": own.time.min()
+        for name, own in record.holding("radius").items()
+        if len(own.time)
+    }
+    for name, time in (
+        {f"event '{name}'": time for name, time in record.events.items() if name != "entry"} | fixes
+    ).items():
+        if not 0.0 < time - entry <= LATEST:
+            raise InputError(
+                f"The record's {name} is {time - entry:.9g} s after the entry, which is outside the flight. "
+                "Give its time on the tables' clock, to which record.epoch applies too."
+            )
 
 
 def _largest(record: Record, quantity: str) -> dict[str, float]:
@@ -99,6 +113,9 @@ def check_ports(scenario: Scenario, record: Record, imu: ConditionedImu) -> None
 def check_other_sensors(scenario: Scenario, record: Record, notes: list[str]) -> None:
     _check_lengths(scenario, record)
     _check_surface_pressure(scenario, record)
+    end = max(own.time.max(initial=-np.inf) for own in record.holding(*FORCES).values())
+    if record.events.get("parachute", end) > end:
+        notes.append("The record's event 'parachute' comes after its last acceleration. Check its time.")
     known = ["parachute", "touchdown", *scenario.segments]
     for name in (name for name in record.events if name not in known):
         notes.append(

@@ -61,6 +61,11 @@ class Assembly:
         times = read_times(source, index, columns.unit("time"), columns.reading.clock_ticks)
         time = self._on_the_clock(times, columns.reading, source.place)
         shown = time if times.utc else times.since(0)
+        for row in np.flatnonzero(np.isin(shown, [fill for fill in columns.reading.fill if fill < 0.0]))[:1]:
+            if row and shown[row - 1] > shown[row] and (np.diff(shown) > 0.0).mean() > 0.9:
+                raise InputError(
+                    f"{source.place} {source.where(int(row))}: the time is a fill value. Remove the row."
+                )
         pieces = list(pieces_of(source, time, shown, quantities_of(columns), sensor))
         if "event" in columns:
             for row, name in enumerate(source.cells(columns.index("event"))):

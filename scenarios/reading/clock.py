@@ -10,7 +10,7 @@ import numpy as np
 
 from scenarios.constants import Array
 from scenarios.errors import InputError
-from scenarios.reading.arrays import Source
+from scenarios.reading.arrays import Arrays, Source
 from scenarios.tables import NUMBER, plain_number
 from scenarios.units import plain_unit, to_si
 
@@ -21,6 +21,7 @@ UTC = re.compile(
     DATE + r"(?:[T ](\d\d?):(\d\d)(?::(\d\d(?:[.,]\d*)?))?)? ?(?:Z|UTC|([+-]\d\d):?(\d\d))?", re.ASCII | re.I
 )
 TICKED = re.compile(r"(?:\d+/)?(\d{1,13})[.:-](\d{1,13})", re.ASCII)
+UNQUOTED = " (unquoted)"  # marks a time that came as a float, and so has lost any zeros at its end
 AN_EXAMPLE = "1997-07-04T16:51:50.482"
 
 
@@ -84,6 +85,10 @@ def _is_utc(text: str) -> bool:
 
 def one_time(text: str, place: str, ticks: int | None = None) -> tuple[Decimal, bool]:
     """Its seconds, and whether they are of UTC."""
+    if text != (text := text.removesuffix(UNQUOTED)) and ticks:
+        raise InputError(
+            f"{place}: as a number, {text} has lost any zeros at the end of its ticks. Quote it."
+        )
     try:
         seconds = _utc(text) if (utc := _is_utc(text := text.strip())) else _count(text, ticks, False)
         if abs(seconds) > LATEST:
@@ -92,6 +97,17 @@ def one_time(text: str, place: str, ticks: int | None = None) -> tuple[Decimal, 
         cause = error if isinstance(error, ValueError) else "is too large. Give seconds."
         raise InputError(f"{place}: '{text:.40}' {cause}") from None
     return seconds, utc
+
+
+def _check_ticks(source: Source, index: int, cells: list[str]) -> None:
+    """After a point, 1 tick and 100 differ only in zeros, which a float or a spreadsheet drops."""
+    numeric = isinstance(source, Arrays) and source.columns[index].dtype.kind == "f"
+    if numeric or len({len(cell.strip().partition(".")[2]) for cell in cells if "." in cell}) > 1:
+        raise InputError(
+            f"{source.place}: column '{source.headings[index][0]}' looks like decimal seconds, or like ticks "
+            "that have lost their last zeros. Give the counts as text of one width, or set clock_ticks = "
+            "false."
+        )
 
 
 def read_times(source: Source, index: int, unit: str, ticks: int | None) -> Times:
@@ -104,10 +120,12 @@ def read_times(source: Source, index: int, unit: str, ticks: int | None) -> Time
     if not stamped:
         factor = to_si(column, name, plain_unit(unit or ("s" if name == "sclk" else "")), "time")
         scale = Decimal(repr(factor))
-        if not since and not ticks and NUMBER.fullmatch(plain_number(cells[0], source.decimal_comma)):
+        if ticks:
+            _check_ticks(source, index, cells)
+        if not since and not ticks and not re.fullmatch(r"\s*\d+[/:-][\d.:-]+\s*", cells[0]):
             counts = source.numbers(index, gaps=False)
             if np.abs(counts).max() < LARGE / factor:
-                return Times(0, counts / round(1.0 / factor))
+                return Times(0, counts * factor if factor > 1.0 else counts / round(1.0 / factor))
     whole, rest = 0, np.empty(len(cells))
     for row, cell in enumerate(cells):
         try:

@@ -12,6 +12,7 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 from scenarios.constants import STANDARD_GRAVITY, Array
 from scenarios.errors import InputError, suggest
 from scenarios.loading import parse_toml
+from scenarios.reading.clock import UNQUOTED
 from scenarios.reading.names import KNOWN, known_name
 from scenarios.schema.base import Bearing, Name, Number, Positive, Section, Switch, Vector
 from scenarios.text import read_text
@@ -38,7 +39,9 @@ def _as_text(value: Any) -> Any:
     """A time, with every digit that it was given with."""
     if isinstance(value, datetime.datetime):
         return value.isoformat()
-    return str(value) if isinstance(value, int | float | np.number | np.datetime64) else value
+    if isinstance(value, float | np.floating):
+        return f"{float(value)!r}{UNQUOTED}"
+    return str(value) if isinstance(value, int | np.integer | np.datetime64) else value
 
 
 class Reading(Section):
@@ -53,6 +56,11 @@ class Reading(Section):
     mounting: tuple[Vector, Vector, Vector] | None = None
 
     _epoch = field_validator("epoch", mode="before")(_as_text)
+
+    @field_validator("clock_ticks", mode="before")
+    @classmethod
+    def _removed(cls, value: Any) -> Any:
+        return None if value is False else value
 
     @field_validator("fill", mode="before")
     @classmethod
@@ -107,6 +115,11 @@ class Listed(Reading):
     file: str
     sensor: Name | None = None
 
+    @field_validator("file", mode="before")
+    @classmethod
+    def _path(cls, value: Any) -> Any:
+        return os.fspath(value) if isinstance(value, os.PathLike) else value
+
 
 class Layout(Reading):
     """`[record]`. Its keys of a `Reading` are for the tables that it does not list."""
@@ -124,7 +137,8 @@ class Layout(Reading):
     def for_table(self, name: str) -> Listed:
         """With the keys that describe the mission, where the table has none of its own."""
         own = self.tables[name]
-        shared = {"fill", "g_m_s2", "epoch", "clock_ticks"} - own.model_fields_set
+        clock = {"epoch", "clock_ticks"} if own.epoch is None else set()
+        shared = ({"fill", "g_m_s2"} | clock) - own.model_fields_set
         return own.model_copy(update={key: getattr(self, key) for key in shared})
 
 

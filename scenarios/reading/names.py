@@ -53,7 +53,7 @@ KNOWN = ["time", *AXIAL, *(name for names, _ in COLUMNS.values() for name in nam
 
 def squashed(name: str) -> str:
     """So that "Accel X", "AccelX" and "accel_x" are one name."""
-    return re.sub(r"^port0+", "port", plain_name(name).replace("_", ""))
+    return re.sub(r"^port0+(?=\d)", "port", plain_name(name).replace("_", ""))
 
 
 _BY_SQUASHED = {squashed(name): name for name in KNOWN}

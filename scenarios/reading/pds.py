@@ -18,7 +18,7 @@ from scenarios.errors import InputError
 from scenarios.limits import MOST_ROWS, TABLE_BYTES, TOML_BYTES, check_size
 from scenarios.reading.arrays import Arrays
 
-LABELS, PRODUCTS = (".lbl", ".xml", ".lblx"), (".tab", ".dat")
+LABELS = (".lbl", ".xml", ".lblx")
 PDS3_FILLS = [f"{kind}_CONSTANT" for kind in ("MISSING", "INVALID", "NULL", "UNKNOWN", "NOT_APPLICABLE")]
 BOUNDS = ("valid_minimum", "valid_maximum")  # among PDS4's special constants, these are no fills
 
@@ -30,15 +30,20 @@ def beside(path: Path, name: str) -> Path | None:
     return None
 
 
-def label_of(path: Path) -> Path | None:
-    """The file itself if it is a label, or the label that lies beside a .tab or .dat file."""
-    if path.suffix.lower() in LABELS:
-        return path
+def _start(path: Path, size: int) -> bytes:
     with suppress(OSError), path.open("rb") as file:
-        if b"PDS_VERSION_ID" in file.read(200):
-            return path
-    found = (beside(path, path.stem + suffix) for suffix in LABELS if path.suffix.lower() in PRODUCTS)
-    return next(filter(None, found), None)
+        return file.read(size).lower()
+    return b""
+
+
+def label_of(path: Path) -> Path | None:
+    """The file itself if it is a label, or a PDS label of the same name beside it that names it."""
+    if path.suffix.lower() in LABELS or b"pds_version_id" in _start(path, 200):
+        return path
+    for label in filter(None, (beside(path, path.stem + suffix) for suffix in LABELS)):
+        if b"pds" in (text := _start(label, TOML_BYTES)) and os.fsencode(path.name.lower()) in text:
+            return label
+    return None
 
 
 @contextmanager
@@ -128,8 +133,15 @@ def _pds3(label: Path) -> Arrays:
         own = described.get(heading) or described.get(heading.rpartition("_")[0], {})
         fills = [own[key] for key in PDS3_FILLS if own.get(key) is not None]
         scaling = (_number(own.get("SCALING_FACTOR"), 1.0), _number(own.get("OFFSET"), 0.0))
-        unit = own.get("UNIT")
-        table.add(heading, _masked(column.to_numpy(), fills, *scaling), unit if isinstance(unit, str) else "")
+        unit, values = own.get("UNIT"), column.to_numpy()
+        if (
+            alone and own.get("DATA_TYPE") == "CHARACTER" and values.dtype.kind == "f"
+        ):  # pdr drops a count's zeros
+            start, lines = int(own["START_BYTE"]) - 1, path.read_bytes().split(b"\n")[:rows]
+            values = np.array(
+                [line[start : start + int(own["BYTES"])].decode("latin-1").strip('" ') for line in lines]
+            )
+        table.add(heading, _masked(values, fills, *scaling), unit if isinstance(unit, str) else "")
     return table
 
 

@@ -93,9 +93,10 @@ def _joined(first: Piece, second: Piece) -> Piece:
     )
     shared = [np.unique(own.time[(own.time >= low) & (own.time <= high)]) for own in (first, second)]
     apart = not (np.isfinite(values[:count]).any(axis=0) & np.isfinite(values[count:]).any(axis=0)).any()
-    if clash(time, values) or not (
-        np.array_equal(shared[0], shared[1]) or (apart and first.part in ("radar", "weather"))
-    ):
+    uneven = not np.array_equal(shared[0], shared[1]) and not (apart and first.part in ("radar", "weather"))
+    if uneven and apart:
+        raise InputError(f"{place}: the axes of one {first.part} must share their times. Resample one file.")
+    if uneven or clash(time, values):
         raise InputError(
             f"{place}: both hold the {first.part} of '{first.sensor}' over one stretch, and they differ in "
             "their times or values. If they are two sensors, list each under [record.tables.NAME]."
@@ -114,13 +115,32 @@ def _joined(first: Piece, second: Piece) -> Piece:
     )
 
 
+def _of_one_kind(piece: Piece) -> Piece:
+    """Of rates and increments together, that which covers all that the other does."""
+    for rate, increment in (("acceleration", "delta_velocity"), ("angular_rate", "delta_angle")):
+        if rate in piece.data and increment in piece.data:
+            rates, increments = (np.isfinite(piece.data[name]) for name in (rate, increment))
+            if (rates > increments).any() and (increments > rates).any():
+                raise InputError(
+                    f"{piece.place}: the {piece.part} is given partly as rates and partly as increments. "
+                    "Give one kind throughout."
+                )
+            spare = increment if (rates > increments).any() else rate
+            return replace(piece, data={name: own for name, own in piece.data.items() if name != spare})
+    return piece
+
+
 def merged(pieces: Iterable[Piece]) -> list[Piece]:
     """One for each sensor and part. The accelerometers come first, in the order of their files."""
     found: dict[tuple[str, str], Piece] = {}
     for piece in sorted(pieces, key=lambda piece: piece.part != "accelerometer"):
         key = piece.sensor, piece.part
         found[key] = _joined(found[key], piece) if key in found else piece
-    return list(found.values())
+    for fix in (piece for piece in found.values() if piece.part == "fix" and np.ptp(piece.time)):
+        raise InputError(
+            f"{fix.place}: a landing fix is one point at one time, and this has more. Keep one row."
+        )
+    return [_of_one_kind(piece) for piece in found.values()]
 
 
 def streams_of(pieces: Sequence[Piece]) -> dict[str, Stream]:

@@ -1,5 +1,7 @@
 """One table's columns, as the record's quantities in SI units and body axes."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from scenarios.constants import Array
@@ -10,9 +12,9 @@ from scenarios.reading.names import AXIAL, COLUMNS, SHORT, TIMES, known_name, sq
 from scenarios.record import QUANTITIES
 from scenarios.units import to_si
 
-LARGEST = (
-    1e12  # in SI units. No measurement comes near it, and the usual fill values of 1e30 and more pass it
-)
+LARGEST = 1e12  # in SI units: far above any measurement, and far below the usual fill values of 1e30
+OF_AN_IMU = ("accel", "gyro", "delta", "quaternion")
+TRUTHS = {"true": 1.0, "false": 0.0}
 TURNED = ("acceleration", "delta_velocity", "angular_rate", "delta_angle")
 WHOLE = (COLUMNS["quaternion"][0], ["fix_radius", "fix_latitude", "fix_longitude"])
 
@@ -28,9 +30,17 @@ class Columns:
         taken = {squashed(own.name) for own in self.found.values()}
         spare = [name for name in self._names if name not in taken]
         by_header = {known_name(name): name for name in spare if known_name(name)}
-        if not (by_header.keys() | self.found.keys()) - {"time"}:
-            by_header |= {ours: squashed(name) for name, ours in SHORT.items() if squashed(name) in spare}
-        if time := next((name for name in TIMES if name in spare), None):
+        if not any(ours.startswith(OF_AN_IMU) for ours in by_header | self.found):
+            short = {ours: squashed(name) for name, ours in SHORT.items() if squashed(name) in spare}
+            whole = all(ours in short | by_header | self.found for ours in WHOLE[1])
+            by_header = {
+                ours: name for ours, name in short.items() if whole or ours not in WHOLE[1]
+            } | by_header
+        if "port0" in spare and "port_1" in by_header:
+            raise InputError(f"{source.place}: ports count from 1, and it has a port_0. Rename or map them.")
+        if time := next(
+            (name for name in (*TIMES, squashed(getattr(source, "time", ""))) if name and name in spare), None
+        ):
             by_header["time"] = time
         self.found = {ours: Mapped(name, "", 1.0) for ours, name in by_header.items()} | self.found
 
@@ -55,6 +65,9 @@ class Columns:
         factor = to_si(
             f"{source.place}: column '{name}'", name, self.unit(ours), dimension, self.reading.g_m_s2
         )
+        if ours == "filled" and (cells := source.cells(index))[0].strip().lower() in TRUTHS:
+            with suppress(KeyError):
+                return np.array([TRUTHS[cell.strip().lower()] for cell in cells])
         numbers = source.numbers(index)
         with np.errstate(over="ignore"):  # a fill that was stored in single precision has other digits
             fills = np.array(self.reading.fill)
@@ -101,6 +114,12 @@ def _mounted(columns: Columns, data: dict[str, Array], rotation: Array) -> dict[
             f"{place}: gain states are of the sensor's axes, and this mounting mixes those. Leave out the "
             "gain columns, and mark the samples after each switch in a column 'filled'."
         )
+    for name in (name for name in TURNED if name in data and not square):
+        if lacking := [own for own in COLUMNS[name][0] if own not in columns]:
+            raise InputError(
+                f"{place}: this mounting mixes the axes, and there is no {lacking[0]}. Give all three in one "
+                "table, or leave the mounting out."
+            )
     turned = {name: _product(data[name], rotation) for name in TURNED if name in data}
     if "gain_state" in data:
         turned["gain_state"] = _product(data["gain_state"], rotation**2)
@@ -126,6 +145,11 @@ def quantities_of(columns: Columns) -> dict[str, Array]:
                 data[quantity][:, place] = values
     if "accel_axial" in columns:
         data["acceleration"][:, 0] *= -1.0
+    if (
+        "filled" in data and not data.keys() & TURNED[:2]
+    ):  # the record keeps that mark for accelerations alone
+        for values in (own for name, own in data.items() if name != "filled"):
+            values[data["filled"][:, 0] > 0.0] = np.nan
     if (rotation := columns.reading.body_from_sensor) is not None:
         data = _mounted(columns, data, rotation)
     return {name: values if QUANTITIES[name][2] else values[:, 0] for name, values in data.items()}

@@ -8,11 +8,13 @@ from typing import Any
 
 from scenarios.errors import InputError
 from scenarios.files import check_version, netcdf_engine, read_netcdf
-from scenarios.reading.arrays import Source, from_dataset, from_frame
+from scenarios.headers import NoHeaderError
+from scenarios.reading.arrays import Source
 from scenarios.reading.layout import Reading
 from scenarios.reading.names import TIMES
+from scenarios.reading.objects import from_dataset, from_frame
 from scenarios.reading.pds import label_of, read_product
-from scenarios.tables import NoHeaderError, read_table
+from scenarios.tables import read_table
 
 NOTE = re.compile(r'"?#\s*(synthetic|format_version):\s*(true|\d{1,9})\b')
 
@@ -32,9 +34,7 @@ def opened(given: Any) -> Any:
 def _text(path: Path, reading: Reading) -> tuple[Source, dict[str, Any]]:
     time = reading.mapped.get("time")
     try:
-        table = read_table(
-            path, *(TIMES if time is None else [] if time.name.isdigit() else [time.name, *TIMES])
-        )
+        table = read_table(path, *([time.name] if time else []), *TIMES)
     except NoHeaderError as error:
         raise InputError(
             f"{error} Or say which column is the time, in [record.columns]: "

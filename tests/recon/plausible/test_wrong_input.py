@@ -73,3 +73,17 @@ def test_a_misspelt_event_draws_a_warning(flight):
     case = flight("pathfinder")
     notes = replace(case, record=replace(case.record, events={"parachut": 164.0})).problem.notes
     assert "'parachut' is none of the scenario's segments" in notes[0]
+
+
+@pytest.mark.parametrize("name", ["parachute", "touchdown"])
+@pytest.mark.parametrize("time", [-828.6, 0.0, 1.0, 1246726488.1])
+def test_an_event_on_another_clock_is_refused_by_name(flight, name, time):
+    case = flight("pathfinder")
+    with pytest.raises(InputError, match=f"event '{name}' is .* on the tables' clock"):
+        replace(case, record=replace(case.record, events={name: time})).estimate("drag")
+
+
+@pytest.mark.parametrize("factor", [1e-3, 1e3])
+def test_a_wrong_unit_of_time_is_refused(flight, factor):
+    with pytest.raises(InputError, match="a wrong unit of time"):
+        flight("pathfinder").with_stream("imu", lambda time, data: (factor * time, data)).estimate("drag")

@@ -78,7 +78,7 @@ def test_each_table_may_have_a_clock_of_its_own(write):
     ("heading", "cells", "keys", "message"),
     [
         ("time", ("0", "1"), {}, "column 'time' has no unit"),
-        ("time [days]", ("0", "1"), {}, "'days' is no time"),
+        ("time [sol]", ("0", "1"), {}, "'sol' is no time"),
         ("time [s]", ("0", ""), {}, "line 3: time: the cell is empty"),
         ("time [s]", ("1e300", "1"), {}, "line 2: time: '1e300' is too large"),
         ("utc", ("2016-12-31T23:59:59",), {}, "needs a zero"),
@@ -93,6 +93,9 @@ def test_each_table_may_have_a_clock_of_its_own(write):
         ("utc", ("2015-366T23:59:59",), {}, "is no UTC time"),
         ("sclk", ("100:64",), {}, "record.clock_ticks"),
         ("sclk", ("100.300",), {"clock_ticks": 256}, "more ticks than a second's 256"),
+        ("sclk", ("100.068", "100.1"), {"clock_ticks": 256}, "have lost their last zeros"),
+        ("sclk", ("100.068",), {"clock_ticks": 256, "epoch": 100.200}, "Quote it."),
+        ("time [s]", (*range(30), -1, 31), {"fill": -1}, "line 32: the time is a fill value"),
         ("time [s]", ("0",), {"epoch": "noon"}, "record.epoch: 'noon' is not a number"),
     ],
 )
@@ -100,3 +103,16 @@ def test_a_faulty_time_is_refused(timed, heading, cells, keys, message):
     with pytest.raises(scenarios.InputError) as caught:
         timed(heading, *cells, **keys)
     assert message in str(caught.value)
+
+
+def test_ticks_are_kept_in_an_archive_s_text_refused_in_floats_and_not_lent_to_another_clock(
+    write_pds3, write, tmp_path
+):
+    counts = ("SCLK", "%s", ["100.068", "100.100"], {"DATA_TYPE": "CHARACTER"})
+    label = write_pds3(tmp_path / "imu.lbl", [counts, ("ACCEL_X", "%d", [1, 1], {"UNIT": "GRAVITY"})])
+    radar = write("radar.csv", "time [s],range [m]\n9.25,1\n9.5,1\n")
+    tables = {"imu": {"file": label}, "radar": {"file": radar, "epoch": 0}}
+    streams = read_record(tables=tables, clock_ticks=256, epoch=100).streams
+    assert [streams[name].time.tolist() for name in tables] == [[68 / 256, 100 / 256], [9.25, 9.5]]
+    with pytest.raises(scenarios.InputError, match="lost their last zeros"):
+        read_record(pd.DataFrame({"sclk": [100.1], "accel_x [g]": [0]}), clock_ticks=256)

@@ -107,3 +107,12 @@ def test_fills_in_a_format_file_are_masked_too(write_pds3, tmp_path):
     (tmp_path / "imu.fmt").write_text(text[first:last])
     label.write_text(f'{text[:first]}^STRUCTURE = "imu.fmt"\n{text[last:]}')
     np.testing.assert_array_equal(read_record(label).streams["imu"].data["acceleration"][:, 0], EXPECTED)
+
+
+def test_a_label_counts_for_a_table_of_any_name_but_only_if_it_names_that_table(write_pds3, tmp_path):
+    label = write_pds3(tmp_path / "imu.lbl", COLUMNS)
+    (table := tmp_path / "imu.csv").write_text("time [s],accel_x [m/s2]\n0,7\n")
+    assert read_record(table).streams["imu"].data["acceleration"][0, 0] == 7.0
+    label.with_suffix(".tab").replace(table)
+    label.write_text(label.read_text().replace("IMU.TAB", "IMU.CSV"))
+    np.testing.assert_array_equal(read_record(table).streams["imu"].data["acceleration"][:, 0], EXPECTED)

@@ -80,6 +80,13 @@ def test_two_imus_are_not_shuffled_into_one(write, refusal):
         (rows(AXIAL, range(40)) + "4", "line 42: 1 cells, but the header has 2. The file is likely cut off"),
         ("time [s],doppler [m/s]\n0,1\n", "The record has no accelerometer"),
         (f"{AXIAL},event\n0,1,$x^$<b>\n", "line 2: '$x^$<b>' is no event's name"),
+        ("time [s]\taccel_x [mg]\n0\t900\n1\t1,200\n", "no thousands separator"),
+        (f"{AXIAL},delta_velocity_y [m/s]\n0,1,1\n", "partly as rates and partly as increments"),
+        (f"{AXIAL},port_0 [Pa],port_1 [Pa]\n0,1,1,1\n", "ports count from 1"),
+        (
+            f"{AXIAL},fix_radius [m],fix_latitude [deg],fix_longitude [deg]\n0,1,1,1,1\n1,1,1,1,1\n",
+            "one point",
+        ),
         ("met [s],accel_x [g]\n0,1\n", "say which column is the time"),
     ],
 )
@@ -96,3 +103,37 @@ def test_a_record_is_never_inherited(write, refusal):
     assert read_record(parent).events == {"parachute": 170.0}
     assert scenarios.load(child).vehicle.mass_kg == 585.3
     assert "it names no table" in refusal(read_record, child)
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("Run 42\n0,2,,,\n1,2,1,1,1\n2,2,1,1,1\n", {"time": "1 [s]", "accel_x": "2 [m/s2]"}),
+        ("Time [s]   Accel X [m/s2]\n0 2\n1 2\n2 2\n", {}),
+        ("time,accel_x,filled\n\ns,m/s2,-\n0,2,False\n1,2,True\n2,2,False\n", {}),
+        (
+            "t [seconds since entry],acc[0],acc[1]\n0,1,2\n1,1,2\n2,1,2\n",
+            {"time": "t", "accel_x": "acc[1] [m/s2]"},
+        ),
+        (
+            "time [s],AZ (cal) [centimetres per second squared]\n0,200\n1,200\n2,200\n",
+            {"accel_x": "AZ (cal) []"},
+        ),
+    ],
+)
+def test_unusual_headers_lose_no_row(write, text, columns):
+    stream = read_record(write("a.txt", text), columns=columns).streams["imu"]
+    assert (stream.time.tolist(), stream.data["acceleration"][:, 0].tolist()) == ([0, 1, 2], [2, 2, 2])
+
+
+def test_short_names_count_beside_any_sensor_but_an_imu(write):
+    other = write("b.csv", "time [s],ALT [m],range_rate [m/s],latitude [deg],event\n5,9,-1,20,heat_shield\n")
+    streams = read_record(write("a.csv", rows(AXIAL, (0, 1))), other, columns={"radar_range": "ALT"}).streams
+    assert (list(streams), list(streams["radar"].data)) == (["imu", "radar"], ["range", "range_rate"])
+
+
+def test_a_stored_record_takes_no_layout(tmp_path, refusal):
+    scenarios.Record({}).save(path := tmp_path / "record.nc")
+    assert "takes no other table and no [record]" in refusal(
+        lambda: read_record(path, events={"parachute": 1})
+    )

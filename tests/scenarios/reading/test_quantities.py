@@ -85,6 +85,7 @@ def test_a_dataset_s_vectors_and_clocks_are_told_apart():
         ({}, {"columns": {"WX": "gyro_x"}}, "'WX' is no column of a record. Ours goes on the left."),
         ({"gain_x": [0]}, {"mounting_deg": [30, 0, 0]}, "this mounting mixes those"),
         ({}, {"mounting": [[1, 0, 0], [0, 1, 0], [0, 0, -1]]}, "mounting is no rotation"),
+        ({"gyro_x [dps]": [0.0]}, {"mounting_deg": [1, 0, 0]}, "mixes the axes, and there is no gyro_y"),
         ({}, {"mounting_deg": [90]}, "record.mounting_deg: give yaw, pitch and roll"),
         ({}, {"fil": [0]}, "record.fil: there is no such key. Did you mean 'fill'?"),
     ],
@@ -93,3 +94,36 @@ def test_a_faulty_column_or_key_is_refused(more, keys, message):
     with pytest.raises(InputError) as caught:
         imu(TRIAD | more, **keys)
     assert message in str(caught.value)
+
+
+ACCEL = {"accel_x": ("time", [1.0, 1.0], {"units": "g"}), "time": ("time", [0, 1], {"units": "days"})}
+
+
+def test_a_dataset_s_times_and_ports_are_found_under_any_name():
+    more = {
+        "gyro": (("axis", "n"), np.ones((3, 2)), {"units": "deg h-1"}),
+        "gyro_time": ("n", [3, 4], {"units": "s"}),
+        "port": (("t", "p"), [[3.0, 1.0, 2.0]], {"units": "hectopascal"}),
+        "t": ("t", [5], {"units": "min"}),
+        "p": ("p", ["P3", "P1", "P2"]),
+    }
+    streams = read_record(xr.Dataset(ACCEL | more)).streams
+    assert [own.time[-1] for own in streams.values()] == [86400.0, 4.0, 300.0]
+    assert streams["meads"].data["port_pressure"].tolist() == [[100.0, 200.0, 300.0]]
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        ({"quaternion": (("time", "part"), np.ones((2, 4)))}, "its parts are not known"),
+        ({"surface_pressure": ((), 600.0, {"units": "Pa"})}, "does not lie along a time"),
+        ({"doppler": ("n", [1.0], {"units": "m/s"})}, "no column named 'time'"),
+    ],
+)
+def test_a_dataset_s_sensor_is_never_dropped_in_silence(more, message):
+    with pytest.raises(InputError, match=message):
+        read_record(xr.Dataset(ACCEL | more))
+
+
+def test_a_frame_without_names_counts_its_columns_from_1():
+    assert imu([[0.0, 2.0]], columns={"time": "1 [s]", "accel_x": "2 [m/s2]"})["acceleration"][0] == 2.0
