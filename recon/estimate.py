@@ -113,14 +113,13 @@ def estimate_dataset(problem: Problem, method: str, result: Result, descent: Des
     elif flow.angles:
         columns.put_angles(flow.angles)
     times = {name: event.time for name, event in descent.events.items()}
-    estimate = flight_dataset(flow.time, columns.values, columns.sigmas, times)
     variables = (
         _air_variables(result, descent)
         | descent.variables
         | result.variables
         | _sensor_variables(problem.imu)
     )
-    return estimate.assign(variables).assign_attrs(
+    return flight_dataset(flow.time, columns.values, columns.sigmas, times, variables).assign_attrs(
         provenance("estimate", problem.scenario),
         method=method,
         descent_atmosphere=problem.scenario.reconstruction.descent_atmosphere,

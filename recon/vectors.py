@@ -10,6 +10,7 @@ Quaternion = tuple[float, float, float, float]
 
 ZERO = (0.0, 0.0, 0.0)
 NO_TURN = (1.0, 0.0, 0.0, 0.0)
+SERIES = 1e-3  # the squared half-angle below which four terms give its sine and cosine to the last digit
 
 
 @kernel
@@ -66,13 +67,19 @@ def compose(outer: Quaternion, inner: Quaternion) -> Quaternion:
 @kernel
 def turn_by(angles: Vector) -> Quaternion:
     """The rotation about `angles` by its length."""
-    half = 0.5 * length(angles)
-    factor = 0.5 * math.sin(half) / half if half > 0.0 else 0.5
-    return math.cos(half), factor * angles[0], factor * angles[1], factor * angles[2]
+    square = 0.25 * (angles[0] ** 2 + angles[1] ** 2 + angles[2] ** 2)
+    if square < SERIES:
+        cosine = 1.0 - square * (1.0 / 2.0 - square * (1.0 / 24.0 - square * (1.0 / 720.0)))
+        factor = 0.5 - square * (1.0 / 12.0 - square * (1.0 / 240.0 - square * (1.0 / 10080.0)))
+    else:
+        half = math.sqrt(square)
+        cosine, factor = math.cos(half), 0.5 * math.sin(half) / half
+    return cosine, factor * angles[0], factor * angles[1], factor * angles[2]
 
 
 @kernel
 def turned(rotation: Quaternion, u: Vector) -> Vector:
+    """q u q*, multiplied out."""
     w, x, y, z = rotation
-    _, a, b, c = compose(compose(rotation, (0.0, u[0], u[1], u[2])), (w, -x, -y, -z))
-    return a, b, c
+    swept = cross((x, y, z), u)
+    return mix(1.0, u, 2.0, mix(w, swept, 1.0, cross((x, y, z), swept)))

@@ -11,8 +11,16 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
-    """Compile with numba on first use, and keep the machine code on disk."""
-    return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+    """Compile with numba on first use, and keep the machine code on disk if any place for it can be written.
+
+    A kernel that never names `np` can make no array, so it is compiled without reference counts. Counting
+    the arrays in a tuple of models would take longer than the arithmetic on them.
+    """
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": "np" in function.__code__.co_names}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:
+        return cast(Function, numba.njit(**options)(function))
 
 
 @kernel

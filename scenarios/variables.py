@@ -1,6 +1,7 @@
 """The names and units that a truth and an estimate share."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -34,9 +35,13 @@ LABELS = {"axis": ["x", "y", "z"], "part": ["w", "x", "y", "z"]}
 
 
 def flight_dataset(
-    time: Array, values: Mapping[str, Array], sigmas: Mapping[str, Array], events: Mapping[str, float]
+    time: Array,
+    values: Mapping[str, Array],
+    sigmas: Mapping[str, Array],
+    events: Mapping[str, float],
+    others: Mapping[str, Any] | None = None,
 ) -> xr.Dataset:
-    """Wrap SI arrays, with angles in radians, as a truth or an estimate."""
+    """Wrap SI arrays, with angles in radians, as a truth or an estimate. `others` are added as they are."""
     variables = {}
     for name, (units, long_name, second) in VARIABLES.items():
         dims = ("time", second) if second else ("time",)
@@ -60,4 +65,4 @@ def flight_dataset(
         "event": np.array(list(events), dtype=str),
         **LABELS,
     }
-    return xr.Dataset(variables, coords)
+    return xr.Dataset({**variables, **(others or {})}, coords)

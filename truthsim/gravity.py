@@ -1,5 +1,6 @@
 """A rotating planet's gravity, to J2."""
 
+import math
 from typing import NamedTuple
 
 from scenarios.kernels import kernel
@@ -21,7 +22,7 @@ def globe_of(planet: Planet) -> Globe:
 def gravitation(globe: Globe, position: Vec) -> Vec:
     """The attraction alone, with no centrifugal part."""
     squared = dot(position, position)
-    central, zonal = -globe.gm / (squared * squared**0.5), 1.5 * globe.oblateness / squared
+    central, zonal = -globe.gm / (squared * math.sqrt(squared)), 1.5 * globe.oblateness / squared
     equatorial = central * (1.0 + zonal * (1.0 - 5.0 * position[2] ** 2 / squared))
     return (
         equatorial * position[0],

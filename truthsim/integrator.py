@@ -84,7 +84,7 @@ def _status(
 
 
 @kernel
-def integrate(
+def _steps(
     world: World,
     ground: Ground,
     stage: Stage,
@@ -93,12 +93,8 @@ def integrate(
     nodes: Nodes,
     row: int,
     ends: Array,
+    work: Array,
 ) -> tuple[int, int]:
-    """Step from node `row` through the times `ends`. Returns the last node's row, and why it stopped there.
-
-    `peaks` carries the greatest dynamic pressure and deceleration so far, which arm their triggers.
-    """
-    work = np.empty((2, SIZE))
     flow = derivative(world, stage, nodes.time[row], nodes.state[row], nodes.rate[row])
     status = _status(world, ground, trigger, peaks, nodes, row, flow)
     for end in ends:
@@ -116,6 +112,23 @@ def integrate(
         peaks[0] = max(peaks[0], flow.dynamic_pressure)
         peaks[1] = max(peaks[1], -nodes.rate[row, IMPULSE])
     return row, status
+
+
+def integrate(
+    world: World,
+    ground: Ground,
+    stage: Stage,
+    trigger: Trigger,
+    peaks: Array,
+    nodes: Nodes,
+    row: int,
+    ends: Array,
+) -> tuple[int, int]:
+    """Step from node `row` through the times `ends`. Returns the last node's row, and why it stopped there.
+
+    `peaks` carries the greatest dynamic pressure and deceleration so far, which arm their triggers.
+    """
+    return _steps(world, ground, stage, trigger, peaks, nodes, row, ends, np.empty((2, SIZE)))
 
 
 def step_ends(start: float, stop: float, step: float, corners: list[float]) -> Array:

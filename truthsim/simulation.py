@@ -18,6 +18,11 @@ def simulate(scenario: Scenario, seed: int = 0) -> tuple[xr.Dataset, Record]:
     The truth holds the flight, its event times and the errors that were drawn. The record holds only what a
     mission would have: the sensors' samples, and the navigated entry state.
     """
+    return truth_and_record(scenario, seed, whole=True)
+
+
+def truth_and_record(scenario: Scenario, seed: int, *, whole: bool) -> tuple[xr.Dataset, Record]:
+    """Unless `whole`, the truth holds only what a score needs."""
     if not 0 <= operator.index(seed) < 2**63:
         raise InputError(f"seed: {seed} is refused. Give a whole number from 0 to 2^63 - 1.")
     draws = Draws(int(seed))
@@ -36,4 +41,4 @@ def simulate(scenario: Scenario, seed: int = 0) -> tuple[xr.Dataset, Record]:
     known = scenario.model_copy(update={"faults": {}, "simulation": type(scenario.simulation)()})
     source = f"Synthetic: simulated by edlrecon from the scenario '{scenario.name}'."
     record = Record(streams, entry=navigated, synthetic=True, source=source, scenario=known)
-    return truth_dataset(scenario, flight, draws), record
+    return truth_dataset(scenario, flight, draws, whole=whole), record

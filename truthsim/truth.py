@@ -1,11 +1,13 @@
 """The truth as a dataset."""
 
 import math
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from scenarios import Scenario
+from scenarios.constants import Array
 from scenarios.files import provenance
 from scenarios.variables import flight_dataset
 from truthsim.conditions import conditions, height_above_terrain, planet_fixed
@@ -15,8 +17,30 @@ from truthsim.integrator import SHORTEST_STEP
 from truthsim.state import ATTITUDE, IMPULSE, MASS, POSITION, RATE, three
 
 
-def truth_dataset(scenario: Scenario, flight: Flight, draws: Draws) -> xr.Dataset:
-    """The flight on an even time axis that also holds each event, with every error that was drawn."""
+def _unscored(flight: Flight, draws: Draws, time: Array, states: Array, rates: Array) -> dict[str, Any]:
+    """What no estimate is compared with, and every error that was drawn."""
+    extras = {
+        "height": (height_above_terrain(flight, time, states), "m", "height above the terrain"),
+        "mass": (states[:, MASS].copy(), "kg", "mass"),
+        "specific_force": (rates[:, three(IMPULSE)].copy(), "m/s2", "at the centre of mass, in body axes"),
+        "angular_rate": (states[:, three(RATE)].copy(), "rad/s", "inertial angular rate in body axes"),
+    }
+    variables = {
+        name: (("time", "axis")[: data.ndim], data, {"units": units, "long_name": long_name})
+        for name, (data, units, long_name) in extras.items()
+    }
+    for name, (data, units) in draws.kept.items():
+        dims = tuple(f"drawn_{name}_{number}" for number in range(data.ndim))
+        variables[f"drawn_{name}"] = (
+            dims,
+            data,
+            {"units": units, "long_name": f"drawn {name.replace('_', ' ')}"},
+        )
+    return variables
+
+
+def truth_dataset(scenario: Scenario, flight: Flight, draws: Draws, *, whole: bool = True) -> xr.Dataset:
+    """The flight on an even time axis that also holds each event."""
     rate = scenario.simulation.output_hz
     even = np.arange(math.ceil(flight.start * rate), math.floor(flight.end * rate) + 1) / rate
     events = np.array(list(flight.events.values()))
@@ -46,22 +70,6 @@ def truth_dataset(scenario: Scenario, flight: Flight, draws: Draws) -> xr.Datase
         "velocity": planet_fixed(flight, time, air.ground_velocity),
         "quaternion": np.column_stack([polar.real, equatorial.real, equatorial.imag, polar.imag]),
     }
-    truth = flight_dataset(time, values, {}, flight.events)
-    extras = {
-        "height": (height_above_terrain(flight, time, states), "m", "height above the terrain"),
-        "mass": (states[:, MASS].copy(), "kg", "mass"),
-        "specific_force": (rates[:, three(IMPULSE)].copy(), "m/s2", "at the centre of mass, in body axes"),
-        "angular_rate": (states[:, three(RATE)].copy(), "rad/s", "inertial angular rate in body axes"),
-    }
-    variables = {
-        name: (("time", "axis")[: data.ndim], data, {"units": units, "long_name": long_name})
-        for name, (data, units, long_name) in extras.items()
-    }
-    for name, (data, units) in draws.kept.items():
-        dims = tuple(f"drawn_{name}_{number}" for number in range(data.ndim))
-        variables[f"drawn_{name}"] = (
-            dims,
-            data,
-            {"units": units, "long_name": f"drawn {name.replace('_', ' ')}"},
-        )
-    return truth.assign(variables).assign_attrs(provenance("truth", scenario), seed=draws.seed, synthetic=1)
+    variables = _unscored(flight, draws, time, states, rates) if whole else {}
+    truth = flight_dataset(time, values, {}, flight.events, variables)
+    return truth.assign_attrs(provenance("truth", scenario), seed=draws.seed, synthetic=1)

@@ -45,6 +45,14 @@ class Flow(NamedTuple):
     wind_east: float
 
 
+@kernel
+def _potentials(globe: Globe, radii: Array, sine_latitude: float) -> Array:
+    out = np.empty(len(radii))
+    for n in range(len(radii)):
+        out[n] = geopotential(globe, radii[n], sine_latitude)
+    return out
+
+
 def make_world(scenario: Scenario, air_draws: Draws, wind_draws: Draws) -> World:
     globe, site = globe_of(scenario.planet), 1e3 * scenario.site.radius_km
     latitude = (
@@ -58,8 +66,8 @@ def make_world(scenario: Scenario, air_draws: Draws, wind_draws: Draws) -> World
         )
     sine = math.sin(math.radians(latitude))
     heights = np.arange(LOWEST, HIGHEST + SPACING, SPACING)
-    by_height = geopotential(globe, site + heights, sine)  # type: ignore[arg-type]
-    potential, step = np.linspace(np.min(by_height), np.max(by_height), len(heights), retstep=True)
+    by_height = _potentials(globe, site + heights, sine)
+    potential, step = np.linspace(by_height.min(), by_height.max(), len(heights), retstep=True)
     altitude = np.interp(potential, by_height, heights)
     air = air_column(scenario, altitude, potential, air_draws)
     return World(

@@ -20,11 +20,12 @@ def _running_total(width: Array, values: Array) -> Array:
 
 
 @kernel
-def _slopes(centre: Array, mean: Array) -> Array:
+def _slopes(edges: Array, mean: Array) -> Array:
     slope = np.zeros_like(mean)
     for n in range(1, len(mean) - 1):
+        per_second = 2.0 / (edges[n + 2] + edges[n + 1] - edges[n] - edges[n - 1])
         for column in range(mean.shape[1]):
-            slope[n, column] = (mean[n + 1, column] - mean[n - 1, column]) / (centre[n + 1] - centre[n - 1])
+            slope[n, column] = (mean[n + 1, column] - mean[n - 1, column]) * per_second
     return slope
 
 
@@ -39,6 +40,18 @@ def _lines(edges: Array, mean: Array, slope: Array, row: Indices, time: Array) -
                     time[k] - 0.5 * (edges[n] + edges[n + 1])
                 )
     return values, slopes
+
+
+@kernel
+def _integrals(edges: Array, values: Array, total: Array, row: Indices, time: Array) -> Array:
+    """`row` and `time` have a row for the starts, and one for the ends."""
+    out = np.empty((time.shape[1], values.shape[1]))
+    for k in range(len(out)):
+        first, last = row[0, k], row[1, k]
+        for column in range(values.shape[1]):
+            before = total[first, column] + values[first, column] * (time[0, k] - edges[first])
+            out[k, column] = total[last, column] + values[last, column] * (time[1, k] - edges[last]) - before
+    return out
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +87,7 @@ class Signal:
 
     @cached_property
     def slope(self) -> Array:
-        return np.zeros_like(self.mean) if self.stepwise else _slopes(self.centre, self.mean)
+        return np.zeros_like(self.mean) if self.stepwise else _slopes(self.edges, self.mean)
 
     @cached_property
     def _total(self) -> Array:
@@ -90,13 +103,10 @@ class Signal:
 
     def between(self, values: Array, start: Array, end: Array) -> Array:
         """The integral of `values`, which has a row for each interval, from each start to its end."""
-        total = (
-            self._total if values is self.mean else _running_total(self.width, np.ascontiguousarray(values))
-        )
+        values = np.ascontiguousarray(values)
+        total = self._total if values is self.mean else _running_total(self.width, values)
         time = np.clip(np.reshape(np.broadcast_arrays(start, end), (2, -1)), self.edges[0], self.edges[-1])
-        row = self.row(time)
-        before, after = total[row] + values[row] * (time - self.edges[row])[..., None]
-        return np.asarray(after - before)
+        return _integrals(self.edges, values, total, self.row(time), time)
 
     def at_edges(self) -> Array:
         """Values at the edges, to fourth order on even intervals."""

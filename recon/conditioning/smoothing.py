@@ -21,30 +21,32 @@ def _regress(
     """
     mean, noise, memory = channel[0], channel[1], channel[2]
     out = np.zeros((3, len(time)))
-    weight = np.empty(len(centre))
+    weight, per_width, per_memory = np.empty(len(centre)), 1.0 / width, 1.0 / memory
     for k in range(len(time)):
         near = min(np.searchsorted(centre, time[k]), count[k] - 1)
         low, high = max(min(near - 2, count[k] - 4), 0), min(max(near + 1, 3), count[k] - 1)
         reach = max(half_width[k], 1.2 * (time[k] - centre[low]), 1.2 * (centre[high] - time[k]))
         first = np.searchsorted(centre, time[k] - reach)
         last = min(np.searchsorted(centre, time[k] + reach), count[k])
+        middle, per_reach = time[k], 1.0 / reach
         s0 = s1 = s2 = s3 = s4 = 0.0
         for n in range(first, last):
-            u = (centre[n] - time[k]) / reach
-            w = width[n] * (1.0 - u * u) ** 3
-            weight[n] = w
+            u = (centre[n] - middle) * per_reach
+            weight[n] = (1.0 - u * u) ** 3
+            w = width[n] * weight[n]
             s0, s1, s2, s3, s4 = s0 + w, s1 + w * u, s2 + w * u**2, s3 + w * u**3, s4 + w * u**4
         a, b, c = s2 * s4 - s3 * s3, s2 * s3 - s1 * s4, s1 * s3 - s2 * s2
-        determinant, before = s0 * a + s1 * b + s2 * c, 0.0
+        scale, lasting = 1.0 / (s0 * a + s1 * b + s2 * c), reach / WHITE_GAIN
+        value = white = jitter = before = 0.0
         for n in range(first, last):
-            u = (centre[n] - time[k]) / reach
-            share = weight[n] * (a + u * (b + u * c)) / determinant
-            density = share / width[n]
-            out[0, k] += share * mean[n]
-            out[1, k] += share * density * noise[n] * min(1.0, reach / WHITE_GAIN / memory[n])
-            out[2, k] += (density - before) ** 2 / width[n]
+            u = (centre[n] - middle) * per_reach
+            density = weight[n] * (a + u * (b + u * c)) * scale
+            share = density * width[n]
+            value += share * mean[n]
+            white += share * density * noise[n] * min(1.0, lasting * per_memory[n])
+            jitter += (density - before) ** 2 * per_width[n]
             before = density
-        out[2, k] += before**2 / width[last - 1]
+        out[0, k], out[1, k], out[2, k] = value, white, jitter + before**2 * per_width[last - 1]
     return out
 
 

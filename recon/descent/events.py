@@ -25,9 +25,7 @@ def find_step(imu: ConditionedImu, start: float, end: float, sign: float, least:
     if len(time) < 50:
         return None
     marks = time + HALF_STEP * np.arange(-2, 2)[:, None]
-    first, before, after, last = (
-        -force.between(force.mean[:, :1], mark, mark + HALF_STEP)[:, 0] for mark in marks
-    )
+    first, before, after, last = (-force.between(force.mean, mark, mark + HALF_STEP)[:, 0] for mark in marks)
     usual = 2.0 * np.median(np.abs(before)) + 1e-9  # in free fall, any flicker is a large share
     rise = sign * (after - before) / np.maximum(np.abs(after) + np.abs(before), usual)
     rise -= np.median(rise)

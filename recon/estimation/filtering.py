@@ -64,14 +64,15 @@ def _fold_tilt(scales: Array, state: Array, attitude: Quaternion) -> Quaternion:
 def _scale_step(scales: Array, input_noise: Array, jacobian: Array, noise: Array) -> None:
     """Put the Jacobian's rows into the state's units, and add the inputs' white noise to Q."""
     for i in range(MOVED):
+        factor = 1.0 / scales[i]
         for j in range(POINT):
-            jacobian[i, j] /= scales[i]
+            jacobian[i, j] *= factor
     for i in range(MOVED):
-        for j in range(MOVED):
+        for j in range(i + 1):
             total = noise[i, j] / (scales[i] * scales[j])
             for n in range(len(input_noise)):
                 total += jacobian[i, FORCE + n] * jacobian[j, FORCE + n] * input_noise[n]
-            noise[i, j] = total
+            noise[i, j] = noise[j, i] = total
 
 
 @kernel

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
-from scipy.stats import chi2
+from scipy.special import chdtri
 
 from recon.estimation.fit import Fit
 from recon.estimation.layout import TILT, three
@@ -20,7 +20,7 @@ SURE = 4.0  # sigmas at which a miss is cut off, so that a few outliers are no d
 def divergence_times(setup: Setup, fit: Fit) -> Array:
     """For each channel, the start of its first run of misses that chance cannot explain, or NaN."""
     readings, found = setup.system.readings, np.full(len(setup.channels), np.nan)
-    squares, limit = np.minimum(fit.residual**2 / fit.variance, SURE**2), chi2.isf(FALSE_ALARM, WINDOW)
+    squares, limit = np.minimum(fit.residual**2 / fit.variance, SURE**2), chdtri(WINDOW, FALSE_ALARM)
     for number in range(len(setup.channels)):
         own = np.flatnonzero(readings["channel"] == number)
         sums = WINDOW * uniform_filter1d(squares[own], WINDOW, mode="constant", origin=-(WINDOW // 2))

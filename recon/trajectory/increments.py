@@ -1,12 +1,13 @@
 """The IMU's motion over each step of a grid, integrated at its full rate with coning and sculling."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from recon.conditioning.signal import Signal
 from recon.trajectory.grid import Grid
-from recon.vectors import NO_TURN, ZERO, compose, cross, mix, put, stretch, turn_by, turned, vector
+from recon.vectors import NO_TURN, ZERO, Vector, compose, cross, mix, put, turn_by, turned, vector
 from scenarios.constants import Array, Indices
 from scenarios.kernels import kernel
 
@@ -19,40 +20,66 @@ class Increments(NamedTuple):
     position: Array  # its double integral
 
 
+class _Lines(NamedTuple):
+    """A signal's arrays, and for each step of the grid how many of its edges lie below the step's start."""
+
+    edges: Array
+    mean: Array
+    slope: Array
+    below: Indices
+
+
+def _lines(signal: Signal | None, start: Array) -> _Lines:
+    if signal is None:
+        return _Lines(np.empty(0), np.empty((0, 3)), np.empty((0, 3)), np.zeros(len(start), dtype=np.intp))
+    return _Lines(signal.edges, signal.mean, signal.slope, np.searchsorted(signal.edges, start))
+
+
 @kernel
-def _integrate(
-    width: Array,
-    force: tuple[Array, Array],
-    rate: tuple[Array, Array],
-    begin: Indices,
-    end: Indices,
-    out: Increments,
-) -> None:
-    """Within a short interval h, rate w and force f are linear in time about their means. Then
+def _ahead(edges: Array, below: int, way: int) -> float:
+    """The next edge that way, times the way."""
+    n = below if way > 0 else below - 1
+    return float(way * edges[n]) if 0 <= n < len(edges) else math.inf
+
+
+@kernel
+def _line_at(lines: _Lines, below: int, time: float) -> tuple[Vector, Vector]:
+    """The value and the slope, which are zero outside the edges."""
+    if not 0 < below < len(lines.edges):
+        return ZERO, ZERO
+    slope, centre = vector(lines.slope, below - 1), 0.5 * (lines.edges[below - 1] + lines.edges[below])
+    return mix(1.0, vector(lines.mean, below - 1), time - centre, slope), slope
+
+
+@kernel
+def _integrate(start: Array, end: Array, force: _Lines, rate: _Lines, out: Increments) -> None:
+    """Between the edges of both signals, h apart, rate w and force f are linear about their means. Then
 
     angle    = w h + (w x w') h^3 / 12                                              (coning)
     velocity = f h + (w x f) h^2 / 2 + w x (w x f) h^3 / 6 + (w x f' + f x w') h^3 / 12   (sculling)
     """
-    for k in range(len(begin)):
+    for k in range(len(start)):
         turn, velocity, position = NO_TURN, ZERO, ZERO
-        way = 1 if end[k] >= begin[k] else -1
-        for edge in range(begin[k], end[k], way):
-            n = edge if way > 0 else edge - 1
-            h = way * width[n]
-            f, f_slope, w, w_slope = (
-                vector(force[0], n),
-                vector(force[1], n),
-                vector(rate[0], n),
-                vector(rate[1], n),
-            )
-            swept = cross(w, f)
+        way, time = 1 if end[k] >= start[k] else -1, start[k]
+        in_force, in_rate = force.below[k], rate.below[k]
+        while way * time < way * end[k]:
+            force_edge, rate_edge = _ahead(force.edges, in_force, way), _ahead(rate.edges, in_rate, way)
+            reach = min(force_edge, rate_edge, way * end[k])
+            h = way * reach - time
+            f, f_slope = _line_at(force, in_force, time + 0.5 * h)
+            w, w_slope = _line_at(rate, in_rate, time + 0.5 * h)
+            time = way * reach
+            in_force += way * (force_edge == reach)
+            in_rate += way * (rate_edge == reach)
+
+            swept, second, third = cross(w, f), 0.5 * h * h, h**3 / 6.0
             sculling = mix(1.0, cross(w, f_slope), 1.0, cross(f, w_slope))
-            higher = mix(h**3 / 6.0, cross(w, swept), h**3 / 12.0, sculling)
-            gained = turned(turn, mix(1.0, mix(h, f, 0.5 * h * h, swept), 1.0, higher))
-            moved = turned(turn, mix(0.5 * h * h, f, h**3 / 6.0, mix(1.0, swept, -0.5, f_slope)))
+            higher = mix(third, cross(w, swept), 0.5 * third, sculling)
+            gained = turned(turn, mix(1.0, mix(h, f, second, swept), 1.0, higher))
+            moved = turned(turn, mix(second, f, third, mix(1.0, swept, -0.5, f_slope)))
             position = mix(1.0, mix(1.0, position, h, velocity), 1.0, moved)
             velocity = mix(1.0, velocity, 1.0, gained)
-            turn = compose(turn, turn_by(mix(h, w, 1.0, stretch(h**3 / 12.0, cross(w, w_slope)))))
+            turn = compose(turn, turn_by(mix(h, w, 0.5 * third, cross(w, w_slope))))
         put(out.turn, k, turn)
         put(out.velocity, k, velocity)
         put(out.position, k, position)
@@ -60,11 +87,7 @@ def _integrate(
 
 def preintegrate(grid: Grid, force: Signal, rate: Signal | None) -> Increments:
     """With no rate, the body axes are taken as still."""
-    edges = np.union1d(grid.time, force.edges if rate is None else np.concatenate([force.edges, rate.edges]))
-    centre = 0.5 * (edges[1:] + edges[:-1])
-    forces = force.at(centre)
-    rates = (np.zeros_like(forces[0]), np.zeros_like(forces[0])) if rate is None else rate.at(centre)
-    node = np.searchsorted(edges, grid.time)
-    out = Increments(np.empty((len(node), 4)), np.empty((len(node), 3)), np.empty((len(node), 3)))
-    _integrate(np.diff(edges), forces, rates, node[grid.parent], node, out)
+    start = grid.time[grid.parent]
+    out = Increments(np.empty((len(start), 4)), np.empty((len(start), 3)), np.empty((len(start), 3)))
+    _integrate(start, grid.time, _lines(force, start), _lines(rate, start), out)
     return out
