@@ -9,6 +9,7 @@ from recon.methods import choose_method
 from recon.problem import prepare
 from scenarios import InputError, Record
 from scenarios.files import package_version
+from truthsim.simulation import truth_and_record
 from validation.campaign.curves import curves_of, profile_figures
 from validation.campaign.digest import Digest, encode
 from validation.campaign.figures import figures_of
@@ -35,9 +36,9 @@ def lost(plan: Plan, cause: str) -> Outcome:
     return Outcome(encode([Digest(method, cause) for method in plan.methods]), failed=True, lost=True)
 
 
-def fly(plan: Plan, run: int) -> tuple[xr.Dataset, Record]:
+def fly(plan: Plan, run: int, *, whole: bool = True) -> tuple[xr.Dataset, Record]:
     """The record states the entry's uncertainty as `recon`'s scenario has it, whatever was flown."""
-    truth, record = truthsim.simulate(plan.flown, plan.seed_of(run))
+    truth, record = truth_and_record(plan.flown, plan.seed_of(run), whole=whole)
     entry = record.entry and record.entry.model_copy(update={"sigma": plan.scenario.entry.sigma})
     return truth, replace(record, entry=entry)
 
@@ -80,7 +81,7 @@ def perform(plan: Plan, run: int) -> Outcome:
         raise CampaignError(f"it has edlrecon {package_version()}, and the campaign is of {plan.release}")
     with plan.unpacked() as local:
         try:
-            flight = fly(local, run)
+            flight = fly(local, run, whole=False)
         except OF_THE_MACHINE:
             raise
         except Exception as error:

@@ -1,5 +1,7 @@
 """The `edlrecon` command. Nothing here imports numba, xarray or matplotlib until a command needs them."""
 
+import atexit
+import gc
 from collections.abc import Sequence
 
 from scenarios import InputError
@@ -9,6 +11,9 @@ from validation.cli.terminal import BAD_INPUT, fail
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exit with 0 on success, 1 if a run failed, and 2 on bad input."""
+    if arguments is None:  # our own process: spare it a second of searching the libraries for garbage
+        gc.set_threshold(20_000)
+        atexit.register(gc.freeze)
     try:
         app(arguments, prog_name="edlrecon")
     except InputError as error:

@@ -6,7 +6,6 @@ from pathlib import Path
 import xarray as xr
 
 import scenarios
-import truthsim
 from scenarios import Record, Scenario
 from scenarios.files import read_dataset, write_dataset
 from scenarios.flights import FLIGHTS
@@ -33,6 +32,8 @@ def options(method: str, smoother: str | None) -> dict[str, str]:
 
 
 def _fly(scenario: Scenario, seed: int, folder: Path) -> tuple[xr.Dataset, Record]:
+    import truthsim  # slow to import, and a real flight needs none of it
+
     try:
         truth, record = truthsim.simulate(scenario, seed)
     except truthsim.FlightError as error:

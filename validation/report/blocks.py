@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from matplotlib import style
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
@@ -69,6 +70,7 @@ def plot(caption: str, panels: Sequence[Panel], columns: int | None = None, heig
         figure = Figure(
             (WIDTH, rows * height + 0.4), dpi=DOTS, layout=ConstrainedLayoutEngine(h_pad=0.06, w_pad=0.06)
         )
+        canvas = FigureCanvasAgg(figure)
         entries: dict[str, Artist] = {}
         for place, draw in enumerate(panels, start=1):
             draw(axis := figure.add_subplot(rows, columns, place))
@@ -76,5 +78,5 @@ def plot(caption: str, panels: Sequence[Panel], columns: int | None = None, heig
                 entries.setdefault(label, handle)
         if entries:
             _legend(figure, entries)
-        figure.savefig(image := io.BytesIO(), format="png", metadata={"Software": None})
+        canvas.print_png(image := io.BytesIO(), metadata={"Software": None})  # `savefig` would draw twice
     return Plot(caption, image.getvalue())

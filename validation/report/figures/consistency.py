@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from scipy.stats import chi2
+from scipy.special import chdtri
 
 from validation.consistency.navigation import nees
 from validation.report.figures.style import (
@@ -47,7 +47,7 @@ def residuals(axis: Axes, sensor: str, estimate: xr.Dataset) -> None:
 def nees_history(axis: Axes, block: str, score: xr.Dataset, estimate: xr.Dataset) -> None:
     """NEES per degree of freedom of "navigation", "position", "velocity" or "attitude"."""
     values, freedom = nees(score, estimate)[block]
-    low, high = chi2.interval(0.99, freedom)
+    low, high = chdtri(freedom, [0.995, 0.005])
     axis.axhspan(low / freedom, high / freedom, color="#e1eef7", zorder=0.1, label="99 % of chi-square")
     axis.plot(score.time, values, **THIN, label="this flight")
     axis.set(xlabel=TIME, ylabel=f"NEES per degree of freedom,\n{block}", yscale="log")
