@@ -41,8 +41,13 @@ def stretch(a: float, u: Vector) -> Vector:
 
 
 @kernel
+def dot(u: Vector, v: Vector) -> float:
+    return u[0] * v[0] + u[1] * v[1] + u[2] * v[2]
+
+
+@kernel
 def length(u: Vector) -> float:
-    return math.sqrt(u[0] * u[0] + u[1] * u[1] + u[2] * u[2])
+    return math.sqrt(dot(u, u))
 
 
 @kernel
@@ -67,7 +72,7 @@ def compose(outer: Quaternion, inner: Quaternion) -> Quaternion:
 @kernel
 def turn_by(angles: Vector) -> Quaternion:
     """The rotation about `angles` by its length."""
-    square = 0.25 * (angles[0] ** 2 + angles[1] ** 2 + angles[2] ** 2)
+    square = 0.25 * dot(angles, angles)
     if square < SERIES:
         cosine = 1.0 - square * (1.0 / 2.0 - square * (1.0 / 24.0 - square * (1.0 / 720.0)))
         factor = 0.5 - square * (1.0 / 12.0 - square * (1.0 / 240.0 - square * (1.0 / 10080.0)))

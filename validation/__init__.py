@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from validation import figures
     from validation.archive import compare
     from validation.campaign.api import load_campaign, montecarlo
     from validation.campaign.results import Campaign
@@ -23,6 +24,7 @@ __all__ = [
     "budget",
     "check_consistency",
     "compare",
+    "figures",
     "load_campaign",
     "montecarlo",
     "repeat_papers",
@@ -49,6 +51,8 @@ _MODULES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "figures":
+        return import_module(f"{__name__}.figures")
     if name not in _MODULES:
         raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
     return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)

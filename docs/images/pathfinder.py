@@ -6,15 +6,15 @@ from pathlib import Path
 import recon
 import scenarios
 from recon.profile import GAS
-from validation.archive import archived
+from validation.figures import profile
 from validation.report.blocks import plot
-from validation.report.figures.atmosphere import profile
 
 TOP = 125e3  # m
 
 estimate = recon.reconstruct(scenarios.load("pathfinder"), scenarios.flight_record("pathfinder"), "drag")
 ours = recon.altitude_profile(estimate).sel(altitude=slice(TOP, None))
 panels = [
-    partial(profile, name=name, estimate=ours, reference=archived("pathfinder", estimate)) for name in GAS
+    partial(profile, name=name, estimate=ours, reference=scenarios.flight_profile("pathfinder"))
+    for name in GAS
 ]
 Path(__file__).with_suffix(".png").write_bytes(plot("", panels, height=4.0).png)

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from recon.estimation.layout import DENSITY, POINT, POSITION, PRESSURE, TILT, VELOCITY, WIND, part, set_part
-from recon.estimation.motion.tangent import dot, gravity_change
+from recon.estimation.motion.tangent import gravity_change
 from recon.estimation.nodes import Records
 from recon.planet import Field, gravity
 from recon.vectors import (
@@ -22,6 +22,7 @@ from recon.vectors import (
     Vector,
     compose,
     cross,
+    dot,
     mix,
     quaternion,
     stretch,

@@ -9,8 +9,7 @@ vertical part. The radius is linear in those.
 import numpy as np
 
 from recon.estimation.layout import POSITION, part, set_column, set_part, unit_vector
-from recon.estimation.motion.tangent import dot
-from recon.vectors import Vector, length, mix, stretch
+from recon.vectors import Vector, dot, length, mix, stretch
 from scenarios.constants import Array
 from scenarios.kernels import kernel
 

@@ -54,9 +54,6 @@ class Blocks(NamedTuple):
     shake: Array
 
 
-LARGEST_BLOCK = 3
-
-
 @kernel
 def part(values: Array, first: int) -> Vector:
     return values[first], values[first + 1], values[first + 2]

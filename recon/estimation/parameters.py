@@ -22,7 +22,6 @@ class Parameter:
     sigma: float
     column: int | None = None
     considered: bool = False
-    constant: bool = True
 
 
 Term = tuple[Parameter, Array | float]  # a parameter, and what one SI unit of it adds
@@ -49,7 +48,7 @@ class Parameters:
         if name not in self.by_name:
             role = getattr(self.roles, group)
             column = self.size if sigma > 0.0 and role != "ignored" else None
-            self.by_name[name] = Parameter(name, units, sigma, column, role == "considered", process is None)
+            self.by_name[name] = Parameter(name, units, sigma, column, role == "considered")
             if column is not None:
                 self.size += 1 if process is None else process.carry.shape[1]
                 self._processes += [] if process is None else [(column, process)]

@@ -9,10 +9,10 @@ from recon.imu_errors import force_with_errors, rate_with_errors
 from recon.planet import Field, skew
 from recon.trajectory.grid import Grid
 from recon.trajectory.increments import Increments, preintegrate
-from recon.trajectory.motion import Trajectory, advance
+from recon.trajectory.motion import Trajectory, advance, as_the_planet_turns
 from recon.trajectory.propagation import POSITION, TILT, VELOCITY, error_dynamics, propagate
 from recon.uncertain import Errors, Uncertain, error, smooth_modes
-from recon.vectors import compose, mix, put, quaternion, turn_by, turned, vector
+from recon.vectors import compose, put, quaternion, turn_by, turned, vector
 from scenarios.constants import Array, Indices
 from scenarios.kernels import kernel
 
@@ -33,10 +33,7 @@ def _strapdown(
         planet_from_body = quaternion(attitude, before)
         gained = turned(planet_from_body, vector(increments.velocity, k))
         moved = turned(planet_from_body, vector(increments.position, k))
-        # The planet's axes turn under the force while it acts.
-        late = mix(dt, gained, -1.0, moved)
-        gained = mix(1.0, gained, field.rotation, (late[1], -late[0], 0.0))
-        moved = mix(1.0, moved, field.rotation * dt / 3.0, (moved[1], -moved[0], 0.0))
+        gained, moved = as_the_planet_turns(field, dt, gained, moved)
         after = advance(field, vector(position, before), vector(velocity, before), dt, gained, moved)
         put(position, k, after[0])
         put(velocity, k, after[1])

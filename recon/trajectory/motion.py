@@ -30,6 +30,14 @@ class Trajectory:
 
 
 @kernel
+def as_the_planet_turns(field: Field, step: float, gained: Vector, moved: Vector) -> tuple[Vector, Vector]:
+    """The planet's axes turn under a force while it acts. These are its integrals in the turning axes."""
+    late = mix(step, gained, -1.0, moved)
+    gained = mix(1.0, gained, field.rotation, (late[1], -late[0], 0.0))
+    return gained, mix(1.0, moved, field.rotation * step / 3.0, (moved[1], -moved[0], 0.0))
+
+
+@kernel
 def advance(
     field: Field, position: Vector, velocity: Vector, step: float, gained: Vector, moved: Vector
 ) -> tuple[Vector, Vector]:

@@ -121,7 +121,7 @@ def test_two_files_at_two_rates(own, replayed, tmp_path):
 
 @pytest.mark.parametrize("form", ["DataFrame", "dated DataFrame", "Dataset", "NETCDF4", "NETCDF3_CLASSIC"])
 def test_each_form_of_array(form, own, replayed, tmp_path):
-    given, keys = pd.read_csv(FOLDER / "pathfinder" / "record.csv", float_precision="round_trip"), {}
+    given, keys = pd.read_csv(FOLDER / "pathfinder" / "record.csv"), {}
     if form == "dated DataFrame":
         given = given.drop(columns="time [s]").set_index(
             pd.to_datetime([utc(row[0]) for row in ROWS], format="ISO8601")

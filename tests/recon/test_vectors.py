@@ -17,3 +17,9 @@ def test_rotations_agree_with_scipys(outer, inner, vector):
 
 def test_no_angle_is_no_turn():
     assert turn_by(ZERO) == NO_TURN
+
+
+@pytest.mark.parametrize("angle", [1e-9, 1e-3, 0.0632, 0.0633])
+def test_a_small_turn_is_right_to_the_last_digit(angle):
+    expected = np.cos(0.5 * angle), 0.0, np.sin(0.5 * angle), 0.0
+    assert turn_by((0.0, angle, 0.0)) == pytest.approx(expected, rel=4e-16, abs=0.0)

@@ -1,4 +1,9 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
+import pytest
 from scipy.interpolate import RegularGridInterpolator
 
 from scenarios.kernels import look_up
@@ -21,3 +26,28 @@ def test_look_up_agrees_with_scipy_inside_the_table_and_holds_its_ends_outside()
 
 def test_an_unknown_flight_condition_gives_an_unknown_value():
     assert np.isnan(read(np.where(np.eye(3), np.nan, 1.0))).all()
+
+
+MODULE = """
+from scenarios.kernels import kernel
+
+@kernel
+def double(x):
+    return 2 * x
+
+print(double(4), sum(double.stats.cache_hits.values()))
+"""
+
+
+@pytest.mark.parametrize(("home_is_writable", "second"), [(True, "8 1"), (False, "8 0")])
+def test_a_read_only_install_caches_in_the_home_folder_or_else_runs_uncached(
+    tmp_path, home_is_writable, second
+):
+    (tmp_path / "installed.py").write_text(MODULE)
+    (blocked := tmp_path / "__pycache__").touch()  # a file in the folder's place stops even root
+    home = str(tmp_path / "home" if home_is_writable else blocked)
+    environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
+    environment |= {"HOME": home, "XDG_CACHE_HOME": home}
+    command = [sys.executable, tmp_path / "installed.py"]
+    printed = [subprocess.check_output(command, env=environment, text=True).strip() for _ in range(2)]
+    assert printed == ["8 0", second]

@@ -1,18 +1,20 @@
 import re
 from pathlib import Path
 
+import pytest
 from typer.main import get_command
 
 from recon.conditioning.edits import Edit
 from scenarios.variables import VARIABLES
-from validation.campaign.figures import FIGURES
+from validation.campaign.measures import FIGURES
 from validation.cli import jobs
 from validation.cli.app import app
 from validation.gates.limits import Limits
 from validation.studies.papers import EXPERIMENTS
 
+DOCS = Path(__file__).parents[2] / "docs"
 COMMANDS, FILES, CAMPAIGNS, STUDIES, GATES = (
-    (Path(__file__).parents[2] / "docs" / f"{name}.md").read_text(encoding="utf-8")
+    (DOCS / f"{name}.md").read_text(encoding="utf-8")
     for name in ("commands", "files", "campaigns", "studies", "gates")
 )
 
@@ -61,3 +63,22 @@ def test_the_example_campaign_and_gates_run(edlrecon, tmp_path, monkeypatch):
     assert list(found["estimates"]) == ["drag", "ekf"]
     (tmp_path / "gates.toml").write_text(example(GATES, "toml"))
     assert edlrecon(example(GATES, "sh").removeprefix("edlrecon ") + " --workers 1").code == 0
+
+
+@pytest.mark.parametrize("name", ["../README", "methods", "airdata", "filters", "simulator", "consistency"])
+def test_each_page_s_python_runs_and_ends_in_an_estimate_a_truth_or_a_table(name):
+    page, found = (DOCS / f"{name}.md").read_text(encoding="utf-8"), {}
+    for code in re.findall(r"^```python\n(.*?)^```", page, flags=re.DOTALL | re.MULTILINE):
+        exec(code.replace("range(20)", "range(2)"), found)
+    assert found.keys() & {"estimate", "truth", "table"}
+
+
+def test_every_link_leads_to_a_page_and_a_heading():
+    for page in (DOCS.parent / "README.md", *DOCS.glob("*.md")):
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+            target = page.parent / path if path else page
+            assert target.exists(), f"{page.name}: {path}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8").lower(), re.MULTILINE)
+                anchors = [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+                assert anchor in anchors, f"{page.name}: {path}#{anchor}"

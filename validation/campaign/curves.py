@@ -5,7 +5,7 @@ import xarray as xr
 
 from recon.profile import GAS, first_descent
 from scenarios.constants import Array
-from validation.campaign.figures import ground_errors, length
+from validation.campaign.measures import ground_errors, length
 from validation.consistency.navigation import nees
 from validation.consistency.tally import innovation_ratios
 from validation.summary import BOTTOM, TOP, error_and_sigma, rms

@@ -8,8 +8,8 @@ from typing import Any
 from scenarios import InputError
 from scenarios.files import provenance, replacing, write_dataset
 from validation.campaign import verdict
-from validation.campaign.figures import FIGURES
 from validation.campaign.intervals import share
+from validation.campaign.measures import FIGURES
 from validation.campaign.plan import Plan
 from validation.campaign.results import RUN_COLUMNS, Campaign
 from validation.campaign.run import CampaignError

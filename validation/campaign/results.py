@@ -10,7 +10,7 @@ import xarray as xr
 from scenarios import Record, Scenario
 from scenarios.files import provenance
 from validation.campaign.envelopes import envelopes_of
-from validation.campaign.figures import FIGURES
+from validation.campaign.measures import FIGURES
 from validation.campaign.plan import options_of, whole_number
 from validation.campaign.run import fly
 from validation.campaign.store import Store

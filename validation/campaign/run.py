@@ -12,7 +12,7 @@ from scenarios.files import package_version
 from truthsim.simulation import truth_and_record
 from validation.campaign.curves import curves_of, profile_figures
 from validation.campaign.digest import Digest, encode
-from validation.campaign.figures import figures_of
+from validation.campaign.measures import figures_of
 from validation.campaign.plan import Plan, options_of
 from validation.case import reconstruct_quietly
 from validation.consistency.tally import tally

@@ -10,8 +10,8 @@ import pandas as pd
 from scenarios.constants import Array
 from validation.campaign.curves import UNITS
 from validation.campaign.digest import Digest
-from validation.campaign.figures import FIGURES
 from validation.campaign.intervals import Moments, around, around_positive, share
+from validation.campaign.measures import FIGURES
 from validation.consistency.pooling import SHARES, Pool
 from validation.consistency.tally import RATIO, WHITENESS
 from validation.scoring import over_sigma

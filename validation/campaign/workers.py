@@ -59,7 +59,9 @@ class _Worker:
 
     @staticmethod
     def _started() -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD)
+        executor = ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD)
+        executor.submit(int)  # so that it imports the libraries while it waits for its first run
+        return executor
 
     def take(self, job: Job) -> Future[Outcome]:
         try:

@@ -13,7 +13,7 @@ from validation.archive import compare
 from validation.campaign.claim import claimed_together
 from validation.campaign.digest import Digest
 from validation.campaign.engine import Engine
-from validation.campaign.figures import FIGURES, figures_of
+from validation.campaign.measures import FIGURES, figures_of
 from validation.campaign.plan import options_of
 from validation.campaign.results import Campaign
 from validation.campaign.run import cause_of

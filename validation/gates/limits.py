@@ -16,7 +16,7 @@ from scenarios.inheritance import leaves
 from scenarios.loading import BUILT_IN_TABLES
 from scenarios.schema.base import Name, Number, Positive, Section
 from scenarios.text import read_text
-from validation.campaign.figures import ERRORS, FIGURES
+from validation.campaign.measures import ERRORS, FIGURES
 from validation.campaign.plan import MOST_RUNS, Plan
 from validation.consistency.tally import AIR, NEES, NIS, RATIO, TRAJECTORY, WHOLE
 

@@ -1,1 +1,1 @@
-"""Self-contained HTML reports. `sections.SECTIONS` lists their parts, and `figures` draws on any axis."""
+"""Self-contained HTML reports. `sections.SECTIONS` lists their parts."""

@@ -5,6 +5,7 @@ import io
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from matplotlib import style
 from matplotlib.artist import Artist
@@ -70,7 +71,7 @@ def plot(caption: str, panels: Sequence[Panel], columns: int | None = None, heig
         figure = Figure(
             (WIDTH, rows * height + 0.4), dpi=DOTS, layout=ConstrainedLayoutEngine(h_pad=0.06, w_pad=0.06)
         )
-        canvas = FigureCanvasAgg(figure)
+        canvas: Any = FigureCanvasAgg(figure)
         entries: dict[str, Artist] = {}
         for place, draw in enumerate(panels, start=1):
             draw(axis := figure.add_subplot(rows, columns, place))

@@ -7,15 +7,15 @@ import numpy as np
 
 from validation.campaign import verdict
 from validation.campaign.curves import UNITS
-from validation.campaign.figures import ERRORS, FIGURES
+from validation.campaign.measures import ERRORS, FIGURES
 from validation.campaign.plan import Plan
 from validation.campaign.results import Campaign
 from validation.campaign.totals import LANDINGS
 from validation.consistency.navigation import ellipse
 from validation.consistency.pooling import SHARES
 from validation.consistency.tally import HELD
+from validation.figures import campaign as figures
 from validation.report.blocks import Block, Section, plot
-from validation.report.figures import campaign as figures
 from validation.report.templates import Document
 from validation.words import MISSING, Table, amount, between, listed, number
 
@@ -77,10 +77,7 @@ def _landing(campaign: Campaign) -> Section | None:
     panels, rows = [], []
     for method, own in landed.items():
         found, claimed = own.landing_covariances()
-        errors = np.array(own.landings)
-        panels.append(
-            partial(figures.landing_ellipse, errors=errors, found=found, claimed=claimed, name=method)
-        )
+        panels.append(partial(figures.landing_ellipse, campaign=campaign, method=method))
         axes = [
             " by ".join(amount(axis, "m") for axis in ellipse(matrix, HELD)[:2])
             if np.isfinite(matrix).all()

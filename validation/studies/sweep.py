@@ -11,8 +11,8 @@ import xarray as xr
 import scenarios
 from scenarios import InputError, Scenario
 from scenarios.errors import suggest
-from validation.campaign.figures import ERRORS
 from validation.campaign.intervals import Moments, around_positive
+from validation.campaign.measures import ERRORS
 from validation.campaign.plan import Plan
 from validation.campaign.results import Campaign
 from validation.campaign.store import Store

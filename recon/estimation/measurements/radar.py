@@ -7,13 +7,12 @@ import numpy as np
 
 from recon.estimation.layout import POSITION, VELOCITY, part, set_part, three
 from recon.estimation.measurements.channel import CLIMB, RADIUS, Channel, Setting, series, streams_with_sheets
-from recon.estimation.motion.tangent import dot
 from recon.estimation.parameters import Term
 from recon.estimation.processes import smooth
 from recon.estimation.wind import mean_wind, prior_sigma
 from recon.planet import Field, north_east_up
 from recon.problem import Problem
-from recon.vectors import length, mix, stretch
+from recon.vectors import dot, length, mix, stretch
 from scenarios.constants import Array
 from scenarios.kernels import kernel
 from scenarios.schema.sensors import Radar

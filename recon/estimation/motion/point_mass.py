@@ -20,10 +20,10 @@ from recon.estimation.layout import (
     set_part,
     unit_vector,
 )
-from recon.estimation.motion.tangent import dot, gravity_change, put_change, put_coasting
+from recon.estimation.motion.tangent import gravity_change, put_change, put_coasting
 from recon.planet import Field, coriolis, gravity
 from recon.trajectory.motion import advance
-from recon.vectors import ZERO, Vector, length, mix, stretch
+from recon.vectors import ZERO, Vector, dot, length, mix, stretch
 from scenarios.constants import Array
 from scenarios.kernels import kernel
 

@@ -23,8 +23,8 @@ from recon.estimation.nodes import Nodes, Records
 from recon.estimation.parameters import Parameters
 from recon.planet import Field
 from recon.trajectory.increments import preintegrate
-from recon.trajectory.motion import advance
-from recon.vectors import ZERO, Quaternion, Vector, compose, cross, mix, stretch, turn_by, turned
+from recon.trajectory.motion import advance, as_the_planet_turns
+from recon.vectors import ZERO, Quaternion, compose, cross, mix, stretch, turn_by, turned
 from scenarios.constants import Array
 from scenarios.kernels import kernel
 
@@ -40,13 +40,6 @@ def _rotation(parts: Array) -> Quaternion:
 
 
 @kernel
-def _as_the_planet_turns(field: Field, step: float, gained: Vector, moved: Vector) -> tuple[Vector, Vector]:
-    late = mix(step, gained, -1.0, moved)
-    gained = mix(1.0, gained, field.rotation, (late[1], -late[0], 0.0))
-    return gained, mix(1.0, moved, field.rotation * step / 3.0, (moved[1], -moved[0], 0.0))
-
-
-@kernel
 def move(
     field: Field, step: Any, attitude: Quaternion, point: Array, out: Array, jacobian: Array
 ) -> Quaternion:
@@ -58,7 +51,7 @@ def move(
     sensed = turned(attitude, part(step["gained"], 0))
     gained = mix(1.0, mix(1.0, sensed, -1.0, force_error), -0.5, cross(turn_error, sensed))
     moved = mix(1.0, turned(attitude, part(step["moved"], 0)), -0.5 * dt, force_error)
-    after = advance(field, position, velocity, dt, *_as_the_planet_turns(field, dt, gained, moved))
+    after = advance(field, position, velocity, dt, *as_the_planet_turns(field, dt, gained, moved))
     set_part(out, POSITION, after[0])
     set_part(out, VELOCITY, after[1])
     set_part(out, TILT, ZERO)
@@ -74,7 +67,7 @@ def move(
                 (TURN, stretch(-0.5, cross(body, sensed)), ZERO),
             )
             for first, more_gained, more_moved in changes:
-                more_gained, more_moved = _as_the_planet_turns(field, dt, more_gained, more_moved)
+                more_gained, more_moved = as_the_planet_turns(field, dt, more_gained, more_moved)
                 put_change(field, dt, ZERO, (ZERO, ZERO, more_gained, more_moved), jacobian, first + axis)
             set_column(jacobian, TILT, TILT + axis, turned(planet, unit))
             set_column(jacobian, TILT, TURN + axis, stretch(-1.0, turned(planet, body)))

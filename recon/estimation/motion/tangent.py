@@ -2,14 +2,9 @@
 
 from recon.estimation.layout import POSITION, VELOCITY, set_column, unit_vector
 from recon.planet import Field, coriolis
-from recon.vectors import ZERO, Vector, length, mix
+from recon.vectors import ZERO, Vector, dot, length, mix
 from scenarios.constants import Array
 from scenarios.kernels import kernel
-
-
-@kernel
-def dot(u: Vector, v: Vector) -> float:
-    return u[0] * v[0] + u[1] * v[1] + u[2] * v[2]
 
 
 @kernel

@@ -42,3 +42,13 @@ def test_a_steady_force_integrates_both_ways_in_time(signal_of):
     increments = preintegrate(Grid(np.array([-3.0, 0.0, 5.0])), force, None)
     assert increments.velocity[:, 0] == pytest.approx([-6.0, 0.0, 10.0])
     assert increments.position[:, 0] == pytest.approx([9.0, 0.0, 25.0])
+
+
+def test_signals_on_their_own_clocks_count_only_between_their_edges(signal_of):
+    """A roll leaves a force along its axis as it is, so each integral is a value times an overlap."""
+    force = signal_of(np.linspace(-1.03, 2.5, 38), np.tile([3.0, 0.0, 0.0], (37, 1)))
+    rate = signal_of(np.linspace(-0.4, 3.7, 12), np.tile([0.2, 0.0, 0.0], (11, 1)))
+    increments = preintegrate(Grid(np.array([-3.0, -2.0, 0.0, 3.0, 5.0])), force, rate)
+    assert increments.velocity[:, 0] == pytest.approx(3.0 * np.array([0.0, -1.03, 0.0, 2.5, 0.0]))
+    rolled = Rotation.from_quat(increments.turn, scalar_first=True).as_rotvec()[:, 0]
+    assert rolled == pytest.approx(0.2 * np.array([0.0, -0.4, 0.0, 3.0, 0.7]))

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 import scenarios
 import truthsim
 from validation.case import Case, reconstruct_quietly
-from validation.report.figures.consistency import residuals
+from validation.figures.consistency import residuals
 from validation.report.sections import consistency
 
 

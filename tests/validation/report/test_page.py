@@ -2,6 +2,7 @@ import base64
 import dataclasses
 import html
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -75,7 +76,10 @@ def test_words_from_a_user_s_files_stay_text(real_case, monkeypatch):
 
 @pytest.mark.skipif(not BROWSER, reason="chromium is not installed")
 def test_a_browser_loads_the_report_with_no_errors(demo, tmp_path):
-    flags = "--headless --no-sandbox --disable-gpu --disable-background-networking --enable-logging=stderr"
+    flags = (
+        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+        "--disable-component-update --disable-sync --enable-logging=stderr"
+    ) + " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)  # root cannot start it otherwise
     command = [BROWSER, *flags.split(), f"--user-data-dir={tmp_path}", "--dump-dom"]
     ran = subprocess.run(
         [*command, (demo[0] / "report.html").as_uri()], capture_output=True, encoding="utf-8", timeout=120

@@ -7,8 +7,8 @@ import xarray as xr
 
 from recon.profile import GAS
 from validation.case import Case
+from validation.figures import airdata
 from validation.report.blocks import Block, Panel, Section, plot
-from validation.report.figures import airdata
 from validation.summary import MIDDLE, error_and_sigma, regions, rms
 from validation.words import MISSING, Table, amount, number, plus_minus, title
 

@@ -8,8 +8,8 @@ import xarray as xr
 from validation.case import Case
 from validation.consistency.navigation import ellipse, landing, nees
 from validation.consistency.tally import HELD
+from validation.figures import consistency
 from validation.report.blocks import Block, Section, plot
-from validation.report.figures import consistency
 from validation.words import MISSING, SHOWN_UNITS, Table, amount, number, plus_minus
 
 LEARNT = 0.8  # a parameter is listed if the readings bring its sigma below this share of its prior

@@ -11,8 +11,8 @@ from scenarios.constants import STANDARD_GRAVITY
 from scenarios.loading import loads
 from validation.archive import DROP_TESTS
 from validation.case import Case
+from validation.figures.airdata import canopy_drag
 from validation.report.blocks import Block, Section, plot
-from validation.report.figures.airdata import canopy_drag
 from validation.words import MISSING, Table, number, plus_minus, title
 
 EVENT_COLUMNS = {  # heading, and the factor to its unit
@@ -87,6 +87,6 @@ def parachute(case: Case) -> Section | None:
         )
     if "inflation_duration" not in found:
         blocks.append("Too few samples catch the inflation to time it.")
-    panel = partial(canopy_drag, canopy=found, expected={name: pair[0] for name, pair in stated.items()})
+    panel = partial(canopy_drag, estimate=found, expected={name: pair[0] for name, pair in stated.items()})
     caption = "C_D0 of the full canopy, on its nominal area (Dutta Eq. 3). It rests on extrapolated air."
     return Section("Parachute", [*blocks, plot(caption, [panel], height=2.6)])

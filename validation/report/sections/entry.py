@@ -7,10 +7,10 @@ import numpy as np
 
 from recon.profile import GAS
 from validation.case import Case
+from validation.figures import atmosphere as air
+from validation.figures import samples
+from validation.figures import trajectory as path
 from validation.report.blocks import Block, Panel, Plot, Section, plot
-from validation.report.figures import atmosphere as air
-from validation.report.figures import samples
-from validation.report.figures import trajectory as path
 from validation.verdict import TRACK
 from validation.words import Table
 

@@ -5,9 +5,8 @@ from functools import partial
 import pandas as pd
 
 from validation.campaign.verdict import records, with_interval
+from validation.figures import studies as figures
 from validation.report.blocks import Section, plot
-from validation.report.figures import studies as figures
-from validation.report.figures.style import SERIES
 from validation.report.templates import Document
 from validation.studies.budget import QUANTITIES, TOGETHER
 from validation.studies.study import Study
@@ -56,10 +55,8 @@ def budget_report(study: Study) -> Document:
         study.curves.attrs,
         study.table[SHARES].max(axis=1).drop(TOGETHER).sort_values(ascending=False),
     )
-    by_altitude = sum(study.curves[name].mean("altitude").fillna(0.0) for name in SHARES)
-    drawn = list(pd.Series(by_altitude, study.table.index).drop(TOGETHER).nlargest(len(SERIES)).index)
     panels = [
-        partial(figure, quantity=quantity, study=study, sources=drawn)
+        partial(figure, quantity=quantity, study=study)
         for figure in (figures.budget_errors, figures.budget_shares)
         for quantity in QUANTITIES
     ]

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from functools import partial
 
+from validation.figures.studies import experiment_chart
 from validation.report.blocks import Block, Section, plot
-from validation.report.figures.studies import experiment_chart
 from validation.report.templates import Document
 from validation.studies.papers import EXPERIMENTS, pathfinder
 from validation.studies.papers.experiment import Experiment, Finding

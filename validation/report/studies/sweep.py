@@ -4,8 +4,8 @@ from functools import partial
 from typing import Any
 
 from validation.campaign.verdict import figure_title, records, with_interval
+from validation.figures import studies as figures
 from validation.report.blocks import Section, plot
-from validation.report.figures import studies as figures
 from validation.report.templates import Document
 from validation.studies.study import Study
 from validation.words import MISSING, Table, listed, title

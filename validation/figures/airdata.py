@@ -1,6 +1,7 @@
 """Several methods' solutions together, the ports' residuals, and the coefficients as flown."""
 
 from collections.abc import Mapping
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from scenarios.constants import Array, Mask
-from validation.report.figures.style import (
+from validation.figures.style import (
     ALTITUDE,
     BLUE,
     LOGARITHMIC,
@@ -116,17 +117,17 @@ def coefficient(axis: Axes, name: str, estimate: xr.Dataset) -> None:
     axis.set(xlabel=TIME, ylabel=f"{COEFFICIENTS[name]} [1]")
 
 
-def canopy_drag(axis: Axes, canopy: xr.Dataset, expected: Mapping[str, float]) -> None:
+def canopy_drag(axis: Axes, estimate: xr.Dataset, expected: Mapping[str, float] | None = None) -> None:
     """C_D0 from an estimate or from `recon.parachute_drag`, with a line at each of the `expected` values."""
-    time, value = canopy.time.values, canopy.parachute_drag.values
+    time, value, expected = estimate.time.values, estimate.parachute_drag.values, expected or {}
     marker = "o" if np.isfinite(value).sum() < 200 else ""
     axis.plot(time, value, **THIN, marker=marker, markersize=3.5, label="reconstructed")
-    bands(axis, time, value, canopy.parachute_drag_sigma.values)
+    bands(axis, time, value, estimate.parachute_drag_sigma.values)
     styles: list[dict[str, Any]] = [{"color": VERMILION, "zorder": 4}, REFERENCE]
-    for (name, level), style in zip(expected.items(), styles, strict=False):
+    for (name, level), style in zip(expected.items(), cycle(styles)):
         axis.axhline(level, **style, label=name)
     axis.set(
         xlabel=TIME,
         ylabel="Canopy's $C_{D0}$ [1]",
-        ylim=(0.0, 2.0 * max(np.nanmedian(value), *expected.values())),
+        ylim=(0.0, 2.0 * max([np.nanmedian(value), *expected.values()])),
     )

@@ -4,8 +4,9 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from recon import altitude_profile
 from scenarios.constants import Array, Mask
-from validation.report.figures.style import (
+from validation.figures.style import (
     ALTITUDE,
     ESTIMATE,
     EXTRAPOLATION,
@@ -19,6 +20,10 @@ from validation.report.figures.style import (
     shown,
 )
 from validation.summary import RELATIVE, TOP, error_and_sigma
+
+
+def _by_altitude(estimate: xr.Dataset) -> xr.Dataset:
+    return estimate if "altitude" in estimate.dims else altitude_profile(estimate)
 
 
 def _curve(axis: Axes, value: Array, height: Array, extrapolated: Mask, name: str) -> None:
@@ -36,13 +41,15 @@ def _reach(size: Array, height: Array) -> float:
 
 
 def profile(axis: Axes, name: str, estimate: xr.Dataset, reference: xr.Dataset | None = None) -> None:
-    """`estimate` is from `recon.altitude_profile`. `reference` is a truth, or from `archive.archived`."""
+    """Density, pressure or temperature, over a truth or a `scenarios.flight_profile`."""
+    estimate = _by_altitude(estimate)
     height, value = estimate.altitude.values / 1e3, estimate[name].values
     if name in LOGARITHMIC:
         axis.set_xscale("log")
     _curve(axis, value, height, estimate.extrapolated.values != 0, "estimate")
     if reference is not None:
-        true, own = reference[name].values, reference.altitude.values / 1e3
+        site = float(estimate.radius[0] - estimate.altitude[0])
+        true, own = reference[name].values, (reference.radius.values - site) / 1e3
         inside = own <= np.max(height, initial=0.0) + 2.0
         axis.plot(true[inside], own[inside], **REFERENCE, label=reference_name(reference))
     sigma = estimate[f"{name}_sigma"].values
@@ -69,7 +76,8 @@ def profile_error(axis: Axes, name: str, score: xr.Dataset) -> None:
 
 
 def profile_sigma(axis: Axes, name: str, estimate: xr.Dataset) -> None:
-    """The sigma at each altitude, of a profile from `recon.altitude_profile`."""
+    """The sigma of density, pressure or temperature at each stated altitude."""
+    estimate = _by_altitude(estimate)
     height, sigma = estimate.altitude.values / 1e3, estimate[f"{name}_sigma"].values
     if name in RELATIVE:
         sigma = 100.0 * sigma / estimate[name].values

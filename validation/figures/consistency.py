@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from scipy.special import chdtri
 
 from validation.consistency.navigation import nees
-from validation.report.figures.style import (
+from validation.figures.style import (
     ALTITUDE,
     BLUE,
     ESTIMATE,

@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from scenarios.constants import STANDARD_GRAVITY, Mask
-from validation.report.figures.style import GREEN, ORANGE, PURPLE, THIN, TIME, VERMILION, mark_events
+from validation.figures.style import GREEN, ORANGE, PURPLE, THIN, TIME, VERMILION, mark_events
 from validation.words import title
 
 FAINTEST = 1e-7  # g

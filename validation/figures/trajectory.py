@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from validation.report.figures.style import (
+from validation.figures.style import (
     ESTIMATE,
     REFERENCE,
     TIME,
@@ -36,7 +36,7 @@ def history(axis: Axes, name: str, estimate: xr.Dataset, reference: xr.Dataset |
 
 
 def ground_track(axis: Axes, estimate: xr.Dataset, reference: xr.Dataset | None = None) -> None:
-    """Longitude runs on past 0 or 360 degrees, so that the track has no jump."""
+    """Latitude against longitude, which runs on past 0 or 360 degrees, so that the track has no jump."""
     start = float(estimate.longitude[0])
     beside = None if reference is None else alongside(reference, estimate.time.values)
     for track, style in ((estimate, ESTIMATE), (beside, REFERENCE)):
@@ -62,6 +62,7 @@ def error_history(axis: Axes, name: str, score: xr.Dataset) -> None:
 
 
 def sigma_history(axis: Axes, name: str, estimate: xr.Dataset) -> None:
+    """One variable's sigma against time."""
     sigma = estimate[f"{name}_sigma"]
     axis.plot(estimate.time, sigma, **ESTIMATE)
     axis.set(xlabel=TIME, ylabel=label(f"sigma of {title(name)}", sigma.attrs["units"]), ylim=(0.0, None))

@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from itertools import cycle
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
+from scenarios import InputError
 from validation.campaign.verdict import figure_title
-from validation.report.figures.campaign import logarithmic
-from validation.report.figures.style import ALTITUDE, SERIES, label
-from validation.studies.budget import TOGETHER
+from validation.figures.campaign import logarithmic
+from validation.figures.style import ALTITUDE, SERIES, label
+from validation.studies.budget import QUANTITIES, TOGETHER
+from validation.studies.papers.catalogue import perform
 from validation.studies.papers.experiment import Chart
 from validation.studies.study import Study
 
@@ -53,11 +56,17 @@ def swept_profile(axis: Axes, name: str, study: Study, method: str) -> None:
         logarithmic(axis, "x")
 
 
-def budget_errors(axis: Axes, quantity: str, study: Study, sources: Sequence[str]) -> None:
-    """The rms error from each of these sources, and from all together."""
+def _largest_sources(study: Study) -> list[str]:
+    """The same for every quantity, so that a source keeps its colour from panel to panel."""
+    weight = sum(study.curves[f"{name}_share"].mean("altitude").fillna(0.0) for name in QUANTITIES)
+    return list(pd.Series(weight, study.table.index).drop(TOGETHER).nlargest(len(SERIES)).index)
+
+
+def budget_errors(axis: Axes, quantity: str, study: Study) -> None:
+    """The rms error from each of the largest sources, and from all together."""
     rms, height = study.curves[quantity], 1e-3 * study.curves.altitude
     axis.plot(rms.sel(source=TOGETHER), height, color="0.7", linewidth=3.5, label=TOGETHER)
-    for source, (colour, dash) in zip(sources, cycle(SERIES)):
+    for source, (colour, dash) in zip(_largest_sources(study), SERIES, strict=False):
         axis.plot(rms.sel(source=source), height, color=colour, linestyle=dash, linewidth=1.2, label=source)
     axis.set(xlabel=label(f"rms {quantity} error", rms.attrs["units"]), ylabel=ALTITUDE)
     if (whole := rms.sel(source=TOGETHER)).max() > 0.0:
@@ -65,13 +74,13 @@ def budget_errors(axis: Axes, quantity: str, study: Study, sources: Sequence[str
         logarithmic(axis, "x")
 
 
-def budget_shares(axis: Axes, quantity: str, study: Study, sources: Sequence[str]) -> None:
-    """These sources' shares of the variance, stacked."""
+def budget_shares(axis: Axes, quantity: str, study: Study) -> None:
+    """The largest sources' shares of the variance, stacked."""
     share, height = study.curves[f"{quantity}_share"], 1e-3 * study.curves.altitude.values
     left = 0.0 * share.sel(source=TOGETHER).values
-    for source, (colour, _) in zip(sources, cycle(SERIES)):
+    for source, (colour, _) in zip(_largest_sources(study), SERIES, strict=False):
         right = left + share.sel(source=source).values
-        axis.fill_betweenx(height, left, right, facecolor=colour, linewidth=0.0)
+        axis.fill_betweenx(height, left, right, facecolor=colour, linewidth=0.0, label=source)
         left = right
     axis.fill_betweenx(height, left, 100.0, facecolor="0.92", linewidth=0.0, label=REST)
     axis.set(xlabel=f"Share of the {quantity}'s variance [%]", ylabel=ALTITUDE, xlim=(0.0, 100.0))
@@ -89,3 +98,11 @@ def experiment_chart(axis: Axes, chart: Chart, names: Sequence[str]) -> None:
         margin = 0.2 * np.ptp(low) + 0.01
         axis.set_xlim(low.min() - margin, low.max() + margin)
     axis.set(xlabel=chart.x, ylabel=chart.y, title=f"{chart.data.capitalize()} data")
+
+
+def experiment(axis: Axes, name: str, panel: int = 0) -> None:
+    """Run one of the papers' experiments, and draw one panel of its figure."""
+    charts = perform(name)[name].charts
+    if not 0 <= panel < len(charts):
+        raise InputError(f"panel: {panel} is refused. '{name}' has the panels 0 to {len(charts) - 1}.")
+    experiment_chart(axis, charts[panel], list(charts[panel].lines))

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
+from validation.figures import airdata, atmosphere, samples, style, trajectory
 from validation.report.blocks import plot
-from validation.report.figures import airdata, atmosphere, samples, style, trajectory
 
 
 @pytest.fixture

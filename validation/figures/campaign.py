@@ -9,10 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Ellipse
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from scenarios import InputError
 from scenarios.constants import Array
+from validation.campaign.results import Campaign
 from validation.consistency.navigation import ellipse
 from validation.consistency.tally import HELD
-from validation.report.figures.style import ALTITUDE, BLUE, REFERENCE, SERIES, TIME, VERMILION, label
+from validation.figures.style import ALTITUDE, BLUE, REFERENCE, SERIES, TIME, VERMILION, label
 from validation.words import title
 
 PALE = "#a6cee8"
@@ -74,6 +76,7 @@ def envelope(axis: Axes, name: str, by: str, envelopes: xr.Dataset, method: str)
 
 
 def methods_compared(axis: Axes, name: str, by: str, envelopes: xr.Dataset) -> None:
+    """One variable's rms error by each method."""
     key = f"{name}_by_{by}"
     methods = envelopes["estimator"].values
     drawn = [_drawn(envelopes, method, key, statistic="rms") for method in methods]
@@ -95,8 +98,13 @@ def mean_square(axis: Axes, name: str, envelopes: xr.Dataset, method: str) -> No
     _finish(axis, "time", f"{name.upper()} per degree of freedom")
 
 
-def landing_ellipse(axis: Axes, errors: Array, found: Array, claimed: Array, name: str = "") -> None:
-    """`errors` has a row of north and east for each run. The two matrices are in the same order."""
+def landing_ellipse(axis: Axes, campaign: Campaign, method: str) -> None:
+    """The landing point's errors, with their own ellipse and the one that the estimates claimed."""
+    if method not in campaign.totals or not (totals := campaign.totals[method]).landings:
+        raise InputError(
+            f"method: the campaign has no landing by '{method}'. Name one that reaches the ground."
+        )
+    errors, (found, claimed) = np.array(totals.landings), totals.landing_covariances()
     axis.plot(errors[:, 1], errors[:, 0], ".", color=BLUE, markersize=4.0, mew=0.0, label="runs")
     for matrix, words, colour, dash in (
         (found, "of the errors", VERMILION, "-"),
@@ -107,6 +115,6 @@ def landing_ellipse(axis: Axes, errors: Array, found: Array, claimed: Array, nam
             style: dict[str, Any] = {"edgecolor": colour, "linestyle": dash, "fill": False, "zorder": 3}
             outline = Ellipse((0, 0), 2.0 * major, 2.0 * minor, angle=90.0 - azimuth, **style)
             axis.add_patch(outline).set_label(f"{100.0 * HELD:g} % ellipse, {words}")
-    axis.set(xlabel="East error [m]", ylabel="North error [m]", title=name)
+    axis.set(xlabel="East error [m]", ylabel="North error [m]", title=method)
     axis.set_aspect("equal", "datalim")
     axis.autoscale_view()
