@@ -33,6 +33,7 @@ METHODS = {
     "ekf": Method((), partial(by_filter, unscented=False), smooths=True),
     "ukf": Method((), partial(by_filter, unscented=True), smooths=True),
 }
+DEFAULT_SMOOTHER = "rts"
 BEST_FIRST = ("inertial", "ratios", "drag")  # with nothing to aid it, a filter adds nothing to these
 
 

@@ -37,21 +37,21 @@ def _on_grid(grid: Array, heights: Array, values: Array, sigma: Array) -> tuple[
     return level, level * np.interp(grid, heights, sigma / values)
 
 
-def altitude_profile(estimate: xr.Dataset, step: float = 250.0) -> xr.Dataset:
-    """Density, pressure and temperature every `step` metres, from the top down to the site's radius.
+def altitude_profile(estimate: xr.Dataset, step_m: float = 250.0) -> xr.Dataset:
+    """Density, pressure and temperature every `step_m` metres, from the top down to the site's radius.
 
     Where a lifting vehicle passed one altitude several times, its first pass is used. The sigmas are those
     at the stated altitude, and so are larger than the estimate's own, which are at the stated time. Below the
     parachute `extrapolated` is 1.
     """
     check_dataset(estimate, "estimate", "estimate")
-    if not step >= 1.0:
-        raise InputError(f"step: {step} is refused. Give the spacing in metres, 1 or more.")
+    if not step_m >= 1.0:
+        raise InputError(f"step_m: {step_m} is refused. Give the spacing in metres, 1 or more.")
     altitude = estimate.altitude.values
     rows = first_descent(altitude, np.isfinite(estimate.density.values) & (estimate.extrapolated.values == 0))
     heights, extended = altitude[rows], "descent_altitude" in estimate.coords
     lowest = min(heights[0], 0.0) if extended else heights[0]
-    grid = step * np.arange(np.floor(heights[-1] / step), np.ceil(lowest / step) - 1.0, -1.0)
+    grid = step_m * np.arange(np.floor(heights[-1] / step_m), np.ceil(lowest / step_m) - 1.0, -1.0)
     below = grid < heights[0]
 
     flown = first_descent(altitude, np.isfinite(altitude))

@@ -1,5 +1,6 @@
 """Scenario and record in, estimate out."""
 
+import os
 import warnings
 from dataclasses import replace
 
@@ -8,11 +9,11 @@ import xarray as xr
 from recon.airdata.surface import anchored_at_surface, surface_of
 from recon.descent.analysis import analyse_descent
 from recon.estimate import estimate_dataset
-from recon.methods import METHODS, check_names, choose_method
+from recon.methods import DEFAULT_SMOOTHER, METHODS, check_names, choose_method
 from recon.plausible.results import check_result
 from recon.problem import Problem, prepare
 from recon.stages import Result
-from scenarios import Record, Scenario
+from scenarios import Record, Scenario, load
 
 
 class ReconstructionWarning(UserWarning):
@@ -20,7 +21,10 @@ class ReconstructionWarning(UserWarning):
 
 
 def reconstruct(
-    scenario: Scenario, record: Record | xr.Dataset, method: str = "auto", smoother: str = "rts"
+    scenario: Scenario | str | os.PathLike[str],
+    record: Record | xr.Dataset,
+    method: str = "auto",
+    smoother: str = DEFAULT_SMOOTHER,
 ) -> xr.Dataset:
     """The trajectory and the atmosphere, each value with its sigma, from the scenario and the record alone.
 
@@ -29,6 +33,7 @@ def reconstruct(
     "fraser-potter" or "none", and counts only for `ekf` and `ukf`.
     """
     check_names(method, smoother)
+    scenario = scenario if isinstance(scenario, Scenario) else load(scenario)
     problem = prepare(scenario, record if isinstance(record, Record) else Record.from_dataset(record))
     method = choose_method(problem, method)
     chosen = METHODS[method]

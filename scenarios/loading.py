@@ -128,9 +128,9 @@ def _read_chain(source: str, folder: Path, children: list[Path]) -> list[Layer]:
     return [*layers, Layer(origin, own, text)]
 
 
-def parse_toml(text: str, origin: str) -> Tree:
+def decode_toml(text: str, origin: str) -> Tree:
     try:
-        tree = tomllib.loads(text)
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         number = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(number[1]) - 1] if number else ""
@@ -138,6 +138,10 @@ def parse_toml(text: str, origin: str) -> Tree:
         raise InputError(
             f"{origin}: not valid TOML: {error}{shown}. {_toml_cure(str(error), line)}"
         ) from None
+
+
+def parse_toml(text: str, origin: str) -> Tree:
+    tree = decode_toml(text, origin)
     version = tree.pop("format_version", SCENARIO_FORMAT)
     if version != SCENARIO_FORMAT:
         raise InputError(

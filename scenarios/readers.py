@@ -74,6 +74,15 @@ def read_record(*tables: Given, layout: str | os.PathLike[str] | None = None, **
     return _read(items, tomls, layout_of((record_table(tomls[0]) if tomls else {}) | keys, origin), origin)
 
 
+def _is_ours(dataset: Any) -> bool:
+    return str(getattr(dataset, "attrs", {}).get("content")) in OURS
+
+
+def is_whole_record(path: Path) -> bool:
+    """Whether edlrecon wrote this netCDF file, so that it is no table."""
+    return path.suffix.lower() == ".nc" and _is_ours(opened(path))
+
+
 def _read(items: list[Any], tomls: list[Path], layout: Layout, origin: str) -> Record:
     listed = {os.path.realpath(table.file.replace("\0", "")) for table in layout.tables.values()}
     given = [
@@ -82,7 +91,7 @@ def _read(items: list[Any], tomls: list[Path], layout: Layout, origin: str) -> R
         if not _is_path(item) or (Path(item) not in tomls and os.path.realpath(item) not in listed)
     ]
     for dataset, place in given:
-        if str(getattr(dataset, "attrs", {}).get("content")) in OURS:
+        if _is_ours(dataset):
             record = Record.from_dataset(dataset, place)
             if len(given) > 1 or layout.model_fields_set:
                 raise InputError(

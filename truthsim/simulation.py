@@ -1,10 +1,11 @@
 """Scenario and seed in, truth and record out."""
 
 import operator
+import os
 
 import xarray as xr
 
-from scenarios import InputError, Record, Scenario
+from scenarios import InputError, Record, Scenario, load
 from truthsim.draws import Draws
 from truthsim.entry import navigated_entry, true_state
 from truthsim.flight import FlightError, dispersed, fly
@@ -12,13 +13,13 @@ from truthsim.sensors import measure
 from truthsim.truth import truth_dataset
 
 
-def simulate(scenario: Scenario, seed: int = 0) -> tuple[xr.Dataset, Record]:
+def simulate(scenario: Scenario | str | os.PathLike[str], seed: int = 0) -> tuple[xr.Dataset, Record]:
     """Fly one flight to the ground. The seed fixes everything.
 
     The truth holds the flight, its event times and the errors that were drawn. The record holds only what a
     mission would have: the sensors' samples, and the navigated entry state.
     """
-    return truth_and_record(scenario, seed, whole=True)
+    return truth_and_record(scenario if isinstance(scenario, Scenario) else load(scenario), seed, whole=True)
 
 
 def truth_and_record(scenario: Scenario, seed: int, *, whole: bool) -> tuple[xr.Dataset, Record]:

@@ -1,7 +1,8 @@
 """Compare an estimate with a known truth, or with NASA's own reconstruction."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from validation.lazy import on_first_use
 
 if TYPE_CHECKING:
     from validation import figures
@@ -43,6 +44,7 @@ _MODULES = {
     "budget": "studies.budget",
     "check_consistency": "consistency.pooling",
     "compare": "archive",
+    "figures": "",
     "repeat_papers": "studies.papers.catalogue",
     "score": "scoring",
     "summarise": "summary",
@@ -50,12 +52,7 @@ _MODULES = {
 }
 
 
-def __getattr__(name: str) -> Any:
-    if name == "figures":
-        return import_module(f"{__name__}.figures")
-    if name not in _MODULES:
-        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
-    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+__getattr__ = on_first_use(__name__, _MODULES)
 
 
 def __dir__() -> list[str]:

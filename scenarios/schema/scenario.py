@@ -55,6 +55,11 @@ class Scenario(Section):
         """The segments that follow the entry, in flight order."""
         order = ["entry", *(name for name, segment in self.segments.items() if segment.after is None)]
         waiting = {name: segment.after for name, segment in self.segments.items() if segment.after}
+        for second, shared in waiting.items():
+            if (first := next(own for own in waiting if waiting[own] == shared)) != second:
+                raise ValueError(
+                    f"segments.{second}.after: '{first}' follows '{shared}' too. Put one after the other"
+                )
         while waiting:
             name = next((name for name, before in waiting.items() if before in order), None)
             if name is None:

@@ -1,5 +1,6 @@
 """The archive's own layouts. The full-size files here are synthetic flights, written in them."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from recon.conditioning.edits import Edit
 from scenarios import InputError
 from validation.case import reconstruct_quietly
 
-SAMPLE = Path(__file__).parents[3] / "shared" / "reference" / "pds"
+SAMPLE = Path(os.environ.get("EDLRECON_REFERENCE", "reference"), "pds")
 MARS_FROM_J2000 = [
     [-0.8629548, 0.0408093, 0.5036304],
     [-0.2371935, -0.9128035, -0.3324590],
@@ -27,7 +28,7 @@ def errors(truth, estimate):
     return validation.summarise(validation.score(truth, estimate)).rms_error
 
 
-@pytest.mark.skipif(not SAMPLE.exists(), reason="the archive's rows are not in ../shared/reference/pds")
+@pytest.mark.skipif(not SAMPLE.exists(), reason="the archive's rows are not in $EDLRECON_REFERENCE/pds")
 @pytest.mark.parametrize("name", ["PHXPROFILES.LBL", "PHXPROFILES.TAB", ""])
 def test_the_archive_s_phoenix_rows_give_the_packaged_result(name):
     scenario = scenarios.load("phoenix")

@@ -21,7 +21,7 @@ def test_an_error_in_height_is_an_error_in_density_at_a_stated_height():
 
 def test_the_profile_is_the_true_air_on_an_even_grid_down_to_the_site(perfect):
     case = perfect("phoenix")
-    profile = recon.altitude_profile(case.estimate("inertial"), step=500.0)
+    profile = recon.altitude_profile(case.estimate("inertial"), step_m=500.0)
     assert np.all(np.diff(profile.altitude) == -500.0)
     assert profile.altitude[-1] == 0.0
     truth = case.paired("inertial")[0].isel(time=slice(None, None, -1))
@@ -33,4 +33,4 @@ def test_the_profile_is_the_true_air_on_an_even_grid_down_to_the_site(perfect):
 
 def test_a_step_in_kilometres_is_refused(perfect):
     with pytest.raises(InputError, match="in metres"):
-        recon.altitude_profile(perfect("phoenix").estimate("inertial"), step=0.25)
+        recon.altitude_profile(perfect("phoenix").estimate("inertial"), step_m=0.25)

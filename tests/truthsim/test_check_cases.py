@@ -1,6 +1,7 @@
 """NASA's six-degree-of-freedom check cases (NASA/TM-2015-218675), with Earth as scenario data."""
 
 import math
+import os
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +14,9 @@ from truthsim.draws import Draws
 from truthsim.flight import fly
 from truthsim.state import ATTITUDE, MASS, POSITION, RATE, SIZE, VELOCITY, three
 
-FOLDER = Path(__file__).parents[3] / "shared" / "reference" / "nesc"
+FOLDER = Path(os.environ.get("EDLRECON_REFERENCE", "reference"), "nesc")
 pytestmark = pytest.mark.skipif(
-    not FOLDER.is_dir(), reason="NASA's check cases are not in ../shared/reference/nesc"
+    not FOLDER.is_dir(), reason="NASA's check cases are not in $EDLRECON_REFERENCE/nesc"
 )
 
 FOOT, SLUG = 0.3048, 14.593902937

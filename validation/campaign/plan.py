@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, Self
 
 import scenarios
-from recon.methods import METHODS, check_names
+from recon.methods import DEFAULT_SMOOTHER, METHODS, check_names
 from scenarios import InputError, Scenario
 from scenarios.files import package_version
 from scenarios.inheritance import leaves
@@ -19,7 +19,6 @@ from scenarios.loading import BUILT_IN_TABLES
 
 SEEDS = 2**48  # so that a seed stays exact in JSON and in a spreadsheet
 MOST_RUNS = 10_000_000
-DEFAULT_SMOOTHER = "rts"
 
 
 def whole_number(name: str, value: Any, least: int, most: int) -> int:
@@ -60,6 +59,13 @@ def _read(path: str) -> bytes:
         return Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the scenario's tables.") from None
+
+
+def _holds(path: str, content: bytes) -> bool:
+    try:
+        return Path(path).read_bytes() == content
+    except OSError:
+        return False
 
 
 @dataclass(frozen=True)
@@ -118,9 +124,12 @@ class Plan:
         return ""
 
     @contextmanager
-    def unpacked(self) -> Iterator["Plan"]:
-        """This plan, with its tables in files on this machine."""
-        if not self.tables:
+    def unpacked(self, *, in_place: bool = False) -> Iterator["Plan"]:
+        """This plan, with its tables in files on this machine.
+
+        With `in_place` those are the user's own files if none has changed, so that results can name them.
+        """
+        if all(in_place and _holds(path, content) for path, content in self.tables.items()):
             yield self
             return
         with tempfile.TemporaryDirectory(prefix="edlrecon-") as folder:

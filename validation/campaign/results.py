@@ -89,7 +89,7 @@ class Campaign:
 
     def rerun(self, run: int) -> tuple[xr.Dataset, Record, dict[str, xr.Dataset]]:
         """One run in full: its truth, its record, and each method's estimate. A failed run raises again."""
-        with self.plan.unpacked() as plan:
+        with self.plan.unpacked(in_place=True) as plan:
             truth, record = fly(plan, whole_number("run", run, 0, self.requested - 1))
             solved = {
                 label: reconstruct_quietly(plan.scenario, record, **options_of(label))

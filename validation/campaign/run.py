@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
 import xarray as xr
 
 import truthsim
@@ -9,6 +10,7 @@ from recon.methods import choose_method
 from recon.problem import prepare
 from scenarios import InputError, Record
 from scenarios.files import package_version
+from scenarios.schema.entry import ELEMENTS, NAVIGATED, Entry
 from truthsim.simulation import truth_and_record
 from validation.campaign.curves import curves_of, profile_figures
 from validation.campaign.digest import Digest, encode
@@ -36,11 +38,23 @@ def lost(plan: Plan, cause: str) -> Outcome:
     return Outcome(encode([Digest(method, cause) for method in plan.methods]), failed=True, lost=True)
 
 
+def _as_told(navigated: Entry, flown: Entry, told: Entry) -> Entry:
+    """The navigators miss by whatever the two scenarios' entry states differ."""
+    missed = {key: getattr(told, key) - getattr(flown, key) for key in NAVIGATED if key != "frame"}
+    elements = np.array([missed.pop(key) for key in ELEMENTS])
+    attitude = {key: getattr(navigated, key) + change for key, change in missed.items()}
+    return navigated.shifted(elements).model_copy(
+        update=attitude | {"frame": told.frame, "sigma": told.sigma}
+    )
+
+
 def fly(plan: Plan, run: int, *, whole: bool = True) -> tuple[xr.Dataset, Record]:
-    """The record states the entry's uncertainty as `recon`'s scenario has it, whatever was flown."""
+    """The record states the entry and its uncertainty as `recon`'s scenario has them, whatever was flown."""
     truth, record = truth_and_record(plan.flown, plan.seed_of(run), whole=whole)
-    entry = record.entry and record.entry.model_copy(update={"sigma": plan.scenario.entry.sigma})
-    return truth, replace(record, entry=entry)
+    told = plan.scenario.entry
+    entry = record.entry and _as_told(record.entry, plan.flown.entry, told)
+    known = record.scenario and record.scenario.model_copy(update={"entry": told})
+    return truth, replace(record, entry=entry, scenario=known)
 
 
 def preflight(plan: Plan) -> None:

@@ -28,7 +28,7 @@ CREATE TABLE runs (run INTEGER PRIMARY KEY, failed INTEGER, lost INTEGER, digest
 
 def _write_plan(database: sqlite3.Connection, plan: Plan, requested: int) -> None:
     values = provenance("campaign", plan.scenario) | {"flown": plan.flown.to_toml(), "seed": plan.seed}
-    values |= {"methods": plan.methods, "requested": requested}
+    values |= {"synthetic": 1, "methods": plan.methods, "requested": requested}
     database.executescript(SCHEMA)
     with database:
         database.executemany(

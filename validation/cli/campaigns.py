@@ -60,7 +60,7 @@ def rerun(campaign: Path, run: int, out: Path, overwrite: bool) -> None:
             f"The campaign is of edlrecon {store.plan.release}, so this run may differ.", "yellow", aside=True
         )
     cases, causes = {}, []
-    with store.plan.unpacked() as plan:
+    with store.plan.unpacked(in_place=True) as plan:
         try:
             truth, record = fly(plan, run)
         except truthsim.FlightError as error:

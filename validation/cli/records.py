@@ -10,6 +10,7 @@ import scenarios
 from scenarios import InputError, Record, Scenario
 from scenarios.export import exported_files
 from scenarios.loading import parse_toml
+from scenarios.readers import is_whole_record
 from scenarios.text import read_text
 from validation.cli.terminal import say, show_files, show_table
 from validation.folder import staged
@@ -17,7 +18,7 @@ from validation.words import MISSING, Table
 
 
 def record_of(scenario: str, files: Sequence[Path]) -> Record:
-    """The scenario's own file may describe the tables, unless another TOML file does."""
+    """The scenario's own file may describe the tables, unless another TOML file does, or there are none."""
     own = None if scenario in scenarios.names() else Path(scenario).expanduser()
     tomls = [file for file in files if file.suffix.lower() == ".toml"]
     for file in tomls:
@@ -27,7 +28,9 @@ def record_of(scenario: str, files: Sequence[Path]) -> Record:
             )
     if own is None and not files:
         raise InputError(f"No record is given. Name its files after '{scenario}'.")
-    return scenarios.read_record(*files, layout=None if tomls else own)
+    if tomls or (len(files) == 1 and is_whole_record(files[0])):
+        return scenarios.read_record(*files)
+    return scenarios.read_record(*files, layout=own)
 
 
 def show_record(scenario: Scenario, record: Record) -> None:

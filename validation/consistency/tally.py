@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from recon.profile import GAS
 from scenarios.constants import Array, Mask
 from validation.consistency.navigation import landing, nees
 from validation.scoring import score
@@ -14,7 +15,7 @@ NEES, NIS, RATIO, WHITENESS = "NEES", "NIS", "error/sigma", "whiteness"
 COVERAGE = {f"within {n} sigma": n for n in (1, 2, 3)}
 ELLIPSE, HELD = "within 95 % ellipse", 0.95
 WHOLE = "all"
-TRAJECTORY, AIR = ("radius", "speed"), ("density", "pressure", "temperature")
+TRAJECTORY = ("radius", "speed")
 BAND, TOP = 20e3, 100e3  # m
 
 
@@ -105,7 +106,7 @@ def tally(truth: xr.Dataset, estimate: xr.Dataset, scored: xr.Dataset | None = N
         entries.append(Entry(NEES, "landing", WHOLE, landed.normalised_square / 2.0, freedom=2))
         entries.append(Entry(ELLIPSE, "landing", WHOLE, float(landed.inside(HELD))))
     entries += innovation_entries(estimate)
-    for names, where in ((TRAJECTORY, spans), (AIR, bands(scored))):
+    for names, where in ((TRAJECTORY, spans), (GAS, bands(scored))):
         for name in names:
             entries += _error_entries(name, scored.variables[f"{name}_error_over_sigma"].values, where)
     return entries

@@ -1,12 +1,29 @@
 """The reports' figures. Each function draws one panel on the matplotlib axis that it is given."""
 
-from validation.figures.airdata import canopy_drag, coefficient, overlay, overlay_difference, port_residuals
-from validation.figures.atmosphere import profile, profile_error, profile_sigma
-from validation.figures.campaign import envelope, landing_ellipse, mean_square, methods_compared
-from validation.figures.consistency import nees_history, residuals, wind
-from validation.figures.samples import deceleration
-from validation.figures.studies import budget_errors, budget_shares, experiment, swept_error, swept_profile
-from validation.figures.trajectory import error_history, ground_track, history, sigma_history
+from typing import TYPE_CHECKING
+
+from validation.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from validation.figures.airdata import (
+        canopy_drag,
+        coefficient,
+        overlay,
+        overlay_difference,
+        port_residuals,
+    )
+    from validation.figures.atmosphere import profile, profile_error, profile_sigma
+    from validation.figures.campaign import envelope, landing_ellipse, mean_square, methods_compared
+    from validation.figures.consistency import nees_history, residuals, wind
+    from validation.figures.samples import deceleration
+    from validation.figures.studies import (
+        budget_errors,
+        budget_shares,
+        experiment,
+        swept_error,
+        swept_profile,
+    )
+    from validation.figures.trajectory import error_history, ground_track, history, sigma_history
 
 __all__ = [
     "budget_errors",
@@ -35,3 +52,19 @@ __all__ = [
     "swept_profile",
     "wind",
 ]
+
+# Imported on first use, because the report of one flight needs no simulator and no workers.
+_NAMES = {
+    "airdata": ("canopy_drag", "coefficient", "overlay", "overlay_difference", "port_residuals"),
+    "atmosphere": ("profile", "profile_error", "profile_sigma"),
+    "campaign": ("envelope", "landing_ellipse", "mean_square", "methods_compared"),
+    "consistency": ("nees_history", "residuals", "wind"),
+    "samples": ("deceleration",),
+    "studies": ("budget_errors", "budget_shares", "experiment", "swept_error", "swept_profile"),
+    "trajectory": ("error_history", "ground_track", "history", "sigma_history"),
+}
+__getattr__ = on_first_use(__name__, {name: module for module, names in _NAMES.items() for name in names})
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

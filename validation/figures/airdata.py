@@ -60,9 +60,10 @@ def overlay(
         times = np.concatenate([estimate.time.values[np.isfinite(value)] for estimate, value, _ in curves])
         part = alongside(reference, times)
         curves.append((part, part[name].values, REFERENCE | {"label": reference_name(reference)}))
+    (factor, text), scale = shown(name), "log" if name in LOGARITHMIC else "linear"
     for source, value, style in curves:
-        axis.plot(*((value, source.altitude / 1e3) if upright else (source.time, value)), **style)
-    text, scale = shown(name)[1], "log" if name in LOGARITHMIC else "linear"
+        drawn = factor * value
+        axis.plot(*((drawn, source.altitude / 1e3) if upright else (source.time, drawn)), **style)
     if upright:
         axis.set(xlabel=text, xscale=scale, ylabel=ALTITUDE)
     else:

@@ -54,13 +54,13 @@ def nees_history(axis: Axes, block: str, score: xr.Dataset, estimate: xr.Dataset
     mark_events(axis, estimate)
 
 
-def wind(axis: Axes, name: str, estimate: xr.Dataset, truth: xr.Dataset | None = None) -> None:
+def wind(axis: Axes, name: str, estimate: xr.Dataset, reference: xr.Dataset | None = None) -> None:
     """`wind_north` or `wind_east` against altitude, beside the forecast."""
     altitude = 1e-3 * estimate.altitude.values
     bands(axis, altitude, estimate[name].values, estimate[f"{name}_sigma"].values, upright=True)
     axis.plot(estimate[name], altitude, **ESTIMATE, label="estimate")
     axis.plot(estimate[f"prior_{name}"], altitude, color=GREEN, linestyle=":", zorder=3, label="forecast")
-    if truth is not None:
-        flown = truth.sel(time=slice(estimate.time[0], estimate.time[-1]))
+    if reference is not None and name in reference:
+        flown = reference.sel(time=slice(estimate.time[0], estimate.time[-1]))
         axis.plot(flown[name], 1e-3 * flown.altitude, **REFERENCE, label="truth")
     axis.set(xlabel=label(title(name), "m/s"), ylabel=ALTITUDE)

@@ -20,10 +20,10 @@ MARKERS = "osD^v<>"
 REST = "the rest"
 
 
-def swept_error(axis: Axes, figure: str, study: Study) -> None:
+def swept_error(axis: Axes, name: str, study: Study) -> None:
     """One figure's rms at each value, with its confidence interval. The values are spaced evenly."""
     values = list(study.curves["value"].values)
-    rows = study.table.reset_index().query("figure == @figure", local_dict={"figure": figure})
+    rows = study.table.reset_index().query("figure == @name", local_dict={"name": name})
     methods = study.curves["estimator"].values
     for place, (method, (colour, dash), marker) in enumerate(zip(methods, cycle(SERIES), cycle(MARKERS))):
         own = rows[rows.method == method].set_index("value").reindex(values)
@@ -34,7 +34,7 @@ def swept_error(axis: Axes, figure: str, study: Study) -> None:
     axis.set_xticks(
         range(len(values)), [value[-16:] for value in values], rotation=45 * crowded, parse_math=False
     )
-    axis.set(ylabel=f"Rms {figure_title(figure, rows.unit.iloc[0])}", ylim=(0.0, None))
+    axis.set(ylabel=f"Rms {figure_title(name, rows.unit.iloc[0])}", ylim=(0.0, None))
     axis.set_xlabel(study.curves.attrs["key"].rpartition(".")[2], parse_math=False)
 
 
@@ -57,33 +57,33 @@ def swept_profile(axis: Axes, name: str, study: Study, method: str) -> None:
 
 
 def _largest_sources(study: Study) -> list[str]:
-    """The same for every quantity, so that a source keeps its colour from panel to panel."""
+    """The same for every panel, so that a source keeps its colour from panel to panel."""
     weight = sum(study.curves[f"{name}_share"].mean("altitude").fillna(0.0) for name in QUANTITIES)
     return list(pd.Series(weight, study.table.index).drop(TOGETHER).nlargest(len(SERIES)).index)
 
 
-def budget_errors(axis: Axes, quantity: str, study: Study) -> None:
+def budget_errors(axis: Axes, name: str, study: Study) -> None:
     """The rms error from each of the largest sources, and from all together."""
-    rms, height = study.curves[quantity], 1e-3 * study.curves.altitude
+    rms, height = study.curves[name], 1e-3 * study.curves.altitude
     axis.plot(rms.sel(source=TOGETHER), height, color="0.7", linewidth=3.5, label=TOGETHER)
     for source, (colour, dash) in zip(_largest_sources(study), SERIES, strict=False):
         axis.plot(rms.sel(source=source), height, color=colour, linestyle=dash, linewidth=1.2, label=source)
-    axis.set(xlabel=label(f"rms {quantity} error", rms.attrs["units"]), ylabel=ALTITUDE)
+    axis.set(xlabel=label(f"rms {name} error", rms.attrs["units"]), ylabel=ALTITUDE)
     if (whole := rms.sel(source=TOGETHER)).max() > 0.0:
         axis.set_xlim(0.03 * float(whole.where(whole > 0.0).min()), float(rms.max()))
         logarithmic(axis, "x")
 
 
-def budget_shares(axis: Axes, quantity: str, study: Study) -> None:
+def budget_shares(axis: Axes, name: str, study: Study) -> None:
     """The largest sources' shares of the variance, stacked."""
-    share, height = study.curves[f"{quantity}_share"], 1e-3 * study.curves.altitude.values
+    share, height = study.curves[f"{name}_share"], 1e-3 * study.curves.altitude.values
     left = 0.0 * share.sel(source=TOGETHER).values
     for source, (colour, _) in zip(_largest_sources(study), SERIES, strict=False):
         right = left + share.sel(source=source).values
         axis.fill_betweenx(height, left, right, facecolor=colour, linewidth=0.0, label=source)
         left = right
     axis.fill_betweenx(height, left, 100.0, facecolor="0.92", linewidth=0.0, label=REST)
-    axis.set(xlabel=f"Share of the {quantity}'s variance [%]", ylabel=ALTITUDE, xlim=(0.0, 100.0))
+    axis.set(xlabel=f"Share of the {name}'s variance [%]", ylabel=ALTITUDE, xlim=(0.0, 100.0))
 
 
 def experiment_chart(axis: Axes, chart: Chart, names: Sequence[str]) -> None:

@@ -32,8 +32,9 @@ def label(text: str, unit: str) -> str:
 def shown(name: str) -> tuple[float, str]:
     """The factor from a variable's unit to its axis's, and that axis's label."""
     unit = VARIABLES[name][0]
-    factor, unit = {"m": (1e-3, "km"), "m/s": (1e-3, "km/s")}.get(unit, (1.0, unit))
-    return factor, label(title(name), unit)
+    if unit in ("m", "m/s") and not name.startswith("wind"):
+        return 1e-3, label(title(name), f"k{unit}")
+    return 1.0, label(title(name), unit)
 
 
 def difference_unit(name: str) -> str:

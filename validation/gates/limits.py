@@ -1,6 +1,5 @@
 """The file of limits: its keys, and its reading. docs/gates.md describes it."""
 
-import tomllib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,21 +8,22 @@ from typing import Annotated, Any, Self
 from pydantic import BaseModel, Field, ValidationError, model_validator
 
 import scenarios
+from recon.profile import GAS
 from scenarios import InputError, Scenario
 from scenarios.errors import suggest
 from scenarios.flights import real_flight
 from scenarios.inheritance import leaves
-from scenarios.loading import BUILT_IN_TABLES
+from scenarios.loading import BUILT_IN_TABLES, decode_toml
 from scenarios.schema.base import Name, Number, Positive, Section
 from scenarios.text import read_text
 from validation.campaign.measures import ERRORS, FIGURES
 from validation.campaign.plan import MOST_RUNS, Plan
-from validation.consistency.tally import AIR, NEES, NIS, RATIO, TRAJECTORY, WHOLE
+from validation.consistency.tally import NEES, NIS, RATIO, TRAJECTORY, WHOLE
 
 BUILT_IN = Path(__file__).with_name("accuracy.toml")
 GATES_FORMAT = 1
 CONSISTENCY = {"nees": (NEES, "navigation", WHOLE), "nis": (NIS, WHOLE, WHOLE)} | {
-    name: (RATIO, name, WHOLE) for name in (*TRAJECTORY, *AIR)
+    name: (RATIO, name, WHOLE) for name in (*TRAJECTORY, *GAS)
 }
 
 
@@ -104,12 +104,7 @@ def _explain(error: ValidationError) -> str:
 
 
 def _parsed(path: Path) -> _File:
-    try:
-        tree = tomllib.loads(read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            f"{path}: not valid TOML: {error}. Write key = value, with text in quotes."
-        ) from None
+    tree = decode_toml(read_text(path), str(path))
     if isinstance(version := tree.get("format_version"), int) and version > GATES_FORMAT:
         raise InputError(
             f"{path}: format_version is {version}, and this release reads {GATES_FORMAT}. Upgrade edlrecon."

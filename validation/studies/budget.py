@@ -23,7 +23,7 @@ from validation.studies.study import Study, fly_all, pairs
 
 QUANTITIES = {"density": "%", "temperature": "K", "position": "m"}
 ROWS = {"density": slice(0, 1), "temperature": slice(1, 2), "position": slice(2, 5)}
-TOP, METHOD, TOGETHER = "top boundary", "the method itself", "all together"
+BOUNDARY, METHOD, TOGETHER = "top boundary", "the method itself", "all together"
 LEVELS = 101  # of altitude, from the ground
 
 
@@ -49,7 +49,7 @@ def _parts(stores: dict[str, Store], method: str) -> Iterator[tuple[str, Array]]
     for name, store in stores.items():
         for own, base in pairs(store, clean, method):
             if name == METHOD:
-                yield TOP, (top := _from_the_top(own))
+                yield BOUNDARY, (top := _from_the_top(own))
                 yield METHOD, _errors(own) - top
             else:
                 yield name, _errors(own) - (0.0 if name == TOGETHER else _errors(base))
@@ -114,7 +114,7 @@ def budget(
     plans = [Plan.of(scenario, seed, [method], own, smoother) for own in flown.values()]
     stores = dict(zip(flown, fly_all(plans, runs, out, workers, scheduler, progress), strict=True))
     groups = {source.name: source.group for source in sources} | {
-        name: name for name in (TOP, METHOD, TOGETHER)
+        name: name for name in (BOUNDARY, METHOD, TOGETHER)
     }
     (label,) = plans[0].methods
     found = _dataset(_summed(_parts(stores, label), list(groups)), groups)

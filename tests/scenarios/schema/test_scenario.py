@@ -2,7 +2,7 @@ from typing import get_args
 
 import pytest
 
-from scenarios import Scenario, load
+from scenarios import InputError, Scenario, load
 from scenarios.messages import models_in
 from scenarios.schema.sensors import Imu, Radar
 
@@ -23,6 +23,12 @@ def test_a_key_that_can_be_none_has_none_as_its_default():
 def test_segments_fly_as_written_unless_one_says_what_it_follows():
     scenario = load("pathfinder", {"segments.reef": {"after": "parachute", "start_delay_s": 1.0}})
     assert list(scenario.sequence()) == ["parachute", "reef", "heat_shield", "rockets", "bridle_cut"]
+
+
+def test_two_segments_cannot_both_follow_one():
+    segment = {"after": "parachute", "start_delay_s": 1.0}
+    with pytest.raises(InputError, match=r"segments\.second\.after: 'first' follows 'parachute' too"):
+        load("pathfinder", {"segments.first": segment, "segments.second": segment})
 
 
 def test_sheets_are_chosen_by_kind_and_only_perfect_ones_lose_their_errors():

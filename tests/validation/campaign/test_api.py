@@ -73,9 +73,11 @@ def test_neighbouring_seeds_share_no_flight(reference, again):
 
 def test_a_campaign_is_extended_without_flying_a_run_again(reference, again, tmp_path, monkeypatch):
     again(3, out=tmp_path)
-    flown, simulate = [], truthsim.simulate
+    flown, simulate = [], run.truth_and_record
     monkeypatch.setattr(
-        truthsim, "simulate", lambda scenario, seed: flown.append(seed) or simulate(scenario, seed)
+        run,
+        "truth_and_record",
+        lambda own, seed, whole: flown.append(seed) or simulate(own, seed, whole=whole),
     )
     extended = again(out=tmp_path)
     assert flown == list(reference.runs.seed[3:])
@@ -122,6 +124,7 @@ def test_a_table_counts_by_its_content_and_travels_with_the_campaign(again, tmp_
         return scenarios.load("pathfinder", {"aerodynamics.table": tmp_path / name, "entry.alpha_deg": 0.0})
 
     first = again(1, with_table("a.csv", 1.7), out=tmp_path / "out")
+    assert first.rerun(0)[1].scenario.aerodynamics.table == first.scenario.aerodynamics.table
     with pytest.raises(InputError, match=r"aerodynamics\.table is"):
         again(1, with_table("a.csv", 1.6), out=tmp_path / "out")
     (tmp_path / "a.csv").unlink()
@@ -208,6 +211,13 @@ def test_the_truth_can_differ_from_what_recon_is_told(reference, again):
     assert (row.altitude_at_entry, row.altitude_sigma_at_entry) == pytest.approx((0.0, 1700.0), abs=0.1)
 
 
+def test_an_entry_state_that_is_only_flown_is_an_error_of_navigation(reference, again):
+    higher = {"entry.radius_km": reference.scenario.entry.radius_km + 5.0}
+    shifted, usual = again(1, truth_overrides=higher).runs.iloc[0], reference.runs.iloc[0]
+    assert shifted.altitude_at_entry - usual.altitude_at_entry == pytest.approx(-5e3)
+    assert "is not used" not in shifted.warnings
+
+
 def test_summing_up_takes_no_more_memory_for_more_runs(reference, monkeypatch):
     monkeypatch.setattr("validation.campaign.store.BATCH", 4)
     outcome, peaks = run.perform(reference.plan, 0), []
@@ -220,3 +230,10 @@ def test_summing_up_takes_no_more_memory_for_more_runs(reference, monkeypatch):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] - peaks[1] < 0.1 * 60 * len(outcome.packed)
+
+
+def test_a_name_stands_for_its_scenario_in_a_single_flight_too(reference):
+    truth, record = truthsim.simulate("pathfinder", reference.runs.seed.iloc[0])
+    estimate = recon.reconstruct("pathfinder", record, "drag")
+    assert estimate.density.equals(reference.rerun(0)[2]["drag"].density)
+    assert truth.attrs["scenario"] == reference.scenario.to_toml()

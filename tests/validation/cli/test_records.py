@@ -88,3 +88,13 @@ def test_a_user_s_names_stay_text(edlrecon, here):
     for delimiter in ",;\t":
         cells = [cell.lstrip() for row in csv.reader(head, delimiter=delimiter) for cell in row]
         assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))]
+
+
+def test_a_scenario_that_lists_tables_reconstructs_its_own_simulation(edlrecon, here, monkeypatch):
+    monkeypatch.setattr(jobs, "write_report", lambda cases, path: path.touch())
+    with Path("flight.toml").open("a") as file:
+        file.write('\n[record.tables.imu]\nfile = "imu.csv"\n')
+    assert edlrecon("simulate flight.toml --out flown").code == 0
+    outcome = edlrecon("reconstruct flight.toml flown/record.nc --method drag --out flown")
+    assert outcome.code == 0
+    assert "radar" in outcome.out  # which the listed table lacks

@@ -85,3 +85,11 @@ def test_a_report_s_figure_ignores_the_user_s_matplotlib_settings():
     with matplotlib.rc_context({"axes.facecolor": "black", "savefig.dpi": 20}):
         styled = plot("", panels)
     assert styled == plot("", panels)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "drawn"), [("speed", "Speed [km/s]", 7.0), ("wind_east", "Wind east [m/s]", 7000.0)]
+)
+def test_an_overlay_is_in_the_unit_of_its_label(axis, fall, name, text, drawn):
+    airdata.overlay(axis, name, {"one": fall("estimate", **{name: 7000.0})})
+    assert (axis.get_ylabel(), lines(axis)["one"][0, 1]) == (text, drawn)

@@ -1,5 +1,7 @@
 import inspect
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -58,3 +60,9 @@ def test_a_method_that_never_lands_has_no_ellipse(axis):
     campaign = validation.montecarlo("pathfinder", 1, methods="drag", workers=1, progress=False)
     with pytest.raises(InputError, match="no landing by 'drag'"):
         figures.landing_ellipse(axis, campaign, "drag")
+
+
+def test_one_flight_s_report_loads_no_simulator_and_no_workers():
+    code = "import sys, validation.cli.jobs, validation.report.page; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"truthsim", "loky", "scipy.stats"} & set(loaded)

@@ -87,7 +87,7 @@ def wind(case: Case) -> Section | None:
     if not low.sizes["time"]:
         return None
     panels = [
-        partial(consistency.wind, name=name, estimate=low, truth=case.truth)
+        partial(consistency.wind, name=name, estimate=low, reference=case.truth)
         for name in ("wind_north", "wind_east")
     ]
     caption = "Below 40 km. Where no sensor feels the wind, only its steady part and its shear are known"

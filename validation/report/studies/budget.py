@@ -56,7 +56,7 @@ def budget_report(study: Study) -> Document:
         study.table[SHARES].max(axis=1).drop(TOGETHER).sort_values(ascending=False),
     )
     panels = [
-        partial(figure, quantity=quantity, study=study)
+        partial(figure, name=quantity, study=study)
         for figure in (figures.budget_errors, figures.budget_shares)
         for quantity in QUANTITIES
     ]

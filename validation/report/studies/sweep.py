@@ -52,7 +52,7 @@ def sweep_report(study: Study) -> Document:
     rows = {(row["value"], row["method"], row["figure"]): row for row in records(study.table)}
     names, attrs = [name for name in SHOWN if any(key[2] == name for key in rows)], study.curves.attrs
     methods = list(study.curves["estimator"].values)
-    panels = [partial(figures.swept_error, figure=name, study=study) for name in names]
+    panels = [partial(figures.swept_error, name=name, study=study) for name in names]
     caption = "With 95 % confidence intervals. The values share their draws, so differences are surer"
     sections = [Section("Errors", [plot(caption, panels or [lambda axis: None], height=3.2)])]
     drawn = [name for name in ("density", "temperature", "altitude") if f"{name}_by_altitude" in study.curves]

@@ -49,11 +49,9 @@ def measured_profile(estimate: xr.Dataset) -> xr.Dataset:
     return profile.isel(altitude=profile.extrapolated.values == 0)
 
 
-def change_in(name: str, estimate: xr.Dataset, base: xr.Dataset | None = None) -> tuple[Array, Array]:
+def change_in(name: str, estimate: xr.Dataset) -> tuple[Array, Array]:
     """From the nominal profile at each altitude, in per cent or in kelvin; and those altitudes in km."""
-    own, other = xr.align(
-        *(measured_profile(side)[name] for side in (estimate, nominal() if base is None else base))
-    )
+    own, other = xr.align(*(measured_profile(side)[name] for side in (estimate, nominal())))
     change = 100.0 * (own / other - 1.0) if name in RELATIVE else own - other
     return change.values, 1e-3 * change.altitude.values
 
