@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator
 
 from recon import altitude_profile
 from scenarios.constants import Array, Mask
@@ -46,6 +47,7 @@ def profile(axis: Axes, name: str, estimate: xr.Dataset, reference: xr.Dataset |
     height, value = estimate.altitude.values / 1e3, estimate[name].values
     if name in LOGARITHMIC:
         axis.set_xscale("log")
+        axis.xaxis.set_major_locator(LogLocator(numticks=6))  # a label for every decade would touch the next
     _curve(axis, value, height, estimate.extrapolated.values != 0, "estimate")
     if reference is not None:
         site = float(estimate.radius[0] - estimate.altitude[0])

@@ -50,7 +50,7 @@ def nees_history(axis: Axes, block: str, score: xr.Dataset, estimate: xr.Dataset
     low, high = chdtri(freedom, [0.995, 0.005])
     axis.axhspan(low / freedom, high / freedom, color="#e1eef7", zorder=0.1, label="99 % of chi-square")
     axis.plot(score.time, values, **THIN, label="this flight")
-    axis.set(xlabel=TIME, ylabel=f"NEES per degree of freedom,\n{block}", yscale="log")
+    axis.set(xlabel=TIME, ylabel="NEES per degree\nof freedom", yscale="log", title=block)
     mark_events(axis, estimate)
 
 
