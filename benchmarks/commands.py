@@ -14,7 +14,7 @@ from typing import NamedTuple
 import psutil
 
 EDLRECON = [sys.executable, "-c", "from validation.cli import main; main()"]
-RUNS = 400
+RUNS = 1000
 
 
 class Cost(NamedTuple):

@@ -12,6 +12,7 @@ from scenarios.constants import Array, Indices, Mask
 from scenarios.series import clash, clock_reset
 
 INCREMENTS = ("delta_velocity", "delta_angle")
+EXTRAS = ("acceleration_sigma", "gain_state", "filled")
 SPARSE = 0.3  # s: samples further apart than this cannot follow the vehicle's motion or its events
 EARLIEST, LATEST = -900.0, 7200.0  # s from entry: rows outside are not read
 MOST_SLOTS = 20_000_000
@@ -25,7 +26,7 @@ class Samples:
     interval: Array  # since the slot before
     values: Array
     edits: Flags
-    extras: dict[str, Array]  # the stream's other quantities, on the same slots
+    extras: dict[str, Array]  # the stream's `EXTRAS`, on the same slots
     increments: bool
 
     @property
@@ -100,7 +101,8 @@ def tidy(stream: Stream, quantity: str, entry_time: float, name: str) -> Samples
             f"The record's '{name}' {held}, with fewer than 8 samples near the entry at {entry_time:.9g} s. "
             "Give entry.time_s on the record's clock."
         )
-    time, data = time[order], {key: values.take(order, axis=0) for key, values in stream.data.items()}
+    wanted = (key for key in stream.data if key == quantity or key in EXTRAS)
+    time, data = time[order], {key: stream.data[key].take(order, axis=0) for key in wanted}
     data[quantity][~np.isfinite(data[quantity])] = np.nan
     flags = np.where(late[order], Edit.REORDERED, 0).astype(np.uint16)
 

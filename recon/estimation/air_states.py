@@ -39,7 +39,8 @@ RELEASE = 0.3  # s, assumed: how long a release of mass disturbs the force balan
 class AirStates:
     model: AirModel
     rows: slice  # the nodes at which the air is measured
-    first_pass: Air  # on those nodes
+    first_pass: Air  # on those nodes, without its errors
+    top_pressure_sigma: float
 
 
 def _deceleration(problem: Problem, time: Array, altitude: Array, interval: float) -> tuple[Array, Array]:
@@ -151,9 +152,12 @@ def add_air(
 
     ports = load_port_table(scenario, sheet)
     aero, on_shield = (
-        Table(*(np.array(part, order="C") for part in parts))
+        Table(*(np.require(part, requirements="CW") for part in parts))
         for parts in (problem.capsule.table, (*ports.axes, ports.values))
     )
     return AirStates(
-        AirModel(table, scenario.planet.specific_heat_ratio, aero, on_shield, ports.bearings), rows, air
+        AirModel(table, scenario.planet.specific_heat_ratio, aero, on_shield, ports.bearings),
+        rows,
+        Air(**{name: own.exact for name, own in vars(air).items()}),
+        float(air.pressure[:1].sigma[0]),
     )

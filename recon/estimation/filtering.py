@@ -145,7 +145,8 @@ def run_filter(
         _keep(links, k, state, attitude, covariance, point, tape)
         if tape.reported[k] >= 0:
             set_part(tape.anchor[tape.reported[k]], 0, anchor)
-        jacobian, noise = tape.jacobian[k], tape.noise[k]
+        jacobian, noise = tape.jacobian[k], tape.noise[k % len(tape.noise)]
+        noise.fill(0.0)
         curve(anchor, point, turning)
         if sigma_points is None:
             attitude = move(model, k, attitude, point, moved, jacobian)

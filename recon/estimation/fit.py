@@ -55,8 +55,8 @@ def filtered(system: System, tape: Tape, estimated: Mask, gate: float, *, unscen
 
 
 def smoothed(system: System, tape: Tape, smoother: str) -> Estimates:
-    """The finished estimates, in Cartesian axes."""
-    out = Estimates(*(values.copy() for values in tape.estimates))
+    """The finished estimates, in Cartesian axes. They take the place of the filter's on the tape."""
+    out = tape.estimates._replace(whole_covariance=tape.estimates.whole_covariance.copy())
     if smoother != "none":
         backward = rauch_tung_striebel if smoother == "rts" else fraser_potter
         backward(system.links, system.blocks, system.readings["node"].copy(), tape, out)
@@ -72,9 +72,9 @@ def _variances(estimates: Estimates) -> Array:
     return np.column_stack([np.einsum("kii->ki", estimates.covariance)[:, :TILT], radial])
 
 
-def _lost_digits(before: Estimates, after: Estimates) -> bool:
+def _lost_digits(before: Array, after: Array) -> bool:
     """`rauch_tung_striebel` subtracts from the filter's covariance, and the information form does not."""
-    return bool(np.any(_variances(before) > GREATEST_GAIN * _variances(after) + 1e-20))
+    return bool(np.any(before > GREATEST_GAIN * after + 1e-20))
 
 
 def kalman(setup: Setup, smoother: str, *, unscented: bool) -> Fit:
@@ -88,8 +88,9 @@ def kalman(setup: Setup, smoother: str, *, unscented: bool) -> Fit:
     estimated = setup.parameters.estimated() | (smoother != "none")
     tape = blank_tape(system, setup.reported, kept, setup.width)
     filtered(system, tape, estimated, setup.problem.scenario.reconstruction.gate_sigma, unscented=unscented)
+    before = _variances(tape.estimates)
     estimates, rows = smoothed(system, tape, smoother), np.searchsorted(kept, wanted)
-    if smoother == "rts" and _lost_digits(tape.estimates, estimates):
+    if smoother == "rts" and _lost_digits(before, _variances(estimates)):
         return kalman(setup, "fraser-potter", unscented=unscented)
     estimates = estimates._replace(
         whole_state=estimates.whole_state[rows], whole_covariance=estimates.whole_covariance[rows]

@@ -86,7 +86,13 @@ class Parameters:
             mask[parameter.column :] = not parameter.considered
         return mask
 
-    def links(self) -> Links:
+    def packed(self) -> tuple[Links, Blocks]:
+        """The feeds and the processes, as the kernels read them. They are large, so no copy stays here."""
+        packed = self._packed_links(), self._packed_blocks()
+        del self._links, self._processes
+        return packed
+
+    def _packed_links(self) -> Links:
         entries = [(n, n, scale) for n, scale in enumerate(SCALES)] + self._links
         weight = np.empty((len(entries), self.count))
         for n, entry in enumerate(entries):
@@ -94,7 +100,7 @@ class Parameters:
         row, column = (np.array([entry[n] for entry in entries], dtype=np.intp) for n in range(2))
         return Links(row, column, np.ascontiguousarray(weight.T), self.offset, self.noise)
 
-    def blocks(self) -> Blocks:
+    def _packed_blocks(self) -> Blocks:
         first = np.array([column for column, _ in self._processes], dtype=np.intp)
         size = np.array([process.carry.shape[1] for _, process in self._processes], dtype=np.intp)
         none = [np.zeros((self.count, 0))]

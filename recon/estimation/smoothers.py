@@ -23,7 +23,7 @@ def _improve(
 
 @kernel
 def rauch_tung_striebel(links: Links, blocks: Blocks, node: Indices, tape: Tape, out: Estimates) -> None:
-    """`out` holds a copy of the filter's estimates, and `node` is that of each reading.
+    """`out` holds the filter's estimates, with a copy of the whole covariance. `node` is each reading's.
 
     The recursion x + P Phi' P-^-1 (x_smoothed - x-) is carried in lambda = P^-1 (x_smoothed - x) and in
     Lambda = P^-1 (P - P_smoothed) P^-1, as Bryson, Frazier and Bierman arranged it. It then inverts nothing,

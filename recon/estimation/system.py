@@ -174,12 +174,12 @@ def set_up(problem: Problem, *, unscented: bool = False) -> Setup:
         model = model._replace(air=air.model)
 
     readings = readings_of(Setting(problem, nodes, track, parameters, air), channels)
-    links, blocks = parameters.links(), parameters.blocks()
+    links, blocks = parameters.packed()
     state = np.zeros(parameters.size)
     state[: len(SCALES)] = beginning.values / SCALES
     covariance = prior_covariance(problem, beginning, links, blocks, parameters.prior())
     if air:
-        top = air.first_pass.pressure[:1]
-        state[PRESSURE], covariance[PRESSURE, PRESSURE] = top.value[0], top.sigma[0] ** 2
+        state[PRESSURE] = air.first_pass.pressure.value[0]
+        covariance[PRESSURE, PRESSURE] = air.top_pressure_sigma**2
     system = System(model, links, blocks, readings, state, beginning.attitude, covariance)
     return Setup(problem, system, nodes, nodes.index(times), parameters, channels, imus, air)

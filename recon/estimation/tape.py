@@ -26,7 +26,7 @@ class Tape(NamedTuple):
     anchor: Array  # for each reported node, the predicted position, from which the estimates' is measured
     gathered: Array  # for each reported node, the covariance of the point with the state
     jacobian: Array  # for each step
-    noise: Array  # what it adds to the covariance of the carried values
+    noise: Array  # what it adds to the covariance of the carried values; or that of the last step alone
     slopes: Array  # h, for each reading
     cross: Array  # P h
     innovation: Array
@@ -42,7 +42,10 @@ def _rows(count: int, nodes: Indices) -> Indices:
 
 
 def blank_tape(system: System, reported: Indices, kept: Indices, width: int) -> Tape:
-    """For `width` parts of the point at the `reported` nodes, and the whole state at those `kept`."""
+    """For `width` parts of the point at the `reported` nodes, and the whole state at those `kept`.
+
+    Only Fraser and Potter's smoother reads the steps' noise again, and it needs every reported node kept.
+    """
     steps, size, readings, count = (
         len(system.links.weight),
         len(system.state),
@@ -63,7 +66,7 @@ def blank_tape(system: System, reported: Indices, kept: Indices, width: int) -> 
         np.zeros((count, 3)),
         np.zeros((count, width, size)),
         np.zeros((steps, MOVED, POINT)),
-        np.zeros((steps, MOVED, MOVED)),
+        np.zeros((steps if len(kept) == count else 1, MOVED, MOVED)),
         np.zeros((readings, size)),
         np.zeros((readings, size)),
         np.zeros(readings),

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.signal import lfilter
 
 from scenarios import Scenario, Stream
 from scenarios.aero.ports import load_port_table
@@ -13,6 +12,7 @@ from truthsim.conditions import conditions
 from truthsim.draws import Draws
 from truthsim.flight import Flight
 from truthsim.sensors.clock import sample_times
+from truthsim.sensors.memory import remember
 
 FINE_STEP = 0.01  # of the pressure history that the tubes filter
 
@@ -23,9 +23,10 @@ def lagged(pressure: Array, step: float, lag: float) -> Array:
         return pressure
     memory = math.exp(-step / lag)
     mean = lag / step * (1.0 - memory)
-    return np.asarray(
-        pressure[0] + lfilter([1.0 - mean, mean - memory], [1.0, -memory], pressure - pressure[0])
-    )
+    rise = pressure - pressure[0]
+    felt = (1.0 - mean) * rise + (mean - memory) * np.append(0.0, rise[:-1])
+    remember(felt.reshape(-1, 1), memory)
+    return np.asarray(pressure[0] + felt)
 
 
 def _at_the_transducers(scenario: Scenario, sheet: PressurePorts, flight: Flight, time: Array) -> Array:

@@ -3,12 +3,12 @@
 import math
 
 import numpy as np
-from scipy.signal import lfilter
 
 from scenarios.constants import Array, Indices
 from scenarios.kernels import kernel
 from scenarios.schema.sensors import Triad
 from truthsim.draws import Draws
+from truthsim.sensors.memory import remember
 
 SWITCH_BACK = 0.8  # assumed: an axis returns to a finer range at this share of the level at which it left
 SETTLING_WIDTHS = 4.4  # a transient falls to 4e-9 of its height in `settling`
@@ -23,9 +23,9 @@ def analogue(triad: Triad, true: Array, interval: float, units: str, draws: Draw
     reading += draws.noise("noise", triad.noise_density / math.sqrt(interval), true.shape)
     if triad.drift:
         memory = math.exp(-interval / triad.drift_time)
-        shocks = draws.noise("drift", triad.drift, true.shape)
-        shocks[1:] *= math.sqrt(1.0 - memory**2)
-        drift = lfilter([1.0], [1.0, -memory], shocks, axis=0)
+        drift = draws.noise("drift", triad.drift, true.shape)
+        drift[1:] *= math.sqrt(1.0 - memory**2)
+        remember(drift, memory)
         draws.keep("drift_each_second", units, drift[:: max(round(1.0 / interval), 1)].copy())
         reading += drift
     return np.asarray(reading)

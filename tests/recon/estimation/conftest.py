@@ -93,9 +93,7 @@ def _linear(*, shaken=True, roles=None):
     start[:6], covariance[:6, :6] = FAR / SCALES[:6], root @ root.T / np.outer(SCALES[:6], SCALES[:6])
     assert parameters.size == MOVED + 3
     model = Model(Field(0.0, 0.0, 1.0, 0.0, 0.0), steps, NO_POINT_MASS, no_air())
-    system = System(
-        model, parameters.links(), parameters.blocks(), rows, start, (1.0, 0.0, 0.0, 0.0), covariance
-    )
+    system = System(model, *parameters.packed(), rows, start, (1.0, 0.0, 0.0, 0.0), covariance)
     return Linear(system, parameters, states, readings, values, node)
 
 
