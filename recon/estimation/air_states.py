@@ -152,7 +152,7 @@ def add_air(
 
     ports = load_port_table(scenario, sheet)
     aero, on_shield = (
-        Table(*(np.require(part, requirements="CW") for part in parts))
+        Table(*(np.require(part, requirements=["C", "W"]) for part in parts))
         for parts in (problem.capsule.table, (*ports.axes, ports.values))
     )
     return AirStates(
