@@ -6,12 +6,20 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from itertools import islice
 from typing import Any
 
+from threadpoolctl import threadpool_limits
+
 from scenarios import InputError
-from validation.campaign.run import CampaignError, Outcome, lost
-from validation.campaign.workers import Job, Results, perform_in_worker
+from validation.campaign.plan import Plan
+from validation.campaign.run import CampaignError, Outcome, lost, perform
+from validation.campaign.workers import Job, Results
 
 CONNECT, RECOUNT = 10.0, 2.0  # s
 QUEUED = 2  # runs in hand for each of the cluster's threads
+
+
+def _on_one_thread(plan: Plan, run: int) -> Outcome:
+    threadpool_limits(1)
+    return perform(plan, run)
 
 
 def connect(address: str) -> Any:
@@ -73,7 +81,7 @@ def on_cluster(jobs: Iterator[Job], client: Any, note: Callable[[str], None]) ->
         for job in islice(jobs, max(QUEUED * max(threads, 1) - len(busy), 0)):
             if client.status != "running":
                 raise _lost_scheduler()
-            busy[executor.submit(perform_in_worker, job.plan, job.run)] = job
+            busy[executor.submit(_on_one_thread, job.plan, job.run)] = job
         if not busy:
             return
         for future in wait(busy, RECOUNT, FIRST_COMPLETED).done:

@@ -1,5 +1,6 @@
 """Runs on this machine: in this process, or in a process for each core."""
 
+import gc
 import os
 import signal
 import threading
@@ -27,13 +28,8 @@ class Job(NamedTuple):
 Results = Generator[tuple[Job, Outcome], None, None]
 
 
-def perform_in_worker(plan: Plan, run: int) -> Outcome:
-    """BLAS keeps to one thread: more would crowd the cores, and change the last digits."""
-    threadpool_limits(1)
-    return perform(plan, run)
-
-
 def in_this_process(jobs: Iterator[Job]) -> Results:
+    """BLAS keeps to one thread, here and in a worker: more would crowd the cores, and change last digits."""
     with threadpool_limits(1):
         for job in jobs:
             yield job, perform(job.plan, job.run)
@@ -47,6 +43,9 @@ def _serve(parent: int) -> None:
             time.sleep(0.5)
         os._exit(1)
 
+    threadpool_limits(1)
+    gc.freeze()  # loky may collect garbage every second, and need not search the libraries for it
+    gc.set_threshold(20_000)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 
@@ -65,7 +64,7 @@ class _Worker:
 
     def take(self, job: Job) -> Future[Outcome]:
         try:
-            future: Future[Outcome] = self._executor.submit(perform_in_worker, job.plan, job.run)
+            future: Future[Outcome] = self._executor.submit(perform, job.plan, job.run)
         except BrokenExecutor:
             self.stop()
             self._executor = self._started()
