@@ -19,4 +19,4 @@ test: .venv/test/installed
 	touch $@
 
 clean:
-	rm -rf .venv .tox .numba_cache edlrecon-demo
+	rm -rf .venv .tox edlrecon-demo

@@ -13,7 +13,7 @@ import recon
 import scenarios
 import truthsim
 import validation
-from recon.problem import prepare
+from recon.conditioning.record import condition_record
 from recon.trajectory.inertial import integrate_inertial
 
 ROUNDS, REPEATS, FILTERPY_STEPS = 3, 5, 5000
@@ -37,10 +37,13 @@ def closed_loop(scenario: scenarios.Scenario) -> None:
 
 def strapdown(scenario: scenarios.Scenario, record: scenarios.Record) -> Callable[[], object]:
     """From conditioned samples to the trajectory, with coning and sculling. The copies drop cached slopes."""
-    problem = prepare(scenario, record)
-    imu, grid = problem.imu, problem.grid(attitude=True)
+    conditioned = condition_record(scenario, record)
+    imu, grid = conditioned.imu, conditioned.grid(attitude=True)
     return lambda: integrate_inertial(
-        problem.field, problem.start, replace(imu, force=replace(imu.force), rate=replace(imu.rate)), grid
+        conditioned.field,
+        conditioned.start,
+        replace(imu, force=replace(imu.force), rate=replace(imu.rate)),
+        grid,
     )
 
 

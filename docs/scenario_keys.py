@@ -9,7 +9,7 @@ from typing import Any, get_args, get_origin
 from pydantic import BaseModel
 
 from scenarios import Scenario
-from scenarios.messages import models_in
+from scenarios.config.messages import models_in
 
 PAGE = Path(__file__).with_name("scenarios.md")
 MARK = "<!-- The rest of this page is written by docs/scenario_keys.py. -->\n"

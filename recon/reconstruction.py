@@ -6,13 +6,20 @@ from dataclasses import replace
 
 import xarray as xr
 
-from recon.airdata.surface import anchored_at_surface, surface_of
+from recon.airdata.result import Result
+from recon.airdata.surface import anchored_at_surface
+from recon.conditioning.record import ConditionedRecord, condition_record
 from recon.descent.analysis import analyse_descent
-from recon.estimate import estimate_dataset
-from recon.methods import DEFAULT_SMOOTHER, METHODS, check_names, choose_method
-from recon.plausible.results import check_result
-from recon.problem import Problem, prepare
-from recon.stages import Result
+from recon.methods.catalogue import (
+    DEFAULT_SMOOTHER,
+    METHODS,
+    check_names,
+    choose_method,
+    uses_every_sensor,
+    uses_ports,
+)
+from recon.results.checks import check_result
+from recon.results.dataset import estimate_dataset
 from scenarios import Record, Scenario, load
 
 
@@ -34,32 +41,33 @@ def reconstruct(
     """
     check_names(method, smoother)
     scenario = scenario if isinstance(scenario, Scenario) else load(scenario)
-    problem = prepare(scenario, record if isinstance(record, Record) else Record.from_dataset(record))
-    method = choose_method(problem, method)
+    raw = record if isinstance(record, Record) else Record.from_dataset(record)
+    conditioned = condition_record(
+        scenario, raw, ports=uses_ports(method), redundant=uses_every_sensor(method)
+    )
+    method = choose_method(conditioned, method)
     chosen = METHODS[method]
-    result = chosen.run(problem, smoother) if chosen.smooths else chosen.run(problem)
-    estimate = complete(problem, result, method, smoother if chosen.smooths else "none")
-    if problem.scenario is not scenario:  # its entry time was moved to the record's epoch
+    result = chosen.run(conditioned, smoother) if chosen.smooths else chosen.run(conditioned)
+    estimate = complete(conditioned, result, method, smoother if chosen.smooths else "none")
+    if conditioned.scenario is not scenario:  # its entry time was moved to the record's epoch
         estimate.attrs["scenario"] = scenario.to_toml()
-    for note in dict.fromkeys(problem.notes):
+    for note in dict.fromkeys(conditioned.notes):
         warnings.warn(note, ReconstructionWarning, stacklevel=2)
     return estimate
 
 
-def complete(problem: Problem, result: Result, method: str, smoother: str) -> xr.Dataset:
+def complete(conditioned: ConditionedRecord, result: Result, method: str, smoother: str) -> xr.Dataset:
     """What all methods share once they have a trajectory and the measured air."""
-    scenario, solution = problem.scenario, result.solution
-    check_result(problem, result)
+    scenario, solution = conditioned.scenario, result.solution
+    check_result(conditioned, result)
     if solution.unconverged.any():
         first = result.flow.time[solution.rows][solution.unconverged][0]
-        problem.notes.append(
+        conditioned.notes.append(
             f"The iteration failed at {solution.unconverged.sum()} times, the first at {first:.1f} s. "
             "They are marked in `unconverged`, and their flow angles are left out."
         )
     if scenario.reconstruction.anchor == "surface":
-        air = anchored_at_surface(
-            scenario, surface_of(scenario, problem.record), result.flow[solution.rows], solution.air
-        )
+        air = anchored_at_surface(scenario, conditioned.surface, result.flow[solution.rows], solution.air)
         result = replace(result, solution=replace(solution, air=air))
-    descent = analyse_descent(problem, result.flow, result.deceleration, result.solution)
-    return estimate_dataset(problem, method, result, descent).assign_attrs(smoother=smoother)
+    descent = analyse_descent(conditioned, result.flow, result.deceleration, result.solution)
+    return estimate_dataset(conditioned, method, result, descent).assign_attrs(smoother=smoother)

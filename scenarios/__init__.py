@@ -1,12 +1,12 @@
 """What is known before a flight, and the record that a flight leaves."""
 
-from scenarios.errors import InputError
-from scenarios.export import export_record
-from scenarios.flights import flight_profile, flight_record
-from scenarios.loading import load, names
-from scenarios.readers import read_record
-from scenarios.record import Record, Stream
-from scenarios.schema.scenario import Scenario
+from scenarios.common.errors import InputError
+from scenarios.config.loading import load, names
+from scenarios.config.schema.scenario import Scenario
+from scenarios.records.export import export_record
+from scenarios.records.flights import flight_profile, flight_record
+from scenarios.records.readers import read_record
+from scenarios.records.record import Record, Stream
 
 __all__ = [
     "InputError",

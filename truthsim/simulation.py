@@ -6,11 +6,11 @@ import os
 import xarray as xr
 
 from scenarios import InputError, Record, Scenario, load
-from truthsim.draws import Draws
-from truthsim.entry import navigated_entry, true_state
-from truthsim.flight import FlightError, dispersed, fly
+from truthsim.common.draws import Draws
 from truthsim.sensors import measure
+from truthsim.trajectory.flight import FlightError, dispersed, fly
 from truthsim.truth import truth_dataset
+from truthsim.vehicle.entry import navigated_entry, true_state
 
 
 def simulate(scenario: Scenario | str | os.PathLike[str], seed: int = 0) -> tuple[xr.Dataset, Record]:

@@ -7,14 +7,14 @@ import numpy as np
 import xarray as xr
 
 from scenarios import Scenario
-from scenarios.constants import Array
-from scenarios.files import provenance
-from scenarios.variables import flight_dataset
-from truthsim.conditions import conditions, height_above_terrain, planet_fixed
-from truthsim.draws import Draws
-from truthsim.flight import Flight
-from truthsim.integrator import SHORTEST_STEP
-from truthsim.state import ATTITUDE, IMPULSE, MASS, POSITION, RATE, three
+from scenarios.common.constants import Array
+from scenarios.datasets.files import provenance
+from scenarios.datasets.variables import flight_dataset
+from truthsim.common.draws import Draws
+from truthsim.common.state import ATTITUDE, IMPULSE, MASS, POSITION, RATE, three
+from truthsim.trajectory.conditions import conditions, height_above_terrain, planet_fixed
+from truthsim.trajectory.flight import Flight
+from truthsim.trajectory.integrator import SHORTEST_STEP
 
 
 def _unscored(flight: Flight, draws: Draws, time: Array, states: Array, rates: Array) -> dict[str, Any]:

@@ -2,21 +2,21 @@
 
 from typing import TYPE_CHECKING
 
-from validation.lazy import on_first_use
+from validation.common.lazy import on_first_use
 
 if TYPE_CHECKING:
     from validation import figures
-    from validation.archive import compare
-    from validation.campaign.api import load_campaign, montecarlo
+    from validation.api import load_campaign, montecarlo
     from validation.campaign.results import Campaign
     from validation.campaign.run import CampaignError
-    from validation.consistency.pooling import check_consistency
-    from validation.scoring import score
+    from validation.scoring.archive import compare
+    from validation.scoring.consistency.pooling import check_consistency
+    from validation.scoring.errors import score
+    from validation.scoring.summary import summarise
     from validation.studies.budget import budget
     from validation.studies.papers.catalogue import repeat_papers
     from validation.studies.study import Study
     from validation.studies.sweep import sweep
-    from validation.summary import summarise
 
 __all__ = [
     "Campaign",
@@ -38,16 +38,16 @@ __all__ = [
 _MODULES = {
     "Campaign": "campaign.results",
     "CampaignError": "campaign.run",
-    "load_campaign": "campaign.api",
-    "montecarlo": "campaign.api",
+    "load_campaign": "api",
+    "montecarlo": "api",
     "Study": "studies.study",
     "budget": "studies.budget",
-    "check_consistency": "consistency.pooling",
-    "compare": "archive",
+    "check_consistency": "scoring.consistency.pooling",
+    "compare": "scoring.archive",
     "figures": "",
     "repeat_papers": "studies.papers.catalogue",
-    "score": "scoring",
-    "summarise": "summary",
+    "score": "scoring.errors",
+    "summarise": "scoring.summary",
     "sweep": "studies.sweep",
 }
 

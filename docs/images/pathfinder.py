@@ -5,7 +5,7 @@ from pathlib import Path
 
 import recon
 import scenarios
-from recon.profile import GAS
+from scenarios.datasets.variables import GAS
 from validation.figures import profile
 from validation.report.blocks import plot
 

@@ -7,12 +7,12 @@ import numpy as np
 from recon.airdata.flow import Air, Angles, Flow, Solution, trigger_conditions
 from recon.airdata.ratios import moment_error
 from recon.airdata.sensed import angular_motion, lateral_force
-from recon.capsule import tabulated
-from recon.problem import Problem
-from recon.timeline import Body, body_at, timeline
-from recon.uncertain import Uncertain, chain, constant_error, error
-from recon.variables import Variables, series
-from scenarios.aero.table import AXIAL, DAMPING, MOMENT, NORMAL
+from recon.common.capsule import tabulated
+from recon.common.timeline import Body, body_at, timeline
+from recon.common.uncertain import Uncertain, chain, constant_error, error
+from recon.common.variables import Variables, series
+from recon.conditioning.record import ConditionedRecord
+from scenarios.models.aero.table import AXIAL, DAMPING, MOMENT, NORMAL
 
 LONG_NAMES = {
     "axial": "C_A, along body -x",
@@ -25,21 +25,21 @@ LONG_NAMES = {
 
 
 def _flown_coefficients(
-    problem: Problem, flow: Flow, air: Air, body: Body, deceleration: Uncertain
+    conditioned: ConditionedRecord, flow: Flow, air: Air, body: Body, deceleration: Uncertain
 ) -> dict[str, Uncertain]:
     """Forces from the accelerometers, and moments from Euler's equations.
 
     The record does not say when thrusters fired, so their whole authority is in the moments' sigma.
     """
-    scenario, time = problem.scenario, flow.time
+    scenario, time = conditioned.scenario, flow.time
     per_acceleration = body.mass / (air.dynamic_pressure * body.area)
-    y, z = lateral_force(problem.imu, problem.capsule, time, deceleration.value)
+    y, z = lateral_force(conditioned.imu, conditioned.capsule, time, deceleration.value)
     flown = {
         "axial": deceleration * per_acceleration,
         "side": y * per_acceleration,
         "normal": -z * per_acceleration,
     }
-    rate, turning = angular_motion(problem.imu, problem.capsule, time, deceleration.value)
+    rate, turning = angular_motion(conditioned.imu, conditioned.capsule, time, deceleration.value)
     gyroscopic = np.cross(rate, body.inertia * rate)
     authority = math.radians(scenario.steering.acceleration_limit_deg_s2) if scenario.steering else 0.0
     for axis, name in enumerate(("roll", "pitch", "yaw")):
@@ -50,11 +50,11 @@ def _flown_coefficients(
 
 
 def _table_coefficients(
-    problem: Problem, flow: Flow, air: Air, angles: Angles, body: Body, deceleration: Uncertain
+    conditioned: ConditionedRecord, flow: Flow, air: Air, angles: Angles, body: Body, deceleration: Uncertain
 ) -> dict[str, Uncertain]:
     """Their sigmas hold the table's stated errors, the flow's, and the centre of mass's."""
-    capsule = problem.capsule
-    vehicle, mach = problem.scenario.vehicle, air.mach.value
+    capsule = conditioned.capsule
+    vehicle, mach = conditioned.scenario.vehicle, air.mach.value
     total = angles.total
     total = Uncertain(np.maximum(total.value, 1e-3), total.errors)
     axial, normal, moment = (
@@ -78,7 +78,7 @@ def _table_coefficients(
     )
     offset = error("centre of mass", vehicle.centre_of_mass_sigma_m * np.eye(3)[1:, None])
     x, y, z = ((-(offset + body.centre_of_mass) / vehicle.diameter_m)[:, n] for n in range(3))  # to the nose
-    rate = angular_motion(problem.imu, capsule, flow.time, deceleration.value)[0]
+    rate = angular_motion(conditioned.imu, capsule, flow.time, deceleration.value)[0]
     damping = tabulated(capsule.table, DAMPING, air.mach.exact, air.knudsen.exact, total.exact).value
     damping = (damping * vehicle.diameter_m / (2.0 * flow.airspeed.value))[:, None] * rate
     restoring = moment + (x - arm) * normal
@@ -93,15 +93,17 @@ def _table_coefficients(
 
 
 def coefficient_variables(
-    problem: Problem, flow: Flow, deceleration: Uncertain, solution: Solution
+    conditioned: ConditionedRecord, flow: Flow, deceleration: Uncertain, solution: Solution
 ) -> Variables:
     assert solution.angles is not None
     count, rows, air = len(flow.time), solution.rows, solution.air
     flow, deceleration = flow[rows], deceleration[rows]
-    events = timeline(problem.scenario, problem.known, flow.time, trigger_conditions(flow, deceleration, air))
-    body = body_at(problem.scenario, events, flow.time)
-    flown = _flown_coefficients(problem, flow, air, body, deceleration)
-    table = _table_coefficients(problem, flow, air, solution.angles, body, deceleration)
+    events = timeline(
+        conditioned.scenario, conditioned.known, flow.time, trigger_conditions(flow, deceleration, air)
+    )
+    body = body_at(conditioned.scenario, events, flow.time)
+    flown = _flown_coefficients(conditioned, flow, air, body, deceleration)
+    table = _table_coefficients(conditioned, flow, air, solution.angles, body, deceleration)
     variables: Variables = {}
     for name, long_name in LONG_NAMES.items():
         variables |= series(f"{name}_coefficient", "1", long_name, flown[name], rows, count)

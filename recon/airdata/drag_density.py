@@ -8,13 +8,12 @@ import numpy as np
 from recon.airdata.flow import Air, Angles, Flow, Solution, air_from, trigger_conditions
 from recon.airdata.hydrostatic import Column, column_along, hydrostatic_pressure
 from recon.airdata.ratios import Ratios
-from recon.capsule import ROUGH_SOUND_SPEED, Capsule, tabulated
-from recon.conditioning.events import Event
-from recon.timeline import body_at, timeline
-from recon.uncertain import Uncertain, chain
+from recon.common.capsule import ROUGH_SOUND_SPEED, Capsule, tabulated
+from recon.common.timeline import Event, body_at, timeline
+from recon.common.uncertain import Uncertain, chain
 from scenarios import InputError
-from scenarios.aero.table import AXIAL
-from scenarios.constants import Array, Mask
+from scenarios.common.constants import Array, Mask
+from scenarios.models.aero.table import AXIAL
 
 WEAKEST = 5.0  # the profile starts where the signal stays above this many sigmas
 TOLERANCE, MOST_ITERATIONS = 1e-6, 40

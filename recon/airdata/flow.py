@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recon.common.uncertain import Uncertain, chain, constant_error
+from recon.common.wind import forecast_wind
 from recon.trajectory.motion import Trajectory
-from recon.uncertain import Uncertain, chain, constant_error
-from recon.wind import forecast_wind
 from scenarios import Scenario
-from scenarios.constants import GAS_CONSTANT, Array, Mask
+from scenarios.common.constants import GAS_CONSTANT, Array, Mask
 
 
 def magnitude(vectors: Uncertain) -> Uncertain:
@@ -71,7 +71,7 @@ class Flow:
 
 
 def _inertial_angles(path: Trajectory, air: Uncertain) -> Angles | None:
-    if path.planet_from_body is None or path.tilt is None:
+    if path.planet_from_body is None or path.attitude_error is None:
         return None
     axes = path.planet_from_body.as_matrix()
     u, v, w = np.einsum("kij,ki->jk", axes, air.value)
@@ -81,7 +81,9 @@ def _inertial_angles(path: Trajectory, air: Uncertain) -> Angles | None:
     angles = []
     for value, slopes in ((np.arctan2(w, u), by_alpha), (np.arctan2(v, np.sqrt(in_plane)), by_beta)):
         slope = np.einsum("kij,jk->ki", axes, slopes)
-        angles.append(chain(value, (1.0, air.dot(slope)), (1.0, path.tilt.dot(np.cross(slope, air.value)))))
+        angles.append(
+            chain(value, (1.0, air.dot(slope)), (1.0, path.attitude_error.dot(np.cross(slope, air.value))))
+        )
     return Angles(angles[0], angles[1], np.ones(len(u), dtype=bool))
 
 

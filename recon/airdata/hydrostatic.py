@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from recon.airdata.flow import Flow
-from recon.planet import field_of, gravity_along, gravity_gradient, potential
-from recon.uncertain import Uncertain, chain, constant_error
+from recon.common.planet import gravity_along, gravity_field_of, gravity_gradient, potential
+from recon.common.uncertain import Uncertain, chain, constant_error
 from scenarios import InputError, Scenario
-from scenarios.constants import GAS_CONSTANT, Array
+from scenarios.common.constants import GAS_CONSTANT, Array
 
 WAVES = 0.03  # assumed: relative scatter of the density about the fitted line
 CLEAR = 0.1  # the fitted layer's depth counts from where the relative noise first falls below this
@@ -31,7 +31,7 @@ def _running_total(rows: Array) -> Array:
 
 def column_along(scenario: Scenario, flow: Flow) -> Column:
     """The depth's errors are integrated from those of g . v, so that they agree with the airspeed's."""
-    field, position, velocity = field_of(scenario), flow.path.position, flow.path.velocity
+    field, position, velocity = gravity_field_of(scenario), flow.path.position, flow.path.velocity
     tilted = np.einsum("kij,kj->ki", gravity_gradient(field, position.value), velocity.value)
     gravity = gravity_along(field, position.value)
     sinking = velocity.dot(gravity) + position.dot(tilted)
@@ -81,8 +81,8 @@ def _top_pressure(column: Column, density: Uncertain, noise: Array) -> Uncertain
     lapse = 1e-3 * settings.top_lapse_sigma_k_km * GAS_CONSTANT / mean_mass / gravity
     x = -spread.value * slope.value
     bend = 0.5 * x**2 - x
-    tilt = (share * x) @ bend / (share @ x**2)
-    miss = share @ bend + tilt * (x[0] + 1.0) - 0.5 * x[0] ** 2
+    attitude_error = (share * x) @ bend / (share @ x**2)
+    miss = share @ bend + attitude_error * (x[0] + 1.0) - 0.5 * x[0] ** 2
     return fitted / slope * (constant_error("top boundary", -lapse * miss) + 1.0)
 
 

@@ -7,13 +7,14 @@ import numpy as np
 
 from recon.airdata.flow import Angles, Flow
 from recon.airdata.sensed import lateral_force, swing_half_width
-from recon.capsule import Capsule, tabulated
-from recon.conditioning.imu import ConditionedImu
-from recon.conditioning.samples import SPARSE
-from recon.uncertain import Uncertain, chain, constant_error, smooth_error
-from scenarios.aero.table import AXIAL, MOMENT, NORMAL, AeroTable, coefficient
-from scenarios.constants import GAS_CONSTANT, Array, Mask
-from scenarios.kernels import blend, kernel, locate
+from recon.common.capsule import Capsule, tabulated
+from recon.common.uncertain import Uncertain, chain, constant_error, smooth_error
+from recon.conditioning.imu.conditioned import ConditionedImu
+from recon.conditioning.signals.samples import SPARSE
+from scenarios.common.constants import GAS_CONSTANT, Array, Mask
+from scenarios.common.interpolation import blend, locate
+from scenarios.common.kernels import kernel
+from scenarios.models.aero.table import AXIAL, MOMENT, NORMAL, AeroTable, coefficient
 
 TOLERANCE, MOST_ITERATIONS = 1e-9, 30
 PERTURBATION, LONGEST_STEP, LARGEST = 1e-4, math.radians(10.0), math.radians(60.0)

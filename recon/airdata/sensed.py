@@ -6,14 +6,14 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from recon.airdata.flow import Flow
-from recon.capsule import Capsule
-from recon.conditioning.imu import ConditionedImu
-from recon.conditioning.smoothing import best_half_width, local_fit, noise_modes, noisy_fit, smoothed
-from recon.imu_errors import force_with_errors
-from recon.timeline import parachute_name
-from recon.uncertain import Uncertain, constant_error
+from recon.common.capsule import Capsule
+from recon.common.timeline import parachute_name
+from recon.common.uncertain import Uncertain, constant_error
+from recon.conditioning.imu.conditioned import ConditionedImu
+from recon.conditioning.imu.errors import force_with_errors
+from recon.conditioning.signals.smoothing import best_half_width, local_fit, noise_modes, noisy_fit, smoothed
 from scenarios import Scenario
-from scenarios.constants import Array
+from scenarios.common.constants import Array
 
 DESCENT_HALF_WIDTH = 0.15  # s: follows the inflation
 ABRUPT_HALF_WIDTH, ABRUPT_SIGMAS = 1.0, 4.0  # s, and how far a step in the entry must stand out

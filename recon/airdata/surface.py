@@ -1,44 +1,16 @@
-"""What the lander measured at the ground, and the hydrostatic integral anchored to it."""
+"""The hydrostatic integral, anchored to the pressure that the lander measured at the ground."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from recon.airdata.flow import Air, Flow, gas_constant
-from recon.planet import field_of, gravity_along
-from recon.uncertain import Uncertain, constant_error
-from scenarios import InputError, Record, Scenario
-from scenarios.schema.sensors import SurfaceWeather
+from recon.common.planet import gravity_along, gravity_field_of
+from recon.common.uncertain import Uncertain, constant_error
+from recon.conditioning.weather import Surface
+from scenarios import InputError, Scenario
 
 USABLE = 0.3  # relative sigma above which a pressure is not given
-
-
-@dataclass(frozen=True)
-class Surface:
-    """Single values, at the landing point."""
-
-    pressure: Uncertain | None
-    temperature: Uncertain | None
-    altitude: Uncertain
-
-
-def surface_of(scenario: Scenario, record: Record) -> Surface:
-    sheets = scenario.sheets(SurfaceWeather)
-
-    def reading(quantity: str, key: str) -> Uncertain | None:
-        for name, stream in record.holding(quantity).items():
-            values = stream.data[quantity][stream.data[quantity] > 0.0]
-            if len(values):
-                sheet = sheets.get(name, next(iter(sheets.values()), SurfaceWeather(kind="surface_weather")))
-                return constant_error(quantity.replace("_", " "), getattr(sheet, key)) + float(values.mean())
-        return None
-
-    terrain = scenario.terrain
-    hills = np.tan(np.radians(terrain.slope_deg)) * terrain.slope_length_m
-    altitude = constant_error("terrain", float(np.hypot(terrain.elevation_sigma_m, hills)))
-    return Surface(
-        reading("surface_pressure", "pressure_pa"), reading("surface_temperature", "temperature_k"), altitude
-    )
 
 
 def anchored_at_surface(scenario: Scenario, surface: Surface, flow: Flow, air: Air) -> Air:
@@ -55,7 +27,7 @@ def anchored_at_surface(scenario: Scenario, surface: Surface, flow: Flow, air: A
     height = flow.altitude[-1:] - surface.altitude
     position = flow.path.position.value[-1:]
     halfway = position * (1.0 - 0.5 * height.value / np.linalg.norm(position))
-    gravity = float(np.linalg.norm(gravity_along(field_of(scenario), halfway)))
+    gravity = float(np.linalg.norm(gravity_along(gravity_field_of(scenario), halfway)))
     bottom = (
         surface.pressure * (height * -gravity / (mean * gas_constant(scenario, flow.altitude[-1:]))).exp()
     )

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter
 
-from recon.conditioning import screening
-from recon.conditioning.edits import Edit
-from recon.conditioning.resampling import to_signal
-from recon.conditioning.samples import Samples, tidy
-from recon.conditioning.signal import Signal
-from recon.conditioning.smoothing import local_fit
+from recon.conditioning.signals import screening
+from recon.conditioning.signals.edits import Edit
+from recon.conditioning.signals.resampling import to_signal
+from recon.conditioning.signals.samples import Samples, tidy
+from recon.conditioning.signals.signal import Signal
+from recon.conditioning.signals.smoothing import local_fit
 from scenarios import InputError, Record, Scenario
-from scenarios.constants import Array
-from scenarios.schema.sensors import PressurePorts
+from scenarios.common.constants import Array
+from scenarios.config.schema.sensors import PressurePorts
 
 SPIKE_SIGMAS = 5.0
 FEWEST_ZERO_SAMPLES = 16
@@ -23,6 +23,7 @@ QUIETEST = 0.01  # Pa: no port is taken as better than this
 
 @dataclass(frozen=True)
 class ConditionedPorts:
+    name: str
     sheet: PressurePorts
     samples: Samples
     signal: Signal
@@ -83,5 +84,5 @@ def condition_ports(
     zero = zeroed * np.where(coast, samples.values, 0.0).sum(axis=0) / np.maximum(taken, 1)
     zero_sigma = np.where(zeroed, noise / np.sqrt(np.maximum(taken, 1)), sheet.bias_pa)
     return ConditionedPorts(
-        sheet, samples, to_signal(samples, sigma, entry_end, None), noise, zero, zero_sigma
+        name, sheet, samples, to_signal(samples, sigma, entry_end, None), noise, zero, zero_sigma
     )

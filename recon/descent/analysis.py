@@ -5,16 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from recon.airdata.flow import Air, Flow, Solution, air_from, magnitude
-from recon.airdata.surface import surface_of
-from recon.conditioning.events import Event
+from recon.common.timeline import Event, parachute_name
+from recon.common.uncertain import Uncertain, joined
+from recon.common.variables import Variables, described, with_sigma
+from recon.conditioning.record import ConditionedRecord
 from recon.descent import parachute
 from recon.descent.atmosphere import Layer, exponential, isothermal, lowest_air
 from recon.descent.events import flight_events, peak_deceleration
-from recon.problem import Problem
-from recon.profile import GAS
-from recon.timeline import parachute_name
-from recon.uncertain import Uncertain, joined
-from recon.variables import Variables, described, with_sigma
+from scenarios.datasets.variables import GAS
 
 PAST_PEAK = 1.0  # s that a record must go on, to show that its greatest deceleration is a peak
 EVENT_QUANTITIES = {
@@ -82,9 +80,14 @@ def _event_variables(
 
 
 def _canopy_variables(
-    problem: Problem, flow: Flow, deceleration: Uncertain, rows: slice, air: Air, events: dict[str, Event]
+    conditioned: ConditionedRecord,
+    flow: Flow,
+    deceleration: Uncertain,
+    rows: slice,
+    air: Air,
+    events: dict[str, Event],
 ) -> Variables:
-    scenario, time = problem.scenario, flow.time[rows]
+    scenario, time = conditioned.scenario, flow.time[rows]
     canopy = parachute.first_canopy(scenario)
     variables: Variables = {}
     full = np.flatnonzero(parachute.under_canopy(scenario, events, time))
@@ -93,7 +96,7 @@ def _canopy_variables(
     if len(full) > 1:
         own = slice(full[0], full[-1] + 1)
         coefficient = parachute.canopy_drag(
-            problem.capsule,
+            conditioned.capsule,
             events,
             time[own],
             deceleration[rows][own],
@@ -103,7 +106,7 @@ def _canopy_variables(
         nodes = slice(rows.start + own.start, rows.start + own.stop)
         variables |= parachute.drag_variables(time[own], coefficient, nodes, len(flow.time))
     kick = scenario.segments[parachute_name(scenario)].kick_s
-    if inflation := parachute.fit_inflation(canopy, problem.imu, time, air, kick):
+    if inflation := parachute.fit_inflation(canopy, conditioned.imu, time, air, kick):
         variables |= with_sigma(
             "inflation_start", (), "s", "time at which inflation starts", *inflation.start
         )
@@ -121,17 +124,19 @@ def _conditions(flow: Flow, deceleration: Uncertain, parts: list[tuple[slice, Ai
     }
 
 
-def _air_along(problem: Problem, flow: Flow, layer: Layer, drag_until: float) -> Air:
-    airspeed = parachute.descent_airspeed(problem.field, flow, drag_until)
-    return air_from(problem.scenario, *layer.along(flow.altitude), airspeed, flow.altitude)
+def _air_along(conditioned: ConditionedRecord, flow: Flow, layer: Layer, drag_until: float) -> Air:
+    airspeed = parachute.descent_airspeed(conditioned.field, flow, drag_until)
+    return air_from(conditioned.scenario, *layer.along(flow.altitude), airspeed, flow.altitude)
 
 
-def analyse_descent(problem: Problem, flow: Flow, deceleration: Uncertain, solution: Solution) -> Descent:
-    scenario, count = problem.scenario, len(flow.time)
+def analyse_descent(
+    conditioned: ConditionedRecord, flow: Flow, deceleration: Uncertain, solution: Solution
+) -> Descent:
+    scenario, count = conditioned.scenario, len(flow.time)
     rows, air, layers = slice(solution.rows.stop, count), None, {}
     if lowest := lowest_air(scenario, flow[solution.rows], solution.air, float(flow.altitude.value.min())):
         layers = {
-            "exponential": exponential(lowest, surface_of(scenario, problem.record)),
+            "exponential": exponential(lowest, conditioned.surface),
             "isothermal": isothermal(lowest),
         }
     variables, measured = _layer_variables(layers), [(solution.rows, solution.air)]
@@ -139,23 +144,23 @@ def analyse_descent(problem: Problem, flow: Flow, deceleration: Uncertain, solut
 
     # The events are found with the airspeed of a canopy, and then say where that stops holding.
     if layer:
-        air = _air_along(problem, flow[rows], layer, np.inf)
+        air = _air_along(conditioned, flow[rows], layer, np.inf)
     conditions = _conditions(flow, deceleration, measured + ([(rows, air)] if air else []))
-    events = flight_events(scenario, problem.imu, problem.known, flow.time, conditions)
+    events = flight_events(scenario, conditioned.imu, conditioned.known, flow.time, conditions)
     if layer and np.isfinite(drag_until := parachute.drag_alone_until(scenario, events)):
-        air = _air_along(problem, flow[rows], layer, drag_until)
+        air = _air_along(conditioned, flow[rows], layer, drag_until)
         conditions = _conditions(flow, deceleration, [*measured, (rows, air)])
     if air:
-        variables |= _canopy_variables(problem, flow, deceleration, rows, air, events)
-    peak = peak_deceleration(flow.time, deceleration, problem.imu.entry_end)
-    if peak.time < min(flow.time[-1], problem.imu.entry_end) - PAST_PEAK:
+        variables |= _canopy_variables(conditioned, flow, deceleration, rows, air, events)
+    peak = peak_deceleration(flow.time, deceleration, conditioned.imu.entry_end)
+    if peak.time < min(flow.time[-1], conditioned.imu.entry_end) - PAST_PEAK:
         events["peak_deceleration"] = peak
     else:
-        problem.notes.append(
+        conditioned.notes.append(
             f"The record ends at {flow.time[-1]:.1f} s, before the deceleration has passed its peak. If the "
             "flight went on, the file is cut short."
         )
     events = dict(sorted(events.items(), key=lambda item: item[1].time))
     return Descent(
-        rows, air, events, variables | _event_variables(events, flow, conditions, problem.imu.entry_end)
+        rows, air, events, variables | _event_variables(events, flow, conditions, conditioned.imu.entry_end)
     )

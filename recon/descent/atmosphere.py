@@ -6,11 +6,11 @@ import numpy as np
 from scipy.optimize import brentq
 
 from recon.airdata.flow import Air, Flow, gas_constant
-from recon.airdata.surface import Surface
-from recon.planet import field_of, gravity_along
-from recon.uncertain import Uncertain, chain, constant_error, smooth_error
+from recon.common.planet import gravity_along, gravity_field_of
+from recon.common.uncertain import Uncertain, chain, constant_error, smooth_error
+from recon.conditioning.weather import Surface
 from scenarios import Scenario
-from scenarios.constants import Array
+from scenarios.common.constants import Array
 
 STEP = 100.0  # m
 HIGHEST_START, LOWEST_ANCHORED = (
@@ -66,7 +66,7 @@ class Lowest:
         """Halfway down."""
         position = self.flow.path.position.value[-1:]
         halfway = position * (1.0 - 0.5 * self.flow.altitude.value[-1] / np.linalg.norm(position))
-        return float(np.linalg.norm(gravity_along(field_of(self.scenario), halfway)))
+        return float(np.linalg.norm(gravity_along(gravity_field_of(self.scenario), halfway)))
 
     def lapse(self, source: str) -> Uncertain:
         """An unknown temperature gradient, over the temperature: per metre."""

@@ -5,13 +5,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from recon.conditioning.events import Event
-from recon.conditioning.imu import ConditionedImu
-from recon.timeline import inferred
-from recon.uncertain import Uncertain
+from recon.common.timeline import Event, inferred
+from recon.common.uncertain import Uncertain
+from recon.conditioning.imu.conditioned import ConditionedImu
 from scenarios import Scenario
-from scenarios.constants import Array
-from scenarios.schema.vehicle import Segment
+from scenarios.common.constants import Array
+from scenarios.config.schema.vehicle import Segment
 
 HALF_STEP = 0.25  # s on each side of a step
 CLEAR = 8.0  # a step stands this many times above the usual change, and the next largest

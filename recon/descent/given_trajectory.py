@@ -3,14 +3,13 @@
 import numpy as np
 import xarray as xr
 
-from recon.conditioning.events import Event
+from recon.common.timeline import Event, parachute_name, timeline
+from recon.common.uncertain import Uncertain, chain, constant_error, smooth_error
+from recon.common.variables import described
+from recon.conditioning.record import ConditionedRecord, condition_record
 from recon.descent import parachute
-from recon.problem import Problem, prepare
-from recon.timeline import parachute_name, timeline
-from recon.uncertain import Uncertain, chain, constant_error, smooth_error
-from recon.variables import described
 from scenarios import InputError, Record, Scenario
-from scenarios.constants import Array
+from scenarios.common.constants import Array
 
 SINK_WINDOW = 10.0  # s to each side for the sink rate, since an archive's radius may be rounded
 
@@ -27,9 +26,9 @@ def _rows(trajectory: xr.Dataset, name: str) -> tuple[Array, Array]:
     return series["time"].to_numpy().astype(float), series.to_numpy().astype(float)
 
 
-def _deceleration(problem: Problem, estimate: xr.Dataset) -> tuple[Array, Uncertain]:
+def _deceleration(conditioned: ConditionedRecord, estimate: xr.Dataset) -> tuple[Array, Uncertain]:
     """After the mortar. Sparse rows are taken as they stand, each with its own error."""
-    imu = problem.imu
+    imu = conditioned.imu
     if imu.sparse:
         samples, triad = imu.samples["accel"], imu.sheet.accelerometer.triad
         rows = samples.good[:, 0] & (samples.time > imu.entry_end)
@@ -47,16 +46,18 @@ def _deceleration(problem: Problem, estimate: xr.Dataset) -> tuple[Array, Uncert
     return time, smooth_error("accelerometer noise", sigma, time) + value
 
 
-def _motion(problem: Problem, trajectory: xr.Dataset, time: Array) -> tuple[Uncertain, Uncertain]:
+def _motion(
+    conditioned: ConditionedRecord, trajectory: xr.Dataset, time: Array
+) -> tuple[Uncertain, Uncertain]:
     """Altitude and airspeed.
 
     A trajectory without sigmas is judged by its height at touchdown: that miss is taken to have grown under
     the parachute, from a steady error in speed. A wind w changes V^2 by 2 w times the horizontal speed.
     """
-    scenario, start = problem.scenario, problem.imu.entry_end
+    scenario, start = conditioned.scenario, conditioned.imu.entry_end
     (when, radius), speed = _rows(trajectory, "radius"), np.interp(time, *_rows(trajectory, "speed"))
-    height, drift = radius - problem.field.site_radius, 0.0
-    if (landing := problem.known.get("touchdown")) and start < landing.time <= when[-1] + 1.0:
+    height, drift = radius - conditioned.field.site_radius, 0.0
+    if (landing := conditioned.known.get("touchdown")) and start < landing.time <= when[-1] + 1.0:
         drift = abs(float(np.interp(landing.time, when, height))) / (landing.time - start)
     height_sigma, speed_sigma = (
         np.interp(time, *_rows(trajectory, name)) if name in trajectory else otherwise
@@ -95,7 +96,8 @@ def parachute_drag(
     `trajectory` holds `radius` in m and planet-relative `speed` in m/s on `time` from entry, and may hold
     their sigmas. The result holds `parachute_drag` on `time`, `parachute_drag_mean`, and the sigma of each.
     """
-    problem = prepare(scenario, record if isinstance(record, Record) else Record.from_dataset(record))
+    raw = record if isinstance(record, Record) else Record.from_dataset(record)
+    conditioned = condition_record(scenario, raw, ports=False, redundant=False)
     if parachute.first_canopy(scenario) is None:
         raise InputError("segments: none has a canopy. Add one, with its diameter_m.")
     events = {
@@ -111,12 +113,12 @@ def parachute_drag(
             "of a record that goes past the mortar."
         )
     spans = np.array([_rows(trajectory, name)[0][[0, -1]] for name in ("radius", "speed")])
-    time, deceleration = _deceleration(problem, estimate)
+    time, deceleration = _deceleration(conditioned, estimate)
     covered = (time >= spans[:, 0].max()) & (time <= spans[:, 1].min())
     time, deceleration = time[covered], deceleration[covered]
     full = np.zeros(len(time), dtype=bool)
     if len(time) > 1:
-        altitude, airspeed = _motion(problem, trajectory, time)
+        altitude, airspeed = _motion(conditioned, trajectory, time)
         if np.abs(altitude.value).max() > 100e3:
             raise InputError("trajectory: its radius lies over 100 km from the site's. Give it in m.")
         events = timeline(scenario, events, time, {"altitude": altitude, "speed": airspeed}) | events
@@ -130,7 +132,7 @@ def parachute_drag(
     density, pressure = (_air(estimate, name, altitude) for name in ("density", "pressure"))
     mach = airspeed.value * (scenario.planet.specific_heat_ratio * pressure.value / density.value) ** -0.5
     coefficient = parachute.canopy_drag(
-        problem.capsule, events, time, deceleration[full], density * airspeed**2.0 * 0.5, mach
+        conditioned.capsule, events, time, deceleration[full], density * airspeed**2.0 * 0.5, mach
     )
     return xr.Dataset(
         parachute.drag_variables(time, coefficient, slice(None), len(time)),

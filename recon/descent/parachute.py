@@ -9,17 +9,16 @@ from scipy.ndimage import uniform_filter1d
 from scipy.optimize import least_squares
 
 from recon.airdata.flow import Air, Flow
-from recon.capsule import CONTINUUM, Capsule, tabulated
-from recon.conditioning.events import Event
-from recon.conditioning.imu import ConditionedImu
-from recon.planet import Field, gravity_along, north_east_up
-from recon.timeline import body_at, parachute_name
-from recon.uncertain import Uncertain, constant_error
-from recon.variables import Variables, series, with_sigma
+from recon.common.capsule import CONTINUUM, Capsule, tabulated
+from recon.common.planet import GravityField, gravity_along, north_east_up
+from recon.common.timeline import Event, body_at, parachute_name
+from recon.common.uncertain import Uncertain, constant_error
+from recon.common.variables import Variables, series, with_sigma
+from recon.conditioning.imu.conditioned import ConditionedImu
 from scenarios import Scenario
-from scenarios.aero.table import AXIAL
-from scenarios.constants import Array, Mask
-from scenarios.schema.vehicle import Canopy
+from scenarios.common.constants import Array, Mask
+from scenarios.config.schema.vehicle import Canopy
+from scenarios.models.aero.table import AXIAL
 
 BODY_SIGMA = 0.1  # assumed: relative error of the body's drag in the canopy's flow
 SETTLED = 2.0  # s after the nominal inflation, and before the release, that the mean leaves out
@@ -62,7 +61,7 @@ def drag_alone_until(scenario: Scenario, events: Mapping[str, Event]) -> float:
     return min((events[name].time for name in ends if name in events), default=math.inf)
 
 
-def descent_airspeed(field: Field, flow: Flow, drag_until: float) -> Uncertain:
+def descent_airspeed(field: GravityField, flow: Flow, drag_until: float) -> Uncertain:
     """A canopy drifts with the wind, so in a steep descent the forecast says little of the airspeed.
 
     The mean drag points against the motion through the air, though, and that motion's vertical part is the
@@ -73,10 +72,10 @@ def descent_airspeed(field: Field, flow: Flow, drag_until: float) -> Uncertain:
     last = np.clip(drag_until, time[1], time[-1])
     middle = np.minimum(time, last)
     early, late = np.maximum(middle - SWING_WINDOW, time[0]), np.minimum(middle + SWING_WINDOW, last)
-    gained = [
+    delta_v = [
         np.interp(late, time, column) - np.interp(early, time, column) for column in path.velocity.value.T
     ]
-    drag = np.column_stack(gained) / (late - early)[:, None] - gravity_along(field, path.position.value)
+    drag = np.column_stack(delta_v) / (late - early)[:, None] - gravity_along(field, path.position.value)
     up = north_east_up(path.position.value)[2]
     sine: Array = np.sum(drag * up, axis=1) / np.maximum(np.linalg.norm(drag, axis=1), 1e-12)
     sink = (flow.wind - path.velocity).dot(up)

@@ -13,25 +13,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from recon.estimation.layout import DENSITY, POINT, POSITION, PRESSURE, TILT, VELOCITY, WIND, part, set_part
-from recon.estimation.motion.tangent import gravity_change
-from recon.estimation.nodes import Records
-from recon.planet import Field, gravity
-from recon.vectors import (
+from recon.common.planet import GravityField, gravity
+from recon.common.vectors import (
     Quaternion,
     Vector,
+    combine,
     compose,
     cross,
     dot,
-    mix,
+    from_rotation_vector,
+    multiply,
     quaternion,
-    stretch,
-    turn_by,
-    turned,
+    rotate,
 )
-from scenarios.aero.table import AXIAL
-from scenarios.constants import Array, Indices
-from scenarios.kernels import blend, kernel, locate
+from recon.estimation.layout import DENSITY, POINT, POSITION, PRESSURE, TILT, VELOCITY, WIND, part, set_part
+from recon.estimation.motion.tangent import gravity_change
+from recon.estimation.nodes import Records
+from scenarios.common.constants import Array, Indices
+from scenarios.common.interpolation import blend, locate
+from scenarios.common.kernels import kernel
+from scenarios.models.aero.table import AXIAL
 
 NODE = np.dtype(
     [
@@ -104,12 +105,12 @@ def incidence(velocity: Vector) -> tuple[float, Vector]:
 @kernel
 def free_stream(node: Any, aero: Table, attitude: Quaternion, point: Array) -> Stream:
     """q = exp(e) m a / (C_A S)"""
-    w, x, y, z = compose(turn_by(part(point, TILT)), attitude)
-    velocity = turned((w, -x, -y, -z), mix(1.0, part(point, VELOCITY), -1.0, part(point, WIND)))
+    w, x, y, z = compose(from_rotation_vector(part(point, TILT)), attitude)
+    velocity = rotate((w, -x, -y, -z), combine(1.0, part(point, VELOCITY), -1.0, part(point, WIND)))
     alpha, alpha_slopes = incidence(velocity)
     axial, slopes = with_slopes(aero, node["mach"], node["log_knudsen"], alpha, AXIAL)
     return Stream(
-        velocity, node["load"] * math.exp(point[DENSITY]) / axial, stretch(-slopes[2] / axial, alpha_slopes)
+        velocity, node["load"] * math.exp(point[DENSITY]) / axial, multiply(-slopes[2] / axial, alpha_slopes)
     )
 
 
@@ -118,11 +119,11 @@ def put_slopes(
     stream: Stream, attitude: Quaternion, by_log_dynamic: float, by_velocity: Vector, slopes: Array
 ) -> None:
     """The slopes against the point, of something that depends on ln q and on the velocity in body axes."""
-    by_velocity = mix(1.0, by_velocity, by_log_dynamic, stream.by_velocity)
-    in_planet_axes = turned(attitude, by_velocity)
+    by_velocity = combine(1.0, by_velocity, by_log_dynamic, stream.by_velocity)
+    in_planet_axes = rotate(attitude, by_velocity)
     set_part(slopes, VELOCITY, in_planet_axes)
-    set_part(slopes, WIND, stretch(-1.0, in_planet_axes))
-    set_part(slopes, TILT, turned(attitude, cross(by_velocity, stream.velocity)))
+    set_part(slopes, WIND, multiply(-1.0, in_planet_axes))
+    set_part(slopes, TILT, rotate(attitude, cross(by_velocity, stream.velocity)))
     slopes[DENSITY] = by_log_dynamic
 
 
@@ -132,28 +133,34 @@ def density_at(air: AirModel, k: int, attitude: Quaternion, point: Array, slopes
     stream = free_stream(air.nodes[k], air.aero, attitude, point)
     square = dot(stream.velocity, stream.velocity)
     if len(slopes):
-        put_slopes(stream, attitude, 1.0, stretch(-2.0 / square, stream.velocity), slopes)
+        put_slopes(stream, attitude, 1.0, multiply(-2.0 / square, stream.velocity), slopes)
     return 2.0 * stream.dynamic_pressure / square
 
 
 @kernel
 def descend(
-    field: Field, air: AirModel, k: int, attitude: Quaternion, point: Array, out: Array, jacobian: Array
+    field: GravityField,
+    air: AirModel,
+    k: int,
+    attitude: Quaternion,
+    point: Array,
+    out: Array,
+    jacobian: Array,
 ) -> None:
     """Add the weight of the step's layer to the pressure. The position in `out` has been moved already."""
     node, linear = air.nodes[k], len(jacobian) > 0
     slopes = jacobian[PRESSURE] if linear else out[:0]
     density = node["mean_share"] * density_at(air, k, attitude, point, slopes)
-    shift = mix(1.0, part(out, POSITION), -1.0, part(point, POSITION))
-    midway = mix(1.0, part(point, POSITION), 0.5, shift)
+    shift = combine(1.0, part(out, POSITION), -1.0, part(point, POSITION))
+    midway = combine(1.0, part(point, POSITION), 0.5, shift)
     pull = gravity(field, midway)
     weight = density * (dot(pull, shift) + node["extra_fall"])
     out[PRESSURE] = point[PRESSURE] + weight
     if linear:
-        bend = gravity_change(field, midway, stretch(0.5, shift))  # the gradient is symmetric
+        bend = gravity_change(field, midway, multiply(0.5, shift))  # the gradient is symmetric
         for column in range(POINT):
             after = jacobian[POSITION, column], jacobian[POSITION + 1, column], jacobian[POSITION + 2, column]
-            slopes[column] = weight * slopes[column] + density * dot(mix(1.0, pull, 1.0, bend), after)
+            slopes[column] = weight * slopes[column] + density * dot(combine(1.0, pull, 1.0, bend), after)
         for axis in range(3):
             slopes[POSITION + axis] += density * (bend[axis] - pull[axis])
         slopes[PRESSURE] += 1.0

@@ -4,13 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from recon.airdata.by_drag import air_by_drag
 from recon.airdata.flow import Air, flow_along, trigger_conditions
 from recon.airdata.hydrostatic import column_along
 from recon.airdata.sensed import axial_deceleration
-from recon.capsule import tabulated
-from recon.conditioning.events import Event
-from recon.conditioning.imu import ConditionedImu
-from recon.conditioning.smoothing import best_half_width, noisy_fit
+from recon.common.capsule import tabulated
+from recon.common.planet import potential
+from recon.common.timeline import Event, body_at, timeline
+from recon.common.uncertain import Uncertain
+from recon.conditioning.imu.conditioned import ConditionedImu
+from recon.conditioning.record import ConditionedRecord
+from recon.conditioning.signals.smoothing import best_half_width, noisy_fit
 from recon.descent.events import find_step
 from recon.estimation.air import NODE, AirModel, Table
 from recon.estimation.inputs import triad_terms
@@ -18,16 +22,11 @@ from recon.estimation.layout import DENSITY
 from recon.estimation.nodes import Nodes
 from recon.estimation.parameters import Parameters
 from recon.estimation.processes import fading, smooth, white
-from recon.planet import potential
-from recon.problem import Problem
-from recon.stages import air_by_drag
-from recon.timeline import body_at, timeline
 from recon.trajectory.motion import Trajectory
-from recon.uncertain import Uncertain
-from scenarios.aero.ports import load_port_table
-from scenarios.aero.table import AXIAL, axial_sigma, rarefaction
-from scenarios.constants import Array
-from scenarios.schema.sensors import PressurePorts
+from scenarios.common.constants import Array
+from scenarios.config.schema.sensors import PressurePorts
+from scenarios.models.aero.ports import load_port_table
+from scenarios.models.aero.table import AXIAL, axial_sigma, rarefaction
 
 RESTLESS = 0.005  # assumed: least relative change of the deceleration in a second that smoothing would hide
 MACH_CELL, KNUDSEN_CELL = 0.1, 0.4  # assumed: how far a table keeps one slope, in ln M and ln Kn
@@ -43,11 +42,13 @@ class AirStates:
     top_pressure_sigma: float
 
 
-def _deceleration(problem: Problem, time: Array, altitude: Array, interval: float) -> tuple[Array, Array]:
+def _deceleration(
+    conditioned: ConditionedRecord, time: Array, altitude: Array, interval: float
+) -> tuple[Array, Array]:
     """Its value and its sigma, in windows so short that those of two port samples hardly overlap."""
-    imu = problem.imu
+    imu = conditioned.imu
     sink = np.abs(np.gradient(altitude, time))
-    loss_rate = np.maximum(1e-3 * problem.scenario.reconstruction.roughness_per_km * sink, RESTLESS)
+    loss_rate = np.maximum(1e-3 * conditioned.scenario.reconstruction.roughness_per_km * sink, RESTLESS)
     half_width = best_half_width(imu.force, 0, time, imu.entry_end, loss_rate)
     value, variance = noisy_fit(
         imu.force, 0, time, np.full(len(time), imu.entry_end), np.maximum(half_width, 0.5 * interval)
@@ -55,25 +56,27 @@ def _deceleration(problem: Problem, time: Array, altitude: Array, interval: floa
     return -value, np.sqrt(variance)
 
 
-def _releases(problem: Problem, time: Array, conditions: dict[str, Uncertain]) -> dict[str, Event]:
+def _releases(
+    conditioned: ConditionedRecord, time: Array, conditions: dict[str, Uncertain]
+) -> dict[str, Event]:
     """The entry's segments. A release of mass that is not on a timer is looked for near its trigger."""
-    scenario, known = problem.scenario, dict(problem.known)
+    scenario, known = conditioned.scenario, dict(conditioned.known)
     for name, segment in scenario.sequence().items():
         event = timeline(scenario, known, time, conditions).get(name)
         if event and name not in known and segment.mass_drop_kg and segment.start_delay_s is None:
             least = 0.5 * segment.mass_drop_kg / scenario.vehicle.mass_kg
-            found = find_step(problem.imu, event.time - SEARCH, event.time + SEARCH, 1.0, least)
+            found = find_step(conditioned.imu, event.time - SEARCH, event.time + SEARCH, 1.0, least)
             known[name] = found or replace(event, sigma=SEARCH / 6.0)
     return timeline(scenario, known, time, conditions)
 
 
-def _misread(problem: Problem, air: Air, alpha: Array) -> Array:
+def _misread(conditioned: ConditionedRecord, air: Air, alpha: Array) -> Array:
     """The error in ln C_A from the first pass's Mach and Knudsen numbers, on the steeper side of each."""
     place, variance = [air.mach, air.knudsen], np.zeros(len(alpha))
 
     def log_axial(mach: Uncertain, knudsen: Uncertain) -> Array:
         return np.log(
-            tabulated(problem.capsule.table, AXIAL, mach.exact, knudsen.exact, Uncertain(alpha)).value
+            tabulated(conditioned.capsule.table, AXIAL, mach.exact, knudsen.exact, Uncertain(alpha)).value
         )
 
     for n, number in enumerate(place):
@@ -86,10 +89,16 @@ def _misread(problem: Problem, air: Air, alpha: Array) -> Array:
 
 
 def _add_force_balance(
-    parameters: Parameters, problem: Problem, nodes: Nodes, rows: slice, air: Air, noise: Array, alpha: Array
+    parameters: Parameters,
+    conditioned: ConditionedRecord,
+    nodes: Nodes,
+    rows: slice,
+    air: Air,
+    noise: Array,
+    alpha: Array,
 ) -> None:
     """The table's errors as the scenario states them, and the deceleration's noise."""
-    scenario = problem.scenario
+    scenario = conditioned.scenario
     sigma, held = scenario.aerodynamics.sigma, np.clip(np.arange(len(nodes.time)), rows.start, rows.stop - 1)
     mach, knudsen, noise = (
         values[held - rows.start] for values in (air.mach.value, air.knudsen.value, noise)
@@ -102,7 +111,7 @@ def _add_force_balance(
         ("uniform", uniform, None, 1.0),
         ("by Mach number", largest, by_mach, axial_sigma(sigma, mach) / max(largest, 1e-30)),
         ("rarefied", sigma.axial_rarefied, None, rarefaction(np.log(knudsen)) ** 0.5),
-        ("place in the table", 1.0, fading(cells), _misread(problem, air, alpha)[held - rows.start]),
+        ("place in the table", 1.0, fading(cells), _misread(conditioned, air, alpha)[held - rows.start]),
         ("noise", 1.0, white(len(held)), noise),
     ):
         parameters.feed(
@@ -112,21 +121,23 @@ def _add_force_balance(
 
 def add_air(
     parameters: Parameters,
-    problem: Problem,
+    conditioned: ConditionedRecord,
     nodes: Nodes,
     track: Trajectory,
     imu: tuple[str, ConditionedImu],
     sheet: PressurePorts,
 ) -> AirStates:
-    scenario, count = problem.scenario, len(nodes.time)
-    flow = flow_along(scenario, track[: int(nodes.index(np.array([problem.imu.entry_end]))[0]) + 1])
-    first = air_by_drag(problem, flow, axial_deceleration(problem.imu, problem.capsule, flow), ratios=False)
+    scenario, count = conditioned.scenario, len(nodes.time)
+    flow = flow_along(scenario, track[: int(nodes.index(np.array([conditioned.imu.entry_end]))[0]) + 1])
+    first = air_by_drag(
+        conditioned, flow, axial_deceleration(conditioned.imu, conditioned.capsule, flow), ratios=False
+    )
     rows, air = first.solution.rows, first.solution.air
     flow, density = flow[rows], air.density.value
-    events = _releases(problem, flow.time, trigger_conditions(flow, first.deceleration[rows], air))
+    events = _releases(conditioned, flow.time, trigger_conditions(flow, first.deceleration[rows], air))
     body = body_at(scenario, events, flow.time)
 
-    deceleration, noise = _deceleration(problem, flow.time, flow.altitude.value, 1.0 / sheet.rate_hz)
+    deceleration, noise = _deceleration(conditioned, flow.time, flow.altitude.value, 1.0 / sheet.rate_hz)
     rough = noise > 0.01 * deceleration  # so high up that the ports see nothing, and a wider window serves
     deceleration = np.where(rough, first.deceleration.value[rows], deceleration)
     own = first.deceleration.errors.get("accelerometer noise, x", np.zeros((1, len(first.flow.time))))
@@ -135,7 +146,7 @@ def add_air(
         near = np.abs(flow.time - event.time) < RELEASE + 3.0 * event.sigma
         noise = np.hypot(noise, near * 0.5 * scenario.segments[name].mass_drop_kg / body.mass.value)
     assert flow.angles is not None
-    _add_force_balance(parameters, problem, nodes, rows, air, noise, flow.angles.total.value)
+    _add_force_balance(parameters, conditioned, nodes, rows, air, noise, flow.angles.total.value)
     force, relative = np.zeros((count, 3)), np.zeros(count)
     force[rows] = imu[1].force.between(imu[1].force.mean, flow.time - 0.25, flow.time + 0.25) / 0.5
     force[rows, 0], relative[rows] = -deceleration, 1.0 / deceleration
@@ -147,13 +158,13 @@ def add_air(
     table["mach"][rows], table["log_knudsen"][rows] = air.mach.value, np.log(air.knudsen.value)
     steps, growth = slice(rows.start, rows.stop - 1), np.diff(np.log(density))
     table["mean_share"][steps] = np.exp(0.5 * growth) * (1.0 + growth**2 / 24.0)
-    level = potential(problem.field, flow.path.position.value)
+    level = potential(conditioned.field, flow.path.position.value)
     table["extra_fall"][steps] = np.diff(column_along(scenario, flow).depth.value + level)
 
     ports = load_port_table(scenario, sheet)
     aero, on_shield = (
         Table(*(np.require(part, requirements=["C", "W"]) for part in parts))
-        for parts in (problem.capsule.table, (*ports.axes, ports.values))
+        for parts in (conditioned.capsule.table, (*ports.axes, ports.values))
     )
     return AirStates(
         AirModel(table, scenario.planet.specific_heat_ratio, aero, on_shield, ports.bearings),

@@ -4,8 +4,8 @@ With G the links and J the motion's Jacobian, the transition matrix is Phi = [J 
 """
 
 from recon.estimation.layout import MOVED, POINT, Blocks, Links
-from scenarios.constants import Array
-from scenarios.kernels import kernel
+from scenarios.common.constants import Array
+from scenarios.common.kernels import kernel
 
 
 @kernel

@@ -5,19 +5,20 @@ from dataclasses import replace
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
+from recon.airdata.by_drag import air_by_drag
 from recon.airdata.flow import Flow, Solution, air_from, flow_along
+from recon.airdata.result import Result
 from recon.airdata.sensed import axial_deceleration
+from recon.common.uncertain import Uncertain, chain
 from recon.estimation.air import densities
 from recon.estimation.layout import POINT, PRESSURE
 from recon.estimation.navigation import Navigation
 from recon.estimation.system import Setup
-from recon.stages import Result, air_by_drag
-from recon.uncertain import Uncertain, chain
 
 
 def _deceleration(setup: Setup, flow: Flow) -> Uncertain:
     """The mean of the IMUs', each weighted by the inverse of its variance."""
-    first, *others = (axial_deceleration(imu, setup.problem.capsule, flow) for imu in setup.imus.values())
+    first, *others = (axial_deceleration(imu, setup.conditioned.capsule, flow) for imu in setup.imus.values())
     for name, other in zip(list(setup.imus)[1:], others, strict=True):
         other = Uncertain(other.value, {f"{name}: {source}": rows for source, rows in other.errors.items()})
         span = setup.imus[name].force.span[0]
@@ -46,20 +47,20 @@ def _from_the_state(setup: Setup, navigation: Navigation, flow: Flow) -> Solutio
     padded = np.pad(point.value, ((0, 0), (0, POINT - width)))
     values, slopes = densities(setup.air.model, setup.reported[rows], attitudes[rows], padded)
     density = chain(values, (values, point.dot(slopes[:, :width])))
-    air = air_from(setup.problem.scenario, density, point[:, PRESSURE], flow.airspeed, flow.altitude)
+    air = air_from(setup.conditioned.scenario, density, point[:, PRESSURE], flow.airspeed, flow.altitude)
     return Solution(rows, air, None, np.zeros(len(values), dtype=bool))
 
 
 def air_along(setup: Setup, navigation: Navigation, *, causal: bool) -> Result:
     """With ports the air is in the state. Without, it comes from the drag, as in the other methods."""
-    problem = setup.problem
-    flow = flow_along(problem.scenario, navigation.path, navigation.wind)
+    conditioned = setup.conditioned
+    flow = flow_along(conditioned.scenario, navigation.path, navigation.wind)
     deceleration = _deceleration(setup, flow)
     if setup.air:
         return Result(flow, deceleration, _from_the_state(setup, navigation, flow))
-    anchor = min(int(np.searchsorted(flow.time, problem.imu.entry_end)), len(flow.time) - 1)
-    ratios = problem.imu.has_lateral_axes and not setup.strapdown
+    anchor = min(int(np.searchsorted(flow.time, conditioned.imu.entry_end)), len(flow.time) - 1)
+    ratios = conditioned.imu.has_lateral_axes and not setup.strapdown
     result = air_by_drag(
-        problem, _without_jumps(flow, anchor) if causal else flow, deceleration, ratios=ratios
+        conditioned, _without_jumps(flow, anchor) if causal else flow, deceleration, ratios=ratios
     )
     return replace(result, flow=flow)

@@ -15,8 +15,8 @@ from recon.estimation.fit import Fit, filtered
 from recon.estimation.layout import POINT, Blocks, Links
 from recon.estimation.system import System
 from recon.estimation.tape import Estimates, Tape, blank_tape
-from scenarios.constants import Array, Indices, Mask
-from scenarios.kernels import kernel
+from scenarios.common.constants import Array, Indices, Mask
+from scenarios.common.kernels import kernel
 
 MOST_ITERATIONS = 20
 SETTLED = 0.01  # the last step changes no predicted reading by more than this share of its sigma

@@ -8,24 +8,24 @@ vertical part. The radius is linear in those.
 
 import numpy as np
 
+from recon.common.vectors import Vector, combine, dot, length, multiply
 from recon.estimation.layout import POSITION, part, set_column, set_part, unit_vector
-from recon.vectors import Vector, dot, length, mix, stretch
-from scenarios.constants import Array
-from scenarios.kernels import kernel
+from scenarios.common.constants import Array
+from scenarios.common.kernels import kernel
 
 
 @kernel
 def curve(anchor: Vector, point: Array, turning: Array) -> None:
     """Put the point's position into Cartesian axes. `turning` gets the Jacobian, unless it is empty."""
-    up = stretch(1.0 / length(anchor), anchor)
+    up = multiply(1.0 / length(anchor), anchor)
     radius = dot(up, part(point, POSITION))
-    level = mix(1.0, part(point, POSITION), length(anchor) - radius, up)
+    level = combine(1.0, part(point, POSITION), length(anchor) - radius, up)
     size = length(level)
-    way = stretch(1.0 / size, level)
-    set_part(point, POSITION, stretch(radius, way))
+    way = multiply(1.0 / size, level)
+    set_part(point, POSITION, multiply(radius, way))
     for axis in range(len(turning)):
-        across = mix(radius / size, unit_vector(axis), -up[axis] * radius / size, up)
-        set_column(turning, 0, axis, mix(1.0, across, up[axis] - dot(way, across), way))
+        across = combine(radius / size, unit_vector(axis), -up[axis] * radius / size, up)
+        set_column(turning, 0, axis, combine(1.0, across, up[axis] - dot(way, across), way))
 
 
 @kernel

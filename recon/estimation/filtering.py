@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from recon.common.vectors import Quaternion, compose, from_rotation_vector, multiply, put
 from recon.estimation.algebra import (
     add_noise,
     gather,
@@ -26,9 +27,8 @@ from recon.estimation.model import move
 from recon.estimation.system import System
 from recon.estimation.tape import Tape
 from recon.estimation.unscented import SigmaPoints, unscented_move, unscented_observe
-from recon.vectors import Quaternion, compose, put, stretch, turn_by
-from scenarios.constants import Array, Mask
-from scenarios.kernels import kernel
+from scenarios.common.constants import Array, Mask
+from scenarios.common.kernels import kernel
 
 COMPLETED = -1
 
@@ -57,7 +57,7 @@ def _fold_tilt(scales: Array, state: Array, attitude: Quaternion) -> Quaternion:
     """The attitude's error is multiplicative: it goes into the quaternion, and starts again from zero."""
     tilt = state[TILT] * scales[TILT], state[TILT + 1] * scales[TILT + 1], state[TILT + 2] * scales[TILT + 2]
     state[TILT] = state[TILT + 1] = state[TILT + 2] = 0.0
-    return compose(turn_by(tilt), attitude)
+    return compose(from_rotation_vector(tilt), attitude)
 
 
 @kernel
@@ -109,7 +109,7 @@ def run_filter(
     as_column, turning = state.reshape((size, 1)), np.empty((3, 3))
     m = 0
     for k in range(len(tape.reported)):
-        anchor = stretch(scales[POSITION], part(state, POSITION))
+        anchor = multiply(scales[POSITION], part(state, POSITION))
         while m < len(readings) and readings[m]["node"] == k:
             reading, h, cross = readings[m], tape.slopes[m], tape.cross[m]
             point_of(links, k, state, point)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recon.common.planet import north_east_up
 from recon.estimation.curvature import curve_all
 from recon.estimation.filtering import COMPLETED, run_filter
 from recon.estimation.layout import TILT
@@ -12,9 +13,8 @@ from recon.estimation.smoothers import fraser_potter, rauch_tung_striebel
 from recon.estimation.system import Setup, System
 from recon.estimation.tape import Estimates, Tape, blank_tape
 from recon.estimation.unscented import sigma_points
-from recon.planet import north_east_up
 from scenarios import InputError
-from scenarios.constants import Array, Indices, Mask
+from scenarios.common.constants import Array, Indices, Mask
 
 SMOOTHERS = ("rts", "fraser-potter", "none")
 # Ratios of filtered to smoothed variance, up to which the two smoothers' sigmas agree to about 0.3 %.
@@ -41,7 +41,7 @@ class BreakdownError(InputError):
 
 def kept_nodes(setup: Setup) -> Indices:
     """The first reported node in each period of `reconstruction.covariance_hz`, and the last of all."""
-    rate = setup.problem.scenario.reconstruction.covariance_hz
+    rate = setup.conditioned.scenario.reconstruction.covariance_hz
     period = np.floor(setup.nodes.time[setup.reported] * rate + 1e-6)
     chosen = np.diff(period, prepend=-np.inf if rate else 0.0) > 0.0
     return np.union1d(setup.reported[chosen], setup.reported[-1:])
@@ -87,7 +87,9 @@ def kalman(setup: Setup, smoother: str, *, unscented: bool) -> Fit:
     kept = setup.reported if smoother == "fraser-potter" else wanted
     estimated = setup.parameters.estimated() | (smoother != "none")
     tape = blank_tape(system, setup.reported, kept, setup.width)
-    filtered(system, tape, estimated, setup.problem.scenario.reconstruction.gate_sigma, unscented=unscented)
+    filtered(
+        system, tape, estimated, setup.conditioned.scenario.reconstruction.gate_sigma, unscented=unscented
+    )
     before = _variances(tape.estimates)
     estimates, rows = smoothed(system, tape, smoother), np.searchsorted(kept, wanted)
     if smoother == "rts" and _lost_digits(before, _variances(estimates)):

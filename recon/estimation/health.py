@@ -9,7 +9,7 @@ from scipy.special import chdtri
 from recon.estimation.fit import Fit
 from recon.estimation.layout import TILT, three
 from recon.estimation.system import Setup
-from scenarios.constants import Array
+from scenarios.common.constants import Array
 
 SMALL_TURN = 3.0  # degrees, assumed
 WINDOW = 10  # readings
@@ -42,7 +42,7 @@ def _attitude_notes(setup: Setup, fit: Fit) -> list[str]:
 
 def health_notes(setup: Setup, fit: Fit, diverged: Array) -> list[str]:
     readings, notes = setup.system.readings, _attitude_notes(setup, fit)
-    gate = setup.problem.scenario.reconstruction.gate_sigma
+    gate = setup.conditioned.scenario.reconstruction.gate_sigma
     for number, channel in enumerate(setup.channels):
         own = readings["channel"] == number
         times = setup.nodes.time[readings["node"][own & ~fit.used]]

@@ -5,17 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from recon.conditioning.imu import FORCES, RATES, ConditionedImu, condition_imu
-from recon.conditioning.signal import Signal
-from recon.conditioning.zero import BIAS, DRIFT, OFFSETS, prior_zero
+from recon.conditioning.imu.conditioned import ConditionedImu
+from recon.conditioning.imu.zero import BIAS, DRIFT, OFFSETS, prior_zero
+from recon.conditioning.signals.signal import Signal
 from recon.estimation.layout import FORCE, TURN
 from recon.estimation.nodes import Nodes
 from recon.estimation.parameters import Parameters, Term
 from recon.estimation.processes import fading
-from recon.problem import Problem
-from scenarios import InputError
-from scenarios.constants import Array
-from scenarios.schema.sensors import Triad
+from scenarios.common.constants import Array
+from scenarios.config.schema.sensors import Triad
 
 OVERHANG = 0.5  # s: a record's last sample is held for this long, to reach a touchdown just after it
 FLIGHT = 200.0  # s: the time over which a bias is weighed against noise, to share out two IMUs
@@ -26,33 +24,6 @@ ROWS = {"accelerometer": FORCE, "gyro": TURN}
 class Share:
     signal: Signal
     weight: Array  # in each step
-
-
-def usable_imus(problem: Problem) -> dict[str, ConditionedImu]:
-    """Every IMU that has its own accelerometers and gyros, or else the one that the other methods use."""
-    scenario, record = problem.scenario, problem.record
-    names, chosen = list(record.holding(*FORCES)), scenario.reconstruction.imu
-    imus = {chosen if chosen in names else names[0]: problem.imu}
-    if chosen or not (problem.imu.has_attitude and problem.imu.has_lateral_axes):
-        return imus
-    for name in (name for name in names[1:] if name in record.holding(*RATES)):
-        settings = scenario.reconstruction.model_copy(update={"imu": name})
-        notes: list[str] = []
-        try:
-            imu = condition_imu(
-                scenario.model_copy(update={"reconstruction": settings}), record, problem.start, notes
-            )
-        except InputError as error:
-            problem.notes.append(f"The IMU '{name}' is not used. {error}")
-            continue
-        problem.notes.extend(f"IMU '{name}': {note}" for note in notes)
-        if imu.has_attitude and imu.has_lateral_axes:
-            imus[name] = imu
-        else:
-            problem.notes.append(
-                f"The IMU '{name}' is not used: some of its six axes do not cover the entry."
-            )
-    return imus
 
 
 def held(signal: Signal, until: float) -> Signal:

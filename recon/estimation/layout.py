@@ -7,9 +7,9 @@ is linear in the state. So no model knows which parameters there are, and no fil
 
 from typing import NamedTuple
 
-from recon.vectors import Vector
-from scenarios.constants import Array, Indices
-from scenarios.kernels import kernel
+from recon.common.vectors import Vector
+from scenarios.common.constants import Array, Indices
+from scenarios.common.kernels import kernel
 
 # The first index of each part of a point. The first `MOVED` are also the start of the state.
 POSITION, VELOCITY = 0, 3

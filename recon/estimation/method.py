@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+from recon.airdata.result import Result
+from recon.conditioning.record import ConditionedRecord
 from recon.estimation import variables
 from recon.estimation.atmosphere import air_along
 from recon.estimation.batch import MOST_ITERATIONS, least_squares
@@ -11,8 +13,6 @@ from recon.estimation.fit import BreakdownError, Fit, kalman, kept_nodes
 from recon.estimation.health import divergence_times, health_notes
 from recon.estimation.navigation import navigation_of
 from recon.estimation.system import Setup, set_up
-from recon.problem import Problem
-from recon.stages import Result
 from scenarios import InputError
 
 
@@ -31,7 +31,7 @@ def _naming_the_sensor(setup: Setup) -> Iterator[None]:
 
 def result_of(setup: Setup, fit: Fit, residual: str = "innovation") -> Result:
     diverged = divergence_times(setup, fit)
-    setup.problem.notes.extend(health_notes(setup, fit, diverged))
+    setup.conditioned.notes.extend(health_notes(setup, fit, diverged))
     navigation = navigation_of(setup, fit)
     found = (
         variables.navigation_variables(setup, navigation)
@@ -44,14 +44,14 @@ def result_of(setup: Setup, fit: Fit, residual: str = "innovation") -> Result:
     return replace(air_along(setup, navigation, causal=fit.causal), variables=found)
 
 
-def by_filter(problem: Problem, smoother: str, *, unscented: bool) -> Result:
-    setup = set_up(problem, unscented=unscented)
+def by_filter(conditioned: ConditionedRecord, smoother: str, *, unscented: bool) -> Result:
+    setup = set_up(conditioned, unscented=unscented)
     with _naming_the_sensor(setup):
         return result_of(setup, kalman(setup, smoother, unscented=unscented))
 
 
-def by_batch(problem: Problem) -> Result:
-    setup, settings = set_up(problem), problem.scenario.reconstruction
+def by_batch(conditioned: ConditionedRecord) -> Result:
+    setup, settings = set_up(conditioned), conditioned.scenario.reconstruction
     with _naming_the_sensor(setup):
         fit, settled = least_squares(
             setup.system,
@@ -63,7 +63,7 @@ def by_batch(problem: Problem) -> Result:
             settings.gate_sigma,
         )
     if not settled:
-        problem.notes.append(
+        conditioned.notes.append(
             f"The batch solution had not settled after {MOST_ITERATIONS} iterations. Use 'ekf'."
         )
     return result_of(setup, fit, "residual")

@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recon.common.planet import GravityField
+from recon.common.vectors import Quaternion, put
 from recon.estimation.air import AirModel, descend
 from recon.estimation.layout import MOVED, POINT, PRESSURE
 from recon.estimation.motion import point_mass, strapdown
 from recon.estimation.motion.point_mass import move as move_point_mass
 from recon.estimation.motion.strapdown import move as move_strapdown
 from recon.estimation.nodes import Records
-from recon.planet import Field
-from recon.vectors import Quaternion, put
-from scenarios.constants import Array
-from scenarios.kernels import kernel
+from scenarios.common.constants import Array
+from scenarios.common.kernels import kernel
 
 NO_STRAPDOWN, NO_POINT_MASS = np.zeros(0, strapdown.STEP), np.zeros(0, point_mass.STEP)
 
@@ -21,7 +21,7 @@ NO_STRAPDOWN, NO_POINT_MASS = np.zeros(0, strapdown.STEP), np.zeros(0, point_mas
 class Model(NamedTuple):
     """One of the two kinds of step is empty."""
 
-    field: Field
+    field: GravityField
     strapdown: Records
     point_mass: Records
     air: AirModel

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from recon.common.uncertain import Uncertain, smooth_modes
 from recon.estimation.fit import Fit
 from recon.estimation.layout import DENSITY, POSITION, PRESSURE, TILT, VELOCITY, WIND, three
 from recon.estimation.system import Setup
 from recon.estimation.unsummed import unsummed_errors
 from recon.trajectory.motion import Trajectory
 from recon.trajectory.propagation import covariance_modes
-from recon.uncertain import Uncertain, smooth_modes
-from scenarios.constants import Array
+from scenarios.common.constants import Array
 
 GUST_MODES = 6
 
@@ -47,10 +47,10 @@ def _modes(setup: Setup, point: Array, covariance: Array) -> dict[str, Array]:
     modes[:, :, order] = covariance_modes(np.ascontiguousarray(covariance[:, order][:, :, order]))
     if not setup.has_wind:
         return {"navigation": modes}
-    scenario = setup.problem.scenario
+    scenario = setup.conditioned.scenario
     variance = 0.5 * np.einsum("kii->k", covariance[:, three(WIND), three(WIND)])
     share = np.minimum(scenario.wind.gust_sigma_m_s**2 / np.maximum(variance, 1e-30), 1.0)[:, None]
-    altitude = np.linalg.norm(point[:, three(POSITION)], axis=1) - setup.problem.field.site_radius
+    altitude = np.linalg.norm(point[:, three(POSITION)], axis=1) - setup.conditioned.field.site_radius
     comb = smooth_modes(altitude / (1e3 * scenario.wind.gust_length_km), GUST_MODES)[:, None, :, None]
     gusts = (comb * (modes[:3] * np.sqrt(share))).reshape(-1, *point.shape)
     return {

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from recon.trajectory.grid import Grid
-from scenarios.constants import Array, Indices
+from recon.common.grid import Grid
+from scenarios.common.constants import Array, Indices
 
 Records = NDArray[Any]  # a structured array, whose fields a kernel reads by name
 

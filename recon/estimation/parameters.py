@@ -6,8 +6,8 @@ import numpy as np
 
 from recon.estimation.layout import FORCE, MOVED, POINT, Blocks, Links
 from recon.estimation.processes import Process
-from scenarios.constants import Array, Mask
-from scenarios.schema.settings import Roles
+from scenarios.common.constants import Array, Mask
+from scenarios.config.schema.settings import Roles
 
 # Powers of two, so that scaling rounds nothing: a km, a m/s, a milliradian and a Pa, or near enough.
 SCALES = np.array([2.0**10] * 3 + [1.0] * 3 + [2.0**-10] * 3 + [1.0])

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from recon.common.vectors import Quaternion
+from recon.conditioning.record import ConditionedRecord
 from recon.estimation.algebra import push
 from recon.estimation.layout import MOVED, POINT, POSITION, TILT, VELOCITY, Blocks, Links, three
 from recon.estimation.model import Model, dead_reckon
 from recon.estimation.nodes import Nodes
 from recon.estimation.parameters import SCALES
-from recon.problem import Problem
-from recon.vectors import Quaternion
-from scenarios.constants import Array
+from scenarios.common.constants import Array
 
 NEWTON_STEPS = 4
 
@@ -25,10 +25,10 @@ class Beginning:
     given: int  # how many of the values the entry state gives: 6, or 9 with the attitude
 
 
-def beginning_of(problem: Problem, model: Model, nodes: Nodes, offset: Array) -> Beginning:
+def beginning_of(conditioned: ConditionedRecord, model: Model, nodes: Nodes, offset: Array) -> Beginning:
     """The values from which dead reckoning arrives at the entry state, by Newton's method."""
-    start, count, given = problem.start, nodes.entry + 1, 9 if len(model.strapdown) else 6
-    wanted = problem.imu.recorded.at_entry if problem.imu.recorded else start.planet_from_body
+    start, count, given = conditioned.start, nodes.entry + 1, 9 if len(model.strapdown) else 6
+    wanted = conditioned.imu.recorded.at_entry if conditioned.imu.recorded else start.planet_from_body
     values, attitude = np.zeros(MOVED), wanted
     values[three(POSITION)], values[three(VELOCITY)] = (
         start.position + nodes.time[0] * start.velocity,
@@ -53,7 +53,7 @@ def beginning_of(problem: Problem, model: Model, nodes: Nodes, offset: Array) ->
 
 
 def prior_covariance(
-    problem: Problem, beginning: Beginning, links: Links, blocks: Blocks, parameters: Array
+    conditioned: ConditionedRecord, beginning: Beginning, links: Links, blocks: Blocks, parameters: Array
 ) -> Array:
     """The navigators' error at entry owes nothing to the IMU. So before the entry, the two are correlated."""
     size, given = len(parameters), beginning.given
@@ -61,8 +61,8 @@ def prior_covariance(
     for k, jacobian in enumerate(beginning.jacobians):
         push(links, blocks, k, jacobian / SCALES[:, None], transition, work)
     at_entry = parameters.copy()
-    at_entry[:6, :6] = problem.start.modes.T @ problem.start.modes / np.outer(SCALES[:6], SCALES[:6])
-    at_entry[6:given, 6:given] = np.diag((problem.start.attitude_sigma / SCALES[6:given]) ** 2)
+    at_entry[:6, :6] = conditioned.start.modes.T @ conditioned.start.modes / np.outer(SCALES[:6], SCALES[:6])
+    at_entry[6:given, 6:given] = np.diag((conditioned.start.attitude_sigma / SCALES[6:given]) ** 2)
     back = np.eye(size)
     back[:given, MOVED:] = -transition[:given, MOVED:]
     back[:given] = np.linalg.solve(transition[:given, :given], back[:given])

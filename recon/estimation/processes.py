@@ -6,7 +6,7 @@ from functools import cache, cached_property
 import numpy as np
 from scipy.linalg import solve_continuous_lyapunov
 
-from scenarios.constants import Array, Mask
+from scenarios.common.constants import Array, Mask
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ import numpy as np
 from recon.estimation.algebra import add_noise, gather, inner, point_covariance, pull, push, times, transpose
 from recon.estimation.layout import POINT, Blocks, Links
 from recon.estimation.tape import Estimates, Tape
-from scenarios.constants import Array, Indices
-from scenarios.kernels import kernel
+from scenarios.common.constants import Array, Indices
+from scenarios.common.kernels import kernel
 
 
 @kernel

@@ -11,12 +11,12 @@ from itertools import product
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
+from recon.common.planet import north_east_up
+from recon.conditioning.record import ConditionedRecord
 from recon.estimation.segments import after_canopy, engine_times, events_along
 from recon.estimation.wind import mean_wind, prior_sigma
-from recon.planet import north_east_up
-from recon.problem import Problem
 from recon.trajectory.motion import Trajectory
-from scenarios.constants import Array, Mask
+from scenarios.common.constants import Array, Mask
 
 CURVED = 0.05  # quadrature is used where the velocity's sigma passes this share of the speed
 SEEN = 3.0  # sigmas above which a drift is taken as real
@@ -74,16 +74,16 @@ def share_left(time: Array, speed: Array, sink: Array, gravity: float) -> Array:
 
 
 def _drift(
-    problem: Problem, time: Array, position: Array, velocity: Array, retro: Mask
+    conditioned: ConditionedRecord, time: Array, position: Array, velocity: Array, retro: Mask
 ) -> tuple[Array, Array]:
     """The wind, what is left of the entry's speed, and what rockets add by firing at the swing's angle."""
-    scenario, radius, up = problem.scenario, np.linalg.norm(position, axis=1), north_east_up(position)[2]
+    scenario, radius, up = conditioned.scenario, np.linalg.norm(position, axis=1), north_east_up(position)[2]
     wind, climb = mean_wind(scenario, position), np.einsum("ki,ki->k", velocity, up)
     air = velocity - wind
     speed = np.maximum(np.linalg.norm(air, axis=1), 1.0)
-    share = share_left(time, speed, np.abs(climb), problem.field.gm / radius[-1] ** 2)
+    share = share_left(time, speed, np.abs(climb), conditioned.field.gm / radius[-1] ** 2)
     left = share[:, None] * (air[0] - climb[0] * up[0])
-    variance = prior_sigma(scenario, np.maximum(radius - problem.field.site_radius, 0.0)) ** 2
+    variance = prior_sigma(scenario, np.maximum(radius - conditioned.field.site_radius, 0.0)) ** 2
     variance += np.sum(left**2, axis=1)
     if retro.any():
         swing = max(
@@ -94,18 +94,18 @@ def _drift(
     return wind + left, variance
 
 
-def speed_sigma(problem: Problem, path: Trajectory, covariance: Array) -> Array:
+def speed_sigma(conditioned: ConditionedRecord, path: Trajectory, covariance: Array) -> Array:
     position, velocity = path.position.value, path.velocity.value
     if path.planet_from_body is None:
         return speed_scatter(velocity, covariance)
-    events = events_along(problem, path)
-    retro, turning = engine_times(problem, events, path.time)
+    events = events_along(conditioned, path)
+    retro, turning = engine_times(conditioned, events, path.time)
     level, likely = np.stack(north_east_up(position)[:2], axis=1), velocity.copy()
     likely[turning] = without_unseen_drift(level[turning], velocity[turning], covariance[turning])
     sigma = speed_scatter(without_own_error(likely, covariance), covariance)
-    adrift = after_canopy(problem, events, path.time) & ~turning
+    adrift = after_canopy(conditioned, events, path.time) & ~turning
     if adrift.any():
-        drift = _drift(problem, path.time[adrift], position[adrift], velocity[adrift], retro[adrift])
+        drift = _drift(conditioned, path.time[adrift], position[adrift], velocity[adrift], retro[adrift])
         known = given_drift(level[adrift], velocity[adrift], covariance[adrift], *drift)
         sigma[adrift] = speed_scatter(*known, np.linalg.norm(velocity[adrift], axis=1))
     return sigma

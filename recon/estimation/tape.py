@@ -6,7 +6,7 @@ import numpy as np
 
 from recon.estimation.layout import MOVED, POINT
 from recon.estimation.system import System
-from scenarios.constants import Array, Indices, Mask
+from scenarios.common.constants import Array, Indices, Mask
 
 
 class Estimates(NamedTuple):

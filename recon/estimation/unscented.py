@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from recon.common.vectors import Quaternion, Vector, compose, from_rotation_vector
 from recon.estimation.curvature import curve
 from recon.estimation.layout import FORCE, MOVED, POINT, TILT, set_part
 from recon.estimation.measurements.catalogue import observe
 from recon.estimation.model import Model, move
-from recon.vectors import Quaternion, Vector, compose, turn_by
-from scenarios.constants import Array
-from scenarios.kernels import kernel
+from scenarios.common.constants import Array
+from scenarios.common.kernels import kernel
 
 REACH = math.sqrt(3.0)
 CENTRE = 2.0 - 3.0 / POINT  # beta - alpha^2
@@ -130,7 +130,7 @@ def unscented_move(
         for other in range(MOVED):
             noise[row, other] = _scatter(work, row, other)
     if len(model.strapdown):
-        centre = compose(turn_by((out[TILT], out[TILT + 1], out[TILT + 2])), centre)
+        centre = compose(from_rotation_vector((out[TILT], out[TILT + 1], out[TILT + 2])), centre)
         set_part(out, TILT, (0.0, 0.0, 0.0))
     return centre
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from recon.conditioning.imu import ConditionedImu
-from recon.conditioning.resampling import FINEST, unresolved
-from recon.conditioning.samples import Samples
+from recon.conditioning.imu.conditioned import ConditionedImu
+from recon.conditioning.signals.resampling import FINEST, unresolved
+from recon.conditioning.signals.samples import Samples
 from recon.estimation.inputs import shares
 from recon.estimation.nodes import Nodes
-from scenarios.constants import Array
+from scenarios.common.constants import Array
 
 # A step J between samples h apart leaves in the running total what lies above the Nyquist frequency and its
 # alias, 2 J^2 h^3 / (3 pi^4). That is 0.113 J h midway between samples. The step also gives the rows near it

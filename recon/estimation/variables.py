@@ -3,6 +3,9 @@
 import numpy as np
 import xarray as xr
 
+from recon.common.planet import north_east_up
+from recon.common.variables import Variables, described, with_sigma
+from recon.conditioning.signals.variables import sample_variables
 from recon.estimation.fit import Fit
 from recon.estimation.layout import MOVED, VELOCITY, three
 from recon.estimation.navigation import Navigation
@@ -10,10 +13,8 @@ from recon.estimation.parameters import SCALES
 from recon.estimation.speed import speed_sigma
 from recon.estimation.system import Setup
 from recon.estimation.wind import mean_wind, prior_sigma
-from recon.planet import north_east_up
-from recon.variables import Variables, described, sample_variables, with_sigma
-from scenarios.constants import Array
-from scenarios.variables import VARIABLES
+from scenarios.common.constants import Array
+from scenarios.datasets.variables import VARIABLES
 
 NAVIGATION = [f"{part} {axis}" for part in ("position", "velocity", "attitude") for axis in "xyz"]
 
@@ -24,7 +25,7 @@ def _labels(dim: str, names: list[str], long_name: str) -> xr.Variable:
 
 def navigation_variables(setup: Setup, navigation: Navigation) -> Variables:
     covariance, dims = navigation.covariance, ("navigation_row", "navigation_column")
-    sigma = speed_sigma(setup.problem, navigation.path, covariance[:, three(VELOCITY), three(VELOCITY)])
+    sigma = speed_sigma(setup.conditioned, navigation.path, covariance[:, three(VELOCITY), three(VELOCITY)])
     long_name = "covariance of position (m), velocity (m/s) and attitude (rad), in planet-fixed axes"
     return {
         **{
@@ -39,10 +40,10 @@ def navigation_variables(setup: Setup, navigation: Navigation) -> Variables:
 def wind_variables(setup: Setup, navigation: Navigation) -> Variables:
     if (wind := navigation.wind) is None:
         return {}
-    scenario, position = setup.problem.scenario, navigation.path.position.value
+    scenario, position = setup.conditioned.scenario, navigation.path.position.value
     forecast = mean_wind(scenario, position)
     variables: Variables = {}
-    doubt = prior_sigma(scenario, np.linalg.norm(position, axis=1) - setup.problem.field.site_radius)
+    doubt = prior_sigma(scenario, np.linalg.norm(position, axis=1) - setup.conditioned.field.site_radius)
     for name, way in zip(("wind_north", "wind_east"), north_east_up(position), strict=False):
         part, long_name = wind.dot(way), VARIABLES[name][1]
         variables |= with_sigma(name, "time", "m/s", long_name, part.value, part.sigma)
@@ -103,7 +104,7 @@ def parameter_variables(setup: Setup, fit: Fit) -> Variables:
 
 def state_variables(setup: Setup, fit: Fit) -> Variables:
     """The whole state and its covariance, in SI units, at `reconstruction.covariance_hz`."""
-    if not setup.problem.scenario.reconstruction.covariance_hz:
+    if not setup.conditioned.scenario.reconstruction.covariance_hz:
         return {}
     tilt = NAVIGATION[6:] if setup.strapdown else [f"drag direction {axis}" for axis in "xyz"]
     names, scale = (

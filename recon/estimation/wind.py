@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from recon.common.planet import north_east_up
 from recon.estimation.layout import WIND, three
 from recon.estimation.nodes import Nodes
 from recon.estimation.parameters import Parameters
 from recon.estimation.processes import smooth
-from recon.planet import north_east_up
 from scenarios import Scenario
-from scenarios.constants import Array
+from scenarios.common.constants import Array
 
 
 def mean_wind(scenario: Scenario, position: Array) -> Array:

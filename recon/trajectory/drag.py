@@ -4,39 +4,40 @@ import math
 
 import numpy as np
 
-from recon.capsule import NEGLECTED, Capsule
-from recon.conditioning.imu import ConditionedImu
-from recon.entry import Start
-from recon.imu_errors import force_with_errors
-from recon.planet import Field
-from recon.trajectory.grid import Grid
+from recon.common.capsule import NEGLECTED, Capsule
+from recon.common.entry import EntryState
+from recon.common.grid import Grid
+from recon.common.planet import GravityField
+from recon.common.uncertain import Uncertain, constant_error, smooth_error
+from recon.common.vectors import Vector, combine, cross, length, multiply, put, vector
+from recon.common.wind import forecast_wind
+from recon.conditioning.imu.conditioned import ConditionedImu
+from recon.conditioning.imu.errors import force_with_errors
 from recon.trajectory.increments import preintegrate
 from recon.trajectory.lift import across_track, lift_errors, shown_lift, shown_lift_error
 from recon.trajectory.motion import Trajectory, advance
 from recon.trajectory.propagation import POSITION, VELOCITY, error_dynamics, propagate
-from recon.uncertain import Uncertain, constant_error, smooth_error
-from recon.vectors import Vector, cross, length, mix, put, stretch, vector
-from recon.wind import forecast_wind
-from scenarios.constants import Array, Indices
-from scenarios.kernels import kernel, locate
+from scenarios.common.constants import Array, Indices
+from scenarios.common.interpolation import locate
+from scenarios.common.kernels import kernel
 
 SLOWEST = 35.0  # m/s: below this the wind and the engines decide which way the force points
 
 
 @kernel
-def _wind(field: Field, profile: Array, position: Vector) -> Vector:
+def _wind(field: GravityField, profile: Array, position: Vector) -> Vector:
     """`profile` has rows of altitude, north and east."""
     radius = length(position)
     row, share = locate(profile[0], radius - field.site_radius)
-    east = stretch(1.0 / max(math.hypot(position[0], position[1]), 1e-9), (-position[1], position[0], 0.0))
+    east = multiply(1.0 / max(math.hypot(position[0], position[1]), 1e-9), (-position[1], position[0], 0.0))
     towards_north = profile[1, row] + share * (profile[1, row + 1] - profile[1, row])
     towards_east = profile[2, row] + share * (profile[2, row + 1] - profile[2, row])
-    return mix(towards_north / radius, cross(position, east), towards_east, east)
+    return combine(towards_north / radius, cross(position, east), towards_east, east)
 
 
 @kernel
 def _fly(
-    field: Field,
+    field: GravityField,
     profile: Array,
     step: Array,
     order: Indices,
@@ -48,13 +49,13 @@ def _fly(
     """`drag` has columns of its integral and its double integral over each step."""
     for k in order:
         here, now = vector(position, parent[k]), vector(velocity, parent[k])
-        wind = _wind(field, profile, mix(1.0, here, 0.5 * step[k], now))
+        wind = _wind(field, profile, combine(1.0, here, 0.5 * step[k], now))
         there, then = here, now
         for _ in range(2):  # the second pass aims against the step's mean velocity
-            air = mix(1.0, mix(0.5, now, 0.5, then), -1.0, wind)
-            way = stretch(-1.0 / max(length(air), 1e-9), air)
+            air = combine(1.0, combine(0.5, now, 0.5, then), -1.0, wind)
+            way = multiply(-1.0 / max(length(air), 1e-9), air)
             there, then = advance(
-                field, here, now, step[k], stretch(drag[k, 0], way), stretch(drag[k, 1], way)
+                field, here, now, step[k], multiply(drag[k, 0], way), multiply(drag[k, 1], way)
             )
         put(position, k, there)
         put(velocity, k, then)
@@ -82,8 +83,8 @@ def _drag_factor(
 
 
 def drag_trajectory(
-    field: Field,
-    start: Start,
+    field: GravityField,
+    start: EntryState,
     imu: ConditionedImu,
     grid: Grid,
     capsule: Capsule,

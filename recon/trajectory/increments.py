@@ -5,11 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon.conditioning.signal import Signal
-from recon.trajectory.grid import Grid
-from recon.vectors import NO_TURN, ZERO, Vector, compose, cross, mix, put, turn_by, turned, vector
-from scenarios.constants import Array, Indices
-from scenarios.kernels import kernel
+from recon.common.grid import Grid
+from recon.common.vectors import (
+    IDENTITY,
+    ZERO,
+    Vector,
+    combine,
+    compose,
+    cross,
+    from_rotation_vector,
+    put,
+    rotate,
+    vector,
+)
+from recon.conditioning.signals.signal import Signal
+from scenarios.common.constants import Array, Indices
+from scenarios.common.kernels import kernel
 
 
 class Increments(NamedTuple):
@@ -48,7 +59,7 @@ def _line_at(lines: _Lines, below: int, time: float) -> tuple[Vector, Vector]:
     if not 0 < below < len(lines.edges):
         return ZERO, ZERO
     slope, centre = vector(lines.slope, below - 1), 0.5 * (lines.edges[below - 1] + lines.edges[below])
-    return mix(1.0, vector(lines.mean, below - 1), time - centre, slope), slope
+    return combine(1.0, vector(lines.mean, below - 1), time - centre, slope), slope
 
 
 @kernel
@@ -59,7 +70,7 @@ def _integrate(start: Array, end: Array, force: _Lines, rate: _Lines, out: Incre
     velocity = f h + (w x f) h^2 / 2 + w x (w x f) h^3 / 6 + (w x f' + f x w') h^3 / 12   (sculling)
     """
     for k in range(len(start)):
-        turn, velocity, position = NO_TURN, ZERO, ZERO
+        turn, velocity, position = IDENTITY, ZERO, ZERO
         way, time = 1 if end[k] >= start[k] else -1, start[k]
         in_force, in_rate = force.below[k], rate.below[k]
         while way * time < way * end[k]:
@@ -73,13 +84,13 @@ def _integrate(start: Array, end: Array, force: _Lines, rate: _Lines, out: Incre
             in_rate += way * (rate_edge == reach)
 
             swept, second, third = cross(w, f), 0.5 * h * h, h**3 / 6.0
-            sculling = mix(1.0, cross(w, f_slope), 1.0, cross(f, w_slope))
-            higher = mix(third, cross(w, swept), 0.5 * third, sculling)
-            gained = turned(turn, mix(1.0, mix(h, f, second, swept), 1.0, higher))
-            moved = turned(turn, mix(second, f, third, mix(1.0, swept, -0.5, f_slope)))
-            position = mix(1.0, mix(1.0, position, h, velocity), 1.0, moved)
-            velocity = mix(1.0, velocity, 1.0, gained)
-            turn = compose(turn, turn_by(mix(h, w, 0.5 * third, cross(w, w_slope))))
+            sculling = combine(1.0, cross(w, f_slope), 1.0, cross(f, w_slope))
+            higher = combine(third, cross(w, swept), 0.5 * third, sculling)
+            delta_v = rotate(turn, combine(1.0, combine(h, f, second, swept), 1.0, higher))
+            delta_r = rotate(turn, combine(second, f, third, combine(1.0, swept, -0.5, f_slope)))
+            position = combine(1.0, combine(1.0, position, h, velocity), 1.0, delta_r)
+            velocity = combine(1.0, velocity, 1.0, delta_v)
+            turn = compose(turn, from_rotation_vector(combine(h, w, 0.5 * third, cross(w, w_slope))))
         put(out.turn, k, turn)
         put(out.velocity, k, velocity)
         put(out.position, k, position)

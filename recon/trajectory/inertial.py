@@ -3,23 +3,23 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from recon.conditioning.imu import ConditionedImu
-from recon.entry import Start
-from recon.imu_errors import force_with_errors, rate_with_errors
-from recon.planet import Field, skew
-from recon.trajectory.grid import Grid
+from recon.common.entry import EntryState
+from recon.common.grid import Grid
+from recon.common.planet import GravityField, skew
+from recon.common.uncertain import Errors, Uncertain, error, smooth_modes
+from recon.common.vectors import compose, from_rotation_vector, put, quaternion, rotate, vector
+from recon.conditioning.imu.conditioned import ConditionedImu
+from recon.conditioning.imu.errors import force_with_errors, rate_with_errors
 from recon.trajectory.increments import Increments, preintegrate
-from recon.trajectory.motion import Trajectory, advance, as_the_planet_turns
+from recon.trajectory.motion import Trajectory, advance, in_rotating_axes
 from recon.trajectory.propagation import POSITION, TILT, VELOCITY, error_dynamics, propagate
-from recon.uncertain import Errors, Uncertain, error, smooth_modes
-from recon.vectors import compose, put, quaternion, turn_by, turned, vector
-from scenarios.constants import Array, Indices
-from scenarios.kernels import kernel
+from scenarios.common.constants import Array, Indices
+from scenarios.common.kernels import kernel
 
 
 @kernel
 def _strapdown(
-    field: Field,
+    field: GravityField,
     step: Array,
     order: Indices,
     parent: Indices,
@@ -31,18 +31,18 @@ def _strapdown(
     for k in order:
         before, dt = parent[k], step[k]
         planet_from_body = quaternion(attitude, before)
-        gained = turned(planet_from_body, vector(increments.velocity, k))
-        moved = turned(planet_from_body, vector(increments.position, k))
-        gained, moved = as_the_planet_turns(field, dt, gained, moved)
-        after = advance(field, vector(position, before), vector(velocity, before), dt, gained, moved)
+        delta_v = rotate(planet_from_body, vector(increments.velocity, k))
+        delta_r = rotate(planet_from_body, vector(increments.position, k))
+        delta_v, delta_r = in_rotating_axes(field, dt, delta_v, delta_r)
+        after = advance(field, vector(position, before), vector(velocity, before), dt, delta_v, delta_r)
         put(position, k, after[0])
         put(velocity, k, after[1])
-        carried = compose(turn_by((0.0, 0.0, -field.rotation * dt)), planet_from_body)
+        carried = compose(from_rotation_vector((0.0, 0.0, -field.rotation * dt)), planet_from_body)
         put(attitude, k, compose(carried, quaternion(increments.turn, k)))
 
 
 def integrate_inertial(
-    field: Field, start: Start, imu: ConditionedImu, grid: Grid
+    field: GravityField, start: EntryState, imu: ConditionedImu, grid: Grid
 ) -> tuple[Trajectory, Increments]:
     """The trajectory without its errors."""
     increments = preintegrate(grid, imu.force, imu.rate)
@@ -53,8 +53,10 @@ def integrate_inertial(
     )
     _strapdown(field, grid.step, grid.order, grid.parent, increments, position, velocity, attitude)
     planet_from_body = Rotation.from_quat(attitude, scalar_first=True)
-    tilt = Uncertain(np.zeros_like(position))
-    return Trajectory(grid.time, Uncertain(position), Uncertain(velocity), planet_from_body, tilt), increments
+    attitude_error = Uncertain(np.zeros_like(position))
+    return Trajectory(
+        grid.time, Uncertain(position), Uncertain(velocity), planet_from_body, attitude_error
+    ), increments
 
 
 def _in_planet_axes(turning: Array, vectors: Uncertain) -> Errors:
@@ -70,7 +72,9 @@ def _noise(turning: Array, variance: Array, part: slice) -> Array:
     return added
 
 
-def inertial_trajectory(field: Field, start: Start, imu: ConditionedImu, grid: Grid) -> Trajectory:
+def inertial_trajectory(
+    field: GravityField, start: EntryState, imu: ConditionedImu, grid: Grid
+) -> Trajectory:
     assert imu.rate is not None  # the method's needs are checked before it runs
     path, increments = integrate_inertial(field, start, imu, grid)
     assert path.planet_from_body is not None
@@ -90,7 +94,7 @@ def inertial_trajectory(field: Field, start: Start, imu: ConditionedImu, grid: G
     }
     noise = _noise(turning, imu.force.between(imu.force.noise, began, grid.time), VELOCITY)
     noise += _noise(turning, imu.rate.between(imu.rate.noise, began, grid.time), TILT)
-    tilt = Uncertain(np.zeros_like(force))
+    attitude_error = Uncertain(np.zeros_like(force))
     if imu.recorded:  # between its rows the axial force points somewhere else than the attitude says
         lasts = imu.rate.memory[imu.rate.row(middle)]
         stray = (force[:, :1] * imu.recorded.wobble_at(middle)[:, [0, 2, 1]]) ** 2 * [0.0, 1.0, 1.0]
@@ -100,7 +104,7 @@ def inertial_trajectory(field: Field, start: Start, imu: ConditionedImu, grid: G
             imu.recorded.wobble_at(grid.time),
         )
         modes = [(comb * wobble[:, n])[:, :, None] * matrices[:, :, n] for n in range(3)]
-        tilt = error("attitude between rows", np.concatenate(modes))
+        attitude_error = error("attitude between rows", np.concatenate(modes))
     state = propagate(grid, dynamics, start, pushes, {"IMU noise and gaps": noise})
     position, velocity = path.position + state[:, POSITION], path.velocity + state[:, VELOCITY]
-    return Trajectory(grid.time, position, velocity, path.planet_from_body, tilt + state[:, TILT])
+    return Trajectory(grid.time, position, velocity, path.planet_from_body, attitude_error + state[:, TILT])

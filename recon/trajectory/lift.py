@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recon.capsule import NEGLECTED, Capsule
-from recon.conditioning.imu import ConditionedImu
-from recon.entry import Start
-from recon.planet import Field
-from recon.trajectory.grid import Grid, make_grid
+from recon.common.capsule import NEGLECTED, Capsule
+from recon.common.entry import EntryState
+from recon.common.grid import Grid, make_grid
+from recon.common.planet import GravityField
+from recon.common.uncertain import Uncertain, error
+from recon.common.wind import forecast_wind
+from recon.conditioning.imu.conditioned import ConditionedImu
 from recon.trajectory.inertial import integrate_inertial
-from recon.uncertain import Uncertain, error
-from recon.wind import forecast_wind
-from scenarios.constants import Array
+from scenarios.common.constants import Array
 
 NOTABLE = 0.002  # lift over drag; it moves a ballistic entry's parachute by about 300 m
 
@@ -34,17 +34,19 @@ class Shown:
     alpha: Array  # total angle of attack at each node
 
 
-def shown_lift(field: Field, start: Start, imu: ConditionedImu, capsule: Capsule, grid: Grid) -> Shown:
+def shown_lift(
+    field: GravityField, start: EntryState, imu: ConditionedImu, capsule: Capsule, grid: Grid
+) -> Shown:
     """The lift follows from the lateral force and the table. Neither wind nor an error in pitch mimics it."""
     path, increments = integrate_inertial(field, start, imu, grid)
     assert path.planet_from_body is not None
     position, velocity, axes = path.position.value, path.velocity.value, path.planet_from_body.as_matrix()
-    gained = np.einsum("kij,kj->ki", axes[grid.parent], increments.velocity)
+    delta_v = np.einsum("kij,kj->ki", axes[grid.parent], increments.velocity)
     nose = grid.halfway(axes[:, :, 0])
     nose /= np.linalg.norm(nose, axis=1, keepdims=True)
-    axial = np.sum(gained * nose, axis=1)
+    axial = np.sum(delta_v * nose, axis=1)
     up, side = across_track(grid.halfway(position), grid.halfway(velocity))
-    lateral = np.sum((gained - axial[:, None] * nose) * (up + 1j * side), axis=1)
+    lateral = np.sum((delta_v - axial[:, None] * nose) * (up + 1j * side), axis=1)
     air = velocity - forecast_wind(capsule.scenario, position).value
     alpha = np.arctan2(
         np.linalg.norm(np.cross(axes[:, :, 0], air), axis=1), np.sum(axes[:, :, 0] * air, axis=1)
@@ -55,7 +57,9 @@ def shown_lift(field: Field, start: Start, imu: ConditionedImu, capsule: Capsule
     return Shown(-axial * entry, -lateral * entry * capsule.lift_over_normal(alpha, *condition), alpha)
 
 
-def measured_lift(field: Field, start: Start, imu: ConditionedImu, capsule: Capsule) -> float | None:
+def measured_lift(
+    field: GravityField, start: EntryState, imu: ConditionedImu, capsule: Capsule
+) -> float | None:
     """Lift over drag that is left once the roll has averaged it, or None if the record cannot tell."""
     if not imu.has_lateral_axes:
         return None
@@ -74,7 +78,12 @@ def shown_lift_error(shown: Shown, grid: Grid, ways: tuple[Array, Array]) -> Unc
 
 
 def lift_errors(
-    capsule: Capsule, start: Start, grid: Grid, ways: tuple[Array, Array], drag: Array, measured: float | None
+    capsule: Capsule,
+    start: EntryState,
+    grid: Grid,
+    ways: tuple[Array, Array],
+    drag: Array,
+    measured: float | None,
 ) -> Uncertain:
     """Lift in an unknown direction: as large as the record shows, or else as the centre of mass gives."""
     vehicle = capsule.scenario.vehicle
@@ -86,7 +95,7 @@ def lift_errors(
     return error("neglected lift", [rolled.real, rolled.imag])
 
 
-def lift_warning(start: Start, measured: float | None, method: str) -> list[str]:
+def lift_warning(start: EntryState, measured: float | None, method: str) -> list[str]:
     if measured is not None and measured > NOTABLE:
         return [
             f"The record shows lift: {100.0 * measured:.1f} % of the drag is left after the roll has "

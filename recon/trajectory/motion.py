@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from scipy.spatial.transform import Rotation
 
-from recon.planet import Field, coriolis, gravity
-from recon.uncertain import Uncertain
-from recon.vectors import Vector, mix
-from scenarios.constants import Array
-from scenarios.kernels import kernel
+from recon.common.planet import GravityField, coriolis, gravity
+from recon.common.uncertain import Uncertain
+from recon.common.vectors import Vector, combine
+from scenarios.common.constants import Array
+from scenarios.common.kernels import kernel
 
 
 @dataclass(frozen=True)
@@ -19,31 +19,37 @@ class Trajectory:
     position: Uncertain
     velocity: Uncertain
     planet_from_body: Rotation | None = None
-    tilt: Uncertain | None = None  # zero, with the attitude's errors as small turns about the planet's axes
+    attitude_error: Uncertain | None = None  # zero, with errors as small rotations about planet-fixed axes
     alpha: Uncertain | None = None  # with no attitude, the total angle of attack that was assumed
 
     def __getitem__(self, rows: slice) -> "Trajectory":
         attitude = None if self.planet_from_body is None else self.planet_from_body[rows]
-        tilt = None if self.tilt is None else self.tilt[rows]
+        attitude_error = None if self.attitude_error is None else self.attitude_error[rows]
         alpha = None if self.alpha is None else self.alpha[rows]
-        return Trajectory(self.time[rows], self.position[rows], self.velocity[rows], attitude, tilt, alpha)
+        return Trajectory(
+            self.time[rows], self.position[rows], self.velocity[rows], attitude, attitude_error, alpha
+        )
 
 
 @kernel
-def as_the_planet_turns(field: Field, step: float, gained: Vector, moved: Vector) -> tuple[Vector, Vector]:
+def in_rotating_axes(
+    field: GravityField, step: float, delta_v: Vector, delta_r: Vector
+) -> tuple[Vector, Vector]:
     """The planet's axes turn under a force while it acts. These are its integrals in the turning axes."""
-    late = mix(step, gained, -1.0, moved)
-    gained = mix(1.0, gained, field.rotation, (late[1], -late[0], 0.0))
-    return gained, mix(1.0, moved, field.rotation * step / 3.0, (moved[1], -moved[0], 0.0))
+    late = combine(step, delta_v, -1.0, delta_r)
+    delta_v = combine(1.0, delta_v, field.rotation, (late[1], -late[0], 0.0))
+    return delta_v, combine(1.0, delta_r, field.rotation * step / 3.0, (delta_r[1], -delta_r[0], 0.0))
 
 
 @kernel
 def advance(
-    field: Field, position: Vector, velocity: Vector, step: float, gained: Vector, moved: Vector
+    field: GravityField, position: Vector, velocity: Vector, step: float, delta_v: Vector, delta_r: Vector
 ) -> tuple[Vector, Vector]:
-    """r'' = f + g(r) - 2 omega x r', where f integrates to `gained` and twice to `moved` over the step."""
-    pull = gravity(field, mix(1.0, position, 0.5 * step, velocity))
-    early = mix(1.0, pull, 1.0, coriolis(field, mix(1.0, velocity, 1.0 / 3.0, mix(1.0, gained, step, pull))))
-    shift = mix(1.0, mix(step, velocity, 0.5 * step * step, early), 1.0, moved)
-    change = mix(1.0, mix(1.0, gained, step, pull), 1.0, coriolis(field, shift))
-    return mix(1.0, position, 1.0, shift), mix(1.0, velocity, 1.0, change)
+    """r'' = f + g(r) - 2 omega x r', where f integrates to `delta_v` and twice to `delta_r` over the step."""
+    pull = gravity(field, combine(1.0, position, 0.5 * step, velocity))
+    early = combine(
+        1.0, pull, 1.0, coriolis(field, combine(1.0, velocity, 1.0 / 3.0, combine(1.0, delta_v, step, pull)))
+    )
+    shift = combine(1.0, combine(step, velocity, 0.5 * step * step, early), 1.0, delta_r)
+    change = combine(1.0, combine(1.0, delta_v, step, pull), 1.0, coriolis(field, shift))
+    return combine(1.0, position, 1.0, shift), combine(1.0, velocity, 1.0, change)

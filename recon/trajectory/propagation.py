@@ -4,17 +4,17 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from recon.entry import Start
-from recon.planet import Field, gravity_gradient, skew
-from recon.trajectory.grid import Grid
-from recon.uncertain import Errors, Uncertain, error
-from scenarios.constants import Array, Indices
-from scenarios.kernels import kernel
+from recon.common.entry import EntryState
+from recon.common.grid import Grid
+from recon.common.planet import GravityField, gravity_gradient, skew
+from recon.common.uncertain import Errors, Uncertain, error
+from scenarios.common.constants import Array, Indices
+from scenarios.common.kernels import kernel
 
 POSITION, VELOCITY, TILT = slice(0, 3), slice(3, 6), slice(6, 9)
 
 
-def error_dynamics(field: Field, position: Array, size: int) -> Array:
+def error_dynamics(field: GravityField, position: Array, size: int) -> Array:
     """The part of d(error)/dt = A error that every method shares. `size` is 6, or 9 with the attitude."""
     dynamics = np.zeros((len(position), size, size))
     spin = skew(np.array([0.0, 0.0, field.rotation]))
@@ -89,7 +89,7 @@ def covariance_modes(covariance: Array) -> Array:
 
 
 def propagate(
-    grid: Grid, dynamics: Array, start: Start, pushes: Mapping[int, Errors], noise: Mapping[str, Array]
+    grid: Grid, dynamics: Array, start: EntryState, pushes: Mapping[int, Errors], noise: Mapping[str, Array]
 ) -> Uncertain:
     """Zero, with the errors of the state at each node.
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from scenarios.flights import FOLDER
+from scenarios.records.flights import FOLDER
 from validation.cli import main
 
 

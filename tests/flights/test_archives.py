@@ -11,9 +11,9 @@ from scipy.spatial.transform import Rotation, Slerp
 import scenarios
 import truthsim
 import validation
-from recon.conditioning.edits import Edit
+from recon.conditioning.signals.edits import Edit
 from scenarios import InputError
-from validation.case import reconstruct_quietly
+from validation.scoring.case import reconstruct_quietly
 
 SAMPLE = Path(os.environ.get("EDLRECON_REFERENCE", "reference"), "pds")
 MARS_FROM_J2000 = [

@@ -5,7 +5,7 @@ import pytest
 
 import scenarios
 import validation
-from validation.case import reconstruct_quietly
+from validation.scoring.case import reconstruct_quietly
 
 PAGE = (Path(__file__).parents[2] / "docs" / "flights.md").read_text(encoding="utf-8")
 NAMES = ("density", "pressure", "temperature")

@@ -5,7 +5,7 @@ import xarray as xr
 
 import recon
 import scenarios
-from scenarios import flights
+from scenarios.records import flights
 
 
 @pytest.mark.parametrize(("name", "method"), [("pathfinder", "drag"), ("phoenix", "inertial")])

@@ -10,8 +10,8 @@ import pytest
 
 import recon
 import scenarios
-from scenarios.flights import FOLDER
-from validation.case import reconstruct_quietly
+from scenarios.records.flights import FOLDER
+from validation.scoring.case import reconstruct_quietly
 
 HEADER, *LINES = (FOLDER / "pathfinder" / "record.csv").read_text().splitlines()
 ROWS = [line.split(",") for line in LINES]

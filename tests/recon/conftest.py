@@ -12,9 +12,9 @@ import xarray as xr
 import recon
 import scenarios
 import truthsim
-from recon.conditioning.samples import tidy
-from recon.conditioning.signal import Signal
-from recon.problem import prepare
+from recon.conditioning.record import condition_record
+from recon.conditioning.signals.samples import tidy
+from recon.conditioning.signals.signal import Signal
 from scenarios import Record, Scenario, Stream
 
 
@@ -28,8 +28,8 @@ class Case:
     _estimates: dict = field(default_factory=dict, init=False)
 
     @cached_property
-    def problem(self):
-        return prepare(self.scenario, self.record)
+    def conditioned(self):
+        return condition_record(self.scenario, self.record)
 
     def estimate(self, method):
         """Its warnings are in `attrs["warnings"]`, and are not raised."""

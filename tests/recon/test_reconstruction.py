@@ -6,7 +6,7 @@ import pytest
 import recon
 import scenarios
 from scenarios import InputError
-from scenarios.variables import VARIABLES
+from scenarios.datasets.variables import VARIABLES
 
 CASES = [("pathfinder", "drag"), ("pathfinder", "ratios"), ("mer", "inertial"), ("msl", "inertial")]
 

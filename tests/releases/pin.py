@@ -24,7 +24,7 @@ import recon
 import scenarios
 import truthsim
 import validation
-from scenarios.reading.layout import Layout
+from scenarios.records.columns.layout import Layout
 from validation import figures
 from validation.cli.app import app
 from validation.gates.limits import BUILT_IN, Limits

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from scenarios import load
-from scenarios.aero.ports import load_port_table
-from scenarios.aero.table import AXIAL, NORMAL, coefficient, load_table
-from scenarios.reading.layout import Layout, Listed
-from scenarios.units import UNITS
+from scenarios.common.units import UNITS
+from scenarios.models.aero.ports import load_port_table
+from scenarios.models.aero.table import AXIAL, NORMAL, coefficient, load_table
+from scenarios.records.columns.layout import Layout, Listed
 
 DOCS = Path(__file__).parents[2] / "docs"
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import scenarios
-from scenarios.inheritance import leaves
-from scenarios.loading import MISSIONS
+from scenarios.config.inheritance import leaves
+from scenarios.config.loading import MISSIONS
 
 SOURCES = Path(__file__).parents[2] / "docs" / "sources.md"
 

@@ -7,10 +7,10 @@ import pytest
 
 import scenarios
 import truthsim
-from truthsim.draws import Draws
-from truthsim.entry import true_state
-from truthsim.flight import fly
+from truthsim.common.draws import Draws
 from truthsim.sensors import measure
+from truthsim.trajectory.flight import fly
+from truthsim.vehicle.entry import true_state
 
 NOMINAL = {"simulation.disperse": []}
 BARE = NOMINAL | {"segments": False, "sensors": False, "simulation.start_s": 0.0}

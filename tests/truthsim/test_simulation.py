@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 import scenarios
 import truthsim
-from scenarios.files import write_dataset
+from scenarios.datasets.files import write_dataset
 
 
 @pytest.fixture(scope="module")

@@ -8,10 +8,10 @@ import pytest
 
 import scenarios
 import truthsim
-from scenarios.files import provenance
-from scenarios.variables import VARIABLES, flight_dataset
-from validation.case import Case, reconstruct_quietly
+from scenarios.datasets.files import provenance
+from scenarios.datasets.variables import VARIABLES, flight_dataset
 from validation.cli import main
+from validation.scoring.case import Case, reconstruct_quietly
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 from typer.main import get_command
 
-from recon.conditioning.edits import Edit
-from scenarios.variables import VARIABLES
-from validation.campaign.measures import FIGURES
+from recon.conditioning.signals.edits import Edit
+from scenarios.datasets.variables import VARIABLES
+from validation.campaign.statistics.measures import FIGURES
 from validation.cli import jobs
 from validation.cli.app import app
 from validation.gates.limits import Limits

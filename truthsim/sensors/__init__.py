@@ -4,11 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 from scenarios import Scenario, Stream
-from scenarios.schema.sensors import Sheet
-from truthsim.draws import Draws
-from truthsim.flight import Flight
+from scenarios.config.schema.sensors import Sheet
+from truthsim.common.draws import Draws
 from truthsim.sensors import doppler, imu, landing_fix, pressure_ports, radar, surface_weather
 from truthsim.sensors.faults import with_fault
+from truthsim.trajectory.flight import Flight
 
 MODELS: dict[str, Callable[[Scenario, Any, Flight, Draws], Stream]] = {
     "imu": imu.measure,

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from scenarios.constants import Array
-from scenarios.schema.sensors import Sampled
+from scenarios.common.constants import Array
+from scenarios.config.schema.sensors import Sampled
 
 
 def sample_times(sheet: Sampled, start: float, end: float) -> Array:

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from scenarios import Scenario, Stream
-from scenarios.schema.sensors import Doppler
-from truthsim.draws import Draws
-from truthsim.entry import local_axes
-from truthsim.flight import Flight
+from scenarios.config.schema.sensors import Doppler
+from truthsim.common.draws import Draws
+from truthsim.common.state import POSITION, VELOCITY, three
 from truthsim.sensors.clock import sample_times
-from truthsim.state import POSITION, VELOCITY, three
+from truthsim.trajectory.flight import Flight
+from truthsim.vehicle.entry import local_axes
 
 
 def measure(scenario: Scenario, sheet: Doppler, flight: Flight, draws: Draws) -> Stream:

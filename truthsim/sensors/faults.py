@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from scenarios import InputError, Stream
-from scenarios.errors import suggest
-from scenarios.schema.sensors import Fault
+from scenarios.common.errors import suggest
+from scenarios.config.schema.sensors import Fault
 
 PREFIXES = {"acceleration": "accel", "delta_velocity": "accel", "angular_rate": "gyro", "delta_angle": "gyro"}
 

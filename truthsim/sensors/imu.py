@@ -5,16 +5,16 @@ import math
 import numpy as np
 
 from scenarios import Scenario, Stream
-from scenarios.constants import Array
-from scenarios.kernels import kernel
-from scenarios.schema.sensors import Imu
-from truthsim.draws import Draws
-from truthsim.flight import Flight
-from truthsim.integrator import Nodes, interpolate
+from scenarios.common.constants import Array
+from scenarios.common.kernels import kernel
+from scenarios.config.schema.sensors import Imu
+from truthsim.common.draws import Draws
+from truthsim.common.state import IMPULSE, RATE, TURN
+from truthsim.common.vectors import cross, plus, vector_at
 from truthsim.sensors.clock import sample_times
 from truthsim.sensors.triad import accumulated, analogue, digitised
-from truthsim.state import IMPULSE, RATE, TURN
-from truthsim.vectors import cross, plus, vector_at
+from truthsim.trajectory.flight import Flight
+from truthsim.trajectory.integrator import Nodes, interpolate
 
 RINGING_LIFETIMES = 25.0
 

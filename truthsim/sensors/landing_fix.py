@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from scenarios import Scenario, Stream
-from scenarios.schema.sensors import LandingFix
-from truthsim.conditions import planet_fixed
-from truthsim.draws import Draws
-from truthsim.entry import local_axes
-from truthsim.flight import Flight
-from truthsim.state import POSITION, three
+from scenarios.config.schema.sensors import LandingFix
+from truthsim.common.draws import Draws
+from truthsim.common.state import POSITION, three
+from truthsim.trajectory.conditions import planet_fixed
+from truthsim.trajectory.flight import Flight
+from truthsim.vehicle.entry import local_axes
 
 
 def measure(scenario: Scenario, sheet: LandingFix, flight: Flight, draws: Draws) -> Stream:

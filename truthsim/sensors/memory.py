@@ -1,7 +1,7 @@
 """The first-order memory of a drift or a pneumatic lag."""
 
-from scenarios.constants import Array
-from scenarios.kernels import kernel
+from scenarios.common.constants import Array
+from scenarios.common.kernels import kernel
 
 
 @kernel

@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from scenarios import Scenario, Stream
-from scenarios.aero.ports import load_port_table
-from scenarios.constants import Array
-from scenarios.schema.sensors import PressurePorts
-from truthsim.conditions import conditions
-from truthsim.draws import Draws
-from truthsim.flight import Flight
+from scenarios.common.constants import Array
+from scenarios.config.schema.sensors import PressurePorts
+from scenarios.models.aero.ports import load_port_table
+from truthsim.common.draws import Draws
 from truthsim.sensors.clock import sample_times
 from truthsim.sensors.memory import remember
+from truthsim.trajectory.conditions import conditions
+from truthsim.trajectory.flight import Flight
 
 FINE_STEP = 0.01  # of the pressure history that the tubes filter
 

@@ -3,13 +3,13 @@
 import numpy as np
 
 from scenarios import Scenario, Stream
-from scenarios.constants import Mask
-from scenarios.schema.sensors import Radar
-from truthsim.conditions import height_above_terrain
-from truthsim.draws import Draws
-from truthsim.flight import Flight
+from scenarios.common.constants import Mask
+from scenarios.config.schema.sensors import Radar
+from truthsim.common.draws import Draws
+from truthsim.common.state import POSITION, VELOCITY, three
 from truthsim.sensors.clock import sample_times
-from truthsim.state import POSITION, VELOCITY, three
+from truthsim.trajectory.conditions import height_above_terrain
+from truthsim.trajectory.flight import Flight
 
 
 def dropouts(sheet: Radar, count: int, draws: Draws) -> Mask:

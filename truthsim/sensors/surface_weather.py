@@ -3,10 +3,10 @@
 import numpy as np
 
 from scenarios import Scenario, Stream
-from scenarios.schema.sensors import SurfaceWeather
-from truthsim.conditions import conditions
-from truthsim.draws import Draws
-from truthsim.flight import Flight
+from scenarios.config.schema.sensors import SurfaceWeather
+from truthsim.common.draws import Draws
+from truthsim.trajectory.conditions import conditions
+from truthsim.trajectory.flight import Flight
 
 
 def measure(scenario: Scenario, sheet: SurfaceWeather, flight: Flight, draws: Draws) -> Stream:

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from scenarios.constants import Array, Indices
-from scenarios.kernels import kernel
-from scenarios.schema.sensors import Triad
-from truthsim.draws import Draws
+from scenarios.common.constants import Array, Indices
+from scenarios.common.kernels import kernel
+from scenarios.config.schema.sensors import Triad
+from truthsim.common.draws import Draws
 from truthsim.sensors.memory import remember
 
 SWITCH_BACK = 0.8  # assumed: an axis returns to a finer range at this share of the level at which it left

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any, Self
 
 import scenarios
-from recon.methods import DEFAULT_SMOOTHER, METHODS, check_names
+from recon.methods.catalogue import DEFAULT_SMOOTHER, METHODS, check_names
 from scenarios import InputError, Scenario
-from scenarios.files import package_version
-from scenarios.inheritance import leaves
-from scenarios.loading import BUILT_IN_TABLES
+from scenarios.config.inheritance import leaves
+from scenarios.config.loading import BUILT_IN_TABLES
+from scenarios.datasets.files import package_version
 
 SEEDS = 2**48  # so that a seed stays exact in JSON and in a spreadsheet
 MOST_RUNS = 10_000_000

@@ -8,14 +8,14 @@ import pandas as pd
 import xarray as xr
 
 from scenarios import Record, Scenario
-from scenarios.files import provenance
-from validation.campaign.envelopes import envelopes_of
-from validation.campaign.measures import FIGURES
+from scenarios.datasets.files import provenance
 from validation.campaign.plan import options_of, whole_number
 from validation.campaign.run import fly
+from validation.campaign.statistics.envelopes import envelopes_of
+from validation.campaign.statistics.measures import FIGURES
+from validation.campaign.statistics.totals import Totals
 from validation.campaign.store import Store
-from validation.campaign.totals import Totals
-from validation.case import reconstruct_quietly
+from validation.scoring.case import reconstruct_quietly
 
 RUN_COLUMNS = ("run", "method", "seed", "status", *FIGURES, "warnings", "failure")
 

@@ -6,19 +6,19 @@ import numpy as np
 import xarray as xr
 
 import truthsim
-from recon.methods import choose_method
-from recon.problem import prepare
+from recon.conditioning.record import condition_record
+from recon.methods.catalogue import choose_method
 from scenarios import InputError, Record
-from scenarios.files import package_version
-from scenarios.schema.entry import ELEMENTS, NAVIGATED, Entry
+from scenarios.config.schema.entry import ELEMENTS, NAVIGATED, Entry
+from scenarios.datasets.files import package_version
 from truthsim.simulation import truth_and_record
-from validation.campaign.curves import curves_of, profile_figures
-from validation.campaign.digest import Digest, encode
-from validation.campaign.measures import figures_of
 from validation.campaign.plan import Plan, options_of
-from validation.case import reconstruct_quietly
-from validation.consistency.tally import tally
-from validation.scoring import score
+from validation.campaign.statistics.curves import curves_of, profile_figures
+from validation.campaign.statistics.digest import Digest, encode
+from validation.campaign.statistics.measures import figures_of
+from validation.scoring.case import reconstruct_quietly
+from validation.scoring.consistency.tally import tally
+from validation.scoring.errors import score
 
 OF_THE_MACHINE = (MemoryError, OSError)  # these say nothing about the run, so they are never its result
 
@@ -64,7 +64,7 @@ def preflight(plan: Plan) -> None:
     except truthsim.FlightError:
         return
     try:
-        problem = prepare(plan.scenario, record)
+        problem = condition_record(plan.scenario, record)
     except InputError:
         return
     for label in plan.methods:

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any, Self
 
 from scenarios import InputError
-from scenarios.files import check_version, provenance, replacing
-from scenarios.loading import loads
-from validation.campaign.digest import Digest, decode
+from scenarios.config.loading import loads
+from scenarios.datasets.files import check_version, provenance, replacing
 from validation.campaign.plan import Plan
 from validation.campaign.run import CampaignError, Outcome
+from validation.campaign.statistics.digest import Digest, decode
 
 NAME = "campaign.sqlite"
 BATCH = 64  # runs read at once. Between batches the file is free for a writer

@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 
 from scenarios import Scenario
-from validation.campaign.intervals import share
 from validation.campaign.results import Campaign
-from validation.campaign.totals import Messages
-from validation.consistency.pooling import CONSISTENT
-from validation.words import MISSING, SHOWN_UNITS, Table, amount, between, listed, title
+from validation.campaign.statistics.intervals import share
+from validation.campaign.statistics.totals import Messages
+from validation.common.words import MISSING, SHOWN_UNITS, Table, amount, between, listed, title
+from validation.scoring.consistency.pooling import CONSISTENT
 
 HEADLINE = (
     "density",

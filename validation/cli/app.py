@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 import scenarios
-from scenarios.files import package_version
-from scenarios.flights import FLIGHTS
-from scenarios.loading import annotated
+from scenarios.config.loading import annotated
+from scenarios.datasets.files import package_version
+from scenarios.records.flights import FLIGHTS
 from validation.cli.flags import (
     Method,
     Methods,
@@ -26,7 +26,7 @@ from validation.cli.flags import (
 from validation.cli.records import export_tables, record_of
 from validation.cli.study_app import study_app
 from validation.cli.terminal import show_table
-from validation.words import Table
+from validation.common.words import Table
 
 app = typer.Typer(
     help="Simulate, reconstruct and validate Mars entry, descent and landing.",

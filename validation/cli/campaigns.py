@@ -8,17 +8,18 @@ from typing import Any
 
 import truthsim
 from scenarios import InputError, Scenario
-from scenarios.files import package_version, write_dataset
-from validation.campaign import api, verdict
-from validation.campaign.outputs import OUTPUTS
+from scenarios.datasets.files import package_version, write_dataset
+from validation import api
+from validation.campaign import verdict
 from validation.campaign.plan import options_of, whole_number
 from validation.campaign.run import CampaignError, cause_of, fly
 from validation.campaign.store import Store
-from validation.case import Case, reconstruct_quietly
 from validation.cli import jobs
 from validation.cli.compiling import announcing_compilation
 from validation.cli.terminal import FAILED, INTERRUPTED, fail, say, show_files, show_table
-from validation.folder import staged
+from validation.common.folder import staged
+from validation.outputs.campaign import OUTPUTS
+from validation.scoring.case import Case, reconstruct_quietly
 
 
 @contextmanager

@@ -5,16 +5,16 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from scenarios import InputError
-from validation.campaign.engine import engine_for
+from validation.campaign.execution.engine import engine_for
 from validation.campaign.plan import whole_number
 from validation.cli.campaigns import stopping_cleanly
 from validation.cli.compiling import announcing_compilation
 from validation.cli.terminal import FAILED, say, show_table
-from validation.folder import staged
-from validation.formats import write_text
+from validation.common.folder import staged
 from validation.gates.judging import judge
 from validation.gates.limits import BUILT_IN, read_gates
 from validation.gates.results import case_tables, junit_xml, sentence
+from validation.outputs.formats import write_text
 
 
 @announcing_compilation()

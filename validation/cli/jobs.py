@@ -7,17 +7,17 @@ import xarray as xr
 
 import scenarios
 from scenarios import Record, Scenario
-from scenarios.files import read_dataset, write_dataset
-from scenarios.flights import FLIGHTS
-from scenarios.loading import loads
-from validation.case import Case, reconstruct_quietly
+from scenarios.config.loading import loads
+from scenarios.datasets.files import read_dataset, write_dataset
+from scenarios.records.flights import FLIGHTS
 from validation.cli.compiling import announcing_compilation
 from validation.cli.records import show_record
 from validation.cli.terminal import FAILED, fail, say, show_files, show_table
-from validation.folder import staged
-from validation.formats import profile_csv, summary_json, write_text
-from validation.verdict import heading, milestones, verdict_of
-from validation.words import Table, number, title
+from validation.common.folder import staged
+from validation.common.words import Table, number, title
+from validation.outputs.formats import profile_csv, summary_json, write_text
+from validation.scoring.case import Case, reconstruct_quietly
+from validation.scoring.verdict import heading, milestones, verdict_of
 
 SIMULATED = ("truth.nc", "record.nc")
 ESTIMATED = ("estimate.nc", "profile.csv", "summary.json")

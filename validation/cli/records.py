@@ -8,13 +8,13 @@ import numpy as np
 
 import scenarios
 from scenarios import InputError, Record, Scenario
-from scenarios.export import exported_files
-from scenarios.loading import parse_toml
-from scenarios.readers import is_whole_record
-from scenarios.text import read_text
+from scenarios.common.text import read_text
+from scenarios.config.loading import parse_toml
+from scenarios.records.export import exported_files
+from scenarios.records.readers import is_whole_record
 from validation.cli.terminal import say, show_files, show_table
-from validation.folder import staged
-from validation.words import MISSING, Table
+from validation.common.folder import staged
+from validation.common.words import MISSING, Table
 
 
 def record_of(scenario: str, files: Sequence[Path]) -> Record:

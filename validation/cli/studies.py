@@ -10,13 +10,14 @@ import pandas as pd
 
 import validation
 from scenarios import Scenario
-from scenarios.files import provenance, replacing, write_dataset
+from scenarios.datasets.files import provenance, replacing, write_dataset
 from validation.cli.campaigns import stopping_cleanly
 from validation.cli.compiling import announcing_compilation
 from validation.cli.jobs import REPORT
 from validation.cli.terminal import FAILED, say, show_files, show_table
-from validation.folder import staged
-from validation.formats import comment_lines, write_text
+from validation.common.folder import staged
+from validation.common.words import Table
+from validation.outputs.formats import comment_lines, write_text
 from validation.report.blocks import Plot
 from validation.report.studies.budget import budget_report
 from validation.report.studies.papers import papers_report
@@ -24,7 +25,6 @@ from validation.report.studies.sweep import sweep_report
 from validation.report.templates import Document
 from validation.studies.papers.catalogue import perform, table_of
 from validation.studies.study import Study
-from validation.words import Table
 
 TABLE, FIGURE, CURVES, _ = OUTPUTS = ("table.csv", "figure.png", "curves.nc", REPORT)
 RESUME = "The same command goes on from the committed runs."

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from validation.words import Table
+from validation.common.words import Table
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 UNFOLDED = 200  # columns for a table in a file or a log

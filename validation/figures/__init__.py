@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from validation.lazy import on_first_use
+from validation.common.lazy import on_first_use
 
 if TYPE_CHECKING:
     from validation.figures.airdata import (

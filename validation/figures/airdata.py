@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from scenarios.constants import Array, Mask
+from scenarios.common.constants import Array, Mask
 from validation.figures.style import (
     ALTITUDE,
     BLUE,
@@ -27,8 +27,8 @@ from validation.figures.style import (
     shown,
     styled,
 )
-from validation.scoring import error_of
-from validation.summary import RELATIVE
+from validation.scoring.errors import error_of
+from validation.scoring.summary import RELATIVE
 
 COEFFICIENTS = {
     "axial": "Axial force $C_A$",

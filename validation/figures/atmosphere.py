@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 
 from recon import altitude_profile
-from scenarios.constants import Array, Mask
+from scenarios.common.constants import Array, Mask
 from validation.figures.style import (
     ALTITUDE,
     ESTIMATE,
@@ -20,7 +20,7 @@ from validation.figures.style import (
     reference_name,
     shown,
 )
-from validation.summary import RELATIVE, TOP, error_and_sigma
+from validation.scoring.summary import RELATIVE, TOP, error_and_sigma
 
 
 def _by_altitude(estimate: xr.Dataset) -> xr.Dataset:

@@ -10,12 +10,12 @@ from matplotlib.patches import Ellipse
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from scenarios import InputError
-from scenarios.constants import Array
+from scenarios.common.constants import Array
 from validation.campaign.results import Campaign
-from validation.consistency.navigation import ellipse
-from validation.consistency.tally import HELD
+from validation.common.words import title
 from validation.figures.style import ALTITUDE, BLUE, REFERENCE, SERIES, TIME, VERMILION, label
-from validation.words import title
+from validation.scoring.consistency.navigation import ellipse
+from validation.scoring.consistency.tally import HELD
 
 PALE = "#a6cee8"
 QUORUM = 0.5  # a point is drawn if it has this share of the runs that the fullest has

@@ -5,7 +5,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from scipy.special import chdtri
 
-from validation.consistency.navigation import nees
+from validation.common.words import title
 from validation.figures.style import (
     ALTITUDE,
     BLUE,
@@ -19,7 +19,7 @@ from validation.figures.style import (
     label,
     mark_events,
 )
-from validation.words import title
+from validation.scoring.consistency.navigation import nees
 
 VIEW = 6.0  # sigmas
 

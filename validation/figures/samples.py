@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from scenarios.constants import STANDARD_GRAVITY, Mask
+from scenarios.common.constants import STANDARD_GRAVITY, Mask
+from validation.common.words import title
 from validation.figures.style import GREEN, ORANGE, PURPLE, THIN, TIME, VERMILION, mark_events
-from validation.words import title
 
 FAINTEST = 1e-7  # g
 

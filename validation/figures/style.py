@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from scenarios.constants import Array
-from scenarios.variables import VARIABLES
-from validation.summary import AIR, RELATIVE
-from validation.words import SHOWN_UNITS, title
+from scenarios.common.constants import Array
+from scenarios.datasets.variables import VARIABLES
+from validation.common.words import SHOWN_UNITS, title
+from validation.scoring.summary import AIR, RELATIVE
 
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"
 ESTIMATE: dict[str, Any] = {"color": BLUE, "linewidth": 1.3, "zorder": 3}

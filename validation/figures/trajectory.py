@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from validation.common.words import title
 from validation.figures.style import (
     ESTIMATE,
     REFERENCE,
@@ -17,8 +18,7 @@ from validation.figures.style import (
     reference_name,
     shown,
 )
-from validation.summary import error_and_sigma
-from validation.words import title
+from validation.scoring.summary import error_and_sigma
 
 
 def history(axis: Axes, name: str, estimate: xr.Dataset, reference: xr.Dataset | None = None) -> None:

@@ -9,19 +9,19 @@ from scipy.stats import chi2
 
 import scenarios
 from scenarios import InputError
-from validation.archive import compare
-from validation.campaign.claim import claimed_together
-from validation.campaign.digest import Digest
-from validation.campaign.engine import Engine
-from validation.campaign.measures import FIGURES, figures_of
+from validation.campaign.execution.claim import claimed_together
+from validation.campaign.execution.engine import Engine
 from validation.campaign.plan import options_of
 from validation.campaign.results import Campaign
 from validation.campaign.run import cause_of
-from validation.campaign.totals import Totals
-from validation.case import reconstruct_quietly
-from validation.consistency.pooling import ALLOWED, chance_bounds
-from validation.consistency.tally import RATIO
+from validation.campaign.statistics.digest import Digest
+from validation.campaign.statistics.measures import FIGURES, figures_of
+from validation.campaign.statistics.totals import Totals
 from validation.gates.limits import CONSISTENCY, Gate
+from validation.scoring.archive import compare
+from validation.scoring.case import reconstruct_quietly
+from validation.scoring.consistency.pooling import ALLOWED, chance_bounds
+from validation.scoring.consistency.tally import RATIO
 
 NOT_GIVEN = "The method does not give this figure in every run."
 

@@ -8,17 +8,17 @@ from typing import Annotated, Any, Self
 from pydantic import BaseModel, Field, ValidationError, model_validator
 
 import scenarios
-from recon.profile import GAS
 from scenarios import InputError, Scenario
-from scenarios.errors import suggest
-from scenarios.flights import real_flight
-from scenarios.inheritance import leaves
-from scenarios.loading import BUILT_IN_TABLES, decode_toml
-from scenarios.schema.base import Name, Number, Positive, Section
-from scenarios.text import read_text
-from validation.campaign.measures import ERRORS, FIGURES
+from scenarios.common.errors import suggest
+from scenarios.common.text import read_text
+from scenarios.config.inheritance import leaves
+from scenarios.config.loading import BUILT_IN_TABLES, decode_toml
+from scenarios.config.schema.base import Name, Number, Positive, Section
+from scenarios.datasets.variables import GAS
+from scenarios.records.flights import real_flight
 from validation.campaign.plan import MOST_RUNS, Plan
-from validation.consistency.tally import NEES, NIS, RATIO, TRAJECTORY, WHOLE
+from validation.campaign.statistics.measures import ERRORS, FIGURES
+from validation.scoring.consistency.tally import NEES, NIS, RATIO, TRAJECTORY, WHOLE
 
 BUILT_IN = Path(__file__).with_name("accuracy.toml")
 GATES_FORMAT = 1

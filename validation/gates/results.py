@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from itertools import groupby
 from xml.etree import ElementTree
 
-from scenarios.files import package_version
+from scenarios.datasets.files import package_version
+from validation.common.words import MISSING, SHOWN_UNITS, Table, number
 from validation.gates.judging import Result
-from validation.words import MISSING, SHOWN_UNITS, Table, number
 
 
 def _allowed(result: Result) -> str:

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
-from validation.words import Table
+from validation.common.words import Table
 
 WIDTH, DOTS = 10.5, 125  # inches, and dots to the inch
 STYLE = {

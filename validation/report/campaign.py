@@ -6,18 +6,18 @@ from functools import partial
 import numpy as np
 
 from validation.campaign import verdict
-from validation.campaign.curves import UNITS
-from validation.campaign.measures import ERRORS, FIGURES
 from validation.campaign.plan import Plan
 from validation.campaign.results import Campaign
-from validation.campaign.totals import LANDINGS
-from validation.consistency.navigation import ellipse
-from validation.consistency.pooling import SHARES
-from validation.consistency.tally import HELD
+from validation.campaign.statistics.curves import UNITS
+from validation.campaign.statistics.measures import ERRORS, FIGURES
+from validation.campaign.statistics.totals import LANDINGS
+from validation.common.words import MISSING, Table, amount, between, listed, number
 from validation.figures import campaign as figures
 from validation.report.blocks import Block, Section, plot
 from validation.report.templates import Document
-from validation.words import MISSING, Table, amount, between, listed, number
+from validation.scoring.consistency.navigation import ellipse
+from validation.scoring.consistency.pooling import SHARES
+from validation.scoring.consistency.tally import HELD
 
 CAPTIONS = {
     "time": "At each time. The air is the measured air, at the vehicle",

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from scenarios.flights import real_flight
-from validation.case import Case
+from scenarios.records.flights import real_flight
 from validation.report.sections import SECTIONS
 from validation.report.templates import filled
-from validation.verdict import heading, milestones, verdict_of
+from validation.scoring.case import Case
+from validation.scoring.verdict import heading, milestones, verdict_of
 
 
 def _chapter(case: Case) -> dict[str, object]:

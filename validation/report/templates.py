@@ -7,9 +7,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from scenarios import Scenario
-from scenarios.files import provenance
+from scenarios.datasets.files import provenance
+from validation.common.words import Table
 from validation.report.blocks import Plot, Section
-from validation.words import Table
 
 
 def filled(template: str, scenario: Scenario | None, **values: Any) -> str:

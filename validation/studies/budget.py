@@ -9,13 +9,13 @@ import xarray as xr
 
 import scenarios
 from scenarios import Scenario
-from scenarios.constants import Array
-from validation.campaign.curves import STEPS, TOP_BOUNDARY, middle_rms
-from validation.campaign.digest import Digest
-from validation.campaign.envelopes import AXES
-from validation.campaign.intervals import Moments
+from scenarios.common.constants import Array
 from validation.campaign.plan import Plan
 from validation.campaign.results import Campaign
+from validation.campaign.statistics.curves import STEPS, TOP_BOUNDARY, middle_rms
+from validation.campaign.statistics.digest import Digest
+from validation.campaign.statistics.envelopes import AXES
+from validation.campaign.statistics.intervals import Moments
 from validation.campaign.store import Store
 from validation.campaign.verdict import messages
 from validation.studies.sources import Source, sources_of

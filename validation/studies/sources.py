@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from scenarios import Scenario
-from scenarios.schema.sensors import Imu
+from scenarios.config.schema.sensors import Imu
 
 # A data sheet's keys, by the word that each starts with. The others describe the sensor, and are no errors.
 SENSOR_ERRORS = {

@@ -9,10 +9,10 @@ import pandas as pd
 import xarray as xr
 
 from scenarios import Scenario
-from validation.campaign.claim import claimed_together
-from validation.campaign.digest import Digest
-from validation.campaign.engine import engine_for
+from validation.campaign.execution.claim import claimed_together
+from validation.campaign.execution.engine import engine_for
 from validation.campaign.plan import MOST_RUNS, Plan, whole_number
+from validation.campaign.statistics.digest import Digest
 from validation.campaign.store import Store
 
 CAMPAIGNS = "campaigns"

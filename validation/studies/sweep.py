@@ -10,11 +10,11 @@ import xarray as xr
 
 import scenarios
 from scenarios import InputError, Scenario
-from scenarios.errors import suggest
-from validation.campaign.intervals import Moments, around_positive
-from validation.campaign.measures import ERRORS
+from scenarios.common.errors import suggest
 from validation.campaign.plan import Plan
 from validation.campaign.results import Campaign
+from validation.campaign.statistics.intervals import Moments, around_positive
+from validation.campaign.statistics.measures import ERRORS
 from validation.campaign.store import Store
 from validation.campaign.verdict import messages
 from validation.studies.study import Study, fly_all, pairs

@@ -8,13 +8,13 @@ from recon.airdata.drag_density import measurable
 from recon.airdata.flow import Air, Flow, air_from, gas_constant
 from recon.airdata.hydrostatic import Column, column_along, hydrostatic_pressure
 from recon.airdata.sensed import axial_deceleration
-from recon.conditioning.imu import ConditionedImu
-from recon.conditioning.smoothing import smoothed
-from recon.problem import Problem
-from recon.uncertain import Uncertain, constant_error
+from recon.common.uncertain import Uncertain, constant_error
+from recon.conditioning.imu.conditioned import ConditionedImu
+from recon.conditioning.record import ConditionedRecord
+from recon.conditioning.signals.smoothing import smoothed
 from scenarios import Scenario
-from scenarios.aero.table import rarefaction
-from scenarios.constants import Array
+from scenarios.common.constants import Array
+from scenarios.models.aero.table import rarefaction
 
 OVERLAP = 15e3  # m at the top of the ports' profile in which it is matched to the deceleration's
 LEAST_LEAD = 8e3  # m, a scale height: how much higher the deceleration must start to be of use
@@ -51,9 +51,9 @@ class AirAbove:
         return self.weight * (factor + constant_error("top boundary, drag's rise", unseen)).exp()
 
 
-def _air_above(problem: Problem, flow: Flow, rows: slice, noise: Array) -> AirAbove | None:
+def _air_above(conditioned: ConditionedRecord, flow: Flow, rows: slice, noise: Array) -> AirAbove | None:
     """None if the accelerometer is no more sensitive than the ports."""
-    deceleration = axial_deceleration(problem.imu, problem.capsule, flow[: rows.stop])
+    deceleration = axial_deceleration(conditioned.imu, conditioned.capsule, flow[: rows.stop])
     felt, altitude = measurable(deceleration, "deceleration"), flow.altitude.value
     count = int(np.argmax(altitude[rows] < altitude[rows.start] - OVERLAP))
     upper, lead = slice(felt.start, rows.start + count), rows.start - felt.start
@@ -63,9 +63,9 @@ def _air_above(problem: Problem, flow: Flow, rows: slice, noise: Array) -> AirAb
     total = flow.angles[upper].total.value
     shape = deceleration[upper] / (flow.airspeed[upper] * np.cos(np.minimum(total, STEEPEST))) ** 2.0
     own_noise = deceleration.sigma[upper] / deceleration.value[upper]
-    weight = hydrostatic_pressure(column_along(problem.scenario, flow[upper]), shape, own_noise)
+    weight = hydrostatic_pressure(column_along(conditioned.scenario, flow[upper]), shape, own_noise)
     share = 1.0 / (noise[:count] ** 2 + own_noise[lead:] ** 2 + MATCH_FLOOR**2)
-    scenario = problem.scenario
+    scenario = conditioned.scenario
     per_kg = gas_constant(scenario, flow.altitude[[rows.start]]).value[0]
     unit_knudsen = scenario.planet.free_path_constant / (per_kg * scenario.vehicle.diameter_m)
     return AirAbove(shape[lead:].log(), share / share.sum(), weight[lead : lead + 1], unit_knudsen)
@@ -93,11 +93,11 @@ class Atmosphere:
         return air_from(self.scenario, density, pressure, airspeed, altitude)
 
 
-def atmosphere_along(problem: Problem, flow: Flow, rows: slice, noise: Array) -> Atmosphere:
+def atmosphere_along(conditioned: ConditionedRecord, flow: Flow, rows: slice, noise: Array) -> Atmosphere:
     """For the ports' `rows` of the whole `flow`. `noise` is the relative sigma of one port there."""
-    scenario, own = problem.scenario, flow[rows]
+    scenario, own = conditioned.scenario, flow[rows]
     return Atmosphere(
-        scenario, own, column_along(scenario, own), noise, _air_above(problem, flow, rows, noise)
+        scenario, own, column_along(scenario, own), noise, _air_above(conditioned, flow, rows, noise)
     )
 
 

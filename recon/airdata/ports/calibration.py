@@ -11,7 +11,7 @@ import numpy as np
 
 from recon.airdata.ports.model import ALPHA, BETA, DYNAMIC, PortFit, weighted_gain
 from recon.conditioning.ports import ConditionedPorts
-from scenarios.constants import Array, Indices
+from scenarios.common.constants import Array, Indices
 
 TERMS = {"bias": "Pa", "scale_factor": "1", "nonlinearity": "1/Pa", "thermal_drift": "Pa/s"}
 MACH_MEMORY = 60.0  # s, assumed: how long an error of the IMU's Mach number lasts

@@ -6,9 +6,9 @@ import numpy as np
 
 from recon.airdata.flow import Angles
 from recon.airdata.ports.model import PortModel
-from recon.conditioning.edits import Edit
 from recon.conditioning.ports import ConditionedPorts
-from scenarios.constants import Array
+from recon.conditioning.signals.edits import Edit
+from scenarios.common.constants import Array
 
 FEWEST_PORTS = 4
 LOST_SECONDS = 2.0  # a port that is wrong, or silent while the others read, for this long has failed

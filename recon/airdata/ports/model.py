@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scenarios.aero.ports import PortTable
-from scenarios.constants import Array, Indices, Mask
+from scenarios.common.constants import Array, Indices, Mask
+from scenarios.models.aero.ports import PortTable
 
 ALPHA, BETA, DYNAMIC, STATIC = range(4)
 ANGLE_STEP, SLOWNESS_STEP = math.radians(0.25), 0.004  # wide enough to span the table's corners

@@ -16,15 +16,13 @@ from recon.airdata.ports.health import (
 )
 from recon.airdata.ports.model import ALPHA, BETA, DYNAMIC, STATIC, MachAid, PortFit, PortModel, fit_ports
 from recon.airdata.sensed import swing_half_width
-from recon.conditioning.ports import ConditionedPorts, condition_ports
-from recon.entry import coast_end
-from recon.plausible.inputs import check_ports
-from recon.problem import Problem
+from recon.common.uncertain import Uncertain, error, smooth_modes
+from recon.conditioning.ports import ConditionedPorts
+from recon.conditioning.record import ConditionedRecord
 from recon.trajectory.propagation import covariance_modes
-from recon.uncertain import Uncertain, error, smooth_modes
 from scenarios import InputError
-from scenarios.aero.ports import load_port_table
-from scenarios.constants import Array, Indices
+from scenarios.common.constants import Array, Indices
+from scenarios.models.aero.ports import load_port_table
 
 WEAKEST, LEAST_PRESSURE = 40.0, 1.0  # the solution starts at this many sigmas, and no lower than this many Pa
 MODEL_FLOOR = 1e-4  # assumed: relative error that smoothing and the lag leave in a pressure
@@ -69,9 +67,9 @@ def _usable_rows(
 
 
 def _healthy_ports(
-    problem: Problem, ports: ConditionedPorts, flow: Flow, pressure: Array, variance: Array
+    conditioned: ConditionedRecord, ports: ConditionedPorts, flow: Flow, pressure: Array, variance: Array
 ) -> tuple[PortModel, dict[int, str]]:
-    scenario, everyone = problem.scenario, np.arange(pressure.shape[1])
+    scenario, everyone = conditioned.scenario, np.arange(pressure.shape[1])
     heat_ratio = scenario.planet.specific_heat_ratio
     failed = silent_ports(ports, flow.time[0], flow.time[-1])
     used = np.setdiff1d(everyone, list(failed))
@@ -85,11 +83,11 @@ def _healthy_ports(
         )
         failed |= wrong
         if not agree:
-            problem.notes.append(
+            conditioned.notes.append(
                 "The ports disagree by far more than their data sheet allows, and no single one is to blame. "
                 "The sigmas are too small. Check ports_m, the port table, the sheet's errors and the clock."
             )
-    problem.notes.extend(
+    conditioned.notes.extend(
         f"Port {port + 1} has failed and is not used: {why}." for port, why in sorted(failed.items())
     )
     if len(everyone) - len(failed) < FEWEST_PORTS:
@@ -119,21 +117,21 @@ def _with_errors(
     return own + miss[:, None] * fit.gain[:, :, -1], atmosphere(dynamic)
 
 
-def solve_by_pressure(problem: Problem, flow: Flow, deceleration: Array) -> PortSolution:
-    scenario, end = problem.scenario, problem.imu.entry_end
-    ports = condition_ports(scenario, problem.record, coast_end(scenario, problem.start), end)
-    half_width = swing_half_width(problem.capsule, deceleration)
+def solve_by_pressure(conditioned: ConditionedRecord, flow: Flow, deceleration: Array) -> PortSolution:
+    scenario, end = conditioned.scenario, conditioned.imu.entry_end
+    ports = conditioned.ports
+    assert ports is not None  # the method's needs are checked before it runs
+    half_width = swing_half_width(conditioned.capsule, deceleration)
     rows, pressure, variance = _usable_rows(ports, flow, end, half_width)
-    check_ports(scenario, problem.record, problem.imu)
     if (last := flow.time[rows.stop - 1]) < min(end, flow.time[-1]) - LOST_SECONDS:
-        problem.notes.append(
+        conditioned.notes.append(
             f"Most of the ports stop reading at {last:.1f} s, so the measured atmosphere ends there. "
             "'inertial' measures it down to the parachute."
         )
     noise = np.sqrt(np.median(variance, axis=1)) / np.abs(np.median(pressure, axis=1))
-    atmosphere = atmosphere_along(problem, flow, rows, noise)
+    atmosphere = atmosphere_along(conditioned, flow, rows, noise)
     flow, variance = flow[rows], variance + (MODEL_FLOOR * pressure) ** 2
-    model, failed = _healthy_ports(problem, ports, flow, pressure, variance)
+    model, failed = _healthy_ports(conditioned, ports, flow, pressure, variance)
     pressure, variance = pressure[:, model.ports], variance[:, model.ports]
     lasts = np.maximum(half_width[rows] / 1.6, float(np.median(ports.samples.interval)))
     bridged = ports.signal.guessed[ports.signal.row(flow.time)][:, model.ports] > 0.0
@@ -160,7 +158,7 @@ def solve_by_pressure(problem: Problem, flow: Flow, deceleration: Array) -> Port
         if len(fits) > 1:
             calibration = calibrated(calibration, fit, flow.time, pressure, noise_density)
 
-    loss = smoothing_loss(problem.imu, flow.time, half_width[rows])
+    loss = smoothing_loss(conditioned.imu, flow.time, half_width[rows])
     uncertain, air = _with_errors(atmosphere, fit, calibration, 0.5 * lasts, loss)
     angles = Angles(uncertain[:, ALPHA], uncertain[:, BETA], fit.converged)
     solution = Solution(

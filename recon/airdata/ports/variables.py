@@ -6,8 +6,9 @@ import xarray as xr
 from recon.airdata.ports.calibration import TERMS, unseen_errors
 from recon.airdata.ports.model import DYNAMIC
 from recon.airdata.ports.solution import PortSolution
-from recon.variables import described, sample_variables, series
-from scenarios.constants import Array
+from recon.common.variables import described, series
+from recon.conditioning.signals.variables import sample_variables
+from scenarios.common.constants import Array
 
 STRONG = 850.0  # Pa: the MEADS requirements hold above this dynamic pressure
 

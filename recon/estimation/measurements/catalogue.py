@@ -4,6 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from recon.common.planet import GravityField
+from recon.common.vectors import Quaternion
+from recon.conditioning.record import ConditionedRecord
 from recon.estimation.air import AirModel
 from recon.estimation.measurements import doppler, landing_fix, ports, radar, surface_pressure
 from recon.estimation.measurements.channel import (
@@ -20,11 +23,8 @@ from recon.estimation.measurements.ports import port_pressure
 from recon.estimation.measurements.radar import climb, height
 from recon.estimation.measurements.surface_pressure import log_surface_pressure
 from recon.estimation.nodes import Records
-from recon.planet import Field
-from recon.problem import Problem
-from recon.vectors import Quaternion
-from scenarios.constants import Array
-from scenarios.kernels import kernel
+from scenarios.common.constants import Array
+from scenarios.common.kernels import kernel
 
 MODELS = (doppler, ports, surface_pressure, radar, landing_fix)  # at one time, they are taken in this order
 FEWEST = 10  # readings, from which to tell that a channel is dead
@@ -45,7 +45,7 @@ READING = np.dtype(
 
 @kernel
 def observe(
-    field: Field, air: AirModel, reading: Any, attitude: Quaternion, point: Array, slopes: Array
+    field: GravityField, air: AirModel, reading: Any, attitude: Quaternion, point: Array, slopes: Array
 ) -> float:
     """What a point foretells, without the terms. `slopes` is zero on entry, or empty if not wanted."""
     function, geometry = reading["function"], reading["geometry"]
@@ -65,17 +65,17 @@ def observe(
     return log_surface_pressure(field, air, reading["node"], geometry, attitude, point, slopes)
 
 
-def _alive(problem: Problem, channel: Channel) -> bool:
+def _alive(conditioned: ConditionedRecord, channel: Channel) -> bool:
     dead = len(channel.value) >= FEWEST and np.ptp(channel.value) <= 1e-9 * channel.sigma
     if dead:
-        problem.notes.append(f"The readings of {channel.label} never change, so they are not used.")
+        conditioned.notes.append(f"The readings of {channel.label} never change, so they are not used.")
     return len(channel.value) > 0 and not dead
 
 
-def channels_of(problem: Problem) -> list[Channel]:
+def channels_of(conditioned: ConditionedRecord) -> list[Channel]:
     """All that the record holds. The air's channels count only together with the ports."""
     channels = [
-        channel for model in MODELS for channel in model.channels(problem) if _alive(problem, channel)
+        channel for model in MODELS for channel in model.channels(conditioned) if _alive(conditioned, channel)
     ]
     has_ports = any(channel.function == PORT for channel in channels)
     return [channel for channel in channels if has_ports or not channel.needs_air]

@@ -1,20 +1,17 @@
 """What a measurement model hands to the filters."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-import numpy as np
-
-from recon.conditioning.samples import Samples
+from recon.conditioning.record import ConditionedRecord
+from recon.conditioning.signals.samples import Samples
 from recon.estimation.air_states import AirStates
 from recon.estimation.nodes import Nodes
 from recon.estimation.parameters import Parameters, Term
-from recon.problem import Problem
 from recon.trajectory.motion import Trajectory
-from scenarios import Stream
-from scenarios.constants import Array, Mask
-from scenarios.schema.sensors import Sheet
+from scenarios.common.constants import Array, Mask
+from scenarios.config.schema.sensors import Sheet
 
 Kind = TypeVar("Kind", bound=Sheet)
 
@@ -26,7 +23,7 @@ GEOMETRY, TERMS = 6, 4  # room in a reading for its function's constants, and fo
 class Setting:
     """What a model may draw on for its parameters."""
 
-    problem: Problem
+    conditioned: ConditionedRecord
     nodes: Nodes
     track: Trajectory  # dead-reckoned
     parameters: Parameters
@@ -60,22 +57,3 @@ class Channel:
     def where(self, kept: Mask) -> "Channel":
         geometry = None if self.geometry is None else self.geometry[kept]
         return replace(self, time=self.time[kept], value=self.value[kept], geometry=geometry)
-
-
-def streams_with_sheets(
-    problem: Problem, kind: type[Kind], *quantities: str
-) -> Iterator[tuple[str, Stream, Kind]]:
-    """Each stream that holds one of the quantities, with its own sheet or else the first of its kind."""
-    sheets = problem.scenario.sheets(kind)
-    for name, stream in problem.record.holding(*quantities).items():
-        if sheets:
-            yield name, stream, sheets.get(name, next(iter(sheets.values())))
-        else:
-            problem.notes.append(f"The record's '{name}' is not used: the scenario has no data sheet for it.")
-
-
-def series(problem: Problem, stream: Stream, quantity: str) -> tuple[Array, Array]:
-    """Times from entry and values, in order, without missing values or exact repeats."""
-    rows = np.column_stack([stream.time - problem.scenario.entry.time_s, stream.data[quantity]])
-    time, value = np.unique(rows[np.isfinite(rows[:, 1])], axis=0).T
-    return time, value

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from recon.estimation.measurements.channel import PROJECTION, Channel, Setting, series, streams_with_sheets
+from recon.conditioning.record import ConditionedRecord
+from recon.estimation.measurements.channel import PROJECTION, Channel, Setting
 from recon.estimation.parameters import Term
-from recon.problem import Problem
-from scenarios.schema.sensors import Doppler
+from scenarios.config.schema.sensors import Doppler
 
 BEST = 0.001  # m/s: no receiver is taken as better than this
 
@@ -21,11 +21,11 @@ def _terms(sheet: Doppler, setting: Setting, channel: Channel) -> list[Term]:
     ]
 
 
-def channels(problem: Problem) -> list[Channel]:
+def channels(conditioned: ConditionedRecord) -> list[Channel]:
     """-d . (v + omega x r) is linear in position and velocity."""
-    found, rotation = [], problem.field.rotation
-    for name, stream, sheet in streams_with_sheets(problem, Doppler, "doppler"):
-        time, value = series(problem, stream, "doppler")
+    found, rotation = [], conditioned.field.rotation
+    for name, stream, sheet in conditioned.sensors(Doppler, "doppler"):
+        time, value = stream["doppler"]
         latitude, longitude = (
             math.radians(sheet.latitude_deg),
             math.radians(sheet.longitude_deg) - rotation * time,

@@ -5,18 +5,16 @@ from functools import partial
 
 import numpy as np
 
-from recon.conditioning.ports import ConditionedPorts, condition_ports
-from recon.entry import coast_end
+from recon.common.vectors import Quaternion, combine
+from recon.conditioning.ports import ConditionedPorts
+from recon.conditioning.record import ConditionedRecord
 from recon.estimation.air import AirModel, free_stream, incidence, put_slopes, with_slopes
 from recon.estimation.layout import PRESSURE
-from recon.estimation.measurements.channel import PORT, Channel, Setting, streams_with_sheets
+from recon.estimation.measurements.channel import PORT, Channel, Setting
 from recon.estimation.parameters import Term
-from recon.plausible.inputs import check_ports
-from recon.problem import Problem
-from recon.vectors import Quaternion, mix
-from scenarios.constants import Array
-from scenarios.kernels import kernel
-from scenarios.schema.sensors import PressurePorts
+from scenarios.common.constants import Array
+from scenarios.common.kernels import kernel
+from scenarios.config.schema.sensors import PressurePorts
 
 POWERS = (0, 1, 2, 0)  # of the pressure, in a port's bias, scale, nonlinearity and drift
 
@@ -33,7 +31,7 @@ def port_pressure(
     coefficient, (by_mach, by_alpha, by_clock) = with_slopes(air.ports, mach, alpha, abs(clock), port)
     if len(slopes):
         around = math.copysign(dynamic, clock) * by_clock / max(v * v + w * w, 1e-24)
-        by_velocity = mix(dynamic * by_alpha, alpha_slopes, around, (0.0, -w, v))
+        by_velocity = combine(dynamic * by_alpha, alpha_slopes, around, (0.0, -w, v))
         put_slopes(stream, attitude, dynamic * (coefficient + 0.5 * mach * by_mach), by_velocity, slopes)
         slopes[PRESSURE] += 1.0 - 0.5 * dynamic * mach * by_mach / static
     return static + dynamic * coefficient
@@ -53,19 +51,16 @@ def _terms(ports: ConditionedPorts, port: int, setting: Setting, channel: Channe
     ]
 
 
-def channels(problem: Problem) -> list[Channel]:
+def channels(conditioned: ConditionedRecord) -> list[Channel]:
     """Each sample, unsmoothed, so that its noise stays white. A shift of a few milliseconds brings the ports
     to the time at which the middle one was read, less the tube's lag.
     """
-    if not (problem.imu.has_attitude and problem.imu.has_lateral_axes):
+    if not (conditioned.imu.has_attitude and conditioned.imu.has_lateral_axes):
         return []
     found = []
-    for name, _, _ in list(streams_with_sheets(problem, PressurePorts, "port_pressure"))[:1]:
-        scenario = problem.scenario
-        check_ports(scenario, problem.record, problem.imu)
-        ports = condition_ports(
-            scenario, problem.record, coast_end(scenario, problem.start), problem.imu.entry_end
-        )
+    for name, _, _ in list(conditioned.sensors(PressurePorts, "port_pressure"))[:1]:
+        ports = conditioned.ports
+        assert ports is not None
         sheet, samples, middle = ports.sheet, ports.samples, 0.5 * (len(ports.zero) - 1)
         time = samples.time + middle * sheet.skew_s - sheet.lag_s
         for port in range(len(ports.zero)):

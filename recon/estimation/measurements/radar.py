@@ -5,36 +5,36 @@ from functools import partial
 
 import numpy as np
 
+from recon.common.planet import GravityField, north_east_up
+from recon.common.vectors import combine, dot, length, multiply
+from recon.conditioning.record import ConditionedRecord
 from recon.estimation.layout import POSITION, VELOCITY, part, set_part, three
-from recon.estimation.measurements.channel import CLIMB, RADIUS, Channel, Setting, series, streams_with_sheets
+from recon.estimation.measurements.channel import CLIMB, RADIUS, Channel, Setting
 from recon.estimation.parameters import Term
 from recon.estimation.processes import smooth
 from recon.estimation.wind import mean_wind, prior_sigma
-from recon.planet import Field, north_east_up
-from recon.problem import Problem
-from recon.vectors import dot, length, mix, stretch
-from scenarios.constants import Array
-from scenarios.kernels import kernel
-from scenarios.schema.sensors import Radar
+from scenarios.common.constants import Array
+from scenarios.common.kernels import kernel
+from scenarios.config.schema.sensors import Radar
 
 BEST_RANGE, BEST_RATE = 0.01, 0.001  # m and m/s: no radar is taken as better than this
 
 
 @kernel
-def height(field: Field, point: Array, slopes: Array) -> float:
+def height(field: GravityField, point: Array, slopes: Array) -> float:
     radius = length(part(point, POSITION))
     if len(slopes):
-        set_part(slopes, POSITION, stretch(1.0 / radius, part(point, POSITION)))
+        set_part(slopes, POSITION, multiply(1.0 / radius, part(point, POSITION)))
     return radius - field.site_radius
 
 
 @kernel
 def climb(point: Array, slopes: Array) -> float:
     radius, velocity = length(part(point, POSITION)), part(point, VELOCITY)
-    up = stretch(1.0 / radius, part(point, POSITION))
+    up = multiply(1.0 / radius, part(point, POSITION))
     rate = dot(up, velocity)
     if len(slopes):
-        set_part(slopes, POSITION, mix(1.0 / radius, velocity, -rate / radius, up))
+        set_part(slopes, POSITION, combine(1.0 / radius, velocity, -rate / radius, up))
         set_part(slopes, VELOCITY, up)
     return rate
 
@@ -45,11 +45,11 @@ def _ground_speed(setting: Setting) -> Array:
     Without gyros that error is the wind's. With them it is the entry's attitude error acting on all the
     velocity lost since, and the vehicle is also known to drift more or less with the wind.
     """
-    scenario, track, start = setting.problem.scenario, setting.track, setting.problem.start
+    scenario, track, start = setting.conditioned.scenario, setting.track, setting.conditioned.start
     position, velocity = track.position.value, track.velocity.value
     up = north_east_up(position)[2]
     level = velocity - up * np.einsum("ki,ki->k", velocity, up)[:, None]
-    altitude = np.maximum(np.linalg.norm(position, axis=1) - setting.problem.field.site_radius, 0.0)
+    altitude = np.maximum(np.linalg.norm(position, axis=1) - setting.conditioned.field.site_radius, 0.0)
     variance = 2.0 * prior_sigma(scenario, altitude) ** 2
     if track.planet_from_body is not None:
         inertial = start.attitude_sigma**2 * np.sum((velocity - start.velocity) ** 2, axis=1)
@@ -62,7 +62,7 @@ def _ground_speed(setting: Setting) -> Array:
 
 def _range_terms(sheet: Radar, setting: Setting, channel: Channel) -> list[Term]:
     """The terrain changes with the distance flown over it."""
-    terrain, nodes, parameters = setting.problem.scenario.terrain, setting.nodes, setting.parameters
+    terrain, nodes, parameters = setting.conditioned.scenario.terrain, setting.nodes, setting.parameters
     distance = _ground_speed(setting) * nodes.duration * (nodes.time + nodes.duration > channel.time[0])
     hills = math.tan(math.radians(terrain.slope_deg)) * terrain.slope_length_m
     ground = (
@@ -82,15 +82,15 @@ def _rate_terms(sheet: Radar, setting: Setting, channel: Channel) -> list[Term]:
     return [(setting.parameters.add("altimeter_bias", name, "m/s", sheet.rate_bias_m_s), 1.0)]
 
 
-def channels(problem: Problem) -> list[Channel]:
+def channels(conditioned: ConditionedRecord) -> list[Channel]:
     found = []
-    for name, stream, sheet in streams_with_sheets(problem, Radar, "range", "range_rate"):
+    for name, stream, sheet in conditioned.sensors(Radar, "range", "range_rate"):
         for quantity, units, sigma, function, terms in (
             ("range", "m", max(sheet.noise_m, BEST_RANGE), RADIUS, _range_terms),
             ("range_rate", "m/s", max(sheet.rate_noise_m_s, BEST_RATE), CLIMB, _rate_terms),
         ):
-            if quantity in stream.data:
-                time, value = series(problem, stream, quantity)
+            if quantity in stream:
+                time, value = stream[quantity]
                 found.append(
                     Channel(name, quantity, units, time, value, sigma, function, None, partial(terms, sheet))
                 )

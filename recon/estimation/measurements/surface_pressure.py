@@ -5,16 +5,15 @@ import math
 import numpy as np
 
 from recon.airdata.flow import gas_constant
-from recon.airdata.surface import surface_of
+from recon.common.planet import GravityField
+from recon.common.vectors import Quaternion, length, multiply
+from recon.conditioning.record import ConditionedRecord
 from recon.estimation.air import AirModel, density_at
 from recon.estimation.layout import POINT, POSITION, PRESSURE, part, set_part
 from recon.estimation.measurements.channel import SURFACE_PRESSURE, Channel, Setting
 from recon.estimation.parameters import Term
-from recon.planet import Field
-from recon.problem import Problem
-from recon.vectors import Quaternion, length, stretch
-from scenarios.constants import Array
-from scenarios.kernels import kernel
+from scenarios.common.constants import Array
+from scenarios.common.kernels import kernel
 
 BEST = 1e-5  # no relative pressure is taken as better known than this
 BEFORE_MORTAR = 0.5  # s
@@ -22,7 +21,13 @@ BEFORE_MORTAR = 0.5  # s
 
 @kernel
 def log_surface_pressure(
-    field: Field, air: AirModel, k: int, geometry: Array, attitude: Quaternion, point: Array, slopes: Array
+    field: GravityField,
+    air: AirModel,
+    k: int,
+    geometry: Array,
+    attitude: Quaternion,
+    point: Array,
+    slopes: Array,
 ) -> float:
     """ln p + fall / (R T), where the layer's R T is geometry[0] p / rho + geometry[1]."""
     pressure, radius = point[PRESSURE], length(part(point, POSITION))
@@ -32,15 +37,15 @@ def log_surface_pressure(
         for column in range(POINT):
             slopes[column] *= fall * own / warmth**2
         slopes[PRESSURE] += (1.0 - fall * own / warmth**2) / pressure
-        set_part(slopes, POSITION, stretch(field.gm / radius**3 / warmth, part(point, POSITION)))
+        set_part(slopes, POSITION, multiply(field.gm / radius**3 / warmth, part(point, POSITION)))
     return float(math.log(pressure) + fall / warmth)
 
 
 def _terms(setting: Setting, channel: Channel) -> list[Term]:
     """The layer's mean temperature and the ground's height are not measured."""
     assert setting.air is not None
-    scenario, air, field = setting.problem.scenario, setting.air.first_pass, setting.problem.field
-    surface, add = surface_of(scenario, setting.problem.record), setting.parameters.add
+    scenario, air, field = setting.conditioned.scenario, setting.air.first_pass, setting.conditioned.field
+    surface, add = setting.conditioned.surface, setting.parameters.add
     altitude = np.linalg.norm(setting.track.position.value[setting.air.rows.stop - 1]) - field.site_radius
     per_metre = field.gm / field.site_radius**2 * air.density.value[-1] / air.pressure.value[-1]
     doubt = scenario.reconstruction.surface_layer_sigma_k
@@ -50,17 +55,17 @@ def _terms(setting: Setting, channel: Channel) -> list[Term]:
     return [(layer, -per_metre * altitude / air.temperature.value[-1]), (ground, -per_metre)]
 
 
-def channels(problem: Problem) -> list[Channel]:
-    surface = surface_of(problem.scenario, problem.record)
+def channels(conditioned: ConditionedRecord) -> list[Channel]:
+    surface = conditioned.surface
     if surface.pressure is None:
         return []
     geometry = [1.0, 0.0]
     if surface.temperature is not None:
         geometry = [
             0.5,
-            0.5 * (gas_constant(problem.scenario, surface.altitude) * surface.temperature).value[0],
+            0.5 * (gas_constant(conditioned.scenario, surface.altitude) * surface.temperature).value[0],
         ]
-    name, time = next(iter(problem.record.holding("surface_pressure"))), problem.imu.entry_end - BEFORE_MORTAR
+    name, time = surface.sensor, conditioned.imu.entry_end - BEFORE_MORTAR
     log = surface.pressure.log()
     sigma = max(float(log.sigma[0]), BEST)
     return [

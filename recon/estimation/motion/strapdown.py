@@ -4,7 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from recon.conditioning.imu import ConditionedImu
+from recon.common.planet import GravityField
+from recon.common.vectors import (
+    ZERO,
+    Quaternion,
+    combine,
+    compose,
+    cross,
+    from_rotation_vector,
+    multiply,
+    rotate,
+)
+from recon.conditioning.imu.conditioned import ConditionedImu
 from recon.estimation.inputs import Share, add_triad_errors, held, shares
 from recon.estimation.layout import (
     FORCE,
@@ -21,12 +32,10 @@ from recon.estimation.layout import (
 from recon.estimation.motion.tangent import put_change, put_coasting
 from recon.estimation.nodes import Nodes, Records
 from recon.estimation.parameters import Parameters
-from recon.planet import Field
 from recon.trajectory.increments import preintegrate
-from recon.trajectory.motion import advance, as_the_planet_turns
-from recon.vectors import ZERO, Quaternion, compose, cross, mix, stretch, turn_by, turned
-from scenarios.constants import Array
-from scenarios.kernels import kernel
+from recon.trajectory.motion import advance, in_rotating_axes
+from scenarios.common.constants import Array
+from scenarios.common.kernels import kernel
 
 # In the body axes at the step's start. `halfway` turns the axes at its middle into those.
 STEP = np.dtype(
@@ -41,37 +50,37 @@ def _rotation(parts: Array) -> Quaternion:
 
 @kernel
 def move(
-    field: Field, step: Any, attitude: Quaternion, point: Array, out: Array, jacobian: Array
+    field: GravityField, step: Any, attitude: Quaternion, point: Array, out: Array, jacobian: Array
 ) -> Quaternion:
     """Returns the next attitude, with the point's tilt in it. So the next tilt is zero."""
     dt, position, velocity = step["duration"], part(point, POSITION), part(point, VELOCITY)
-    attitude = compose(turn_by(part(point, TILT)), attitude)
+    attitude = compose(from_rotation_vector(part(point, TILT)), attitude)
     midway = compose(attitude, _rotation(step["halfway"]))
-    force_error, turn_error = turned(midway, part(point, FORCE)), turned(midway, part(point, TURN))
-    sensed = turned(attitude, part(step["gained"], 0))
-    gained = mix(1.0, mix(1.0, sensed, -1.0, force_error), -0.5, cross(turn_error, sensed))
-    moved = mix(1.0, turned(attitude, part(step["moved"], 0)), -0.5 * dt, force_error)
-    after = advance(field, position, velocity, dt, *as_the_planet_turns(field, dt, gained, moved))
+    force_error, turn_error = rotate(midway, part(point, FORCE)), rotate(midway, part(point, TURN))
+    sensed = rotate(attitude, part(step["gained"], 0))
+    gained = combine(1.0, combine(1.0, sensed, -1.0, force_error), -0.5, cross(turn_error, sensed))
+    moved = combine(1.0, rotate(attitude, part(step["moved"], 0)), -0.5 * dt, force_error)
+    after = advance(field, position, velocity, dt, *in_rotating_axes(field, dt, gained, moved))
     set_part(out, POSITION, after[0])
     set_part(out, VELOCITY, after[1])
     set_part(out, TILT, ZERO)
-    planet = turn_by((0.0, 0.0, -field.rotation * dt))
+    planet = from_rotation_vector((0.0, 0.0, -field.rotation * dt))
     if len(jacobian):
-        put_coasting(field, dt, mix(1.0, position, 0.5 * dt, velocity), jacobian)
+        put_coasting(field, dt, combine(1.0, position, 0.5 * dt, velocity), jacobian)
         for axis in range(3):
             unit = unit_vector(axis)
-            body = turned(midway, unit)
+            body = rotate(midway, unit)
             changes = (
                 (TILT, cross(unit, gained), cross(unit, moved)),
-                (FORCE, stretch(-1.0, body), stretch(-0.5 * dt, body)),
-                (TURN, stretch(-0.5, cross(body, sensed)), ZERO),
+                (FORCE, multiply(-1.0, body), multiply(-0.5 * dt, body)),
+                (TURN, multiply(-0.5, cross(body, sensed)), ZERO),
             )
             for first, more_gained, more_moved in changes:
-                more_gained, more_moved = as_the_planet_turns(field, dt, more_gained, more_moved)
+                more_gained, more_moved = in_rotating_axes(field, dt, more_gained, more_moved)
                 put_change(field, dt, ZERO, (ZERO, ZERO, more_gained, more_moved), jacobian, first + axis)
-            set_column(jacobian, TILT, TILT + axis, turned(planet, unit))
-            set_column(jacobian, TILT, TURN + axis, stretch(-1.0, turned(planet, body)))
-    corrected = compose(planet, compose(turn_by(stretch(-1.0, turn_error)), attitude))
+            set_column(jacobian, TILT, TILT + axis, rotate(planet, unit))
+            set_column(jacobian, TILT, TURN + axis, multiply(-1.0, rotate(planet, body)))
+    corrected = compose(planet, compose(from_rotation_vector(multiply(-1.0, turn_error)), attitude))
     return compose(corrected, _rotation(step["turn"]))
 
 

@@ -6,6 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
+from recon.common.timeline import body_at
+from recon.common.wind import forecast_wind
+from recon.conditioning.record import ConditionedRecord
 from recon.estimation.inputs import held, over_steps
 from recon.estimation.layout import FORCE, TURN
 from recon.estimation.motion.point_mass import STEP
@@ -13,14 +16,11 @@ from recon.estimation.nodes import Nodes, Records
 from recon.estimation.parameters import Parameters
 from recon.estimation.processes import fading, swinging
 from recon.estimation.segments import engine_times, events_along
-from recon.problem import Problem
-from recon.timeline import body_at
 from recon.trajectory.increments import preintegrate
 from recon.trajectory.lift import NOTABLE
 from recon.trajectory.motion import Trajectory
-from recon.wind import forecast_wind
-from scenarios.constants import Array, Mask
-from scenarios.schema.vehicle import Canopy
+from scenarios.common.constants import Array, Mask
+from scenarios.config.schema.vehicle import Canopy
 
 TURN_LEAD = 3.0  # s, assumed: a gravity turn aims at the velocity after this long a free fall
 COHERENCE = math.tau  # assumed: a swing forgets its phase in one period
@@ -44,26 +44,26 @@ class Phases:
         return ~(self.entry | self.holds | self.turns)
 
 
-def plain_steps(problem: Problem, nodes: Nodes) -> Records:
+def plain_steps(conditioned: ConditionedRecord, nodes: Nodes) -> Records:
     """All of the axial force as drag, all the way."""
-    _, gained, moved = preintegrate(nodes, held(problem.imu.force, nodes.time[-1]), None)
+    _, gained, moved = preintegrate(nodes, held(conditioned.imu.force, nodes.time[-1]), None)
     steps = np.zeros(len(nodes.time), STEP)
     steps["duration"], steps["lead"], steps["wind_share"] = nodes.duration, 0.5 * nodes.duration, 1.0
     steps["gained"], steps["moved"] = -np.roll(gained[:, 0], -1), -np.roll(moved[:, 0], -1)
     return steps
 
 
-def mark_phases(problem: Problem, nodes: Nodes, steps: Records, track: Trajectory) -> Phases:
+def mark_phases(conditioned: ConditionedRecord, nodes: Nodes, steps: Records, track: Trajectory) -> Phases:
     """Find the segments along a plain track, and tell the steps of the engines."""
-    scenario, middle = problem.scenario, nodes.time + 0.5 * nodes.duration
-    events = events_along(problem, track)
-    holds, turns = engine_times(problem, events, nodes.time + nodes.duration)
+    scenario, middle = conditioned.scenario, nodes.time + 0.5 * nodes.duration
+    events = events_along(conditioned, track)
+    holds, turns = engine_times(conditioned, events, nodes.time + nodes.duration)
     steps["holds"], steps["wind_share"] = holds, ~turns
     steps["lead"] += TURN_LEAD * turns
     body = body_at(scenario, events, middle)
     coefficient = np.nan_to_num(body.drag_coefficient, nan=1.0)
-    slope = np.where(np.isnan(body.drag_coefficient), problem.capsule.normal_slope, 1.0)
-    entry = middle <= problem.imu.entry_end
+    slope = np.where(np.isnan(body.drag_coefficient), conditioned.capsule.normal_slope, 1.0)
+    entry = middle <= conditioned.imu.entry_end
     return Phases(entry, holds, turns, body.mass.value, body.area * coefficient, slope)
 
 
@@ -78,16 +78,16 @@ def _across(way: Array, track: Trajectory) -> tuple[Array, Array]:
 
 def _add_trim(
     parameters: Parameters,
-    problem: Problem,
+    conditioned: ConditionedRecord,
     nodes: Nodes,
     ways: tuple[Array, Array],
     entry: Mask,
     lift: float | None,
 ) -> None:
     """Lift that turns with the roll: as large as the offset centre of mass trims, or as the record shows."""
-    capsule, vehicle = problem.capsule, problem.scenario.vehicle
+    capsule, vehicle = conditioned.capsule, conditioned.scenario.vehicle
     offset = math.hypot(*(y / 2.0**0.5 for y in vehicle.centre_of_mass_m[1:]), vehicle.centre_of_mass_sigma_m)
-    size, spin = offset / capsule.restoring_arm * (1.0 - capsule.normal_slope), problem.start.spin
+    size, spin = offset / capsule.restoring_arm * (1.0 - capsule.normal_slope), conditioned.start.spin
     if lift is not None and lift > NOTABLE:
         size, spin = lift / 2.0**0.5, 0.0
     rolled = (ways[0] + 1j * ways[1]) * (entry * np.exp(1j * spin * (nodes.time + 0.5 * nodes.duration)))[
@@ -134,9 +134,9 @@ def _add_swing(
     return slope, canopy.normal_slope * share * canopy.normal_slope_sigma
 
 
-def _angle_squared(problem: Problem, nodes: Nodes, slope: Array) -> Array:
+def _angle_squared(conditioned: ConditionedRecord, nodes: Nodes, slope: Array) -> Array:
     """The mean square angle of attack in each step, from the lateral accelerometers."""
-    force = held(problem.imu.force, nodes.time[-1])
+    force = held(conditioned.imu.force, nodes.time[-1])
     axial, lateral = np.abs(force.mean[:, :1]), np.sum(force.mean[:, 1:] ** 2, axis=1, keepdims=True)
     # Noise adds to a measured square, but a bridge has none.
     excess = np.where(force.guessed > 0.0, 0.0, force.noise / force.memory)
@@ -146,9 +146,11 @@ def _angle_squared(problem: Problem, nodes: Nodes, slope: Array) -> Array:
     return np.asarray(np.clip(mean[:, 0] / slope**2, -(STEEPEST**2), STEEPEST**2))
 
 
-def _stray_flow(problem: Problem, track: Trajectory, way: Array, airspeed: Array, slowing: Array) -> Array:
+def _stray_flow(
+    conditioned: ConditionedRecord, track: Trajectory, way: Array, airspeed: Array, slowing: Array
+) -> Array:
     """Covariance of the air's true direction about `way`, from wind that the drag has not taken up."""
-    wind = forecast_wind(problem.scenario, track.position.value)
+    wind = forecast_wind(conditioned.scenario, track.position.value)
     if not wind.errors:
         return np.zeros((len(way), 3, 3))
     modes = np.concatenate([np.broadcast_to(rows, (len(rows), *way.shape)) for rows in wind.errors.values()])
@@ -161,7 +163,7 @@ def _stray_flow(problem: Problem, track: Trajectory, way: Array, airspeed: Array
 
 def add_unsensed(
     parameters: Parameters,
-    problem: Problem,
+    conditioned: ConditionedRecord,
     nodes: Nodes,
     steps: Records,
     phases: Phases,
@@ -172,11 +174,11 @@ def add_unsensed(
     unscented: bool,
 ) -> Array:
     """Returns the drag over the axial force in each step. `way` is the drag's direction along the track."""
-    scenario, capsule, gained = problem.scenario, problem.capsule, steps["gained"]
+    scenario, capsule, gained = conditioned.scenario, conditioned.capsule, steps["gained"]
     wind = forecast_wind(scenario, track.position.value).value
     airspeed = np.maximum(np.linalg.norm(track.velocity.value - wind, axis=1), 1.0)
     ways, aerodynamic = _across(way, track), phases.entry | phases.canopy
-    _add_trim(parameters, problem, nodes, ways, phases.entry, lift)
+    _add_trim(parameters, conditioned, nodes, ways, phases.entry, lift)
     slope, swing = np.full(len(gained), capsule.normal_slope), 0.0
     unsure = slope * scenario.aerodynamics.sigma.normal
     for canopy in [segment.canopy for segment in scenario.sequence().values() if segment.canopy][:1]:
@@ -188,9 +190,9 @@ def add_unsensed(
     slope = np.where(aerodynamic, slope, 0.0)
     square = np.where(phases.entry, math.radians(scenario.reconstruction.assumed_alpha_deg), swing) ** 2
     factor, doubt = 1.0 + (slope - 0.5) * square * ~phases.entry, np.abs(slope - 0.5) * square
-    if problem.imu.has_lateral_axes:
+    if conditioned.imu.has_lateral_axes:
         sensed = np.where(aerodynamic, np.maximum(slope, 1e-3), 1.0)
-        square = _angle_squared(problem, nodes, sensed)
+        square = _angle_squared(conditioned, nodes, sensed)
         factor = np.where(aerodynamic, 1.0 + (slope - 0.5) * square, factor)
         doubt = np.where(aerodynamic, unsure / sensed * (1.0 - slope) * square, doubt)
     for name, during in (("entry", phases.entry), ("canopy", phases.canopy), ("engine", ~aerodynamic)):
@@ -200,7 +202,7 @@ def add_unsensed(
 
     # An error in the air's direction shortens the drag along the expected one, whichever way it points.
     slowing = np.abs(gained) / airspeed * aerodynamic
-    stray = _stray_flow(problem, track, way, airspeed, slowing) * aerodynamic[:, None, None]
+    stray = _stray_flow(conditioned, track, way, airspeed, slowing) * aerodynamic[:, None, None]
     altitude = np.linalg.norm(track.position.value, axis=1)
     gusts = np.abs(nodes.change(altitude)) / (1e3 * scenario.wind.gust_length_km) * phases.canopy
     shortened = parameters.add("lift", "drag hidden by the wind", "1", 1.0, fading(slowing + gusts))

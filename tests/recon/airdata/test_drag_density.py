@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from recon.airdata.drag_density import measurable
-from recon.uncertain import constant_error
+from recon.common.uncertain import constant_error
 from scenarios import InputError
 
 CERTAIN = {

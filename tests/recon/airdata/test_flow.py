@@ -3,7 +3,7 @@ import pytest
 
 import scenarios
 from recon.airdata.flow import Angles, air_from
-from recon.uncertain import Uncertain, constant_error
+from recon.common.uncertain import Uncertain, constant_error
 
 VALID = np.ones(1, dtype=bool)
 

@@ -3,9 +3,9 @@ import pytest
 
 import scenarios
 from recon.airdata.hydrostatic import Column, hydrostatic_pressure
-from recon.uncertain import Uncertain
+from recon.common.uncertain import Uncertain
 from scenarios import InputError
-from scenarios.constants import GAS_CONSTANT
+from scenarios.common.constants import GAS_CONSTANT
 
 GRAVITY, PER_KG = 3.6, GAS_CONSTANT / 0.04349
 HEIGHT = np.linspace(95e3, 15e3, 401)

@@ -4,9 +4,9 @@ import pytest
 import recon
 import scenarios
 from recon.airdata.ratios import Ratios
-from recon.capsule import Capsule
-from recon.uncertain import Uncertain, constant_error
-from scenarios.aero.table import AXIAL, NORMAL
+from recon.common.capsule import Capsule
+from recon.common.uncertain import Uncertain, constant_error
+from scenarios.models.aero.table import AXIAL, NORMAL
 
 SLOPE = 0.3
 ALPHA, BETA = np.radians([[0.0, 2.0, -16.0, 25.0, 0.0], [0.0, -1.0, 3.0, 20.0, -8.0]])

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import scenarios
-from recon.conditioning.edits import Edit
 from recon.conditioning.ports import condition_ports
+from recon.conditioning.signals.edits import Edit
 from scenarios import InputError, Record, Stream
 
 TIME = np.arange(-60.0, 100.0, 0.125)

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from recon.common.uncertain import constant_error
 from recon.descent.events import peak_deceleration
-from recon.uncertain import constant_error
 
 
 @pytest.mark.parametrize(

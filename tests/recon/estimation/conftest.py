@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
+from recon.common.planet import GravityField
 from recon.estimation.air import no_air
 from recon.estimation.layout import FORCE, MOVED
 from recon.estimation.measurements.catalogue import READING
@@ -14,8 +15,7 @@ from recon.estimation.motion.strapdown import STEP
 from recon.estimation.parameters import SCALES, Parameters
 from recon.estimation.processes import fading
 from recon.estimation.system import System
-from recon.planet import Field
-from scenarios.schema.settings import Roles
+from scenarios.config.schema.settings import Roles
 
 FAR = np.array([0.0, 0.0, 2.0**26, 0.0, 0.0, 0.0])  # so far out that the ground is flat to 1e-7 m
 COUNT, DT = 25, 0.5
@@ -92,7 +92,7 @@ def _linear(*, shaken=True, roles=None):
     start, covariance = np.zeros(parameters.size), parameters.prior()
     start[:6], covariance[:6, :6] = FAR / SCALES[:6], root @ root.T / np.outer(SCALES[:6], SCALES[:6])
     assert parameters.size == MOVED + 3
-    model = Model(Field(0.0, 0.0, 1.0, 0.0, 0.0), steps, NO_POINT_MASS, no_air())
+    model = Model(GravityField(0.0, 0.0, 1.0, 0.0, 0.0), steps, NO_POINT_MASS, no_air())
     system = System(model, *parameters.packed(), rows, start, (1.0, 0.0, 0.0, 0.0), covariance)
     return Linear(system, parameters, states, readings, values, node)
 

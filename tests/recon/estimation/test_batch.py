@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from recon.estimation.batch import gain_of, least_squares, seen_directions
-from scenarios.schema.settings import Roles
+from scenarios.config.schema.settings import Roles
 
 START = 9  # numbers of the linear problem that are constants or first values
 
@@ -18,7 +18,10 @@ def solve(problem, form, gate=1e9):
 
 def test_with_no_process_noise_the_sequential_form_equals_the_smoother_s_closed_form(linear):
     problem = linear(shaken=False)
-    problem.check(solve(problem, "sequential").estimates, lambda k: problem.conditioned(k, problem.node >= 0))
+    problem.check(
+        solve(problem, "sequential").estimates,
+        lambda k: problem.conditioned(k, problem.node >= 0),
+    )
 
 
 @pytest.mark.parametrize("form", ["plain", "weighted", "sequential"])
@@ -29,7 +32,8 @@ def test_each_form_equals_its_normal_equations_and_gives_the_covariance_of_its_t
     normal = design.T @ (weights[:, None] * design) + np.eye(START) * (form == "sequential")
     gain = np.linalg.pinv(normal, rcond=1e-12) @ design.T * weights  # a steady drift looks like the bias
     problem.check(
-        solve(problem, form).estimates, lambda k: problem.by_gain(k, problem.states[k, :, :START] @ gain)
+        solve(problem, form).estimates,
+        lambda k: problem.by_gain(k, problem.states[k, :, :START] @ gain),
     )
 
 

@@ -9,14 +9,14 @@ import pytest
 
 import scenarios
 import truthsim
+from recon.conditioning.record import condition_record
 from recon.estimation.fit import kalman
 from recon.estimation.method import result_of
 from recon.estimation.system import set_up
-from recon.problem import prepare
 from recon.reconstruction import complete
-from validation.case import reconstruct_quietly
-from validation.consistency.pooling import pooled
-from validation.consistency.tally import tally
+from validation.scoring.case import reconstruct_quietly
+from validation.scoring.consistency.pooling import pooled
+from validation.scoring.consistency.tally import tally
 
 pytestmark = pytest.mark.slow
 
@@ -41,9 +41,9 @@ def wind_squares(truth, estimate, prefix=""):
 
 def filtered_and_smoothed(scenario, record):
     """What `recon.reconstruct` gives for each smoother, with the record conditioned only once."""
-    setup = set_up(prepare(scenario, record))
+    setup = set_up(condition_record(scenario, record))
     fits = {smoother: kalman(setup, smoother, unscented=False) for smoother in SMOOTHERS}
-    return {key: complete(setup.problem, result_of(setup, fit), "ekf", key) for key, fit in fits.items()}
+    return {key: complete(setup.conditioned, result_of(setup, fit), "ekf", key) for key, fit in fits.items()}
 
 
 @cache

@@ -3,7 +3,7 @@ import pytest
 
 from recon.estimation.fit import BreakdownError, filtered, smoothed
 from recon.estimation.tape import blank_tape
-from scenarios.schema.settings import Roles
+from scenarios.config.schema.settings import Roles
 
 
 def run(problem, smoother="none", gate=np.inf, **options):

@@ -6,6 +6,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
+from recon.common.planet import gravity
 from recon.estimation.air import density_at
 from recon.estimation.curvature import curve
 from recon.estimation.layout import DENSITY, FORCE, MOVED, POINT, PRESSURE, TILT, TURN, VELOCITY, WIND, three
@@ -14,7 +15,6 @@ from recon.estimation.measurements.catalogue import observe
 from recon.estimation.model import move
 from recon.estimation.motion.tangent import gravity_change
 from recon.estimation.system import set_up
-from recon.planet import gravity
 
 STEPS = np.array([20.0] * 3 + [1e-3] * 3 + [1e-6] * 3 + [0.0] + [1e-3] * 3 + [1e-6] + [1e-3] * 3 + [1e-6] * 3)
 NO_SLOPES, NO_JACOBIAN = np.empty(0), np.empty((0, 0))
@@ -23,7 +23,7 @@ shares, seeds = st.floats(0.0, 1.0), st.integers(0, 2**32)
 
 @pytest.fixture(scope="module")
 def setups(flight):
-    return {name: set_up(flight(name).problem) for name in ("pathfinder", "msl")}
+    return {name: set_up(flight(name).conditioned) for name in ("pathfinder", "msl")}
 
 
 def drawn(setup, k, seed):
@@ -117,7 +117,7 @@ def test_the_density(setups, share, seed):
 
 @given(seeds)
 def test_the_gravity_gradient(setups, seed):
-    field, position = setups["msl"].problem.field, drawn(setups["msl"], 0, seed)[1][:3]
+    field, position = setups["msl"].conditioned.field, drawn(setups["msl"], 0, seed)[1][:3]
     jacobian = np.column_stack([gravity_change(field, tuple(position), tuple(unit)) for unit in np.eye(3)])
     check(lambda at: np.array(gravity(field, tuple(at))), position, jacobian, 1e-14)
 

@@ -11,7 +11,7 @@ import xarray as xr
 import recon
 import validation
 from scenarios import InputError
-from scenarios.files import write_dataset
+from scenarios.datasets.files import write_dataset
 
 MISSIONS = ["pathfinder", "phoenix", "mer", "msl"]
 

@@ -3,6 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from recon.common.uncertain import Uncertain
 from recon.estimation.segments import events_along
 from recon.estimation.speed import (
     given_drift,
@@ -11,7 +12,6 @@ from recon.estimation.speed import (
     without_own_error,
     without_unseen_drift,
 )
-from recon.uncertain import Uncertain
 
 COVARIANCE, LEVEL = np.diag([4.0, 1.0, 0.01]), np.eye(3)[:2]
 
@@ -61,5 +61,5 @@ def test_an_engine_is_found_behind_a_segment_that_starts_on_a_mach_number(flight
     truth = case.truth.sel(time=slice(0.0, None))
     position, velocity = Uncertain(truth.position.values), Uncertain(truth.velocity.values)
     track = SimpleNamespace(time=truth.time.values, position=position, velocity=velocity)
-    events = events_along(case.problem, track)
+    events = events_along(case.conditioned, track)
     assert events["powered_descent"].time == pytest.approx(case.event("powered_descent"), abs=2.0)

@@ -19,7 +19,10 @@ def test_the_drag_that_the_swing_hides_is_the_truth_s_with_and_without_the_heat_
     flow = np.column_stack([np.cos(alpha) * np.cos(beta), np.sin(beta), np.sin(alpha) * np.cos(beta)])
     expected = np.sum(force * flow) / force[:, 0].sum() - 1.0
 
-    setup = set_up(case.problem, unscented=True)  # which leaves the wind's part out
+    setup = set_up(case.conditioned, unscented=True)  # which leaves the wind's part out
     steps = (setup.nodes.time > first) & (setup.nodes.time < last)
-    drag, axial = setup.system.model.point_mass["gained"], plain_steps(case.problem, setup.nodes)["gained"]
+    drag, axial = (
+        setup.system.model.point_mass["gained"],
+        plain_steps(case.conditioned, setup.nodes)["gained"],
+    )
     assert drag[steps].sum() / axial[steps].sum() - 1.0 == pytest.approx(expected, abs=5e-4)

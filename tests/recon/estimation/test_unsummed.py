@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from recon.conditioning.resampling import to_signal
+from recon.conditioning.signals.resampling import to_signal
 from recon.estimation.unsummed import _between_increments
 
 

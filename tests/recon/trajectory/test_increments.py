@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 from scipy.special import j1
 
-from recon.trajectory.grid import Grid
+from recon.common.grid import Grid
 from recon.trajectory.increments import preintegrate
 
 EDGES = np.linspace(0.0, 10.0, 1001)

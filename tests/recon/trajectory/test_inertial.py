@@ -34,7 +34,7 @@ def test_a_recorded_attitude_serves_in_place_of_gyros(perfect):
         return time, {"delta_velocity": data["delta_velocity"], "quaternion": parts}
 
     recorded = case.with_stream("imu", without_gyros)
-    assert recorded.problem.imu.recorded is not None
+    assert recorded.conditioned.imu.recorded is not None
     assert np.all(miss(recorded) < [1.0, 0.01, 1e-3])
 
 

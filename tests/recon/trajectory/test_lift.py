@@ -5,7 +5,9 @@ from recon.trajectory.lift import NOTABLE, measured_lift
 
 
 def lift(case):
-    return measured_lift(case.problem.field, case.problem.start, case.problem.imu, case.problem.capsule)
+    return measured_lift(
+        case.conditioned.field, case.conditioned.start, case.conditioned.imu, case.conditioned.capsule
+    )
 
 
 def test_the_lift_of_a_trimmed_capsule_is_measured_with_or_without_gyros(perfect):

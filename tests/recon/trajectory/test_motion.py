@@ -2,16 +2,16 @@ import numpy as np
 import pytest
 
 import scenarios
-from recon.entry import start_of
-from recon.planet import field_of, potential
+from recon.common.entry import entry_state_of
+from recon.common.planet import gravity_field_of, potential
+from recon.common.vectors import ZERO
 from recon.trajectory.motion import advance
-from recon.vectors import ZERO
 
 
 def test_a_coast_keeps_the_jacobi_integral():
     scenario = scenarios.load("pathfinder")
-    field = field_of(scenario)
-    start = start_of(scenario.entry, field.rotation)
+    field = gravity_field_of(scenario)
+    start = entry_state_of(scenario.entry, field.rotation)
     states = [(tuple(start.position), tuple(start.velocity))]
     for _ in range(1000):
         states.append(advance(field, *states[-1], 0.1, ZERO, ZERO))

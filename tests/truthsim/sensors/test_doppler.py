@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from truthsim.state import POSITION, three
+from truthsim.common.state import POSITION, three
 
 DOPPLER = {"kind": "doppler", "rate_hz": 10.0, "latitude_deg": 30.0, "longitude_deg": 0.0}
 

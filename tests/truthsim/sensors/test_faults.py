@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import scenarios
-from truthsim.draws import Draws
+from truthsim.common.draws import Draws
 from truthsim.sensors import measure
 
 WINDOW = {"start_s": 60.0, "end_s": 70.0}

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from truthsim.state import ATTITUDE, IMPULSE, POSITION, three
+from truthsim.common.state import ATTITUDE, IMPULSE, POSITION, three
 
 DEG_H = math.radians(1.0) / 3600.0
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import scenarios
-from truthsim.conditions import conditions
 from truthsim.sensors.pressure_ports import lagged
+from truthsim.trajectory.conditions import conditions
 
 PORTS = np.array(scenarios.load("msl").sensors["meads"].ports_m)
 MEADS = {"kind": "pressure_ports", "rate_hz": 8.0, "ports_m": PORTS.tolist()}

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import scenarios
-from scenarios.schema.sensors import Accelerometer, Gyro
-from truthsim.draws import Draws
+from scenarios.config.schema.sensors import Accelerometer, Gyro
+from truthsim.common.draws import Draws
 from truthsim.sensors.triad import accumulated, analogue, digitised
 
 G, INTERVAL = 9.795433, 1.0 / 32.0

@@ -7,8 +7,8 @@ import pytest
 
 import scenarios
 from recon.estimation.fit import SMOOTHERS
-from recon.methods import METHODS
-from scenarios.loading import loads
+from recon.methods.catalogue import METHODS
+from scenarios.config.loading import loads
 from validation.cli import main
 from validation.cli.compiling import NOTICE
 

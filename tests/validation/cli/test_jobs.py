@@ -9,9 +9,9 @@ import recon
 import scenarios
 import truthsim
 import validation
-from scenarios.files import read_dataset, write_dataset
-from scenarios.flights import FOLDER
-from scenarios.loading import loads
+from scenarios.config.loading import loads
+from scenarios.datasets.files import read_dataset, write_dataset
+from scenarios.records.flights import FOLDER
 from validation.cli import jobs
 
 ESTIMATED = {"estimate.nc", "profile.csv", "summary.json"}
@@ -51,7 +51,7 @@ def test_the_files_hold_what_python_gives(chain):
 def test_every_netcdf_file_carries_its_versions_and_scenario_and_says_that_it_is_synthetic(chain, name):
     attrs = read_dataset(chain[0] / f"{name}.nc", name).attrs
     assert (attrs["format_version"], attrs["synthetic"]) == (1, 1)
-    assert attrs["edlrecon_version"] == scenarios.files.package_version()
+    assert attrs["edlrecon_version"] == scenarios.datasets.files.package_version()
     assert loads(attrs["scenario"], name).vehicle == scenarios.load("pathfinder").vehicle
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import scenarios
-from scenarios.flights import FOLDER
+from scenarios.records.flights import FOLDER
 from validation.cli import jobs
 
 PAGE = (Path(__file__).parents[3] / "docs" / "own-data.md").read_text(encoding="utf-8")

@@ -2,7 +2,7 @@ import io
 from contextlib import redirect_stdout
 
 from validation.cli.terminal import say, show_table
-from validation.words import Table
+from validation.common.words import Table
 
 
 def test_brackets_are_text_and_not_markup(capsys):

@@ -4,11 +4,11 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from validation.campaign.digest import Digest
-from validation.campaign.totals import Totals
-from validation.consistency.tally import NEES, RATIO, WHOLE, Entry
+from validation.campaign.statistics.digest import Digest
+from validation.campaign.statistics.totals import Totals
 from validation.gates.judging import judged, rms_allowance
 from validation.gates.limits import Gate, Limits
+from validation.scoring.consistency.tally import NEES, RATIO, WHOLE, Entry
 
 
 def verdicts(digests, chance=1e-3, **limits):

@@ -1,9 +1,9 @@
 import pytest
 
 import scenarios
-from recon.methods import METHODS
+from recon.methods.catalogue import METHODS
 from scenarios import InputError
-from scenarios.flights import FLIGHTS
+from scenarios.records.flights import FLIGHTS
 from validation.gates.limits import BUILT_IN, read_gates
 
 CASE = '[cases.a]\nscenario = "mer"\n'

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-import recon.conditioning.imu
-import recon.problem
+import recon.conditioning.imu.conditioned
+import recon.conditioning.record
 import recon.reconstruction
 
 
@@ -26,8 +26,10 @@ def test_without_a_fault_those_cases_pass(check, case):
 
 
 def plant_in_field(monkeypatch, change):
-    field_of = recon.problem.field_of
-    monkeypatch.setattr(recon.problem, "field_of", lambda scenario: change(field_of(scenario)))
+    field_of = recon.conditioning.record.gravity_field_of
+    monkeypatch.setattr(
+        recon.conditioning.record, "gravity_field_of", lambda scenario: change(field_of(scenario))
+    )
 
 
 def test_j2_dropped(check, monkeypatch):
@@ -42,17 +44,19 @@ def test_coriolis_sign_flipped(check, monkeypatch):
 
 
 def test_gain_transients_left_in(check, monkeypatch):
-    states = recon.conditioning.imu.gain_states
+    states = recon.conditioning.imu.conditioned.gain_states
     monkeypatch.setattr(
-        recon.conditioning.imu, "gain_states", lambda own, triad: states(own, replace(triad, settling=0.0))
+        recon.conditioning.imu.conditioned,
+        "gain_states",
+        lambda own, triad: states(own, replace(triad, settling=0.0)),
     )
     assert missed(check("gain_switches")) == {"within worst_density"}
 
 
 def test_lever_arm_ignored(check, monkeypatch):
-    lever_arms = recon.conditioning.imu.LeverArms
+    lever_arms = recon.conditioning.imu.conditioned.LeverArms
     monkeypatch.setattr(
-        recon.conditioning.imu, "LeverArms", lambda arms, *rest: lever_arms(0.0 * arms, *rest)
+        recon.conditioning.imu.conditioned, "LeverArms", lambda arms, *rest: lever_arms(0.0 * arms, *rest)
     )
     assert "within density" in missed(check("exact_phoenix"))
 

@@ -6,9 +6,9 @@ from matplotlib.figure import Figure
 
 import scenarios
 import truthsim
-from validation.case import Case, reconstruct_quietly
 from validation.figures.consistency import residuals
 from validation.report.sections import consistency
+from validation.scoring.case import Case, reconstruct_quietly
 
 
 @pytest.fixture(scope="module")

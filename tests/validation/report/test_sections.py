@@ -2,8 +2,8 @@ import dataclasses
 
 import pytest
 
+from validation.common.words import Table
 from validation.report.sections import airdata, descent, entry
-from validation.words import Table
 
 
 @pytest.fixture(autouse=True)

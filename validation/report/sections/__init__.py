@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from validation.case import Case
 from validation.report.blocks import Section
 from validation.report.sections import airdata, consistency, descent, entry, errors
+from validation.scoring.case import Case
 
 SECTIONS: list[Callable[[Case], Section | None]] = [
     entry.atmosphere,

@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from recon.profile import GAS
-from validation.case import Case
+from scenarios.datasets.variables import GAS
+from validation.common.words import MISSING, Table, amount, number, plus_minus, title
 from validation.figures import airdata
 from validation.report.blocks import Block, Panel, Section, plot
-from validation.summary import MIDDLE, error_and_sigma, regions, rms
-from validation.words import MISSING, Table, amount, number, plus_minus, title
+from validation.scoring.case import Case
+from validation.scoring.summary import MIDDLE, error_and_sigma, regions, rms
 
 FLOW = ("alpha", "beta", "dynamic_pressure", "mach")
 PORT_ERRORS = {  # heading, and the factor to its unit

@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from validation.case import Case
-from validation.consistency.navigation import ellipse, landing, nees
-from validation.consistency.tally import HELD
+from validation.common.words import MISSING, SHOWN_UNITS, Table, amount, number, plus_minus
 from validation.figures import consistency
 from validation.report.blocks import Block, Section, plot
-from validation.words import MISSING, SHOWN_UNITS, Table, amount, number, plus_minus
+from validation.scoring.case import Case
+from validation.scoring.consistency.navigation import ellipse, landing, nees
+from validation.scoring.consistency.tally import HELD
 
 LEARNT = 0.8  # a parameter is listed if the readings bring its sigma below this share of its prior
 FEWEST = 10  # readings for a figure, or for a correlation

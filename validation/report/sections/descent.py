@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
+from recon.common.timeline import parachute_name
 from recon.descent.parachute import first_canopy
-from recon.timeline import parachute_name
-from scenarios.constants import STANDARD_GRAVITY
-from scenarios.loading import loads
-from validation.archive import DROP_TESTS
-from validation.case import Case
+from scenarios.common.constants import STANDARD_GRAVITY
+from scenarios.config.loading import loads
+from validation.common.words import MISSING, Table, number, plus_minus, title
 from validation.figures.airdata import canopy_drag
 from validation.report.blocks import Block, Section, plot
-from validation.words import MISSING, Table, number, plus_minus, title
+from validation.scoring.archive import DROP_TESTS
+from validation.scoring.case import Case
 
 EVENT_COLUMNS = {  # heading, and the factor to its unit
     "time": ("Time [s]", 1.0),

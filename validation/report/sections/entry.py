@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from recon.profile import GAS
-from validation.case import Case
+from scenarios.datasets.variables import GAS
+from validation.common.words import Table
 from validation.figures import atmosphere as air
 from validation.figures import samples
 from validation.figures import trajectory as path
 from validation.report.blocks import Block, Panel, Plot, Section, plot
-from validation.verdict import TRACK
-from validation.words import Table
+from validation.scoring.case import Case
+from validation.scoring.verdict import TRACK
 
 SENSORS = {"accel": "accelerometers", "gyro": "gyros", "port": "pressure ports"}
 

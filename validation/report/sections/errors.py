@@ -1,8 +1,8 @@
 """The whole summary of a score."""
 
-from validation.case import Case
+from validation.common.words import Table, amount, number, title
 from validation.report.blocks import Section
-from validation.words import Table, amount, number, title
+from validation.scoring.case import Case
 
 
 def every_variable(case: Case) -> Section | None:

@@ -5,12 +5,12 @@ from functools import partial
 import pandas as pd
 
 from validation.campaign.verdict import records, with_interval
+from validation.common.words import MISSING, Table, amount, listed
 from validation.figures import studies as figures
 from validation.report.blocks import Section, plot
 from validation.report.templates import Document
 from validation.studies.budget import QUANTITIES, TOGETHER
 from validation.studies.study import Study
-from validation.words import MISSING, Table, amount, listed
 
 SHARES = [f"{quantity}_share" for quantity in QUANTITIES]
 NOTABLE = 1.0  # per cent of a variance

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from functools import partial
 
+from validation.common.words import Table, amount, listed
 from validation.figures.studies import experiment_chart
 from validation.report.blocks import Block, Section, plot
 from validation.report.templates import Document
 from validation.studies.papers import EXPERIMENTS, pathfinder
 from validation.studies.papers.experiment import Experiment, Finding
-from validation.words import Table, amount, listed
 
 AGREES = {True: "yes", False: "NO", None: ""}
 

@@ -4,11 +4,11 @@ from functools import partial
 from typing import Any
 
 from validation.campaign.verdict import figure_title, records, with_interval
+from validation.common.words import MISSING, Table, listed, title
 from validation.figures import studies as figures
 from validation.report.blocks import Section, plot
 from validation.report.templates import Document
 from validation.studies.study import Study
-from validation.words import MISSING, Table, listed, title
 
 SHOWN = ("density", "density_at_altitude", "temperature", "position_at_parachute")
 WHO = {

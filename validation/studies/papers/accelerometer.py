@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from scenarios import Record
+from validation.scoring.summary import rms
 from validation.studies.papers import pathfinder
 from validation.studies.papers.experiment import (
     BOTH,
@@ -18,7 +19,6 @@ from validation.studies.papers.experiment import (
     against,
 )
 from validation.studies.papers.pathfinder import at_mortar, by_drag, change_in, largest, nominal, within
-from validation.summary import rms
 
 G = 9.795433  # m/s2, the archive's unit: Withers 3.2
 CONVERTERS = {"10 mg": ([40.96], 13), "Beagle 2": ([10.24, 30.72], 12)}  # full scales in g, and bits

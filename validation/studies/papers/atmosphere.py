@@ -3,7 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from scenarios.constants import Array
+from scenarios.common.constants import Array
+from validation.scoring.summary import rms
 from validation.studies.papers import pathfinder
 from validation.studies.papers.experiment import (
     BOTH,
@@ -23,7 +24,6 @@ from validation.studies.papers.pathfinder import (
     nominal,
     within,
 )
-from validation.summary import rms
 
 LOST = {1: 37.0, 2: 14.0, 4: 2.0}  # per cent of the pressure, by scale heights below the top
 Curve = tuple[Array, Array]

@@ -6,7 +6,7 @@ from dataclasses import asdict
 import pandas as pd
 
 from scenarios import InputError
-from scenarios.errors import suggest
+from scenarios.common.errors import suggest
 from validation.studies.papers import accelerometer, atmosphere, flights, meads
 from validation.studies.papers.experiment import Experiment
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from scenarios.constants import Array
+from scenarios.common.constants import Array
 
 REAL, SYNTHETIC, BOTH = "flight", "synthetic", "flight and synthetic"
 HEIGHT = "Altitude [km]"

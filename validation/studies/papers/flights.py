@@ -3,8 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from scenarios.constants import Array
-from scenarios.schema.entry import ELEMENTS
+from scenarios.common.constants import Array
+from scenarios.config.schema.entry import ELEMENTS
+from validation.scoring.summary import rms
 from validation.studies.papers import pathfinder
 from validation.studies.papers.experiment import (
     BOTH,
@@ -26,7 +27,6 @@ from validation.studies.papers.pathfinder import (
     through_own_air,
     within,
 )
-from validation.summary import rms
 
 TIME = "Time from entry [s]"
 ARCHIVED = dict(zip(ELEMENTS, (3597.2, 23.0, 343.67, 7444.7, -16.85, 255.41), strict=True))  # Withers 4.1

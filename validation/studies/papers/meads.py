@@ -7,7 +7,7 @@ import xarray as xr
 
 import scenarios
 import truthsim
-from validation.case import reconstruct_quietly
+from validation.scoring.case import reconstruct_quietly
 from validation.studies.papers.experiment import HEIGHT, SYNTHETIC, Chart, Experiment, Finding, against
 
 APPARENT = 5.0  # per cent: our reading of what shows in the paper's figure

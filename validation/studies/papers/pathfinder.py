@@ -16,9 +16,9 @@ import recon
 import scenarios
 import truthsim
 from scenarios import Record, Scenario, Stream
-from scenarios.constants import Array
-from validation.case import reconstruct_quietly
-from validation.summary import RELATIVE
+from scenarios.common.constants import Array
+from validation.scoring.case import reconstruct_quietly
+from validation.scoring.summary import RELATIVE
 
 Changes = Mapping[str, Any]
 

@@ -7,7 +7,7 @@ import pytest
 
 import scenarios
 from recon.airdata.ports.model import PortModel
-from scenarios.aero.ports import load_port_table
+from scenarios.models.aero.ports import load_port_table
 
 
 @pytest.fixture(scope="session")

@@ -4,7 +4,7 @@ import pytest
 import recon
 from recon.airdata.flow import Angles
 from recon.airdata.ports.health import disagreeing_ports
-from recon.uncertain import constant_error
+from recon.common.uncertain import constant_error
 from scenarios import InputError
 
 

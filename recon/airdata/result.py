@@ -1,0 +1,15 @@
+"""What every method gives: a trajectory, and the measured air along it."""
+
+from dataclasses import dataclass, field
+
+from recon.airdata.flow import Flow, Solution
+from recon.common.uncertain import Uncertain
+from recon.common.variables import Variables
+
+
+@dataclass(frozen=True)
+class Result:
+    flow: Flow
+    deceleration: Uncertain
+    solution: Solution
+    variables: Variables = field(default_factory=dict)  # that only this method has

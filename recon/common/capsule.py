@@ -1,0 +1,151 @@
+"""The capsule as the reconstruction knows it: its table, with the table's errors, and how it trims."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from recon.common.uncertain import Uncertain, chain, constant_error, smooth_error
+from scenarios import Scenario
+from scenarios.common.constants import GAS_CONSTANT, Array
+from scenarios.models.aero.table import (
+    AXIAL,
+    MOMENT,
+    NORMAL,
+    AeroTable,
+    axial_sigma,
+    coefficient,
+    load_table,
+    rarefaction,
+)
+
+TYPICAL_MACH, CONTINUUM, SMALL_ANGLE = 20.0, 1e-5, math.radians(2.0)  # where one value stands for the entry
+ROUGH_SOUND_SPEED = 220.0  # m/s
+NEGLECTED = "neglected lift and angle of attack"
+
+
+def tabulated(
+    table: AeroTable, column: int, mach: Uncertain, knudsen: Uncertain, alpha: Uncertain
+) -> Uncertain:
+    """A coefficient, with the errors that come from those of the flight condition."""
+    m, kn, a = mach.value, knudsen.value, alpha.value
+    value = coefficient(table, column, m, kn, a)
+    if not (mach.errors or knudsen.errors or alpha.errors):
+        return Uncertain(value)
+    lower = np.maximum(a - 0.004, 0.0)
+    return chain(
+        value,
+        (
+            (coefficient(table, column, 1.02 * m, kn, a) - coefficient(table, column, 0.98 * m, kn, a))
+            / (0.04 * m),
+            mach,
+        ),
+        (
+            (coefficient(table, column, m, 1.1 * kn, a) - coefficient(table, column, m, 0.9 * kn, a))
+            / (0.2 * kn),
+            knudsen,
+        ),
+        (
+            (coefficient(table, column, m, kn, a + 0.004) - coefficient(table, column, m, kn, lower))
+            / (a + 0.004 - lower),
+            alpha,
+        ),
+    )
+
+
+@dataclass(frozen=True)
+class Capsule:
+    scenario: Scenario
+
+    @cached_property
+    def table(self) -> AeroTable:
+        return load_table(self.scenario.aerodynamics)
+
+    def typical(self, column: int, alpha: Array | float = SMALL_ANGLE) -> Array:
+        return coefficient(self.table, column, TYPICAL_MACH, CONTINUUM, alpha)
+
+    def _along_mach(self, source: str, sigma: Array | float, mach: Array) -> Uncertain:
+        return smooth_error(source, sigma, np.log(mach) / self.scenario.aerodynamics.sigma.log_mach_length)
+
+    def axial_error(self, mach: Array, knudsen: Array) -> Uncertain:
+        """The error of ln C_A."""
+        sigma = self.scenario.aerodynamics.sigma
+        return (
+            self._along_mach("axial coefficient, by Mach number", axial_sigma(sigma, mach), mach)
+            + constant_error("axial coefficient, uniform", sigma.axial_uniform)
+            + constant_error(
+                "axial coefficient, rarefied", sigma.axial_rarefied * rarefaction(np.log(knudsen)) ** 0.5
+            )
+        )
+
+    def normal_error(self, mach: Array) -> Uncertain:
+        """The error of ln C_N."""
+        return self._along_mach("normal coefficient", self.scenario.aerodynamics.sigma.normal, mach)
+
+    @cached_property
+    def normal_slope(self) -> float:
+        """C_N / C_A per radian."""
+        return float(self.typical(NORMAL) / self.typical(AXIAL)) / SMALL_ANGLE
+
+    @cached_property
+    def restoring_arm(self) -> float:
+        """The restoring moment about the centre of mass per radian, over the axial force: a length."""
+        vehicle = self.scenario.vehicle
+        moment = vehicle.diameter_m * self.typical(MOMENT) - vehicle.centre_of_mass_m[0] * self.typical(
+            NORMAL
+        )
+        return max(-float(moment / self.typical(AXIAL)) / SMALL_ANGLE, 1e-3 * vehicle.diameter_m)
+
+    def pitch_frequency(self, deceleration: Array) -> Array:
+        """In rad/s."""
+        vehicle = self.scenario.vehicle
+        return np.sqrt(
+            np.abs(deceleration) * vehicle.mass_kg * self.restoring_arm / min(vehicle.inertia_kg_m2[1:])
+        )
+
+    def drag_over_axial(self, alpha: Uncertain) -> Uncertain:
+        """C_D / C_A = cos(alpha) + (C_N / C_A) sin(alpha)."""
+        angle, slope = alpha.value, self.normal_slope
+        value = np.cos(angle) + self.typical(NORMAL, angle) / self.typical(AXIAL, angle) * np.sin(angle)
+        return chain(value, ((2.0 * slope - 1.0) * np.sin(angle), alpha))
+
+    @cached_property
+    def trim(self) -> float:
+        """The total angle of attack at which the moment about the offset centre of mass vanishes."""
+        vehicle, angles = self.scenario.vehicle, np.radians(np.arange(46.0))
+        x, y, z = vehicle.centre_of_mass_m
+        restoring = x * self.typical(NORMAL, angles) - vehicle.diameter_m * self.typical(MOMENT, angles)
+        offsets = np.maximum.accumulate(restoring / np.maximum(self.typical(AXIAL, angles), 1e-6))
+        return float(np.interp(math.hypot(y, z), offsets, angles)) if (y or z) and offsets[-1] > 0.0 else 0.0
+
+    def lift_over_normal(
+        self, alpha: Array | float, mach: Array | float = TYPICAL_MACH, knudsen: Array | float = CONTINUUM
+    ) -> Array:
+        """The axial force, tilted by the angle of attack, gives far more lift than the normal force takes."""
+        angle = np.clip(alpha, SMALL_ANGLE, 0.25 * math.pi)
+        axial, normal = (coefficient(self.table, column, mach, knudsen, angle) for column in (AXIAL, NORMAL))
+        return np.asarray(np.tan(angle) * axial / np.maximum(normal, 1e-4) - 1.0)
+
+    def rough_condition(self, airspeed: Array, deceleration: Array) -> tuple[Array, Array]:
+        """Mach and Knudsen number, before the air is solved for."""
+        vehicle, planet = self.scenario.vehicle, self.scenario.planet
+        loading = vehicle.mass_kg / (vehicle.reference_area_m2 * self.typical(AXIAL))
+        density = 2.0 * loading * np.maximum(deceleration, 1e-9) / airspeed**2
+        per_kg = GAS_CONSTANT / planet.molar_mass(np.zeros(1))
+        return airspeed / ROUGH_SOUND_SPEED, planet.free_path_constant / (
+            density * per_kg * vehicle.diameter_m
+        )
+
+    def assumed_alpha(self, speed: Array, shown: Array | None = None) -> Uncertain:
+        """The total angle of attack of a method that does not measure it: the scenario's, or the trim.
+
+        Its error changes as the vehicle slows. If the record has `shown` the angle, the error is known in
+        size. Forces go with the angle's square, so it is the difference of the squares that counts.
+        """
+        settings = self.scenario.reconstruction
+        angle = max(math.radians(settings.assumed_alpha_deg), self.trim)
+        if shown is not None and angle:
+            return constant_error(NEGLECTED, (shown**2 - angle**2) / (2.0 * angle)) + angle
+        sigma = math.radians(settings.assumed_alpha_sigma_deg)
+        return smooth_error("assumed angle of attack", sigma, np.log(speed), 6) + angle

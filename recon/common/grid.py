@@ -1,0 +1,44 @@
+"""The times of an estimate. Integration runs outward from the entry, both ways."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from scenarios.common.constants import Array, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Step k leads from node `parent[k]` to node k. The entry's own step has no length."""
+
+    time: Array
+
+    @cached_property
+    def origin(self) -> int:
+        return int(np.searchsorted(self.time, 0.0))
+
+    @cached_property
+    def parent(self) -> Indices:
+        index = np.arange(len(self.time))
+        return np.asarray(index - np.sign(index - self.origin))
+
+    @cached_property
+    def order(self) -> Indices:
+        """Every node but the entry, each after its parent."""
+        return np.concatenate([np.arange(self.origin)[::-1], np.arange(self.origin + 1, len(self.time))])
+
+    @cached_property
+    def step(self) -> Array:
+        return np.asarray(self.time - self.time[self.parent])
+
+    def halfway(self, values: Array) -> Array:
+        return np.asarray(0.5 * (values + values[self.parent]))
+
+
+def make_grid(start: float, end: float, rate: float, marks: list[float]) -> Grid:
+    """Even times from `start` to `end`, with the entry, the end and the `marks` among them."""
+    even = np.arange(math.ceil(min(start, 0.0) * rate), math.floor(end * rate) + 1) / rate
+    extra = np.unique([time for time in (*marks, end) if start <= time <= end])
+    return Grid(np.union1d(even, extra[np.abs(extra * rate - np.round(extra * rate)) > 1e-6]))

@@ -1,0 +1,28 @@
+"""The forecast wind, with what is unknown about it."""
+
+import numpy as np
+
+from recon.common.planet import north_east_up
+from recon.common.uncertain import Uncertain, smooth_modes
+from scenarios import Scenario
+from scenarios.common.constants import Array
+
+GUST_MODES = 8
+
+
+def forecast_wind(scenario: Scenario, position: Array) -> Uncertain:
+    """In planet-fixed axes, at each position."""
+    settings = scenario.wind
+    altitude = np.linalg.norm(position, axis=1) - 1e3 * scenario.site.radius_km
+    north, east, up = north_east_up(position)
+    level = np.array([north, east])
+    gusts = smooth_modes(altitude / (1e3 * settings.gust_length_km), GUST_MODES)[:, :, None]
+    errors = {
+        "wind, steady": settings.steady_sigma_m_s * level,
+        "wind, shear": settings.shear(altitude)[:, None] * level,
+        "wind, gusts": settings.gust_sigma_m_s * np.concatenate([gusts * north, gusts * east]),
+        "wind, vertical": settings.vertical_sigma_m_s * gusts * up,
+    }
+    mean = settings.mean(altitude)
+    value = mean[:, :1] * north + mean[:, 1:2] * east
+    return Uncertain(value, {source: modes for source, modes in errors.items() if modes.any()})

@@ -1,0 +1,1 @@
+"""Accelerometers, gyros and a recorded attitude, conditioned."""

@@ -1,0 +1,58 @@
+"""A recorded attitude, as the body rates that would have produced it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.transform import Rotation, Slerp
+
+from recon.conditioning.signals.edits import Edit
+from recon.conditioning.signals.resampling import FEWEST, subdivided, unresolved
+from recon.conditioning.signals.samples import Samples
+from recon.conditioning.signals.signal import Signal
+from scenarios import InputError, Stream
+from scenarios.common.constants import Array
+
+
+@dataclass(frozen=True)
+class RecordedAttitude:
+    rate: Signal
+    at_entry: Rotation  # planet_from_body
+    time: Array
+    wobble: Array  # 1 sigma of the motion about each body axis that the rows are too sparse to follow
+
+    def wobble_at(self, time: Array) -> Array:
+        return np.column_stack([np.interp(time, self.time, column) for column in self.wobble.T])
+
+
+def same_sign(stream: Stream) -> Stream:
+    """q and -q are one attitude. Give neighbours the same sign, so that rows can be compared and merged."""
+    order = np.argsort(stream.time, kind="stable")
+    order = order[np.isfinite(stream.data["quaternion"][order]).all(axis=1)]
+    parts = stream.data["quaternion"].copy()
+    flips = np.sum(parts[order[1:]] * parts[order[:-1]], axis=1) < 0.0
+    parts[order[1:]] *= np.where(np.cumsum(flips) % 2, -1.0, 1.0)[:, None]
+    return Stream(stream.time, {"quaternion": parts})
+
+
+def recorded_attitude(samples: Samples, rotation: float) -> RecordedAttitude | None:
+    """Steady turning from each row to the next. None if the rows do not reach back to the entry."""
+    size = np.linalg.norm(samples.values, axis=1)
+    samples.flag(Edit.OUTLIER, np.abs(size - 1.0) > 0.01)
+    good = samples.good.all(axis=1)
+    if good.sum() < 0.5 * np.isfinite(size).sum():
+        raise InputError("Most of the record's quaternions are not of unit length. Check their four columns.")
+    time = samples.time[good]
+    if len(time) < FEWEST or not time[0] <= 1e-6 < time[-1]:
+        return None
+    planet_from_body = Rotation.from_quat(samples.values[good], scalar_first=True)
+    inertial_from_body = Rotation.from_rotvec(np.outer(time, [0.0, 0.0, rotation])) * planet_from_body
+    turns = (inertial_from_body[:-1].inv() * inertial_from_body[1:]).as_rotvec()
+    fine, source = subdivided(time)
+    mean, memory = (turns / np.diff(time)[:, None])[source], np.repeat(np.diff(time)[source, None], 3, axis=1)
+    span = np.tile([min(time[0], 0.0), time[-1]], (3, 1))
+    rate = Signal(
+        fine, mean, np.zeros_like(mean), memory, np.zeros_like(mean), span, np.zeros(3), stepwise=True
+    )
+    total = np.vstack([np.zeros(3), np.cumsum(turns, axis=0)])
+    wobble = np.column_stack([unresolved(time, column, 2) for column in total.T]) / 1.5**0.5
+    return RecordedAttitude(rate, Slerp(time, inertial_from_body)(max(time[0], 0.0)), time, wobble)

@@ -1,0 +1,74 @@
+"""Checks of a record as a whole."""
+
+import numpy as np
+
+from recon.conditioning.signals.edits import REPLACED, Edit
+from recon.conditioning.signals.samples import SPARSE, Samples, runs
+from recon.conditioning.signals.signal import Signal
+from scenarios import InputError
+from scenarios.common.constants import STANDARD_GRAVITY, Array
+
+UNSEEN_VELOCITY = 0.1  # m/s that may go unmeasured between the entry and the first sample
+LONG_GAP = 1.5  # s. A gyro's gap counts from `SPARSE`, since the attitude that it loses never comes back.
+QUIET_SAMPLES = 200
+ADVICE = {
+    "accel": " If the parachute opened then, give its time among the record's events.",
+    "gyro": " An attitude from these gyros is poor from then on: compare with the method 'ratios'.",
+}
+
+
+def check_coverage(force: Signal, samples: Samples, entry_time: float, name: str) -> None:
+    """The record must begin by the entry, or at least before the drag does, and must show drag."""
+    first, last = force.span[0]
+    opening = abs(float(np.mean(force.at(np.linspace(first, min(first + 1.0, last), 200))[0][:, 0])))
+    if last <= 0.0 or first * opening > UNSEEN_VELOCITY:
+        raise InputError(
+            f"The record's '{name}' runs from {first + entry_time:.9g} to {last + entry_time:.9g} s, which "
+            f"does not cover the entry at {entry_time:.9g} s. Give entry.time_s on the record's clock, or a "
+            "later entry state."
+        )
+    gained = float(force.mean[:, 0] @ force.width)
+    if gained > 10.0 and np.nanmax(samples.values[:, 0]) > 0.1 * STANDARD_GRAVITY:
+        raise InputError(
+            f"The record's '{name}' speeds the vehicle up by {gained:.0f} m/s, so its sign is likely "
+            "reversed. Drag is negative in accel_x and positive in accel_axial."
+        )
+
+
+def excess_noise(samples: Samples, sigma: Array, jitter: float, notes: list[str]) -> float:
+    """White noise that the record's quiet start shows, if that is over twice what the data sheet gives."""
+    rows = np.flatnonzero(samples.good[:, 0] & (samples.interval <= SPARSE))[:QUIET_SAMPLES]
+    if len(rows) < QUIET_SAMPLES:
+        return 0.0
+    rough = np.abs(np.diff(samples.values[rows, 0], 3))
+    seen = float(np.quantile(rough, 0.9)) / 1.645 / 20.0**0.5  # a third difference has 20 times the variance
+    stated = float(np.hypot(sigma[rows, 0].max(), 2.0 * jitter / samples.interval[rows].min()))
+    if seen <= 2.0 * stated + 1e-6:
+        return 0.0
+    notes.append(
+        f"The axial accelerometer scatters by {seen:.2g} m/s2 at the record's start, where its data "
+        f"sheet gives {stated:.2g}. The sigmas use the scatter. Check the sheet."
+    )
+    return float(seen)
+
+
+def describe_edits(all_samples: dict[str, Samples]) -> list[str]:
+    """A warning for each sensor that lost a long stretch to anything but a change of range."""
+    notes = []
+    for sensor, samples in all_samples.items():
+        if not samples.edits.any():
+            continue
+        absent = (samples.edits & np.uint16(Edit.MISSING | Edit.GAP)).all(axis=0)
+        lost = samples.edits[:, ~absent] & np.uint16(REPLACED & ~int(Edit.GAIN_TRANSIENT | Edit.NOISY))
+        start, stop = runs(np.asarray(lost.any(axis=1)))
+        lengths = samples.time[stop - 1] - samples.time[start] + samples.interval[start]
+        if len(lengths) and lengths.max() > (SPARSE if sensor == "gyro" else LONG_GAP):
+            first, last = start[lengths.argmax()], stop[lengths.argmax()] - 1
+            flags = Edit(int(np.bitwise_or.reduce(samples.edits[first : last + 1, ~absent], axis=None)))
+            causes = ", ".join(str(edit.name).lower() for edit in flags)
+            notes.append(
+                f"The {sensor} data from {samples.time[first]:.1f} to {samples.time[last]:.1f} s are "
+                f"unusable ({causes}). Whatever the vehicle did in that time is not in the estimate."
+                + ADVICE.get(sensor, "")
+            )
+    return notes

@@ -1,0 +1,206 @@
+"""One IMU, from its streams in the record to conditioned signals."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from recon.common.entry import EntryState, coast_end
+from recon.common.timeline import Event
+from recon.conditioning.imu.attitude import RecordedAttitude, recorded_attitude, same_sign
+from recon.conditioning.imu.checks import check_coverage, describe_edits, excess_noise
+from recon.conditioning.imu.gain import gain_states
+from recon.conditioning.imu.lever_arm import LeverArms
+from recon.conditioning.imu.mortar import BLIND, find_mortar, with_kick_in_doubt
+from recon.conditioning.imu.speed_lost import check_speed_lost
+from recon.conditioning.imu.zero import Zero, calibrate_zero, prior_zero
+from recon.conditioning.signals import screening
+from recon.conditioning.signals.resampling import FEWEST, to_signal
+from recon.conditioning.signals.samples import SPARSE, Samples, tidy
+from recon.conditioning.signals.signal import Signal
+from scenarios import InputError, Record, Scenario
+from scenarios.common.constants import Array, Indices
+from scenarios.common.errors import suggest
+from scenarios.config.schema.sensors import Gyro, Imu, Triad
+
+FORCES, RATES = ("delta_velocity", "acceleration"), ("delta_angle", "angular_rate")
+DITHER = 0.3  # noise of this share of a step changes a reading every few samples
+THERMOSPHERE_HEIGHT = 12e3  # m, assumed: the density scale height at the vacuum altitude
+
+
+@dataclass(frozen=True)
+class ConditionedImu:
+    name: str
+    sheet: Imu
+    force: Signal  # at the centre of mass, with the zero removed
+    rate: Signal | None  # None unless it covers the entry
+    recorded: RecordedAttitude | None  # where `rate` came from, if not from gyros
+    gain: Indices  # range in use, on the force's intervals
+    zero: Zero
+    mortar: Event | None
+    entry_end: float  # the last sample that is surely free of the parachute
+    samples: dict[str, Samples]  # "accel", and "gyro" or "attitude": the raw values and their edits
+    sparse: bool
+
+    @property
+    def gyro(self) -> Triad:
+        return (self.sheet.gyro or Gyro()).triad
+
+    @property
+    def follows_swing(self) -> bool:
+        """Whether the rates are dense enough to have taken the lever arm's w' x l out of the force."""
+        return _dense(self.rate)
+
+    @property
+    def has_lateral_axes(self) -> bool:
+        return self.force.covers(slice(1, 3), max(self.force.span[0, 0], 0.0) + 1.0, self.entry_end - 1.0)
+
+    @property
+    def has_attitude(self) -> bool:
+        return self.rate is not None and self.rate.covers(slice(3), 0.2, self.entry_end - 1.0)
+
+    @property
+    def has_six_axes(self) -> bool:
+        """Whether it supports a strapdown integration."""
+        return self.has_attitude and self.has_lateral_axes
+
+
+def _dense(rate: Signal | None) -> bool:
+    return rate is not None and rate.interval <= SPARSE
+
+
+def _choose(scenario: Scenario, record: Record) -> tuple[str, Imu]:
+    streams, sheets = record.holding(*FORCES), scenario.sheets(Imu)
+    if not streams:
+        raise InputError("The record has no accelerometer data, which every method needs.")
+    if not sheets:
+        raise InputError('The scenario has no sensor of kind = "imu". Add one: its errors set the sigmas.')
+    name = scenario.reconstruction.imu or next(iter(streams))
+    if name not in streams and len(streams) > 1:
+        raise InputError(f"reconstruction.imu: the record has no IMU '{name}'. {suggest(name, streams)}")
+    return name if name in streams else next(iter(streams)), sheets.get(name, next(iter(sheets.values())))
+
+
+def _find(record: Record, imu: str, quantities: tuple[str, ...]) -> tuple[str, str] | None:
+    """The stream and quantity to read: the IMU's own, or else one that belongs to no other IMU."""
+    others = [name for name in record.holding(*quantities) if name not in record.holding(*FORCES)]
+    held = ((name, quantity) for name in (imu, *others) for quantity in quantities)
+    return next(((name, quantity) for name, quantity in held if quantity in record.streams[name].data), None)
+
+
+def _screen(samples: Samples, triad: Triad, *, drag: bool) -> tuple[Indices, Array]:
+    """Flag what shows without knowing the events. Returns each sample's range and white noise."""
+    gain = gain_states(samples, triad)
+    recorded = "gain_state" in samples.extras
+    screening.flag_saturated(samples, triad.ranges[gain] if recorded else float(triad.ranges[-1]))
+    # Without noise, any channel but the drag may truly stand still.
+    noisy = triad.noise_density or triad.readout_noise or triad.noise_counts
+    usual, resolution = float(np.median(samples.interval)), triad.resolution[gain]
+    white = math.hypot(triad.noise_density / usual**0.5, triad.noise_counts * triad.resolution[0])
+    restless = triad.readout_noise or white > DITHER * (triad.resolution[0] + triad.pulse / usual)
+    channels, lively = range(3 if noisy else int(drag)), range(int(drag), 3 if restless else 0)
+    screening.flag_stuck(samples, channels, resolution + triad.pulse, lively)
+    bandwidth = 1.0 / np.minimum(samples.interval, np.inf if samples.increments else usual)
+    converter = resolution**2 * (1.0 / 12.0 + triad.noise_counts**2)
+    return gain, np.sqrt(triad.noise_density**2 * bandwidth[:, None] + converter)
+
+
+def _jitter(triad: Triad) -> float:
+    return math.hypot(triad.pulse / 12.0**0.5, triad.readout_noise)
+
+
+def _signal(
+    samples: Samples, triad: Triad, sigma: Array, quiet: float, knee: float | None, arms: LeverArms | None
+) -> Signal:
+    """Events ring the structure, so from `quiet` on an outlier must stand out from that too."""
+    ringing = max(triad.vibration, 2.0 * (knee is not None))
+    scatter = np.sqrt(sigma**2 + 2.0 * (_jitter(triad) / samples.interval[:, None]) ** 2)
+    scatter[np.searchsorted(samples.time, quiet, side="right") :] += ringing
+    screening.flag_outliers(samples, scatter)
+    known = None
+    if arms and arms.rate and not samples.good.all():
+        ends = samples.time + (0.0 if samples.increments else 0.5 * samples.interval.min())
+        known = arms.sensed(np.append(ends[0] - samples.interval[0], ends))
+    jitter = np.full(3, _jitter(triad) ** 2 * float(np.median(samples.interval)))
+    return replace(to_signal(samples, sigma, quiet, knee, known), jitter=jitter, pulse=triad.pulse)
+
+
+def _last_before(mortar: Event | None, accel: Samples, *, sparse: bool) -> float:
+    """The last sample that is surely free of the mortar."""
+    if mortar is None:
+        return float(accel.time[-1])
+    time = accel.time[accel.good_on(0)]
+    before = time[max(int(np.searchsorted(time, mortar.time + 1e-9)) - 1, 0)]
+    if sparse or mortar.time - before > 0.4 * BLIND:  # it fired between two rows, or in a gap
+        return float(before)
+    row = int(np.searchsorted(accel.time, mortar.time - 3.0 * mortar.sigma + 1e-9))
+    return float(accel.time[max(row - 1, 0)])
+
+
+def _reported_mortar(scenario: Scenario, record: Record) -> Event | None:
+    names = [name for name, segment in scenario.sequence().items() if segment.canopy] + ["parachute"]
+    times = [record.events[name] for name in names if name in record.events]
+    return Event(times[0] - scenario.entry.time_s, 0.0, "reported") if times else None
+
+
+def _turning(
+    scenario: Scenario, record: Record, imu: str, sheet: Imu, quiet: float, samples: dict[str, Samples]
+) -> tuple[Signal | None, RecordedAttitude | None]:
+    """Body rates from gyros, or else from a recorded attitude. What was read is added to `samples`."""
+    clock, triad = scenario.entry.time_s, (sheet.gyro or Gyro()).triad
+    if found := _find(record, imu, RATES):
+        samples["gyro"] = gyro = tidy(record.streams[found[0]], found[1], clock, found[0])
+        return _signal(gyro, triad, _screen(gyro, triad, drag=False)[1], quiet, None, None), None
+    if found := _find(record, imu, ("quaternion",)):
+        samples["attitude"] = tidy(same_sign(record.streams[found[0]]), "quaternion", clock, found[0])
+        if recorded := recorded_attitude(samples["attitude"], scenario.planet.rotation_rad_s):
+            return recorded.rate, recorded
+    return None, None
+
+
+def condition_imu(scenario: Scenario, record: Record, start: EntryState, notes: list[str]) -> ConditionedImu:
+    name, sheet = _choose(scenario, record)
+    clock, triad = scenario.entry.time_s, sheet.accelerometer.triad
+    quantity = next(quantity for quantity in FORCES if quantity in record.streams[name].data)
+    samples = {"accel": (accel := tidy(record.streams[name], quantity, clock, name))}
+    check_speed_lost(scenario, record, start, accel, name)
+    gain, sigma = _screen(accel, triad, drag=True)
+    good = accel.good_on(0)
+    axial = (accel.values[:, 0] * (accel.interval if accel.increments else 1.0))[good]
+    if len(axial) < FEWEST or np.ptp(axial) <= 1e-12 * abs(axial[0]):
+        raise InputError(
+            f"The record's '{name}' has no usable axial acceleration: it is empty, stuck or dead."
+            + " Name another IMU in reconstruction.imu." * (len(record.holding(*FORCES)) > 1)
+        )
+    mortar = _reported_mortar(scenario, record) or find_mortar(accel)
+    sparse = bool(np.median(accel.interval[accel.time >= min(0.0, accel.time[-1])]) > SPARSE)
+    quiet = _last_before(mortar, accel, sparse=sparse)
+    if "acceleration_sigma" in accel.extras:
+        stated = accel.extras["acceleration_sigma"]
+        screening.flag_noisy(accel, stated, quiet)
+        sigma, triad = np.where(stated >= 0.0, stated, sigma), replace(triad, pulse=0.0, readout_noise=0.0)
+    elif excess := excess_noise(accel, sigma, _jitter(triad), notes):
+        sigma = np.hypot(sigma, excess)
+    knee = 3.0 * math.hypot(sigma[:, 0].min(), triad.bias, triad.offsets[0], 1e-7)
+
+    rate, recorded = _turning(scenario, record, name, sheet, quiet, samples)
+    first, last = accel.time[accel.good_on(0)][[0, -1]]
+    if rate and not rate.covers(slice(3), max(first, 0.0) + 1.0, min(quiet, last) - 1.0):
+        rate = recorded = None
+    arms = LeverArms(sheet.accelerometer.lever_arms, rate if _dense(rate) else None, start.spin)
+    force = _signal(accel, triad, sigma, quiet, knee, arms)
+    check_coverage(force, accel, clock, name)
+    if mortar and not sparse:
+        force = with_kick_in_doubt(force, mortar, scenario)
+    force = arms.removed_from(force)
+    gain = gain[np.minimum(np.searchsorted(accel.time, force.centre), len(gain) - 1)]
+    zero = prior_zero(triad)
+    if scenario.reconstruction.zero_offset:
+        vacuum = coast_end(scenario, start)
+        growth_time = vacuum - coast_end(scenario, start, THERMOSPHERE_HEIGHT)
+        if math.isfinite(growth_time):
+            force, zero = calibrate_zero(force, gain, triad, vacuum, growth_time, notes)
+    notes += describe_edits(samples)
+    return ConditionedImu(
+        name, sheet, force, rate, recorded, gain, zero, mortar, min(quiet, force.span[0, 1]), samples, sparse
+    )

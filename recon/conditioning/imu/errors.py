@@ -1,0 +1,62 @@
+"""The systematic errors of an IMU as modes, from its data sheet. They hold in every stage of a method."""
+
+import numpy as np
+
+from recon.common.uncertain import Uncertain
+from recon.conditioning.imu.conditioned import ConditionedImu
+from recon.conditioning.imu.zero import BIAS, DRIFT, OFFSETS, Zero, prior_zero
+from scenarios.common.constants import Array, Indices
+from scenarios.config.schema.sensors import Triad
+
+DRIFT_KNOTS = np.array([0.0, 30.0, 120.0, 400.0])  # s after the zero was taken
+
+
+def _wander(triad: Triad, elapsed: Array) -> Array:
+    """What a Gauss-Markov drift adds to its starting value: exact at the knots, and linear between."""
+    knots = DRIFT_KNOTS[1:]
+    covariance = np.exp(-np.abs(knots[:, None] - knots) / triad.drift_time)
+    covariance -= np.exp(-(knots[:, None] + knots) / triad.drift_time)
+    root = triad.drift * np.linalg.cholesky(covariance + 1e-12 * np.eye(len(knots)))
+    return np.array([np.interp(np.abs(elapsed), DRIFT_KNOTS, np.append(0.0, mode)) for mode in root.T])
+
+
+def _on_each_axis(modes: list[Array]) -> Array:
+    """Independent modes of each axis, `[mode, time]`, as modes of the vector."""
+    bounds = np.cumsum([0, *map(len, modes)])
+    vectors = np.zeros((bounds[-1], modes[0].shape[1], 3))
+    for axis, rows in enumerate(modes):
+        vectors[bounds[axis] : bounds[axis + 1], :, axis] = rows
+    return vectors
+
+
+def _triad_errors(
+    name: str, triad: Triad, zero: Zero, gain: Indices, time: Array, values: Array
+) -> Uncertain:
+    elapsed = time - zero.time
+    fading = np.exp(-np.abs(elapsed) / triad.drift_time)
+    zeros = []
+    for axis, root in enumerate(zero.root):
+        root = root[root.any(axis=1)]
+        zeros.append(root[:, [BIAS]] + root[:, [DRIFT]] * fading + root[:, OFFSETS + gain[:, axis]])
+    errors = {
+        f"{name} zero": _on_each_axis(zeros),
+        f"{name} drift": _on_each_axis([_wander(triad, elapsed)] * 3),
+        f"{name} scale": _on_each_axis([triad.scale_factor * values.T[[axis]] for axis in range(3)]),
+        f"{name} alignment": _on_each_axis(
+            [triad.misalignment * np.delete(values.T, n, 0) for n in range(3)]
+        ),
+    }
+    return Uncertain(values, {source: modes for source, modes in errors.items() if modes.any()})
+
+
+def force_with_errors(imu: ConditionedImu, time: Array, force: Array) -> Uncertain:
+    """Specific force in body axes at the given times."""
+    gain = imu.gain[imu.force.row(time)]
+    return _triad_errors("accelerometer", imu.sheet.accelerometer.triad, imu.zero, gain, time, force)
+
+
+def rate_with_errors(imu: ConditionedImu, time: Array, rate: Array) -> Uncertain:
+    """Body rates. A recorded attitude came from the same gyros, so it has their errors too."""
+    return _triad_errors(
+        "gyro", imu.gyro, prior_zero(imu.gyro), np.zeros(rate.shape, dtype=np.intp), time, rate
+    )

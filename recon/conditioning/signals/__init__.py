@@ -1,0 +1,1 @@
+"""From one stream's samples to a continuous signal, whatever the sensor."""

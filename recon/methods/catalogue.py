@@ -1,0 +1,73 @@
+"""The methods by name, and which of them a record supports."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from recon.airdata.result import Result
+from recon.conditioning.record import ConditionedRecord
+from recon.estimation.fit import SMOOTHERS
+from recon.estimation.method import by_batch, by_filter
+from recon.estimation.system import is_aided
+from recon.methods import direct
+from scenarios import InputError
+from scenarios.common.errors import suggest
+from scenarios.config.schema.sensors import PressurePorts
+
+
+@dataclass(frozen=True)
+class Method:
+    needs: tuple[str, ...]
+    run: Callable[..., Result]  # of the problem, and of the smoother if it takes one
+    smooths: bool = False
+
+
+LATERAL, ATTITUDE = "the two lateral accelerometers", "gyros or a recorded attitude"
+PORTS = "heat-shield pressures, with their data sheet in the scenario"
+METHODS = {
+    "drag": Method((), partial(direct.without_lift, ratios=False)),
+    "ratios": Method((LATERAL,), partial(direct.without_lift, ratios=True)),
+    "inertial": Method((LATERAL, ATTITUDE), partial(direct.with_attitude, ratios=False)),
+    "aerodatabase": Method((LATERAL, ATTITUDE), partial(direct.with_attitude, ratios=True)),
+    "pressure": Method((LATERAL, ATTITUDE, PORTS), direct.with_ports),
+    "batch": Method((), by_batch),
+    "ekf": Method((), partial(by_filter, unscented=False), smooths=True),
+    "ukf": Method((), partial(by_filter, unscented=True), smooths=True),
+}
+DEFAULT_SMOOTHER = "rts"
+BEST_FIRST = ("inertial", "ratios", "drag")  # with nothing to aid it, a filter adds nothing to these
+
+
+def check_names(name: str, smoother: str) -> None:
+    if smoother not in SMOOTHERS:
+        raise InputError(f"smoother: there is no '{smoother}'. {suggest(smoother, SMOOTHERS)}")
+    if name != "auto" and name not in METHODS:
+        raise InputError(f"method: there is no '{name}'. {suggest(name, ['auto', *METHODS])}")
+
+
+def uses_every_sensor(name: str) -> bool:
+    return name in ("auto", "batch", "ekf", "ukf")
+
+
+def uses_ports(name: str) -> bool:
+    return uses_every_sensor(name) or PORTS in METHODS[name].needs
+
+
+def choose_method(conditioned: ConditionedRecord, name: str) -> str:
+    """`name`, if the record supports it. For `auto`, the best that it does."""
+    held = {LATERAL: conditioned.imu.has_lateral_axes, ATTITUDE: conditioned.imu.has_attitude}
+    held[PORTS] = bool(conditioned.scenario.sheets(PressurePorts)) and any(
+        "port_pressure" in series for series in conditioned.series.values()
+    )
+    supported = [method for method in METHODS if all(held[need] for need in METHODS[method].needs)]
+    if name == "auto":
+        return (
+            "ekf" if is_aided(conditioned) else next(method for method in BEST_FIRST if method in supported)
+        )
+    if name not in supported:
+        lacks = ", and ".join(need for need in METHODS[name].needs if not held[need])
+        raise InputError(
+            f"Method '{name}' needs {lacks}, from the entry to the parachute, and the record does not "
+            f"have that. Use {' or '.join(supported)}."
+        )
+    return name

@@ -1,0 +1,96 @@
+"""A solution against the planet and the accelerometers. A wrong input still gives a smooth profile."""
+
+import numpy as np
+
+from recon.airdata.result import Result
+from recon.conditioning.record import ConditionedRecord
+from scenarios import InputError
+from scenarios.models.aero.table import AXIAL, NORMAL, coefficient
+
+SURE = 5.0  # sigmas
+BURIED = 2e3  # m under the site, beyond those sigmas
+STRONG, PROBES = 0.1, 40  # of the peak deceleration, above which the attitude is tried; and how often
+ANGLES = np.radians(np.arange(61.0))
+SLACK, TABLE_SLACK = np.radians(5.0), 0.4  # between the two angles of attack, and as a share of the force's
+ABSURD = 10.0  # times outside the expected pressure at the ground
+CAUSES = "Check entry.time_s, the entry's radius and flight-path angle, site.radius_km, and every unit."
+GYROS = " In the gyros, a likely cause is degrees given as radians."
+
+
+def _check_attitude(conditioned: ConditionedRecord, result: Result) -> None:
+    """The sideways force says how far from the flow the heat shield is. The gyros must not say much more."""
+    rows, air, imu = result.solution.rows, result.solution.air, conditioned.imu
+    flow, drag = result.flow[rows], result.deceleration.value[rows]
+    if flow.angles is None or flow.path.planet_from_body is None or not imu.has_lateral_axes:
+        return
+    strong = np.flatnonzero((drag > STRONG * drag.max()) & np.isfinite(air.mach.value + air.knudsen.value))
+    if len(strong) < PROBES:
+        return
+    at = strong[np.linspace(0, len(strong) - 1, PROBES).astype(int)]
+    conditions = air.mach.value[at, None], air.knudsen.value[at, None], ANGLES
+    normal, axial = (
+        coefficient(conditioned.capsule.table, column, *conditions) for column in (NORMAL, AXIAL)
+    )
+    ratios = np.maximum.accumulate(normal / np.maximum(axial, 1e-3), axis=1)
+    if not (ratios[:, -1] > 0.0).all():  # the table has no normal force
+        return
+    force = imu.force.at(flow.time[at])[0]
+    sideways = np.hypot(force[:, 1], force[:, 2]) / drag[at]
+    felt = np.array([np.interp(own, row, ANGLES) for own, row in zip(sideways, ratios, strict=True)])
+    total = flow.angles.total[at]
+    if np.mean(total.value > (1.0 + TABLE_SLACK) * felt + SLACK + SURE * total.sigma) < 0.25:
+        return
+    worst = int(np.argmax(total.value - felt))
+    found = (
+        f"At {flow.time[at[worst]]:.0f} s the attitude is {np.degrees(total.value[worst]):.0f} degrees from "
+        f"the flow, and the accelerometers show {np.degrees(felt[worst]):.0f}."
+    )
+    if "gyro" in imu.samples and not imu.samples["gyro"].good.mean() > 0.99:
+        conditioned.notes.append(f"{found} The gyros' lost samples are a likely cause. Use 'ratios'.")
+        return
+    raise InputError(
+        f"{found} The likely cause is the gyros' unit: degrees given as radians, or the reverse. Check that, "
+        "their signs and mounting, and the entry's alpha_deg, beta_deg and bank_deg. Or use 'ratios'."
+    )
+
+
+def _check_ground(conditioned: ConditionedRecord, result: Result) -> None:
+    causes = CAUSES + GYROS * (
+        "gyro" in conditioned.imu.samples and result.flow.path.planet_from_body is not None
+    )
+    for rows, before in ((result.solution.rows, True), (slice(None), False)):
+        altitude, time = result.flow.altitude[rows], result.flow.time[rows]
+        depth, sigma = -float(altitude.value[-1]), float(altitude[[-1]].sigma[0])
+        found = f"The trajectory is {depth / 1e3:,.1f} km under the ground at {time[-1]:.0f} s"
+        if before and depth > BURIED + SURE * sigma:
+            raise InputError(f"{found}, before any parachute. {causes}")
+        if depth > (0.0 if before and conditioned.imu.mortar else BURIED + SURE * sigma):
+            conditioned.notes.append(f"{found}. Do not trust its altitudes. {causes}")
+            return
+
+
+def _check_pressure(conditioned: ConditionedRecord, result: Result) -> None:
+    """The pressure at the mortar, carried to the ground at one temperature."""
+    air, altitude = result.solution.air, result.flow.altitude[result.solution.rows][[-1]]
+    pressure, density = float(air.pressure.value[-1]), float(air.density.value[-1])
+    if conditioned.imu.mortar is None or not pressure > 0.0 or altitude.value[0] < 0.0:
+        return
+    height = pressure / density / (conditioned.field.gm / conditioned.field.site_radius**2)
+    ground = np.log(pressure) + altitude.value[0] / height
+    low, high = conditioned.scenario.reconstruction.ground_pressure_pa
+    beyond = max(np.log(low) - ground, ground - np.log(high)) - 2.0 * altitude.sigma[0] / height
+    found = (
+        f"This profile gives about {np.exp(min(ground, 99.0)):.2g} Pa at the ground, and "
+        f"reconstruction.ground_pressure_pa expects {low:g} to {high:g}. Check vehicle.mass_kg, "
+        "entry.time_s, the entry's radius and flight-path angle, and every unit."
+    )
+    if beyond > np.log(ABSURD):
+        raise InputError(found)
+    if beyond > 0.0:
+        conditioned.notes.append(found)
+
+
+def check_result(conditioned: ConditionedRecord, result: Result) -> None:
+    _check_attitude(conditioned, result)
+    _check_ground(conditioned, result)
+    _check_pressure(conditioned, result)

@@ -1,0 +1,76 @@
+"""The atmosphere against altitude."""
+
+import numpy as np
+import xarray as xr
+
+from recon.common.uncertain import Uncertain, chain
+from scenarios import InputError
+from scenarios.common.constants import Array, Indices, Mask
+from scenarios.datasets.files import check_dataset
+from scenarios.datasets.variables import GAS
+
+SHORTEST_BASE = 300.0  # m: half the least height over which a gradient is taken
+
+
+def first_descent(altitude: Array, usable: Mask) -> Indices:
+    """The usable nodes that are lower than all before them, from the bottom up."""
+    rows = np.flatnonzero(usable)
+    lowest = np.minimum.accumulate(altitude[rows])
+    return rows[np.diff(lowest, prepend=np.inf) < 0.0][::-1]
+
+
+def sigma_at_altitude(quantity: Uncertain, altitude: Uncertain) -> Array:
+    """The sigma of the profile at a stated altitude, which includes not knowing where the vehicle was."""
+    rows = first_descent(altitude.value, np.isfinite(quantity.value))
+    if len(rows) < 2:
+        return np.full(len(quantity.value), np.nan)
+    heights, logs = altitude.value[rows], np.log(quantity.value[rows])
+    base = np.maximum(altitude.sigma, SHORTEST_BASE)
+    centre = np.clip(altitude.value, heights[0], heights[-1])
+    upper, lower = np.minimum(centre + base, heights[-1]), np.maximum(centre - base, heights[0])
+    gradient = (np.interp(upper, heights, logs) - np.interp(lower, heights, logs)) / (upper - lower)
+    return chain(quantity.value, (1.0, quantity), (-gradient * quantity.value, altitude)).sigma
+
+
+def _on_grid(grid: Array, heights: Array, values: Array, sigma: Array) -> tuple[Array, Array]:
+    level = np.exp(np.interp(grid, heights, np.log(values)))
+    return level, level * np.interp(grid, heights, sigma / values)
+
+
+def altitude_profile(estimate: xr.Dataset, step_m: float = 250.0) -> xr.Dataset:
+    """Density, pressure and temperature every `step_m` metres, from the top down to the site's radius.
+
+    Where a lifting vehicle passed one altitude several times, its first pass is used. The sigmas are those
+    at the stated altitude, and so are larger than the estimate's own, which are at the stated time. Below the
+    parachute `extrapolated` is 1.
+    """
+    check_dataset(estimate, "estimate", "estimate")
+    if not step_m >= 1.0:
+        raise InputError(f"step_m: {step_m} is refused. Give the spacing in metres, 1 or more.")
+    altitude = estimate.altitude.values
+    rows = first_descent(altitude, np.isfinite(estimate.density.values) & (estimate.extrapolated.values == 0))
+    heights, extended = altitude[rows], "descent_altitude" in estimate.coords
+    lowest = min(heights[0], 0.0) if extended else heights[0]
+    grid = step_m * np.arange(np.floor(heights[-1] / step_m), np.ceil(lowest / step_m) - 1.0, -1.0)
+    below = grid < heights[0]
+
+    flown = first_descent(altitude, np.isfinite(altitude))
+    east = np.unwrap(estimate.longitude.values, period=360.0)
+    track = {"time": estimate.time.values, "latitude": estimate.latitude.values, "longitude": east}
+    columns = {"radius": (grid + float(estimate.radius[0] - altitude[0]), estimate.radius.attrs)}
+    for name, values in track.items():
+        passed = np.interp(grid, altitude[flown], values[flown], left=np.nan)
+        columns[name] = passed % 360.0 if name == "longitude" else passed, estimate[name].attrs
+    for name in GAS:
+        at_altitude = estimate[f"{name}_sigma_at_altitude"]
+        level, sigma = _on_grid(grid, heights, estimate[name].values[rows], at_altitude.values[rows])
+        if below.any():
+            model = f"{estimate.attrs['descent_atmosphere']}_{name}"
+            layer = [estimate[key].values[::-1] for key in ("descent_altitude", model, f"{model}_sigma")]
+            level[below], sigma[below] = _on_grid(grid[below], *layer)
+        columns[name] = level, estimate[name].attrs
+        columns[f"{name}_sigma"] = sigma, estimate[f"{name}_sigma"].attrs
+    variables = {name: ("altitude", values, dict(attrs)) for name, (values, attrs) in columns.items()}
+    marks = {"extrapolated": ("altitude", below.astype(np.uint8), estimate.extrapolated.attrs)}
+    coords = {"altitude": ("altitude", grid, estimate.altitude.attrs)}
+    return xr.Dataset(variables | marks, coords, estimate.attrs | {"content": "profile"})

@@ -1,1 +1,0 @@
-"""Aerodynamic tables: force and moment coefficients, and surface pressure."""

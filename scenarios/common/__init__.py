@@ -1,0 +1,1 @@
+"""Constants, units, errors, size limits, and the decorator that compiles kernels."""

@@ -1,0 +1,1 @@
+"""Scenarios from TOML: the schema, inheritance, overrides and error messages."""

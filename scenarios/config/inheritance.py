@@ -1,0 +1,111 @@
+"""What a file or an override takes from the scenario beneath it."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, get_origin
+
+from scenarios.common.errors import InputError
+from scenarios.config.messages import field_at
+
+Tree = dict[str, Any]
+
+VELOCITY = ("speed_m_s", "flight_path_deg", "azimuth_deg")
+
+
+def leaves(tree: Tree, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each value with its dotted key."""
+    for key, value in tree.items():
+        if isinstance(value, dict) and value:
+            yield from leaves(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def merge(base: Tree, top: Tree, path: tuple[str, ...] = ()) -> Tree:
+    """Lay `top` over `base`, table by table. `false` removes a key, unless the key is a switch."""
+    merged = dict(base)
+    for key, value in top.items():
+        if value is False and _removable(base, path, key):
+            merged.pop(key, None)
+        elif isinstance(value, dict):
+            inherited = _table(base, key)
+            if path == ("sensors",) and value.get("kind", inherited.get("kind")) != inherited.get("kind"):
+                inherited = {}  # another kind of sensor has other keys
+            merged[key] = merge(inherited, value, (*path, key))
+        else:
+            merged[key] = value
+    return merged
+
+
+def _removable(base: Tree, path: tuple[str, ...], key: str) -> bool:
+    """A misspelt key is not removable: it stays in, for the schema to refuse by name."""
+    field = field_at((*path, key))
+    in_schema = field is not None and get_origin(field_at(path)) is not dict
+    return field is not bool and (key in base or in_schema)
+
+
+def implied(base: Tree, top: Tree, origin: str) -> Tree:
+    """The changes that follow from a file's own: inherited values that would describe the wrong flight."""
+    _check_frame(_table(base, "entry"), _table(top, "entry"), origin)
+    changes = {"vehicle": _resized(_table(base, "vehicle"), _table(top, "vehicle"))}
+    moved = any(
+        _changes(_table(base, name), _table(top, name), key)
+        for name, key in (("site", "radius_km"), ("entry", "latitude_deg"))
+    )
+    if moved and "latitude_deg" in _table(base, "site"):
+        changes["site"] = {"latitude_deg": False}
+    return {name: table for name, table in changes.items() if table}
+
+
+def _table(tree: Tree, key: str) -> Tree:
+    value = tree.get(key)
+    return value if isinstance(value, dict) else {}
+
+
+def _changes(base: Tree, top: Tree, key: str) -> bool:
+    return key in base and key in top and base[key] != top[key]
+
+
+def _check_frame(base: Tree, top: Tree, origin: str) -> None:
+    """A velocity and its frame come from one file: on Mars the frames differ by up to 250 m/s."""
+    absent = [key for key in VELOCITY if key in base and key not in top]
+    if absent and _changes(base, top, "frame") and top["frame"] in ("inertial", "planet"):
+        raise InputError(
+            f"{origin}: entry.frame: the inherited {', '.join(absent)} would be read in the wrong frame. "
+            "Give speed, flight path and azimuth together with a new frame."
+        )
+    if "frame" in base and "frame" not in top and all(_changes(base, top, key) for key in VELOCITY):
+        raise InputError(
+            f"{origin}: entry.frame: a new velocity does not inherit its frame. "
+            'Add frame = "inertial" or frame = "planet".'
+        )
+
+
+def _ratio(base: Tree, top: Tree, key: str) -> float | None:
+    """New over old, where both are usable. The schema refuses the others."""
+    pair = top.get(key), base.get(key)
+    if all(isinstance(value, int | float) and 1e-30 < value < 1e30 for value in pair):
+        return float(top[key] / base[key])
+    return None
+
+
+def _resized(base: Tree, top: Tree) -> Tree:
+    """The inherited capsule's shape, at the new size and mass."""
+    length = _ratio(base, top, "diameter_m") or math.sqrt(_ratio(base, top, "reference_area_m2") or 1.0)
+    factors = {
+        "diameter_m": length,
+        "reference_area_m2": length**2,
+        "centre_of_mass_m": length,
+        "inertia_kg_m2": length**2 * (_ratio(base, top, "mass_kg") or 1.0),
+    }
+    return {
+        key: _times(base[key], factor)
+        for key, factor in factors.items()
+        if factor != 1.0 and key in base and key not in top
+    }
+
+
+def _times(value: Any, factor: float) -> Any:
+    if isinstance(value, list):
+        return [_times(item, factor) for item in value]
+    return value * factor if type(value) in (int, float) and abs(value) < 1e30 else value

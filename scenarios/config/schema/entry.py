@@ -1,0 +1,99 @@
+"""The state at entry interface and its covariance."""
+
+import math
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from scenarios.common.constants import Array
+from scenarios.config.schema.base import Bearing, Latitude, NonNegative, Number, Positive, Section
+
+ELEMENTS = ("radius_km", "latitude_deg", "longitude_deg", "speed_m_s", "flight_path_deg", "azimuth_deg")
+NAVIGATED = (*ELEMENTS, "frame", "alpha_deg", "beta_deg", "bank_deg")  # what a record's own state replaces
+
+SmallAngle = Annotated[NonNegative, Field(le=20)]
+
+
+class EntrySpread(Section):
+    """One sigma of each element of the entry state, in the entry state's frame."""
+
+    radius_km: Annotated[NonNegative, Field(le=100)] = 0.0
+    """Radius."""
+    latitude_deg: SmallAngle = 0.0
+    """Latitude."""
+    longitude_deg: SmallAngle = 0.0
+    """Longitude."""
+    speed_m_s: NonNegative = 0.0
+    """Speed."""
+    flight_path_deg: SmallAngle = 0.0
+    """Flight-path angle."""
+    azimuth_deg: SmallAngle = 0.0
+    """Azimuth."""
+    attitude_deg: SmallAngle = 0.0
+    """Attitude, about each axis."""
+    correlation: tuple[tuple[Number, ...], ...] | None = None
+    """The 6 by 6 correlation matrix of radius to azimuth, in the order above. Without it, none."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.correlation is None:
+            return self
+        if [len(row) for row in self.correlation] != [6] * 6:
+            raise ValueError("correlation must be 6 rows of 6 values")
+        matrix = np.array(self.correlation)
+        if np.abs(matrix).max() > 1.0 + 1e-9:
+            raise ValueError("correlation must lie in -1 to 1. Divide a covariance by its sigmas")
+        if not np.allclose(matrix, matrix.T) or not np.allclose(np.diag(matrix), 1.0):
+            raise ValueError("correlation must be symmetric, with ones on its diagonal")
+        if np.linalg.eigvalsh(matrix)[0] < -1e-9:
+            raise ValueError("correlation is not positive semi-definite, so no errors can have it")
+        return self
+
+    def root(self) -> Array:
+        """A matrix L with L L' the covariance of `ELEMENTS`, in their own units."""
+        sigma = np.diag([getattr(self, name) for name in ELEMENTS])
+        if self.correlation is None:
+            return sigma
+        values, vectors = np.linalg.eigh(np.array(self.correlation))
+        return np.asarray(sigma @ (vectors * np.sqrt(np.maximum(values, 0.0))) @ vectors.T)
+
+
+class Entry(Section):
+    """The navigated state at entry interface."""
+
+    time_s: Number = 0.0
+    """Time of this state on the record's clock."""
+    frame: Literal["inertial", "planet"]
+    """The frame of speed, flight path and azimuth."""
+    radius_km: Positive
+    """Distance from the planet's centre."""
+    latitude_deg: Latitude
+    """Planetocentric."""
+    longitude_deg: Bearing
+    """East."""
+    speed_m_s: Annotated[Positive, Field(le=1e5)]
+    """Speed in `frame`."""
+    flight_path_deg: Annotated[Number, Field(ge=-90, lt=0)]
+    """Negative down."""
+    azimuth_deg: Bearing
+    """Clockwise from north."""
+    alpha_deg: Annotated[Number, Field(ge=-180, le=180)] = 0.0
+    """Angle of attack, against the planet-relative velocity."""
+    beta_deg: Annotated[Number, Field(ge=-90, le=90)] = 0.0
+    """Sideslip, against the planet-relative velocity."""
+    bank_deg: Bearing = 0.0
+    """Roll about the planet-relative velocity. At 0, body z points downward."""
+    spin_rpm: Annotated[Number, Field(ge=-60, le=60)] = 0.0
+    """Rotation about body x."""
+    sigma: EntrySpread = EntrySpread()
+    """Knowledge: how far the true state is from the navigated one, as one sigma in the entry's frame."""
+    delivery: EntrySpread = EntrySpread()
+    """How far a simulated flight's navigated state is from the one given here."""
+
+    def shifted(self, change: Array) -> Self:
+        """This state with `change` added to its `ELEMENTS`."""
+        moved = {name: getattr(self, name) + float(step) for name, step in zip(ELEMENTS, change, strict=True)}
+        for name in ("longitude_deg", "azimuth_deg"):  # a stored record's entry must pass the schema again
+            moved[name] = math.fmod(moved[name], 360.0)
+        return self.model_copy(update=moved)

@@ -1,0 +1,127 @@
+"""The whole scenario, and the checks that span its tables."""
+
+import math
+from difflib import get_close_matches
+from string import digits
+from typing import Self, TypeVar
+
+import tomli_w
+from pydantic import Field, model_validator
+
+from scenarios.common.errors import suggest
+from scenarios.config.schema.base import Name, Section
+from scenarios.config.schema.entry import Entry
+from scenarios.config.schema.sensors import Fault, Imu, PressurePorts, Radar, Sensor, Sheet
+from scenarios.config.schema.settings import Reconstruction, Simulation
+from scenarios.config.schema.vehicle import Aerodynamics, Segment, Steering, Vehicle
+from scenarios.config.schema.world import Atmosphere, Planet, Site, Terrain, Wind
+
+Kind = TypeVar("Kind", bound=Sheet)
+
+RESERVED_EVENTS = ("entry", "touchdown")
+
+
+class Scenario(Section):
+    """All that is known before a flight. Make one with `scenarios.load`."""
+
+    name: str
+    """Shown in reports. Not inherited: without it, the file's name."""
+    description: str = ""
+    """One line. Not inherited."""
+    planet: Planet
+    site: Site
+    entry: Entry
+    vehicle: Vehicle
+    aerodynamics: Aerodynamics = Aerodynamics()
+    steering: Steering | None = None
+    segments: dict[Name, Segment] = Field(default_factory=dict)
+    atmosphere: Atmosphere = Atmosphere()
+    wind: Wind = Wind()
+    terrain: Terrain = Terrain()
+    sensors: dict[Name, Sensor] = Field(default_factory=dict)
+    faults: dict[Name, Fault] = Field(default_factory=dict)
+    simulation: Simulation = Simulation()
+    reconstruction: Reconstruction = Reconstruction()
+
+    def sheets(self, kind: type[Kind]) -> dict[str, Kind]:
+        """The data sheets of one kind, by name. Those marked `perfect` come without their errors."""
+        return {
+            name: sheet.without_errors() if sheet.perfect else sheet
+            for name, sheet in self.sensors.items()
+            if isinstance(sheet, kind)
+        }
+
+    def sequence(self) -> dict[str, Segment]:
+        """The segments that follow the entry, in flight order."""
+        order = ["entry", *(name for name, segment in self.segments.items() if segment.after is None)]
+        waiting = {name: segment.after for name, segment in self.segments.items() if segment.after}
+        for second, shared in waiting.items():
+            if (first := next(own for own in waiting if waiting[own] == shared)) != second:
+                raise ValueError(
+                    f"segments.{second}.after: '{first}' follows '{shared}' too. Put one after the other"
+                )
+        while waiting:
+            name = next((name for name, before in waiting.items() if before in order), None)
+            if name is None:
+                name, before = next(iter(waiting.items()))
+                raise ValueError(f"segments.{name}.after: '{before}' never flies. {suggest(before, order)}")
+            order.insert(order.index(waiting.pop(name)) + 1, name)
+        return {name: self.segments[name] for name in order[1:]}
+
+    def to_toml(self) -> str:
+        """Every value, resolved. Saved as a file, it loads as this scenario."""
+        return tomli_w.dumps(self.model_dump(mode="json", exclude_none=True))
+
+    @model_validator(mode="after")
+    def _check_geometry(self) -> Self:
+        reference = self.planet.reference_radius_km
+        for key, radius, most in (("site", self.site.radius_km, 1.1), ("entry", self.entry.radius_km, 2.0)):
+            if not 0.9 * reference < radius < most * reference:
+                raise ValueError(
+                    f"{key}.radius_km: {radius:g} is far from the planet's {reference:g} km. "
+                    "Give the distance from the centre, in km"
+                )
+        if self.entry.radius_km <= self.site.radius_km:
+            raise ValueError("entry.radius_km: the entry is not above site.radius_km. Correct one of them")
+        if self.entry.radius_km > self.site.radius_km + 50.0 and 1.0 < self.entry.speed_m_s < 20.0:
+            raise ValueError(f"entry.speed_m_s: {self.entry.speed_m_s:g} looks like km/s. Give it in m/s")
+        for name, sheet in self.sheets(PressurePorts).items():
+            if any(math.hypot(*port) > self.vehicle.diameter_m / 2.0 for port in sheet.ports_m):
+                raise ValueError(
+                    f"sensors.{name}.ports_m: a port lies outside vehicle.diameter_m. "
+                    f"Give it in m, or remove the sensor with sensors.{name} = false"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _check_segments(self) -> Self:
+        mass = self.vehicle.mass_kg
+        for name, segment in self.sequence().items():
+            if name in RESERVED_EVENTS:
+                raise ValueError(f"segments.{name}: every flight has an event of that name. Choose another")
+            others = [other for other in self.segments if other.rstrip(digits) != name.rstrip(digits)]
+            if segment.changes_nothing() and (meant := get_close_matches(name, others, n=1, cutoff=0.8)):
+                raise ValueError(
+                    f"segments.{name}: a new segment that changes nothing. Did you mean '{meant[0]}'?"
+                )
+            mass -= segment.mass_drop_kg
+            if mass <= 0.0:
+                raise ValueError(
+                    f"segments.{name}.mass_drop_kg: the drops so far exceed vehicle.mass_kg. "
+                    "Give smaller drops, or put segments = false under `extends` to inherit none"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        wanted = [
+            (f"faults.{name}.sensor", fault.sensor, [*self.sensors]) for name, fault in self.faults.items()
+        ]
+        if self.segments:
+            for name, radar in self.sheets(Radar).items():
+                wanted.append((f"sensors.{name}.from_segment", radar.from_segment or "", [*self.segments]))
+        wanted.append(("reconstruction.imu", self.reconstruction.imu or "", [*self.sheets(Imu)]))
+        for key, name, known in wanted:
+            if name and name not in known:
+                raise ValueError(f"{key}: there is no '{name}'. {suggest(name, known)}")
+        return self

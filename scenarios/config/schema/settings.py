@@ -1,0 +1,115 @@
+"""How the simulator and the reconstruction are run."""
+
+from typing import Annotated, Literal, get_args
+
+from pydantic import Field
+
+from scenarios.config.schema.base import Name, NonNegative, Number, Positive, Relative, Section, Switch
+
+Dispersion = Literal["entry", "vehicle", "aerodynamics", "atmosphere", "wind", "terrain"]
+Role = Literal["estimated", "considered", "ignored"]
+
+
+class Simulation(Section):
+    """Settings of `truthsim`. `recon` reads none of them."""
+
+    disperse: tuple[Dispersion, ...] = get_args(Dispersion)
+    """What the seed perturbs, besides the sensors. `[]` is the nominal flight."""
+    axial_scale: Positive = 1.0
+    """Multiplies the true C_A, and leaves the table that `recon` uses as it is."""
+    start_s: Annotated[Number, Field(ge=-600, le=0)] = -60.0
+    """Time from entry at which the record begins."""
+    max_duration_s: Annotated[Positive, Field(le=7200)] = 1500.0
+    """A flight that is not on the ground this long after entry has failed."""
+    step_s: Annotated[Number, Field(ge=0.001, le=0.1)] = 0.01
+    """The integrator's step."""
+    output_hz: Annotated[Number, Field(ge=1, le=1000)] = 40.0
+    """Rate of the truth's time axis."""
+
+
+class Roles(Section):
+    """What the filters and `batch` do with each kind of parameter. A `considered` one is not adjusted, but
+    its uncertainty counts in every sigma. An `ignored` one is taken to be exactly as the scenario has it."""
+
+    accelerometer_bias: Role = "estimated"
+    """With the offset of each range."""
+    accelerometer_drift: Role = "estimated"
+    """The bias's Gauss-Markov drift."""
+    accelerometer_scale: Role = "estimated"
+    """Each axis's gain."""
+    accelerometer_alignment: Role = "estimated"
+    """Each axis's tilt towards the others."""
+    gyro_bias: Role = "estimated"
+    """Constant bias."""
+    gyro_drift: Role = "estimated"
+    """The bias's Gauss-Markov drift."""
+    gyro_scale: Role = "estimated"
+    """Each axis's gain."""
+    gyro_alignment: Role = "estimated"
+    """Each axis's tilt towards the others."""
+    altimeter_bias: Role = "estimated"
+    """On range and on range rate."""
+    terrain: Role = "estimated"
+    """Elevation, hills and roughness."""
+    doppler_bias: Role = "estimated"
+    """The oscillator's offset and drift."""
+    wind: Role = "estimated"
+    """Steady wind, shear and gusts. Needs ports, or a flight without gyros."""
+    lift: Role = "estimated"
+    """Without gyros: trim lift, the canopy's swing, and the drag that they hide."""
+    density: Role = "estimated"
+    """With ports: the density's departure from what the axial force and the table give."""
+    port_errors: Role = "estimated"
+    """Each port's bias, scale, nonlinearity and drift."""
+
+
+class Reconstruction(Section):
+    """Settings of `recon`."""
+
+    imu: Name | None = None
+    """The IMU to use. Without it the filters and `batch` combine all, and other methods take the first."""
+    entry_state: Literal["record", "scenario"] = "record"
+    """Whose entry state to use when the record holds one."""
+    output_hz: Annotated[Number, Field(ge=4, le=100)] = 10.0
+    """Rate of the estimate's time axis."""
+    profile_step_m: Annotated[Number, Field(ge=10)] = 250.0
+    """Spacing of the altitudes in `profile.csv`."""
+    zero_offset: Switch = True
+    """Calibrate the accelerometers' zero on the data above `vacuum_altitude_km`."""
+    vacuum_altitude_km: Positive = 180.0
+    """Drag above this altitude is taken as zero."""
+    assumed_alpha_deg: Annotated[NonNegative, Field(le=45)] = 2.0
+    """Rms total angle of attack, where the method or the record gives none. The trim is used if larger."""
+    assumed_alpha_sigma_deg: Annotated[NonNegative, Field(le=20)] = 1.0
+    """Its uncertainty."""
+    anchor: Literal["top", "surface"] = "top"
+    """Where the hydrostatic integral starts. `surface` needs a surface pressure in the record."""
+    layers: Literal["level", "spherical"] = "level"
+    """`level` layers of air follow the geopotential. `spherical` counts only the fall in radius, as the
+    papers and NASA's archived profiles do, and keeps the difference in the sigma."""
+    top_fit_km: Annotated[Number, Field(ge=1)] = 10.0
+    """Depth of the layer whose density scale height gives the pressure at the top."""
+    top_lapse_sigma_k_km: NonNegative = 2.0
+    """Unknown temperature gradient in that layer, which sets the top pressure's sigma. The default is the rms
+    of both Viking profiles over 8 km layers from 88 to 120 km, rounded up."""
+    surface_layer_sigma_k: NonNegative = 8.0
+    """Uncertainty of the mean temperature between the parachute and the ground."""
+    descent_atmosphere: Literal["exponential", "isothermal"] = "exponential"
+    """Which extrapolation below the parachute goes on the time axis and into `profile.csv`."""
+    descent_lapse_sigma_k_km: NonNegative = 2.0
+    """Rms temperature gradient below the parachute, which sets the sigmas of both extrapolations."""
+    ground_pressure_pa: tuple[Positive, Positive] = (300.0, 1500.0)
+    """The least and the most that is plausible. A profile that points outside it draws a warning, and one ten
+    times outside is refused. It changes no estimate. The default is assumed, to span Mars's landing sites."""
+    mach_aiding: Switch = True
+    """For `pressure`: use the IMU's Mach number as a measurement. `false` solves from the ports alone."""
+    roughness_per_km: Relative = 0.002
+    """Relative density structure that is lost for each km that is bridged or smoothed over."""
+    gate_sigma: Annotated[Number, Field(ge=2)] = 5.0
+    """The filters and `batch` reject a measurement that misses by more than this many sigmas."""
+    batch_form: Literal["plain", "weighted", "sequential"] = "sequential"
+    """For `batch`: unit weights, weights from the data sheets, or those weights and the prior."""
+    covariance_hz: Annotated[NonNegative, Field(le=100)] = 0.0
+    """Rate at which the filters' whole state and covariance are kept in the estimate. At 0 they are not."""
+    parameters: Roles = Roles()
+    """Whether each kind of parameter is estimated, considered or ignored."""

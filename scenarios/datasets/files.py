@@ -1,0 +1,114 @@
+"""Stored files: their provenance, atomic writing, and checked reading."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from importlib.metadata import version
+from numbers import Real
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from scenarios.common.errors import InputError
+from scenarios.common.limits import ARRAY_BYTES, check_size
+from scenarios.config.schema.scenario import Scenario
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+FORMAT_VERSION = 1
+
+
+@cache
+def package_version() -> str:
+    return version("edlrecon")
+
+
+def provenance(content: str, scenario: Scenario | None) -> dict[str, Any]:
+    """What every file carries. `content` says what it holds: a truth, a record, an estimate."""
+    return {
+        "content": content,
+        "format_version": FORMAT_VERSION,
+        "edlrecon_version": package_version(),
+        "scenario": scenario.to_toml() if scenario else "",
+    }
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch path that becomes `path` once it is written whole."""
+    scratch = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        yield scratch
+        scratch.replace(path)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else error
+        raise InputError(f"{path}: cannot be written ({cause}). Check the folder.") from None
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def write_dataset(dataset: "xr.Dataset", path: Path) -> None:
+    """Write netCDF-4, with a checksum on each array so that a damaged copy is not read as numbers."""
+    encoding = {
+        name: {"fletcher32": True}
+        for name, variable in dataset.variables.items()
+        if variable.dtype.kind == "f" and variable.ndim and variable.size
+    }
+    with replacing(path) as scratch:
+        dataset.to_netcdf(scratch, engine="h5netcdf", encoding=encoding)
+
+
+def netcdf_engine(path: Path) -> Literal["h5netcdf", "scipy"] | None:
+    """What reads the file, if it starts as netCDF-4 or classic netCDF does, whatever its name."""
+    with suppress(OSError, ValueError), path.open("rb") as file:
+        if (start := file.read(4)) == b"\x89HDF":
+            return "h5netcdf"
+        if start in (b"CDF\x01", b"CDF\x02"):
+            return "scipy"
+    return None
+
+
+def check_dataset(dataset: "xr.Dataset", content: str, place: str) -> None:
+    """Refuse a dataset that is not a `content`, or is from a newer format."""
+    found = str(dataset.attrs.get("content", ""))
+    if found != content or not isinstance(dataset.attrs.get("format_version"), Real):
+        held = f"it holds the {found}" if found and found != content else "edlrecon did not write it"
+        raise InputError(f"{place}: expected the {content}, but {held}. Check the order of the arguments.")
+    check_version(dataset.attrs["format_version"], place)
+
+
+def check_version(found: float, place: str) -> None:
+    if found > FORMAT_VERSION:
+        raise InputError(
+            f"{place}: format_version is {found}, and this release reads up to {FORMAT_VERSION}. "
+            "Upgrade edlrecon."
+        )
+
+
+def read_netcdf(path: Path) -> "xr.Dataset":
+    import xarray as xr
+
+    if not os.path.isfile(path):  # noqa: PTH113  (Path.is_file raises on a name that is too long)
+        raise InputError(f"{path}: no such file. Check the path.")
+    engine = netcdf_engine(path) or "h5netcdf"
+    options: dict[str, Any] = {"phony_dims": "sort"} if engine == "h5netcdf" else {"mmap": False}
+    try:
+        with xr.open_dataset(
+            path, engine=engine, decode_times=False, decode_timedelta=False, **options
+        ) as lazy:
+            check_size(str(path), lazy.nbytes, ARRAY_BYTES)
+            return lazy.load()
+    except InputError:
+        raise
+    except (OSError, ValueError, LookupError, RuntimeError, TypeError, AttributeError, MemoryError):
+        raise InputError(
+            f"{path}: not a netCDF file, or cut off or damaged. Copy or write it again."
+        ) from None
+
+
+def read_dataset(path: Path, content: str) -> "xr.Dataset":
+    dataset = read_netcdf(path)
+    check_dataset(dataset, content, str(path))
+    return dataset

@@ -1,0 +1,1 @@
+"""Tabulated models that the simulator and the reconstruction share as data."""

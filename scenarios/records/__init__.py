@@ -1,0 +1,1 @@
+"""The record of a flight: its type, its readers, its export, and the two real flights."""

@@ -1,0 +1,1 @@
+"""From tables' columns to a record's streams: names, clocks, units and mounting."""

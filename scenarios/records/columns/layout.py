@@ -1,0 +1,177 @@
+"""The `[record]` table of a TOML file: which files make the record, and how to read them."""
+
+import datetime
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, ValidationError, field_validator, model_validator
+
+from scenarios.common.constants import STANDARD_GRAVITY, Array
+from scenarios.common.errors import InputError, suggest
+from scenarios.common.text import read_text
+from scenarios.common.units import split_heading
+from scenarios.config.loading import parse_toml
+from scenarios.config.schema.base import Bearing, Name, Number, Positive, Section, Switch, Vector
+from scenarios.records.columns.clock import UNQUOTED
+from scenarios.records.columns.names import KNOWN, known_name
+
+SQUARE = 1e-4  # by which a mounting matrix may miss being a rotation, as its figures are rounded
+CURES = {
+    "epoch": 'give UTC as in "1997-07-04T16:51:50.482", or seconds as in "1246726316.796"',
+    "events": 'give each as a time, as in parachute = 171.4 or parachute = "1997-07-04T16:54:41.9"',
+    "columns": 'give each as text, as in accel_x = "-AZ [g]"',
+    "fill": "give a list of numbers, as in [-9999.0]",
+    "mounting_deg": "give yaw, pitch and roll, as in [90.0, 0.0, 0.0]",
+    "mounting": "give three rows of three numbers",
+}
+
+
+class Mapped(NamedTuple):
+    name: str
+    unit: str
+    sign: float
+
+
+def _as_text(value: Any) -> Any:
+    """A time, with every digit that it was given with."""
+    if isinstance(value, datetime.datetime):
+        return value.isoformat()
+    if isinstance(value, float | np.floating):
+        return f"{float(value)!r}{UNQUOTED}"
+    return str(value) if isinstance(value, int | np.integer | np.datetime64) else value
+
+
+class Reading(Section):
+    """How to read a table."""
+
+    columns: dict[str, str] = Field(default_factory=dict)
+    fill: tuple[Number, ...] = ()
+    g_m_s2: Annotated[Positive, Field(ge=1, le=30)] = STANDARD_GRAVITY
+    epoch: str | None = None
+    clock_ticks: Annotated[int, Field(strict=True, ge=2, le=10**12)] | None = None
+    mounting_deg: tuple[Bearing, Bearing, Bearing] | None = None
+    mounting: tuple[Vector, Vector, Vector] | None = None
+
+    _epoch = field_validator("epoch", mode="before")(_as_text)
+
+    @field_validator("clock_ticks", mode="before")
+    @classmethod
+    def _removed(cls, value: Any) -> Any:
+        return None if value is False else value
+
+    @field_validator("fill", mode="before")
+    @classmethod
+    def _listed(cls, value: Any) -> Any:
+        return [value] if isinstance(value, int | float) else value
+
+    @field_validator("columns")
+    @classmethod
+    def _known(cls, columns: dict[str, str]) -> dict[str, str]:
+        for name in columns:
+            if not known_name(name):
+                raise ValueError(
+                    f"'{name}' is no column of a record. Ours goes on the left. {suggest(name, KNOWN)}"
+                )
+        return {known_name(name): text for name, text in columns.items()}
+
+    @model_validator(mode="after")
+    def _check_mounting(self) -> Self:
+        if self.mounting and self.mounting_deg:
+            raise ValueError("give either mounting or mounting_deg")
+        if self.mounting:
+            matrix = np.clip(self.mounting, -2.0, 2.0)
+            if np.abs(matrix @ matrix.T - np.eye(3)).max() > SQUARE or np.linalg.det(matrix) < 0.0:
+                raise ValueError("mounting is no rotation. Check its rows. A reversed axis goes in columns")
+        return self
+
+    @property
+    def mapped(self) -> dict[str, Mapped]:
+        return {
+            name: Mapped(*split_heading(text.strip().lstrip("+-")), -1.0 if text.strip()[:1] == "-" else 1.0)
+            for name, text in self.columns.items()
+        }
+
+    @property
+    def body_from_sensor(self) -> Array | None:
+        """An exact rotation, in which a quarter turn has exact zeros."""
+        if self.mounting:
+            left, _, right = np.linalg.svd(np.array(self.mounting))
+            return np.asarray(np.round(left @ right, 15))
+        if self.mounting_deg:
+            from scipy.spatial.transform import Rotation
+
+            return np.asarray(
+                Rotation.from_euler("ZYX", self.mounting_deg, degrees=True).as_matrix().round(15)
+            )
+        return None
+
+
+class Listed(Reading):
+    """`[record.tables.NAME]`."""
+
+    file: str
+    sensor: Name | None = None
+
+    @field_validator("file", mode="before")
+    @classmethod
+    def _path(cls, value: Any) -> Any:
+        return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+class Layout(Reading):
+    """`[record]`. Its keys of a `Reading` are for the tables that it does not list."""
+
+    tables: dict[Name, Listed] = Field(default_factory=dict)
+    events: dict[str, str] = Field(default_factory=dict)
+    source: str = ""
+    synthetic: Switch = False
+
+    @field_validator("events", mode="before")
+    @classmethod
+    def _times(cls, events: Any) -> Any:
+        return {key: _as_text(value) for key, value in events.items()} if isinstance(events, dict) else events
+
+    def for_table(self, name: str) -> Listed:
+        """With the keys that describe the mission, where the table has none of its own."""
+        own = self.tables[name]
+        clock = {"epoch", "clock_ticks"} if own.epoch is None else set()
+        shared = ({"fill", "g_m_s2"} | clock) - own.model_fields_set
+        return own.model_copy(update={key: getattr(self, key) for key in shared})
+
+
+def _explain(error: ValidationError) -> str:
+    first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
+    keys = [key for key in first["loc"] if isinstance(key, str) and key != "[key]"]
+    cause = first["msg"].removeprefix("Value error, ")
+    if first["type"] == "extra_forbidden":
+        cause = (
+            f"there is no such key. {suggest(keys[-1], (Listed if len(keys) > 1 else Layout).model_fields)}"
+        )
+    elif first["type"] == "string_pattern_mismatch":
+        cause = "a name is lower-case letters, digits and underscores, and starts with a letter"
+    elif first["type"] == "missing" and keys[-1] == "file":
+        cause = 'missing. Name the table\'s file, as in file = "imu.csv"'
+    elif first["type"] != "value_error":
+        cause = next((CURES[key] for key in keys if key in CURES), cause[0].lower() + cause[1:])
+    return f"{'.'.join(['record', *keys])}: {cause}{'' if cause[-1] in '.?' else '.'}"
+
+
+def record_table(path: Path) -> dict[str, Any]:
+    """The file's own `[record]`, with each path made to count from the file."""
+    tree = parse_toml(read_text(path), str(path)).get("record", {})
+    if not isinstance(tree, dict):
+        raise InputError(f"{path}: record: this is a table of keys. Start it with the line [record].")
+    for table in tree["tables"].values() if isinstance(tree.get("tables"), dict) else ():
+        if isinstance(table, dict) and isinstance(table.get("file"), str):
+            table["file"] = str(path.parent / os.path.expanduser(table["file"]))  # noqa: PTH111
+    return tree
+
+
+def layout_of(keys: Mapping[str, Any], origin: str) -> Layout:
+    try:
+        return Layout.model_validate(keys)
+    except ValidationError as error:
+        raise InputError(f"{origin}: {_explain(error)}") from None

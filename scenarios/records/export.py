@@ -1,0 +1,71 @@
+"""A record as text tables, with the TOML file that reads them back."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from scenarios.common.errors import InputError
+from scenarios.common.units import plain_name
+from scenarios.config.schema.entry import NAVIGATED
+from scenarios.config.schema.scenario import Scenario
+from scenarios.datasets.files import FORMAT_VERSION, package_version, replacing
+from scenarios.records.columns.names import COLUMNS
+from scenarios.records.record import QUANTITIES, Record, Stream
+
+FLIGHT = "flight.toml"
+
+
+def exported_files(record: Record) -> list[str]:
+    return [*(f"{plain_name(name)}.csv" for name, own in record.streams.items() if len(own.time)), FLIGHT]
+
+
+def _lines(stream: Stream, synthetic: bool) -> list[str]:
+    """Each number has the digits that give it back exactly."""
+    header, columns = ["time [s]"], [stream.time]
+    for quantity, values in stream.data.items():
+        unit = "" if QUANTITIES[quantity][0] == "1" else f" [{QUANTITIES[quantity][0]}]"
+        for name, column in zip(COLUMNS[quantity][0], values.reshape(len(values), -1).T, strict=False):
+            header.append(name + unit)
+            columns.append(column)
+    notes = {"format_version": FORMAT_VERSION, "edlrecon_version": package_version(), "synthetic": synthetic}
+    rows = (",".join(map(repr, row)).replace("nan", "") for row in np.column_stack(columns).tolist())
+    return [*(f"# {key}: {str(value).lower()}" for key, value in notes.items()), ",".join(header), *rows]
+
+
+def _flight(record: Record, scenario: Scenario | None, files: list[str]) -> str:
+    """The scenario has the record's navigated entry state, and its time is on the tables' clock."""
+    tree: dict[str, Any] = {"format_version": FORMAT_VERSION}
+    if scenario is not None:
+        tree |= scenario.model_dump(mode="json", exclude_none=True)
+        tree["entry"]["time_s"] = record.entry_time(scenario)
+        if record.entry is not None and scenario.reconstruction.entry_state == "record":
+            tree["entry"] |= {key: getattr(record.entry, key) for key in NAVIGATED}
+    tree["record"] = {
+        "source": record.source,
+        "synthetic": record.synthetic,
+        "events": {name: float(time) for name, time in record.events.items()},
+        "tables": {file.removesuffix(".csv"): {"file": file} for file in files},
+    }
+    return tomli_w.dumps(tree)
+
+
+def export_record(record: Record, folder: str | os.PathLike[str], scenario: Scenario | None = None) -> Path:
+    """Write a table for each sensor, and `flight.toml`, whose path is returned. No file is replaced.
+
+    That file lists the tables, and is the `scenario` too: by default, the one that the record was made with.
+    """
+    folder, (*files, _) = Path(folder), exported_files(record)
+    if held := [name for name in (*files, FLIGHT) if os.path.lexists(folder / name)]:
+        raise InputError(f"{folder}: it already holds {held[0]}. Choose another folder.")
+    streams = [stream for stream in record.streams.values() if len(stream.time)]
+    for name, stream in zip((*files, FLIGHT), (*streams, None), strict=True):
+        with replacing(folder / name) as scratch:
+            folder.mkdir(parents=True, exist_ok=True)
+            if stream is None:
+                scratch.write_text(_flight(record, scenario or record.scenario, files), encoding="utf-8")
+            else:
+                scratch.write_text("\n".join(_lines(stream, record.synthetic)) + "\n", encoding="utf-8")
+    return folder / FLIGHT

@@ -1,0 +1,118 @@
+"""Records from files, and from pandas and xarray."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from scenarios.common.errors import InputError, suggest
+from scenarios.records.columns.assembly import HELP, Assembly
+from scenarios.records.columns.layout import Layout, Reading, layout_of, record_table
+from scenarios.records.columns.quantities import Columns
+from scenarios.records.columns.sources import opened, sources_in
+from scenarios.records.record import Record
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+Given: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | xr.Dataset"
+OURS = ("record", "truth", "estimate", "score", "envelopes", "study")
+
+
+def _is_path(given: object) -> bool:
+    return isinstance(given, str | os.PathLike)
+
+
+def _place(given: Any, number: int) -> str:
+    return (
+        str(given)
+        if _is_path(given)
+        else f"the {type(given).__name__}" + f" in place {number + 1}" * bool(number)
+    )
+
+
+def _tables(assembly: Assembly, given: Any, place: str, reading: Reading) -> list[Columns]:
+    sources, synthetic = sources_in(given, place, reading)
+    found = [Columns(source, reading) for source in sources]
+    if len(found) != 1:  # a dataset's other dimensions are of no concern
+        found = [own for own in found if own.found.keys() - {"time"}]
+    if not found:
+        raise InputError(f"{place}: no sensor's values lie along a time. {HELP}")
+    assembly.synthetic |= synthetic
+    return found
+
+
+def _read_together(
+    assembly: Assembly, given: list[tuple[Any, str]], reading: Reading, sensor: str = ""
+) -> None:
+    """Each entry of the map must be of use in some table. A misspelt one would lose a sensor in silence."""
+    tables = [own for item, place in given for own in _tables(assembly, item, place, reading)]
+    for ours, mapped in reading.mapped.items():
+        if not any(own.found.get(ours) == mapped for own in tables):
+            choices = suggest(mapped.name, [name for own in tables for name, _ in own.source.headings])
+            places = ", ".join(place for _, place in given)
+            raise InputError(
+                f"{places}: no column '{mapped.name}', which the map gives for {ours}. {choices}"
+            )
+    for own in tables:
+        assembly.add(own, sensor)
+
+
+def read_record(*tables: Given, layout: str | os.PathLike[str] | None = None, **keys: Any) -> Record:
+    """Read a `record.nc`, or make one record of tables: text, netCDF, PDS products, DataFrames or Datasets.
+
+    `layout` is a TOML file whose `[record]` has the column map, and may list more tables. A .toml file among
+    `tables` is taken for it. `keys` are those of `[record]`, such as `columns={"accel_x": "-AZ [g]"}`, and
+    they come before the file's.
+    """
+    items: list[Any] = list(tables)
+    tomls = [Path(item) for item in items if _is_path(item) and Path(item).suffix.lower() == ".toml"]
+    tomls += [] if layout is None else [Path(layout)]
+    if len(tomls) > 1:
+        raise InputError(f"{tomls[1]}: {tomls[0]} describes the record already. Give one TOML file.")
+    origin = str(tomls[0]) if tomls else "read_record"
+    return _read(items, tomls, layout_of((record_table(tomls[0]) if tomls else {}) | keys, origin), origin)
+
+
+def _is_ours(dataset: Any) -> bool:
+    return str(getattr(dataset, "attrs", {}).get("content")) in OURS
+
+
+def is_whole_record(path: Path) -> bool:
+    """Whether edlrecon wrote this netCDF file, so that it is no table."""
+    return path.suffix.lower() == ".nc" and _is_ours(opened(path))
+
+
+def _read(items: list[Any], tomls: list[Path], layout: Layout, origin: str) -> Record:
+    listed = {os.path.realpath(table.file.replace("\0", "")) for table in layout.tables.values()}
+    given = [
+        (opened(item), _place(item, number))
+        for number, item in enumerate(items)
+        if not _is_path(item) or (Path(item) not in tomls and os.path.realpath(item) not in listed)
+    ]
+    for dataset, place in given:
+        if _is_ours(dataset):
+            record = Record.from_dataset(dataset, place)
+            if len(given) > 1 or layout.model_fields_set:
+                raise InputError(
+                    f"{place}: this is a whole record, which takes no other table and no [record]. Give it "
+                    "alone, or export it to tables first."
+                )
+            return record
+    if not given and not layout.tables:
+        raise InputError(
+            f"{origin}: it names no table. Give the files after it, or under [record.tables.NAME]."
+        )
+    if not given and (layout.columns or layout.body_from_sensor is not None):
+        raise InputError(
+            f"{origin}: record: its columns and mounting are for tables that it does not list, and none is "
+            "given. Move them under [record.tables.NAME]."
+        )
+    assembly = Assembly(layout, origin)
+    for name, table in layout.tables.items():
+        _read_together(
+            assembly, [(opened(table.file), table.file)], layout.for_table(name), table.sensor or name
+        )
+    if given:
+        _read_together(assembly, given, layout)
+    return assembly.record(", ".join(Path(place).name for place in assembly.headers))

@@ -1,1 +1,0 @@
-"""The scenario's tables. A key is declared once, here, with its unit in its name."""

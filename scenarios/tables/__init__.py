@@ -1,0 +1,1 @@
+"""Any file as named columns with units. Nothing here knows a sensor."""

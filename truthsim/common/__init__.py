@@ -1,0 +1,1 @@
+"""Random draws, vector arithmetic, and the layout of the simulator's state."""

@@ -1,0 +1,1 @@
+"""The true planet: gravity, atmosphere, wind and terrain."""

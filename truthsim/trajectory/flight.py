@@ -1,0 +1,133 @@
+"""A flight from before entry to the ground, segment by segment."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from scenarios import Scenario
+from scenarios.common.constants import Array
+from scenarios.config.schema.vehicle import Segment
+from truthsim.common.draws import Draws
+from truthsim.common.state import MASS, POSITION, SIZE, VELOCITY, three
+from truthsim.common.vectors import vector_at
+from truthsim.environment.terrain import Ground, ground_radius, make_ground
+from truthsim.environment.world import World, make_world
+from truthsim.trajectory.integrator import (
+    DIVERGED,
+    FLYING,
+    LANDED,
+    Nodes,
+    Trigger,
+    integrate,
+    interpolate,
+    step_ends,
+)
+from truthsim.vehicle.guidance import plan_motor
+from truthsim.vehicle.stage import Stage, entry_stage, next_stage
+
+
+class FlightError(RuntimeError):
+    """A simulated flight did not reach the ground."""
+
+
+@dataclass(frozen=True)
+class Flight:
+    world: World
+    ground: Ground
+    nodes: Nodes
+    events: dict[str, float]  # entry, each segment that started, and touchdown if there was one
+    shocks: list[tuple[float, float]]  # time and strength
+
+    @property
+    def start(self) -> float:
+        return float(self.nodes.time[0])
+
+    @property
+    def end(self) -> float:
+        return float(self.nodes.time[-1])
+
+    def at(self, time: Array) -> tuple[Array, Array]:
+        """States and their rates at rising times."""
+        return interpolate(*self.nodes, time)
+
+
+def dispersed(scenario: Scenario, draws: Draws, name: str) -> Draws:
+    return draws.part(name, active=name in scenario.simulation.disperse)
+
+
+def _trigger(segment: Segment | None, previous: float) -> tuple[Trigger, float]:
+    """The levels that start `segment`, and the time at which it starts in any case."""
+    if segment is None:
+        return Trigger(), math.inf
+    levels = (
+        segment.start_dynamic_pressure_pa,
+        segment.start_deceleration_m_s2,
+        segment.start_mach,
+        segment.start_speed_m_s,
+        segment.start_height_m,
+    )
+    at = math.inf if segment.start_time_s is None else segment.start_time_s
+    after = math.inf if segment.start_delay_s is None else previous + segment.start_delay_s
+    return Trigger(*(level or -math.inf for level in levels)), min(at, after)
+
+
+def _corners(stage: Stage) -> list[float]:
+    parachute, kick = stage.parachute, stage.kick
+    corners = [parachute.opens, parachute.opens + parachute.inflation] if parachute.drag_area else []
+    return corners + (list(kick.start + kick.duration * np.linspace(0.125, 1.0, 8)) if kick.size else [])
+
+
+def _coast_in(
+    world: World, ground: Ground, stage: Stage, nodes: Nodes, state: Array, scenario: Scenario
+) -> int:
+    """Fill the nodes from the record's start to entry, by flying backward. Returns the row at entry."""
+    nodes.time[0], nodes.state[0] = 0.0, state
+    ends = -step_ends(0.0, -scenario.simulation.start_s, scenario.simulation.step_s, [])
+    unsteered = stage._replace(thrusters=stage.thrusters._replace(rate_limit=0.0))
+    row, _ = integrate(world, ground, unsteered, Trigger(), np.zeros(2), nodes, 0, ends)
+    for column in nodes:
+        column[: row + 1] = column[: row + 1][::-1].copy()
+    return row
+
+
+def fly(scenario: Scenario, state: Array, draws: Draws) -> Flight:
+    """Fly from `state` at entry until touchdown, or until `simulation.max_duration_s`."""
+    settings = scenario.simulation
+    world = make_world(scenario, dispersed(scenario, draws, "atmosphere"), dispersed(scenario, draws, "wind"))
+    ground = make_ground(scenario, dispersed(scenario, draws, "terrain"))
+    stage_draws = dispersed(scenario, draws, "vehicle"), dispersed(scenario, draws, "aerodynamics")
+    stage = entry_stage(scenario, *stage_draws)
+    sequence = list(scenario.sequence().items())
+    room = int((settings.max_duration_s - settings.start_s) / settings.step_s) + 16 * (len(sequence) + 2)
+    nodes = Nodes(np.empty(room), np.empty((room, SIZE)), np.empty((room, SIZE)))
+    row = _coast_in(world, ground, stage, nodes, state, scenario)
+
+    events, shocks, peaks, time = {"entry": 0.0}, [], np.zeros(2), 0.0
+    mass_drop = 0.0
+    for name, segment in [*sequence, ("", None)]:
+        nodes.time[row + 1], nodes.state[row + 1] = time, nodes.state[row]
+        nodes.state[row + 1, MASS] -= mass_drop
+        trigger, deadline = _trigger(segment, time)
+        ends = step_ends(time, min(deadline, settings.max_duration_s), settings.step_s, _corners(stage))
+        row, status = integrate(world, ground, stage, trigger, peaks, nodes, row + 1, ends)
+        time = float(nodes.time[row])
+        if status == DIVERGED:
+            raise FlightError(
+                f"The flight diverged at {time:.2f} s, after '{[*events][-1]}'. "
+                "Check that segment's mass, inertia and engine, or shorten simulation.step_s."
+            )
+        if status == LANDED:
+            events["touchdown"] = time
+        if segment is None or status == LANDED or (status == FLYING and deadline > settings.max_duration_s):
+            break
+        events[name], mass_drop = time, segment.mass_drop_kg
+        shocks.append((time, segment.shock))
+        stage = next_stage(scenario, stage, name, segment, time, *stage_draws)
+        if segment.engine:
+            now = nodes.state[row]
+            radius = float(np.linalg.norm(now[three(POSITION)]))
+            below = ground_radius(ground, world.globe.rotation, time, vector_at(now, POSITION))
+            sink_rate = -float(now[three(POSITION)] @ now[three(VELOCITY)]) / radius
+            stage = stage._replace(motor=plan_motor(segment.engine, below, radius, sink_rate))
+    return Flight(world, ground, Nodes(*(column[: row + 1] for column in nodes)), events, shocks)

@@ -1,0 +1,161 @@
+"""Fourth-order Runge-Kutta through one segment, with its end located inside the step."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.common.constants import Array
+from scenarios.common.kernels import kernel
+from truthsim.common.state import IMPULSE, MASS, POSITION, SIZE
+from truthsim.common.vectors import norm, vector_at
+from truthsim.environment.terrain import Ground, ground_radius
+from truthsim.environment.world import Flow, World
+from truthsim.vehicle.dynamics import derivative
+from truthsim.vehicle.stage import Stage
+
+FLYING, TRIGGERED, LANDED, DIVERGED = range(4)
+BISECTIONS = 32
+SHORTEST_STEP = 1e-6
+# Share of its peak to which dynamic pressure must fall before it, or deceleration, can end a segment. Both
+# dip on the way up: deceleration deeply if the capsule swings, dynamic pressure only a little, in waves.
+PAST_THE_PEAK = 0.8
+
+
+class Trigger(NamedTuple):
+    """The levels that end a segment when they are fallen to. Minus infinity never does."""
+
+    dynamic_pressure: float = -math.inf
+    deceleration: float = -math.inf
+    mach: float = -math.inf
+    speed: float = -math.inf
+    height: float = -math.inf
+
+
+class Nodes(NamedTuple):
+    """The integrator's steps. Times rise; at an event there are two nodes at one time."""
+
+    time: Array
+    state: Array
+    rate: Array
+
+
+@kernel
+def _step(world: World, stage: Stage, nodes: Nodes, row: int, end: float, work: Array) -> Flow:
+    """Advance node `row` to the time `end`, as node `row + 1`."""
+    start, size = nodes.time[row], end - nodes.time[row]
+    before, after, trial, slope = nodes.state[row], nodes.state[row + 1], work[0], work[1]
+    for n in range(SIZE):
+        slope[n] = nodes.rate[row, n]
+        after[n] = slope[n]
+    for reach, weight in ((0.5, 2.0), (0.5, 2.0), (1.0, 1.0)):
+        for n in range(SIZE):
+            trial[n] = before[n] + reach * size * slope[n]
+        derivative(world, stage, start + reach * size, trial, slope)
+        for n in range(SIZE):
+            after[n] += weight * slope[n]
+    for n in range(SIZE):
+        after[n] = before[n] + size / 6.0 * after[n]
+    nodes.time[row + 1] = end
+    return derivative(world, stage, end, after, nodes.rate[row + 1])
+
+
+@kernel
+def _status(
+    world: World, ground: Ground, trigger: Trigger, peaks: Array, nodes: Nodes, row: int, flow: Flow
+) -> int:
+    position = vector_at(nodes.state[row], POSITION)
+    height = norm(position) - ground.radius
+    if not (math.isfinite(height + flow.mach) and nodes.state[row, MASS] > 0.0):
+        return DIVERGED
+    if height < ground.relief or abs(height - trigger.height) < ground.relief:
+        height = norm(position) - ground_radius(ground, world.globe.rotation, nodes.time[row], position)
+    if height <= 0.0:
+        return LANDED
+    armed = flow.dynamic_pressure <= PAST_THE_PEAK * peaks[0]
+    fallen = (
+        (armed and flow.dynamic_pressure <= trigger.dynamic_pressure < peaks[0])
+        or (armed and -nodes.rate[row, IMPULSE] <= trigger.deceleration < peaks[1])
+        or flow.mach <= trigger.mach
+        or norm(flow.ground_velocity) <= trigger.speed
+        or height <= trigger.height
+    )
+    return TRIGGERED if fallen else FLYING
+
+
+@kernel
+def _steps(
+    world: World,
+    ground: Ground,
+    stage: Stage,
+    trigger: Trigger,
+    peaks: Array,
+    nodes: Nodes,
+    row: int,
+    ends: Array,
+    work: Array,
+) -> tuple[int, int]:
+    flow = derivative(world, stage, nodes.time[row], nodes.state[row], nodes.rate[row])
+    status = _status(world, ground, trigger, peaks, nodes, row, flow)
+    for end in ends:
+        if status != FLYING:
+            break
+        early, late, trial = nodes.time[row], end, end
+        for attempt in range(BISECTIONS + 2):
+            flow = _step(world, stage, nodes, row, trial, work)
+            status = _status(world, ground, trigger, peaks, nodes, row + 1, flow)
+            if status == FLYING and attempt == 0:
+                break
+            early, late = (trial, late) if status == FLYING else (early, trial)
+            trial = late if attempt == BISECTIONS else 0.5 * (early + late)
+        row += 1
+        peaks[0] = max(peaks[0], flow.dynamic_pressure)
+        peaks[1] = max(peaks[1], -nodes.rate[row, IMPULSE])
+    return row, status
+
+
+def integrate(
+    world: World,
+    ground: Ground,
+    stage: Stage,
+    trigger: Trigger,
+    peaks: Array,
+    nodes: Nodes,
+    row: int,
+    ends: Array,
+) -> tuple[int, int]:
+    """Step from node `row` through the times `ends`. Returns the last node's row, and why it stopped there.
+
+    `peaks` carries the greatest dynamic pressure and deceleration so far, which arm their triggers.
+    """
+    return _steps(world, ground, stage, trigger, peaks, nodes, row, ends, np.empty((2, SIZE)))
+
+
+def step_ends(start: float, stop: float, step: float, corners: list[float]) -> Array:
+    """Whole multiples of `step` from `start` to `stop`, and the `corners` at which a force is not smooth."""
+    ends: Array = step * np.arange(math.floor(start / step), math.ceil(stop / step) + 1, dtype=np.float64)
+    ends = np.insert(ends, np.searchsorted(ends, sorted(corners)), sorted(corners))
+    ends = ends[(ends > start + SHORTEST_STEP) & (ends < stop - SHORTEST_STEP)]
+    ends = ends[np.diff(ends, prepend=-math.inf) > SHORTEST_STEP]
+    return np.append(ends, stop) if stop > start else ends
+
+
+@kernel
+def interpolate(node_time: Array, values: Array, rates: Array, time: Array) -> tuple[Array, Array]:
+    """Cubic Hermite values and rates at rising times. At an event's own time, the state just before it."""
+    out, out_rate = np.empty((len(time), values.shape[1])), np.empty((len(time), values.shape[1]))
+    row = 0
+    for k in range(len(time)):
+        while row < len(node_time) - 2 and node_time[row + 1] < time[k]:
+            row += 1
+        size = max(node_time[row + 1] - node_time[row], 1e-300)
+        u = min(max((time[k] - node_time[row]) / size, 0.0), 1.0)
+        for n in range(values.shape[1]):
+            first, last = rates[row, n], rates[row + 1, n]
+            chord = (
+                (values[row + 1, n] - values[row, n]) / size if size > SHORTEST_STEP else 0.5 * (first + last)
+            )
+            square, cube = 3.0 * chord - 2.0 * first - last, first + last - 2.0 * chord
+            out[k, n] = values[row, n] + size * u * (first + u * (square + u * cube))
+            out_rate[k, n] = first + u * (2.0 * square + 3.0 * u * cube)
+    return out, out_rate

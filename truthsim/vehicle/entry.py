@@ -1,0 +1,75 @@
+"""The navigated entry state, and the true one that it misses."""
+
+import math
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from scenarios import Scenario
+from scenarios.common.constants import Array
+from scenarios.config.schema.entry import ELEMENTS, Entry, EntrySpread
+from truthsim.common.draws import Draws
+from truthsim.common.state import ATTITUDE, MASS, POSITION, RATE, SIZE, VELOCITY, three
+
+ELEMENT_UNITS = ("km", "degree", "degree", "m/s", "degree", "degree")
+
+
+def local_axes(latitude: float, longitude: float) -> Rotation:
+    """planet_from_local, where the local axes are north, east and down."""
+    return Rotation.from_euler("ZY", [longitude, -latitude - math.pi / 2.0])
+
+
+def cartesian(entry: Entry, rotation: float) -> tuple[Array, Array, Rotation]:
+    """Inertial position, velocity and inertial_from_body."""
+    local = local_axes(math.radians(entry.latitude_deg), math.radians(entry.longitude_deg))
+    position = local.apply([0.0, 0.0, -1e3 * entry.radius_km])
+    path = Rotation.from_euler("ZY", [entry.azimuth_deg, entry.flight_path_deg], degrees=True)
+    velocity = (local * path).apply([entry.speed_m_s, 0.0, 0.0])
+    carried = np.cross([0.0, 0.0, rotation], position)
+    if entry.frame == "planet":
+        velocity = velocity + carried
+    north, east, down = local.inv().apply(velocity - carried)
+    angles = [
+        math.atan2(east, north),
+        math.atan2(-down, math.hypot(north, east)),
+        math.radians(entry.bank_deg),
+    ]
+    incidence = Rotation.from_euler("ZY", [-entry.beta_deg, entry.alpha_deg], degrees=True)
+    return position, velocity, local * Rotation.from_euler("ZYX", angles) * incidence
+
+
+def _drawn(spread: EntrySpread, draws: Draws) -> tuple[Array, Array]:
+    change = spread.root() @ draws.noise("elements", 1.0, (6,))
+    for key, units, value in zip(ELEMENTS, ELEMENT_UNITS, change, strict=True):
+        draws.keep(
+            key.removesuffix("_km").removesuffix("_deg").removesuffix("_m_s"), units, np.asarray(value)
+        )
+    return change, draws.error("attitude", "degree", spread.attitude_deg, (3,))
+
+
+def navigated_entry(scenario: Scenario, draws: Draws) -> Entry:
+    """Where this flight was delivered, as far as its navigators know."""
+    change, (bank, alpha, beta) = _drawn(scenario.entry.delivery, draws.part("delivery"))
+    entry = scenario.entry.shifted(change)
+    turned = {
+        "bank_deg": math.remainder(entry.bank_deg + bank, 360.0),
+        "alpha_deg": math.remainder(entry.alpha_deg + alpha, 360.0),
+        "beta_deg": entry.beta_deg + float(beta),
+        "longitude_deg": entry.longitude_deg % 360.0,
+        "azimuth_deg": entry.azimuth_deg % 360.0,
+    }
+    return entry.model_copy(update=turned)
+
+
+def true_state(scenario: Scenario, navigated: Entry, entry_draws: Draws, vehicle_draws: Draws) -> Array:
+    """The navigated state plus a draw from its covariance."""
+    change, tilt = _drawn(navigated.sigma, entry_draws)
+    rotation = scenario.planet.rotation_rad_s
+    state = np.zeros(SIZE)
+    state[three(POSITION)], state[three(VELOCITY)], _ = cartesian(navigated.shifted(change), rotation)
+    attitude = Rotation.from_rotvec(tilt, degrees=True) * cartesian(navigated, rotation)[2]
+    state[ATTITUDE : ATTITUDE + 4] = attitude.as_quat(scalar_first=True)
+    state[RATE] = navigated.spin_rpm * math.tau / 60.0
+    vehicle = scenario.vehicle
+    state[MASS] = vehicle.mass_kg * math.exp(vehicle_draws.error("log_mass", "1", vehicle.mass_sigma))
+    return state

@@ -1,0 +1,77 @@
+"""Bank steering and powered descent. Both see the true planet-relative state, and not the wind."""
+
+import math
+
+from scenarios.common.constants import Array
+from scenarios.common.interpolation import locate
+from scenarios.common.kernels import kernel
+from scenarios.config.schema.vehicle import Engine
+from truthsim.common.state import MASS, POSITION, RATE, attitude_of
+from truthsim.common.vectors import (
+    Vec,
+    clipped,
+    cross,
+    dot,
+    norm,
+    plus,
+    rotate,
+    scaled,
+    unit,
+    unrotate,
+    vector_at,
+)
+from truthsim.vehicle.stage import GRAVITY_TURN, RETRO, Motor, Thrusters
+
+# Assumed gains, in 1/s, and limits of the landing autopilot.
+BANK_GAIN, BANK_RATE_GAIN = 0.4, 1.5
+SPEED_GAIN, TILT_GAIN, TILT_RATE_GAIN = 1.0, 1.5, 5.0
+MOST_TILT, MOST_TILT_RATE, TILT_AUTHORITY = math.radians(45.0), math.radians(30.0), math.radians(60.0)
+SLOWEST_TURN = 10.0  # m/s: below this, drift is taken out at a fixed rate
+
+
+def plan_motor(engine: Engine, ground_radius: float, radius: float, sink_rate: float) -> Motor:
+    """A gravity turn plans the one steady deceleration that reaches its final speed at its final height."""
+    final_radius = ground_radius + engine.final_height_m
+    braking = (sink_rate**2 - engine.final_speed_m_s**2) / (2.0 * max(radius - final_radius, 1.0))
+    kind = RETRO if engine.kind == "retro" else GRAVITY_TURN
+    return Motor(
+        kind,
+        engine.thrust_n,
+        engine.exhaust_speed_m_s,
+        engine.final_speed_m_s,
+        final_radius,
+        max(braking, 0.0),
+    )
+
+
+@kernel
+def steer(thrusters: Thrusters, state: Array, ground_velocity: Vec) -> Vec:
+    """Angular acceleration that rolls about the velocity towards the scheduled bank, and damps all else."""
+    attitude, forward = attitude_of(state), unit(ground_velocity)
+    right = unit(cross(forward, vector_at(state, POSITION)))
+    wing = rotate(attitude, (0.0, 1.0, 0.0))
+    bank = math.atan2(dot(wing, cross(forward, right)), dot(wing, right))
+    row, fraction = locate(thrusters.speeds, norm(ground_velocity))
+    command = thrusters.banks[row] + fraction * (thrusters.banks[row + 1] - thrusters.banks[row])
+    wanted = clipped(scaled(unrotate(attitude, forward), BANK_GAIN * (command - bank)), thrusters.rate_limit)
+    return clipped(scaled(plus(wanted, vector_at(state, RATE), -1.0), BANK_RATE_GAIN), thrusters.authority)
+
+
+@kernel
+def land(motor: Motor, state: Array, ground_velocity: Vec, gravity: float) -> tuple[float, Vec]:
+    """A gravity turn's thrust and angular acceleration. Thrust opposes velocity and sets the sink rate."""
+    position, attitude = vector_at(state, POSITION), attitude_of(state)
+    up = unit(position)
+    sink = -dot(ground_velocity, up)
+    planned = math.sqrt(
+        motor.final_speed**2 + 2.0 * motor.braking * max(norm(position) - motor.final_radius, 0.0)
+    )
+    braking = motor.braking * math.tanh(planned - motor.final_speed)
+    support = max(gravity + braking + SPEED_GAIN * (sink - planned), 0.1 * gravity)
+
+    drift = scaled(plus(ground_velocity, up, sink), 1.0 / max(sink, SLOWEST_TURN))
+    nose = unrotate(attitude, unit(plus(clipped(drift, math.tan(MOST_TILT)), up, -1.0)))
+    wanted = clipped(scaled(cross((1.0, 0.0, 0.0), nose), TILT_GAIN), MOST_TILT_RATE)
+    turning = clipped(scaled(plus(wanted, vector_at(state, RATE), -1.0), TILT_RATE_GAIN), TILT_AUTHORITY)
+    upright = max(-unrotate(attitude, up)[0], 0.5)
+    return min(state[MASS] * support / upright, motor.thrust), turning

@@ -1,0 +1,125 @@
+"""One flight's errors on grids that every flight shares. Each grid counts up from zero."""
+
+import numpy as np
+import xarray as xr
+
+from recon.results.profile import first_descent
+from scenarios.common.constants import Array
+from scenarios.datasets.variables import GAS
+from validation.campaign.statistics.measures import ground_errors, length
+from validation.scoring.consistency.navigation import nees
+from validation.scoring.consistency.tally import innovation_ratios
+from validation.scoring.summary import BOTTOM, TOP, error_and_sigma, rms
+
+STEPS = {"time": 2.0, "altitude": 2e3}  # s, m
+UNITS = {
+    "altitude": "m",
+    "north": "m",
+    "east": "m",
+    "speed": "m/s",
+    "attitude": "degree",
+    "alpha_total": "degree",
+    "density": "%",
+    "pressure": "%",
+    "temperature": "K",
+}
+TOP_BOUNDARY = "top_boundary"
+
+
+def _grid(axis: str, end: float) -> Array:
+    return STEPS[axis] * np.arange(max(end, 0.0) // STEPS[axis] + 1)
+
+
+def _on(grid: Array, along: Array, *rows: Array) -> Array:
+    return np.array([np.interp(grid, along, row, left=np.nan, right=np.nan) for row in rows])
+
+
+def _histories(score: xr.Dataset) -> dict[str, tuple[Array, Array]]:
+    found, extrapolated = ground_errors(score), score.variables["extrapolated"].values != 0
+    for name in UNITS.keys() - found.keys():
+        error, sigma, _ = error_and_sigma(score, "quaternion" if name == "attitude" else name)
+        found[name] = np.where(extrapolated & (name in GAS), np.nan, length(error)), length(sigma)
+    return found
+
+
+def _air_at_altitudes(grid: Array, truth: xr.Dataset, estimate: xr.Dataset) -> dict[str, Array]:
+    """As a reader of the profile has it: the estimate at its own altitude, less the truth at that altitude.
+
+    An error in altitude makes those of density and pressure large, so their per cent is of a log ratio.
+    """
+    true, own = ({key: data[key].values for key in ("altitude", *GAS)} for data in (truth, estimate))
+    measured = np.isfinite(own["density"]) & (estimate.variables["extrapolated"].values == 0)
+    rows, flown = (
+        first_descent(own["altitude"], measured),
+        first_descent(true["altitude"], true["density"] > 0),
+    )
+    if not len(rows) or not len(flown):
+        return {}
+    found, air = {}, {}
+    for name in GAS:
+        value, sigma = own[name][rows], estimate.variables[f"{name}_sigma_at_altitude"].values[rows]
+        level, relative = _on(grid, own["altitude"][rows], np.log(value), sigma / value)
+        air[name] = np.exp(_on(grid, true["altitude"][flown], np.log(true[name][flown]))[0])
+        if name == "temperature":
+            found[name] = np.array([np.exp(level) - air[name], relative * np.exp(level)])
+        else:
+            found[name] = 100.0 * np.array([level - np.log(air[name]), relative])
+    # What the pressure misses at the top it misses at every depth. The rows are in per cent, and in kelvin.
+    top = estimate.variables["time"].values[rows[-1]]
+    missed = own["pressure"][rows[-1]] - np.interp(top, truth.variables["time"].values, true["pressure"])
+    share = np.where(np.isnan(found["pressure"][0]), np.nan, missed / air["pressure"])
+    return found | {TOP_BOUNDARY: np.array([100.0 * share, air["temperature"] * share])}
+
+
+def _squares(grid: Array, score: xr.Dataset, estimate: xr.Dataset) -> dict[str, Array]:
+    """NEES at each time, and NIS over each step: the mean square, and its degrees of freedom."""
+    found = {}
+    if blocks := nees(score, estimate):
+        values, freedom = blocks["navigation"]
+        found["nees"] = _on(grid, score.variables["time"].values, values, np.full(len(values), freedom))
+    if "innovation" in estimate.variables:
+        edges = np.append(grid, grid[-1] + STEPS["time"]) - 0.5 * STEPS["time"]
+        time = estimate.variables["reading_time"].values
+        count = np.histogram(time, edges)[0]
+        total = np.histogram(time, edges, weights=innovation_ratios(estimate) ** 2)[0]
+        found["nis"] = np.array([total / np.where(count, count, np.nan), count])
+    return found
+
+
+def middle_rms(values: Array) -> float:
+    """Of a curve against altitude, from 10 to 100 km."""
+    heights = STEPS["altitude"] * np.arange(len(values))
+    used = values[(heights >= BOTTOM) & (heights <= TOP) & ~np.isnan(values)]
+    return rms(used) if len(used) else np.nan
+
+
+def profile_figures(curves: dict[str, Array]) -> dict[str, float]:
+    found = {
+        f"{name}_at_altitude": middle_rms(curves[key][0])
+        for name in ("density", "temperature")
+        if (key := f"{name}_by_altitude") in curves
+    }
+    return {name: value for name, value in found.items() if not np.isnan(value)}
+
+
+def curves_of(truth: xr.Dataset, score: xr.Dataset, estimate: xr.Dataset) -> dict[str, Array]:
+    """Two rows under each `<name>_by_<axis>`. For the names in `UNITS` they are the error and the sigma."""
+    time, altitude = (score.variables[name].values for name in ("time", "altitude"))
+    times, heights = _grid("time", time[-1]), _grid("altitude", altitude.max())
+    falling, histories = first_descent(altitude, np.isfinite(altitude)), _histories(score)
+    by_time = {name: _on(times, time, *histories[name]) for name in UNITS}
+    by_altitude = {
+        name: _on(heights, altitude[falling], *(row[falling] for row in histories[name]))
+        for name in UNITS
+        if name not in GAS
+    }
+    sides = {
+        "time": by_time | _squares(times, score, estimate),
+        "altitude": by_altitude | _air_at_altitudes(heights, truth, estimate),
+    }
+    return {
+        f"{name}_by_{axis}": rows
+        for axis, curves in sides.items()
+        for name, rows in curves.items()
+        if not np.isnan(rows[0]).all()
+    }

@@ -1,0 +1,1 @@
+"""Number formats, output folders and lazy imports."""

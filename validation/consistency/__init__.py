@@ -1,1 +1,0 @@
-"""Whether the sigmas tell the truth: statistics of one flight, and their verdict over many."""

@@ -1,0 +1,1 @@
+"""One flight's errors against a truth or NASA's profile, and the verdict on them."""

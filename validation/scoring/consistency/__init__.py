@@ -1,0 +1,1 @@
+"""Whether a covariance holds its errors: NEES, NIS and coverage."""

@@ -1,0 +1,211 @@
+"""How large a flight's errors are, and whether its sigmas can be trusted."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from scenarios.common.constants import STANDARD_GRAVITY, Mask
+from scenarios.datasets.variables import GAS
+from scenarios.records.flights import real_flight
+from validation.common.words import MISSING, Table, amount, listed, number, plus_minus, title
+from validation.scoring.archive import CAVEATS, DROP_TESTS
+from validation.scoring.case import Case
+from validation.scoring.summary import EXTRAPOLATED, MIDDLE, RELATIVE, WHOLE, regions, rms
+
+# However a Gaussian error is correlated in time, its rms over an honest sigma passes 3 on at most 0.27 % of
+# flights: the worst case is one constant error.
+LIMIT = 3.0
+NAMED = 4  # of a long list of variables that pass it
+TRACK = ("radius", "latitude", "longitude", "speed")
+MAIN = (*GAS, *TRACK, "alpha", "beta", "quaternion")  # the rest follow from these, or from the record
+
+Sigmas = Literal["not refuted", "too small", "untested"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    size: str
+    trust: str
+    sigmas: Sigmas
+    table: Table
+
+
+def _rows(summary: pd.DataFrame) -> dict[tuple[str, str], dict[Hashable, Any]]:
+    return dict(zip(summary.index, summary.to_dict("records"), strict=True))
+
+
+def _span(dataset: xr.Dataset, name: str) -> str:
+    """The altitudes from 10 to 100 km that have a measured value. A method may cover only some."""
+    altitude = dataset.altitude.values
+    used = regions(altitude, dataset.extrapolated.values != 0)[MIDDLE] & np.isfinite(dataset[name].values)
+    return f"From {altitude[used].min() / 1e3:.0f} to {altitude[used].max() / 1e3:.0f} km"
+
+
+def _place(name: str, region: str) -> str:
+    if region in (WHOLE, EXTRAPOLATED):
+        return title(name) if region == WHOLE else f"extrapolated {title(name)}"
+    return f"{title(name)} {'from ' if region == MIDDLE else ''}{region}"
+
+
+def _ratios(rows: pd.DataFrame) -> str:
+    """The worst first."""
+    ratios = rows["rms_error_over_sigma"].sort_values(ascending=False)
+    named = [f"{_place(*key)} ({number(ratio, 2)})" for key, ratio in zip(ratios.index, ratios, strict=True)]
+    return listed(named if len(named) <= NAMED + 1 else [*named[:NAMED], f"{len(named) - NAMED} more"])
+
+
+def _size(case: Case, summary: pd.DataFrame) -> str:
+    sentences = []
+    if case.score is not None and ("density", MIDDLE) in summary.index:
+        middle = {name: row for (name, region), row in _rows(summary).items() if region == MIDDLE}
+        sizes = [
+            f"{amount(middle[name]['rms_error'], middle[name]['unit'])} in {name}"
+            for name in GAS
+            if name in middle
+        ]
+        what = "difference from NASA's profile" if case.flight else "error"
+        sentences.append(f"{_span(case.score, 'density_error')}, the rms {what} is {listed(sizes)}.")
+    if (there := case.score_at_parachute) is not None:
+        offsets = [
+            f"{amount(float(there[f'{name}_error']), there[name].attrs['units'], signed=True)} in {name}"
+            for name in ("radius", "speed")
+            if name in there
+        ]
+        sentences.append(f"At the parachute the {'offset' if case.flight else 'error'} is {listed(offsets)}.")
+    return " ".join(sentences) or f"No air was measured from {MIDDLE}, and no parachute was found."
+
+
+def _trust(case: Case, summary: pd.DataFrame) -> tuple[str, Sigmas]:
+    summary = summary.drop(index="altitude", level="variable", errors="ignore")  # the same as radius
+    beyond = ~(summary["rms_error_over_sigma"] <= LIMIT)
+    main = summary.index.get_level_values("variable").isin(MAIN)
+    if case.flight:
+        text = (
+            "NASA's profile comes from the same accelerations, so agreeing with it does not test the sigmas."
+        )
+        if beyond.any():
+            text += (
+                f" The rms of the difference over our sigma is above {LIMIT:g} in "
+                f"{_ratios(summary[beyond])}. {CAVEATS[case.flight]}"
+            )
+        return text, "untested"
+    if (beyond & main).any():
+        text = f"Do not trust the sigmas of this estimate: rms error over sigma is above {LIMIT:g} in"
+        return f"{text} {_ratios(summary[beyond])}.", "too small"
+    text = (
+        "The errors of the trajectory and the atmosphere are in line with their sigmas. The largest rms "
+        f"error over sigma is in {_ratios(summary[main].nlargest(1, 'rms_error_over_sigma'))}."
+    )
+    if beyond.any():
+        text += f" Among the other variables it is above {LIMIT:g} in {_ratios(summary[beyond])}."
+    return f"{text} One flight can show that a sigma is too small, but not that it is right.", "not refuted"
+
+
+def _error_table(case: Case, summary: pd.DataFrame) -> Table:
+    wanted = [(name, MIDDLE) for name in GAS] + [("density", EXTRAPOLATED)]
+    known = _rows(summary)
+    rows = [
+        [
+            title(name),
+            region,
+            *(amount(row[key], row["unit"]) for key in ("rms_error", "rms_sigma")),
+            number(row["rms_error_over_sigma"], 2),
+        ]
+        for name, region in wanted + [(name, WHOLE) for name in TRACK]
+        if (row := known.get((name, region)))
+    ]
+    what = "difference" if case.flight else "error"
+    caption = f"Against {'the PDS' if case.flight else 'the truth'}, at equal times"
+    return Table(caption, ["Variable", "Where", f"Rms {what}", "Rms sigma", "Rms of ratio"], rows, labels=2)
+
+
+def _rms_sigmas(estimate: xr.Dataset, inside: Mask, kind: str = "sigma") -> list[str]:
+    cells = []
+    for name in GAS:
+        sigma, unit = estimate[f"{name}_{kind}"].values, estimate[name].attrs["units"]
+        if name in RELATIVE:
+            sigma, unit = 100.0 * sigma / estimate[name].values, "%"
+        used = inside & np.isfinite(sigma)
+        cells.append(amount(rms(sigma[used]), unit) if used.any() else MISSING)
+    return cells
+
+
+def _unchecked(case: Case) -> Verdict:
+    estimate = case.estimate
+    masks = regions(estimate.altitude.values, estimate.extrapolated.values != 0)
+    sizes = {
+        region: _rms_sigmas(estimate, inside)
+        for region, inside in masks.items()
+        if np.isfinite(estimate.density.values[inside]).any()
+    }
+    size = f"No air was measured from {MIDDLE}."
+    if MIDDLE in sizes:
+        parts = [f"{text} in {name}" for name, text in zip(GAS, sizes[MIDDLE], strict=True)]
+        at_altitude = _rms_sigmas(estimate, masks[MIDDLE], "sigma_at_altitude")
+        size = (
+            f"{_span(estimate, 'density')}, the rms sigma at a stated time is {listed(parts)}. At a stated "
+            f"altitude, as in the profile, it is {listed(at_altitude)}."
+        )
+    if case.parachute is not None:
+        there = estimate.sel(time=float(case.parachute.event_time), method="nearest")
+        parts = [
+            f"{amount(float(there[f'{name}_sigma']), there[name].attrs['units'])} in {name}"
+            for name in ("radius", "speed")
+        ]
+        size += f" At the parachute the sigma is {listed(parts)}."
+    how = (
+        "The command 'score' checks them against this flight's truth."
+        if case.synthetic
+        else "To check them, simulate the same scenario, reconstruct that record and score it."
+    )
+    rows = [[region, *cells] for region, cells in sizes.items()]
+    return Verdict(
+        size,
+        f"Nothing here tests the sigmas: they follow from the scenario's stated uncertainties. {how}",
+        "untested",
+        Table(
+            "The estimate's own rms sigmas, at a stated time",
+            ["Where", *(f"{name.capitalize()} sigma" for name in GAS)],
+            rows,
+        ),
+    )
+
+
+def verdict_of(case: Case) -> Verdict:
+    if case.summary is None:
+        return _unchecked(case)
+    return Verdict(_size(case, case.summary), *_trust(case, case.summary), _error_table(case, case.summary))
+
+
+def milestones(case: Case) -> str:
+    """The figures by which a flight is known."""
+    found = []
+    if "peak_deceleration" in case.estimate["event"].values:
+        peak = case.estimate.sel(event="peak_deceleration")
+        g = plus_minus(
+            peak.event_deceleration.item() / STANDARD_GRAVITY,
+            peak.event_deceleration_sigma.item() / STANDARD_GRAVITY,
+        )
+        found.append(f"Peak deceleration {g} g at {float(peak.event_time):.1f} s.")
+    if (mortar := case.parachute) is not None:
+        found.append(
+            f"Parachute at {plus_minus(mortar.event_time.item(), mortar.event_time_sigma.item())} s."
+        )
+    if (canopy := case.canopy) is not None:
+        mean = plus_minus(canopy.parachute_drag_mean.item(), canopy.parachute_drag_mean_sigma.item())
+        found.append(f"Mean C_D0 {mean}" + (", with NASA's speeds." if case.canopy_from_archive else "."))
+        if case.flight in DROP_TESTS:
+            found.append(f"The drop test gave {DROP_TESTS[case.flight]}.")
+    return " ".join(found)
+
+
+def heading(case: Case) -> str:
+    if case.flight:
+        return real_flight(case.flight).title
+    return (
+        f"Synthetic flight of {case.scenario.name}" if case.synthetic else f"Flight of {case.scenario.name}"
+    )
