@@ -9,6 +9,7 @@ from recon.airdata.result import Result
 from recon.common.timeline import parachute_name, timeline
 from recon.common.uncertain import Uncertain
 from recon.conditioning.record import ConditionedRecord
+from scenarios.common.times import count_until
 
 OVERDUE = 0.7  # a parachute was missed if the speed falls to this share of that at its trigger
 
@@ -16,7 +17,7 @@ OVERDUE = 0.7  # a parachute was missed if the speed falls to this share of that
 def _solve_by_drag(
     conditioned: ConditionedRecord, flow: Flow, deceleration: Uncertain, end: float, *, ratios: bool
 ) -> Solution:
-    rows = measurable(deceleration[: int(np.searchsorted(flow.time, end + 1e-9))], "deceleration")
+    rows = measurable(deceleration[: count_until(flow.time, end)], "deceleration")
     flow, deceleration, solver = flow[rows], deceleration[rows], None
     if ratios:
         solver = ratios_along(conditioned.capsule, conditioned.imu, flow, deceleration)

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from scenarios.common.constants import Array, Indices
+from scenarios.common.times import with_times
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,5 +41,4 @@ class Grid:
 def make_grid(start: float, end: float, rate: float, marks: list[float]) -> Grid:
     """Even times from `start` to `end`, with the entry, the end and the `marks` among them."""
     even = np.arange(math.ceil(min(start, 0.0) * rate), math.floor(end * rate) + 1) / rate
-    extra = np.unique([time for time in (*marks, end) if start <= time <= end])
-    return Grid(np.union1d(even, extra[np.abs(extra * rate - np.round(extra * rate)) > 1e-6]))
+    return Grid(with_times(even, [time for time in (*marks, end) if start <= time <= end]))

@@ -9,6 +9,7 @@ import numpy as np
 from recon.common.uncertain import Uncertain, constant_error
 from scenarios import Scenario
 from scenarios.common.constants import Array
+from scenarios.common.times import is_after
 from scenarios.config.schema.vehicle import Segment
 
 # A segment's key, and the quantity that must fall to it.
@@ -97,7 +98,7 @@ def body_at(scenario: Scenario, events: Mapping[str, Event], time: Array) -> Bod
     columns = {key: np.repeat([getattr(vehicle, key, np.nan)], len(time), axis=0) for key in keys}
     for name, segment in scenario.sequence().items():
         if name in events:
-            after = time > events[name].time
+            after = is_after(time, events[name].time)
             mass -= segment.mass_drop_kg * after
             for key, column in columns.items():
                 if getattr(segment, key) is not None:

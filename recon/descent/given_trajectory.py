@@ -10,6 +10,7 @@ from recon.conditioning.record import ConditionedRecord, condition_record
 from recon.descent import parachute
 from scenarios import InputError, Record, Scenario
 from scenarios.common.constants import Array
+from scenarios.common.times import SAME_TIME
 
 SINK_WINDOW = 10.0  # s to each side for the sink rate, since an archive's radius may be rounded
 
@@ -33,7 +34,7 @@ def _deceleration(conditioned: ConditionedRecord, estimate: xr.Dataset) -> tuple
         samples, triad = imu.samples["accel"], imu.sheet.accelerometer.triad
         rows = samples.good[:, 0] & (samples.time > imu.entry_end)
         time, value = samples.centre[rows], -samples.values[rows, 0]
-        row = imu.force.row(time - 1e-6)
+        row = imu.force.row(time - SAME_TIME)
         stated = samples.extras.get("acceleration_sigma")
         noise = np.sqrt(imu.force.noise[row, 0] / imu.force.memory[row, 0])
         noise = noise if stated is None else np.where(stated[rows, 0] >= 0.0, stated[rows, 0], noise)

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from recon.common.grid import Grid
 from scenarios.common.constants import Array, Indices
+from scenarios.common.times import nearest_index, with_times
 
 Records = NDArray[Any]  # a structured array, whose fields a kernel reads by name
 
-SAME_TIME = 1e-6  # s
 LONGEST_STEP = 0.1  # s
 
 
@@ -33,7 +33,7 @@ class Nodes(Grid):
         return int(self.index(np.zeros(1))[0])
 
     def index(self, time: Array) -> Indices:
-        return np.asarray(np.minimum(np.searchsorted(self.time, time - SAME_TIME), len(self.time) - 1))
+        return nearest_index(self.time, time)
 
     def change(self, values: Array) -> Array:
         """Over each step."""
@@ -44,7 +44,4 @@ def nodes_for(reported: Array, measured: list[Array]) -> Nodes:
     parts = np.ceil(np.diff(reported) / LONGEST_STEP - 1e-6).astype(np.intp).clip(1)
     rows = np.append(0, np.cumsum(parts))
     even = np.interp(np.arange(rows[-1] + 1), rows, reported)
-    extra = np.unique(np.concatenate([np.empty(0), *measured]))
-    extra = extra[np.diff(extra, prepend=-np.inf) > SAME_TIME]
-    nearest = even[np.searchsorted(even, extra - SAME_TIME).clip(max=len(even) - 1)]
-    return Nodes(np.union1d(even, extra[np.abs(nearest - extra) > SAME_TIME]))
+    return Nodes(with_times(even, np.concatenate([np.empty(0), *measured])))

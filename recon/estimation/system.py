@@ -30,13 +30,14 @@ from recon.estimation.measurements.channel import Channel, Setting
 from recon.estimation.model import NO_POINT_MASS, NO_STRAPDOWN, Model, dead_reckon
 from recon.estimation.motion.strapdown import strapdown_steps
 from recon.estimation.motion.unsensed import add_unsensed, mark_phases, plain_steps
-from recon.estimation.nodes import SAME_TIME, Nodes, Records, nodes_for
+from recon.estimation.nodes import Nodes, Records, nodes_for
 from recon.estimation.parameters import SCALES, Parameters
 from recon.estimation.prior import Beginning, beginning_of, prior_covariance
 from recon.estimation.wind import add_wind, mean_wind
 from recon.trajectory.lift import lift_warning, measured_lift
 from recon.trajectory.motion import Trajectory
 from scenarios.common.constants import Array, Indices
+from scenarios.common.times import SAME_TIME, with_times
 from scenarios.config.schema.sensors import PressurePorts
 
 
@@ -86,7 +87,9 @@ def reported_times(conditioned: ConditionedRecord) -> Array:
     time = conditioned.grid(attitude=has_all_axes(conditioned)).time
     touchdown = conditioned.known.get("touchdown")
     return (
-        np.append(time, touchdown.time) if touchdown and 0.0 < touchdown.time - time[-1] < OVERHANG else time
+        with_times(time, [touchdown.time])
+        if touchdown and 0.0 < touchdown.time - time[-1] < OVERHANG
+        else time
     )
 
 

@@ -5,9 +5,9 @@ import xarray as xr
 
 from scenarios import InputError, flight_profile
 from scenarios.common.constants import Array
+from scenarios.common.times import SAME_TIME
 from scenarios.datasets.variables import VARIABLES
 from validation.scoring.errors import require, score_dataset
-from validation.scoring.resampling import SAME_TIME
 
 EXPONENTIAL = ("density", "pressure")
 DROP_TESTS = {"phoenix": 0.615}  # C_D0 in the drop test on Earth, Dutta 3.3

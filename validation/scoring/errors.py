@@ -7,9 +7,10 @@ import xarray as xr
 
 from scenarios import InputError
 from scenarios.common.constants import Array, Mask
+from scenarios.common.times import SAME_TIME
 from scenarios.datasets.files import check_dataset, provenance
 from scenarios.datasets.variables import LABELS, VARIABLES
-from validation.scoring.resampling import SAME_TIME, resampler, wrapped
+from validation.scoring.resampling import resampler, wrapped
 
 WRAPPING = ("longitude", "alpha")  # the angles that pass through a whole turn
 CARRIED = ("scenario", "method", "smoother", "synthetic", "source", "warnings")

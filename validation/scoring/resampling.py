@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from scenarios.common.constants import Array, Indices
+from scenarios.common.times import SAME_TIME, nearest_index
 
-SAME_TIME = 1e-9  # s
 POINTS = 4
 
 
@@ -48,7 +48,7 @@ def resampler(time: Array, wanted: Array, events: Array) -> Resampler:
     Next to an event the cubic runs on from that side alone. The sample at the event itself belongs to
     neither side, and is used only where two events leave no sample between them.
     """
-    nearest = np.searchsorted(0.5 * (time[1:] + time[:-1]), wanted)
+    nearest = nearest_index(time, wanted)
     between = np.flatnonzero(np.abs(time[nearest] - wanted) > SAME_TIME)
     when = wanted[between]
     edges = np.concatenate([[-np.inf], np.sort(events), [np.inf]])

@@ -22,6 +22,7 @@ from recon.conditioning.record import ConditionedRecord
 from recon.trajectory.propagation import covariance_modes
 from scenarios import InputError
 from scenarios.common.constants import Array, Indices
+from scenarios.common.times import count_until
 from scenarios.models.aero.ports import load_port_table
 
 WEAKEST, LEAST_PRESSURE = 40.0, 1.0  # the solution starts at this many sigmas, and no lower than this many Pa
@@ -49,9 +50,7 @@ def _usable_rows(
     """From where the ports read well above their noise, for as long as they read."""
     spans = ports.signal.span[np.isfinite(ports.signal.span[:, 0])]
     first, last = np.median(spans, axis=0) if len(spans) else (0.0, -np.inf)
-    rows = slice(
-        int(np.searchsorted(flow.time, first)), int(np.searchsorted(flow.time, min(last, end) + 1e-9))
-    )
+    rows = slice(int(np.searchsorted(flow.time, first)), count_until(flow.time, min(last, end)))
     if rows.stop - rows.start >= 20:
         pressure, variance = ports.at(flow.time[rows], end, half_width[rows])
         level, floor = np.median(pressure, axis=1), WEAKEST * float(np.sqrt(np.median(variance[0])))

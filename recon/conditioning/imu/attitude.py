@@ -11,6 +11,7 @@ from recon.conditioning.signals.samples import Samples
 from recon.conditioning.signals.signal import Signal
 from scenarios import InputError, Stream
 from scenarios.common.constants import Array
+from scenarios.common.times import SAME_TIME
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def recorded_attitude(samples: Samples, rotation: float) -> RecordedAttitude | N
     if good.sum() < 0.5 * np.isfinite(size).sum():
         raise InputError("Most of the record's quaternions are not of unit length. Check their four columns.")
     time = samples.time[good]
-    if len(time) < FEWEST or not time[0] <= 1e-6 < time[-1]:
+    if len(time) < FEWEST or not time[0] <= SAME_TIME < time[-1]:
         return None
     planet_from_body = Rotation.from_quat(samples.values[good], scalar_first=True)
     inertial_from_body = Rotation.from_rotvec(np.outer(time, [0.0, 0.0, rotation])) * planet_from_body

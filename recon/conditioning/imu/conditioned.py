@@ -21,6 +21,7 @@ from recon.conditioning.signals.signal import Signal
 from scenarios import InputError, Record, Scenario
 from scenarios.common.constants import Array, Indices
 from scenarios.common.errors import suggest
+from scenarios.common.times import count_until
 from scenarios.config.schema.sensors import Gyro, Imu, Triad
 
 FORCES, RATES = ("delta_velocity", "acceleration"), ("delta_angle", "angular_rate")
@@ -130,10 +131,10 @@ def _last_before(mortar: Event | None, accel: Samples, *, sparse: bool) -> float
     if mortar is None:
         return float(accel.time[-1])
     time = accel.time[accel.good_on(0)]
-    before = time[max(int(np.searchsorted(time, mortar.time + 1e-9)) - 1, 0)]
+    before = time[max(count_until(time, mortar.time) - 1, 0)]
     if sparse or mortar.time - before > 0.4 * BLIND:  # it fired between two rows, or in a gap
         return float(before)
-    row = int(np.searchsorted(accel.time, mortar.time - 3.0 * mortar.sigma + 1e-9))
+    row = count_until(accel.time, mortar.time - 3.0 * mortar.sigma)
     return float(accel.time[max(row - 1, 0)])
 
 

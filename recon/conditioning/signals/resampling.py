@@ -11,6 +11,7 @@ from recon.conditioning.signals.edits import Edit
 from recon.conditioning.signals.samples import SPARSE, Samples
 from recon.conditioning.signals.signal import Signal
 from scenarios.common.constants import Array, Indices
+from scenarios.common.times import count_until
 
 FINEST = 0.0201  # s: longer intervals are divided
 RATE_CHANGE = 4.0
@@ -31,7 +32,7 @@ def _cuts(edges: Array, mortar: float) -> list[int]:
     ratio = np.abs(np.diff(np.log(np.diff(edges))))
     cuts = set((np.flatnonzero(ratio > np.log(RATE_CHANGE)) + 1).tolist())
     if edges[0] < mortar < edges[-1]:
-        cuts.add(int(np.searchsorted(edges, mortar + 1e-9)) - 1)
+        cuts.add(count_until(edges, mortar) - 1)
     return sorted(cuts)
 
 
@@ -90,7 +91,7 @@ def _bridged(
     """One channel's values with no sample missing, their variances, and how long each one's error lasts."""
     good, centre, lasts = samples.good_on(channel), samples.centre, samples.interval.copy()
     values, variance = samples.values[:, channel] - known, sigma**2 * good
-    split = int(np.searchsorted(samples.time, mortar + 1e-9))
+    split = count_until(samples.time, mortar)
     for phase, own_knee in ((slice(split), knee), (slice(split, None), None)):
         time = centre[phase]
         if good[phase].sum() < FEWEST:

@@ -224,3 +224,10 @@ def test_the_innovations_and_the_whole_covariance_are_saved(flight, mission, tmp
 def test_an_unknown_smoother_is_refused_with_the_nearest(flight):
     with pytest.raises(InputError, match=r"smoother: there is no 'fraser'.*fraser-potter"):
         recon.reconstruct(flight("mer").scenario, flight("mer").record, "ekf", "fraser")
+
+
+def test_an_event_within_a_microsecond_of_an_output_time_takes_that_time(flight):
+    case = flight("msl", seed=731058)
+    estimate = solved(case)
+    assert np.diff(estimate.time).min() > 1e-6
+    assert worst_ratio(case, estimate) < 5.0

@@ -30,12 +30,8 @@ def test_a_read_only_install_caches_in_the_home_folder_or_else_runs_uncached(
 
 
 CALLER = """
-from typing import NamedTuple
 from scenarios.common.kernels import implements, interface, kernel
-from physics import pull
-
-class Model(NamedTuple):
-    mass: float
+from physics import Model, pull
 
 @interface
 def weight(model): ...
@@ -54,6 +50,10 @@ print(solve(Model(2.0)), sum(solve.stats.cache_hits.values()))
 PHYSICS = """
 from scenarios.common.kernels import kernel
 from constants import GRAVITY
+from typing import NamedTuple
+
+class Model(NamedTuple):
+    mass: float
 
 @kernel
 def pull():
