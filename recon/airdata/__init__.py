@@ -1,1 +1,1 @@
-"""The air along a trajectory: flow angles, density, pressure and temperature."""
+"""Air data along a trajectory: flow angles, density, pressure and temperature."""

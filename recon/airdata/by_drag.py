@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recon.airdata.drag_density import DragProblem, measurable
+from recon.airdata.drag_density import DensityIteration, measurable
 from recon.airdata.flow import Flow, Solution, trigger_conditions
 from recon.airdata.ratios import ratios_along
 from recon.airdata.result import Result
@@ -11,7 +11,7 @@ from recon.common.uncertain import Uncertain
 from recon.conditioning.record import ConditionedRecord
 from scenarios.common.times import count_until
 
-OVERDUE = 0.7  # a parachute was missed if the speed falls to this share of that at its trigger
+OVERDUE = 0.7  # a parachute is overdue once the speed falls to this fraction of that at its trigger
 
 
 def _solve_by_drag(
@@ -21,7 +21,7 @@ def _solve_by_drag(
     flow, deceleration, solver = flow[rows], deceleration[rows], None
     if ratios:
         solver = ratios_along(conditioned.capsule, conditioned.imu, flow, deceleration)
-    return DragProblem(conditioned.capsule, flow, deceleration, conditioned.known, solver).solve(rows)
+    return DensityIteration(conditioned.capsule, flow, deceleration, conditioned.known, solver).solve(rows)
 
 
 def _capsule_alone_until(

@@ -1,4 +1,12 @@
-"""The aerodynamic coefficients as flown, beside the table's at the same flow (Karlgaard III.C.4)."""
+"""The aerodynamic coefficients as flown, beside the table's at the same flow (Karlgaard III.C.4).
+
+    (-C_A, C_Y, -C_N) = m f / (q S)
+    (C_l, C_m, C_n)   = (I w' + w x I w) / (q S d)
+
+f is the specific force and w the angular rate, in body axes. m is the mass, I the inertia, S the reference
+area, d the diameter, and q the dynamic pressure from the ports. Assumes a rigid body whose principal axes are
+the body axes. Moments are about the centre of mass.
+"""
 
 import math
 
@@ -29,7 +37,8 @@ def _flown_coefficients(
 ) -> dict[str, Uncertain]:
     """Forces from the accelerometers, and moments from Euler's equations.
 
-    The record does not say when thrusters fired, so their whole authority is in the moments' sigma.
+    The record does not say when thrusters fired, so their angular acceleration is taken as uniform within
+    their limit. Its sigma, the limit over sqrt(3), is in that of the moments.
     """
     scenario, time = conditioned.scenario, flow.time
     per_acceleration = body.mass / (air.dynamic_pressure * body.area)
@@ -39,12 +48,14 @@ def _flown_coefficients(
         "side": y * per_acceleration,
         "normal": -z * per_acceleration,
     }
-    rate, turning = angular_motion(conditioned.imu, conditioned.capsule, time, deceleration.value)
+    rate, angular_acceleration = angular_motion(
+        conditioned.imu, conditioned.capsule, time, deceleration.value
+    )
     gyroscopic = np.cross(rate, body.inertia * rate)
     authority = math.radians(scenario.steering.acceleration_limit_deg_s2) if scenario.steering else 0.0
     for axis, name in enumerate(("roll", "pitch", "yaw")):
-        unexplained = turning[axis] + constant_error(f"thrusters, {name}", authority / 3.0**0.5)
-        torque = unexplained * body.inertia[:, axis] + gyroscopic[:, axis]
+        aerodynamic = angular_acceleration[axis] + constant_error(f"thrusters, {name}", authority / 3.0**0.5)
+        torque = aerodynamic * body.inertia[:, axis] + gyroscopic[:, axis]
         flown[name] = torque / (air.dynamic_pressure * (body.area * scenario.vehicle.diameter_m))
     return flown
 
@@ -52,7 +63,7 @@ def _flown_coefficients(
 def _table_coefficients(
     conditioned: ConditionedRecord, flow: Flow, air: Air, angles: Angles, body: Body, deceleration: Uncertain
 ) -> dict[str, Uncertain]:
-    """Their sigmas hold the table's stated errors, the flow's, and the centre of mass's."""
+    """The table's coefficients, with its stated errors and those of the flow and the centre of mass."""
     capsule = conditioned.capsule
     vehicle, mach = conditioned.scenario.vehicle, air.mach.value
     total = angles.total

@@ -1,4 +1,14 @@
-"""Density from the axial force, iterated with Mach and Knudsen number (Withers 2.12, Karlgaard III.B)."""
+"""Density from the axial force (Withers 2.12, Karlgaard III.B).
+
+    rho = 2 m a / (C_A(M, Kn, alpha) S V^2)
+
+m is the mass, a the axial deceleration, S the reference area, V the airspeed, and C_A the table's axial
+coefficient. The Mach number M and the Knudsen number Kn need pressure and temperature, which come from the
+hydrostatic integral of rho, so the equation is solved by fixed-point iteration. The total angle of attack
+alpha comes from the attitude or the acceleration ratios, or is assumed.
+
+Assumes that the table holds and that the only sensed force is aerodynamic.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -17,11 +27,11 @@ from scenarios.models.aero.table import AXIAL
 
 WEAKEST = 5.0  # the profile starts where the signal stays above this many sigmas
 TOLERANCE, MOST_ITERATIONS = 1e-6, 40
-ERROR_PASSES = 2  # each takes the errors' feedback through the table one order further; it is a tenth or less
+ERROR_PASSES = 2  # each adds one order of the errors' feedback through the table, whose gain is 0.1 or less
 
 
 def measurable(signal: Uncertain, what: str) -> slice:
-    """The nodes from where a signal that grows from nothing is surely above zero, while it stays so."""
+    """The nodes around the peak at which the signal is clear of its noise. `what` names it in the error."""
     value, peak = signal.value, int(np.argmax(signal.value))
     weak = ~(value > WEAKEST * signal.sigma) & (np.maximum.accumulate(value) < 0.01 * value[peak]) | (
         value <= 0.0
@@ -48,7 +58,9 @@ def drag_density(
 
 
 @dataclass(frozen=True)
-class DragProblem:
+class DensityIteration:
+    """The inputs of the iteration between density, pressure, Mach number and Knudsen number."""
+
     capsule: Capsule
     flow: Flow
     deceleration: Uncertain
@@ -56,7 +68,7 @@ class DragProblem:
     ratios: Ratios | None
 
     def solve(self, rows: slice) -> Solution:
-        """The outer loop. Its values converge first, and then the errors are taken through it."""
+        """Iterate the values until they converge, and then propagate the errors through the same steps."""
         scenario, flow = self.capsule.scenario, self.flow
         column, noise = column_along(scenario, flow), self.deceleration.sigma / self.deceleration.value
         alpha = flow.angles.total if flow.angles else flow.path.alpha
@@ -64,17 +76,17 @@ class DragProblem:
         ones = Uncertain(np.ones(len(flow.time)))
         air = Air(ones, ones, ones, ones * np.inf, flow.airspeed.exact / ROUGH_SOUND_SPEED, ones * 1e-5)
         for _ in range(MOST_ITERATIONS):
-            before, air = air, self._improve(air, column.exact, noise, alpha.exact, errors=False)[0]
+            before, air = air, self._iterate(air, column.exact, noise, alpha.exact, errors=False)[0]
             unsettled = np.abs(air.density.value / before.density.value - 1.0) > TOLERANCE
             if not unsettled.any():
                 break
         for _ in range(ERROR_PASSES):
-            air, angles, failed = self._improve(air, column, noise, alpha, errors=True)
+            air, angles, failed = self._iterate(air, column, noise, alpha, errors=True)
         return Solution(
             rows, air, angles, failed | (np.abs(air.density.value / before.density.value - 1.0) > 1e-3)
         )
 
-    def _improve(
+    def _iterate(
         self, air: Air, column: Column, noise: Array, alpha: Uncertain, *, errors: bool
     ) -> tuple[Air, Angles | None, Mask]:
         scenario, flow = self.capsule.scenario, self.flow

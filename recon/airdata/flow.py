@@ -1,4 +1,12 @@
-"""The vehicle's motion through the air, and the air's state."""
+"""The vehicle's motion relative to the atmosphere, and the state of the gas.
+
+    (u, v, w) = C^T (velocity - wind)          alpha = atan2(w, u)          beta = asin(v / V)
+    T = p / (rho R)      q = rho V^2 / 2       M = V / sqrt(gamma p / rho)      Kn = k T / (p d)
+
+C is the rotation from body to planet-fixed axes, V the airspeed, alpha the angle of attack and beta the
+sideslip. R is the specific gas constant, gamma the ratio of specific heats, k the planet's mean free path
+constant, and d the vehicle's diameter. Assumes an ideal gas with a constant gamma.
+"""
 
 from dataclasses import dataclass
 
@@ -33,11 +41,18 @@ class Angles:
         return chain(total, (by_alpha, self.alpha), (np.cos(alpha) * np.sin(beta) / sine, self.beta))
 
     @property
-    def folded_total(self) -> Uncertain:
-        """`total`, with the error that is not linear: near zero, a miss to either side only adds to it."""
+    def total_to_second_order(self) -> Uncertain:
+        """`total`, with a second-order error that matters near zero.
+
+        An error across the plane of the total angle, of variance s^2, can only increase that angle: its rms
+        becomes sqrt(total^2 + s^2). The increase is added to the sigma, which at zero is then that of alpha
+        and beta together.
+        """
         total = self.total
-        sideways = np.maximum(self.alpha.sigma**2 + self.beta.sigma**2 - total.sigma**2, 0.0)
-        return total + constant_error("angle near zero", np.sqrt(total.value**2 + sideways) - total.value)
+        cross_variance = np.maximum(self.alpha.sigma**2 + self.beta.sigma**2 - total.sigma**2, 0.0)
+        return total + constant_error(
+            "angle near zero", np.sqrt(total.value**2 + cross_variance) - total.value
+        )
 
     def total_or(self, otherwise: Uncertain) -> Uncertain:
         return self.total * self.valid.astype(float) + otherwise * (~self.valid).astype(float)
@@ -48,7 +63,7 @@ class Angles:
 
 @dataclass(frozen=True)
 class Flow:
-    """What a trajectory and a wind say, before anything is known of the air."""
+    """The motion through the atmosphere, from a trajectory and a wind alone."""
 
     path: Trajectory
     altitude: Uncertain
@@ -70,34 +85,38 @@ class Flow:
         )
 
 
-def _inertial_angles(path: Trajectory, air: Uncertain) -> Angles | None:
+def _inertial_angles(path: Trajectory, air_velocity: Uncertain) -> Angles | None:
     if path.planet_from_body is None or path.attitude_error is None:
         return None
     axes = path.planet_from_body.as_matrix()
-    u, v, w = np.einsum("kij,ki->jk", axes, air.value)
+    u, v, w = np.einsum("kij,ki->jk", axes, air_velocity.value)
     in_plane = np.maximum(u**2 + w**2, 1e-30)
     by_alpha = np.array([-w, 0.0 * v, u]) / in_plane
     by_beta = np.array([-u * v, in_plane, -w * v]) / (np.sqrt(in_plane) * (in_plane + v**2))
     angles = []
-    for value, slopes in ((np.arctan2(w, u), by_alpha), (np.arctan2(v, np.sqrt(in_plane)), by_beta)):
-        slope = np.einsum("kij,jk->ki", axes, slopes)
+    for value, body_jacobian in ((np.arctan2(w, u), by_alpha), (np.arctan2(v, np.sqrt(in_plane)), by_beta)):
+        jacobian = np.einsum("kij,jk->ki", axes, body_jacobian)
         angles.append(
-            chain(value, (1.0, air.dot(slope)), (1.0, path.attitude_error.dot(np.cross(slope, air.value))))
+            chain(
+                value,
+                (1.0, air_velocity.dot(jacobian)),
+                (1.0, path.attitude_error.dot(np.cross(jacobian, air_velocity.value))),
+            )
         )
     return Angles(angles[0], angles[1], np.ones(len(u), dtype=bool))
 
 
 def flow_along(scenario: Scenario, path: Trajectory, wind: Uncertain | None = None) -> Flow:
-    """In the forecast wind, unless one has been estimated."""
+    """The flow along a trajectory, in the forecast wind unless an estimated `wind` is given."""
     wind = wind or forecast_wind(scenario, path.position.value)
-    air = path.velocity - wind
+    air_velocity = path.velocity - wind
     altitude = magnitude(path.position) - 1e3 * scenario.site.radius_km
-    return Flow(path, altitude, wind, magnitude(air), _inertial_angles(path, air))
+    return Flow(path, altitude, wind, magnitude(air_velocity), _inertial_angles(path, air_velocity))
 
 
 @dataclass(frozen=True)
 class Air:
-    """The gas at the times of a flow."""
+    """The free-stream conditions at the times of a flow."""
 
     density: Uncertain
     pressure: Uncertain
@@ -109,7 +128,7 @@ class Air:
 
 @dataclass(frozen=True)
 class Solution:
-    """The air over some of a flow's nodes."""
+    """The measured atmosphere on some `rows` of a flow."""
 
     rows: slice
     air: Air
@@ -131,7 +150,7 @@ def trigger_conditions(flow: Flow, deceleration: Uncertain, air: Air) -> dict[st
 
 
 def gas_constant(scenario: Scenario, altitude: Uncertain) -> Uncertain:
-    """Per kg. It varies with height where the gases separate."""
+    """The specific gas constant, in J/(kg K). It varies with altitude where the gases separate."""
     above, value, below = (
         GAS_CONSTANT / scenario.planet.molar_mass(altitude.value + step) for step in (1e3, 0.0, -1e3)
     )

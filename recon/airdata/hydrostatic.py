@@ -1,4 +1,13 @@
-"""Pressure as the weight of the air above: dp = -rho dPhi along the trajectory."""
+"""Pressure from hydrostatic equilibrium along the trajectory (Withers 2.12).
+
+    dp = -rho dPhi          p_top = rho g H
+
+Phi is the geopotential, g gravity, and H the density scale height, fitted in the top `top_fit_km` of the
+profile. With `layers = "spherical"`, dPhi counts only the change in radius.
+
+Assumes an atmosphere at rest that varies with height alone, and an isothermal top layer. The effect of a
+temperature gradient there, `top_lapse_sigma_k_km`, is in the sigma.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -18,7 +27,7 @@ CLEAR = 0.1  # the fitted layer's depth counts from where the relative noise fir
 class Column:
     scenario: Scenario
     altitude: Array
-    depth: Uncertain  # potential lost since the first node
+    depth: Uncertain  # the fall in geopotential since the first node, in J/kg
 
     @property
     def exact(self) -> "Column":
@@ -32,28 +41,28 @@ def _running_total(rows: Array) -> Array:
 def column_along(scenario: Scenario, flow: Flow) -> Column:
     """The depth's errors are integrated from those of g . v, so that they agree with the airspeed's."""
     field, position, velocity = gravity_field_of(scenario), flow.path.position, flow.path.velocity
-    tilted = np.einsum("kij,kj->ki", gravity_gradient(field, position.value), velocity.value)
+    gradient_term = np.einsum("kij,kj->ki", gravity_gradient(field, position.value), velocity.value)
     gravity = gravity_along(field, position.value)
-    sinking = velocity.dot(gravity) + position.dot(tilted)
+    descent_rate = velocity.dot(gravity) + position.dot(gradient_term)
     steps = 0.5 * np.diff(flow.time)
-    fallen = sinking.mapped(lambda rows: _running_total((rows[..., 1:] + rows[..., :-1]) * steps))
-    level = potential(field, position.value)
-    depth = Uncertain(level[0] - level, fallen.errors)
+    integrated = descent_rate.mapped(lambda rows: _running_total((rows[..., 1:] + rows[..., :-1]) * steps))
+    geopotential = potential(field, position.value)
+    depth = Uncertain(geopotential[0] - geopotential, integrated.errors)
     if scenario.reconstruction.layers == "spherical":
         radial = np.sum(gravity * position.value, axis=1) / np.linalg.norm(position.value, axis=1)
         by_radius = _running_total(0.5 * (radial[1:] + radial[:-1]) * np.diff(flow.altitude.value))
-        depth = Uncertain(by_radius, fallen.errors) + constant_error(
+        depth = Uncertain(by_radius, integrated.errors) + constant_error(
             "slope of the layers", depth.value - by_radius
         )
     return Column(scenario, flow.altitude.value, depth)
 
 
 def _top_pressure(column: Column, density: Uncertain, noise: Array) -> Uncertain:
-    """p = rho g H, with H from a line through ln rho in the top layer (Withers 2.12).
+    """p = rho g H, with H from a weighted straight-line fit to ln rho in the top layer.
 
     That is exact for an isothermal layer. With x the height above the layer's middle in scale heights, a
-    gradient T' adds t x^2 / 2 to ln p and t (x^2 / 2 - x) to ln rho, where t = T' R / g. What the line then
-    misses of the pressure at the top is in the sigma.
+    gradient T' adds t x^2 / 2 to ln p and t (x^2 / 2 - x) to ln rho, where t = T' R / g. The resulting error
+    of the fitted pressure is in the sigma.
     """
     settings = column.scenario.reconstruction
     weights = 1.0 / (noise**2 + WAVES**2)
@@ -63,31 +72,31 @@ def _top_pressure(column: Column, density: Uncertain, noise: Array) -> Uncertain
             int(np.argmax(np.append(column.altitude, -np.inf) < clear - deepen * 1e3 * settings.top_fit_km)),
             3,
         )
-        share, depth = weights[:count] / weights[:count].sum(), column.depth[:count]
+        weight, depth = weights[:count] / weights[:count].sum(), column.depth[:count]
         molar_mass = column.scenario.planet.molar_mass(column.altitude[:count])
         log_moles = density[:count].log() - np.log(molar_mass)
-        spread = depth - depth.dot(share)[None]
-        slope = (spread * log_moles).dot(share)[None] / (spread * spread).dot(share)[None]
+        centred = depth - depth.dot(weight)[None]
+        slope = (centred * log_moles).dot(weight)[None] / (centred * centred).dot(weight)[None]
         if slope.value[0] > 0.0:
             break
     else:
         raise InputError(
             "The density does not grow downward in the top of the profile, so it gives no pressure. "
-            "Check the accelerometer's zero, its sign, and the entry state."
+            "Check the accelerometer's bias, its sign, and the entry state."
         )
-    mean_mass = float(share @ molar_mass)
-    fitted = (log_moles.dot(share)[None] + slope * spread[:1]).exp() * mean_mass
+    mean_mass = float(weight @ molar_mass)
+    fitted = (log_moles.dot(weight)[None] + slope * centred[:1]).exp() * mean_mass
     gravity = depth.value[-1] / (column.altitude[0] - column.altitude[count - 1])
     lapse = 1e-3 * settings.top_lapse_sigma_k_km * GAS_CONSTANT / mean_mass / gravity
-    x = -spread.value * slope.value
-    bend = 0.5 * x**2 - x
-    attitude_error = (share * x) @ bend / (share @ x**2)
-    miss = share @ bend + attitude_error * (x[0] + 1.0) - 0.5 * x[0] ** 2
-    return fitted / slope * (constant_error("top boundary", -lapse * miss) + 1.0)
+    x = -centred.value * slope.value
+    curvature = 0.5 * x**2 - x
+    slope_error = (weight * x) @ curvature / (weight @ x**2)
+    sensitivity = weight @ curvature + slope_error * (x[0] + 1.0) - 0.5 * x[0] ** 2
+    return fitted / slope * (constant_error("top boundary", -lapse * sensitivity) + 1.0)
 
 
 def weight_from_top(column: Column, density: Uncertain) -> Uncertain:
-    """The weight between the first node and each other. Between nodes, ln rho is linear in the potential."""
+    """The pressure gained from the first node to each other. Between nodes, ln rho is linear in Phi."""
     upper, lower = density.value[:-1], density.value[1:]
     growth = np.log(lower / upper)
     mean = np.sqrt(upper * lower) * (1.0 + growth**2 / 24.0 + growth**4 / 1920.0)

@@ -1,4 +1,14 @@
-"""Flow angles from the ratios of lateral to axial acceleration (Karlgaard Eq. 10 to 14, Withers 2.11)."""
+"""Flow angles from the ratios of lateral to axial acceleration (Karlgaard Eq. 10 to 14, Withers 2.11).
+
+    a_y / a_x = (C_N / C_A) sin(beta) / sin(total)
+    a_z / a_x = (C_N / C_A) sin(alpha) cos(beta) / sin(total)          cos(total) = cos(alpha) cos(beta)
+
+a is the specific force in body axes, alpha the angle of attack and beta the sideslip. The table gives C_N and
+C_A at the total angle, the Mach number and the Knudsen number. Newton's method solves for alpha and beta.
+Density cancels, and a relative error of C_N / C_A is about the same relative error of the angle.
+
+Assumes an axisymmetric capsule, and that the only sensed force is aerodynamic.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from recon.airdata.flow import Angles, Flow
-from recon.airdata.sensed import lateral_force, swing_half_width
+from recon.airdata.sensed import lateral_force, oscillation_half_width
 from recon.common.capsule import Capsule, tabulated
 from recon.common.uncertain import Uncertain, chain, constant_error, smooth_error
 from recon.conditioning.imu.conditioned import ConditionedImu
@@ -18,7 +28,7 @@ from scenarios.models.aero.table import AXIAL, MOMENT, NORMAL, AeroTable, coeffi
 
 TOLERANCE, MOST_ITERATIONS = 1e-9, 30
 PERTURBATION, LONGEST_STEP, LARGEST = 1e-4, math.radians(10.0), math.radians(60.0)
-NOISIEST = math.radians(2.0)  # an angle that the sensors give less well than this is not used
+NOISIEST = math.radians(2.0)  # an angle whose sigma from the sensors is larger is not used
 ROUGH_SOUND_SPEED, ROUGH_ANGLE = 220.0, 0.05  # m/s and rad, at which that is judged
 
 
@@ -73,10 +83,10 @@ def _newton(
             inverse[k] = 0.0
 
 
-def _turning_share(capsule: Capsule, imu: ConditionedImu) -> float:
-    """Per m: the lateral force that the accelerometers feel for each unit of moment about the centre of mass.
+def _moment_coupling(capsule: Capsule, imu: ConditionedImu) -> float:
+    """The apparent lateral force for each unit of moment about the centre of mass, in 1/m.
 
-    Without gyros the lever arm's w' x l is still in their readings, and w' is the moment over the inertia.
+    Without gyros the lever arm's w' x l stays in the measurements, and w' is the moment over the inertia.
     """
     if imu.rate is not None and np.median(imu.rate.memory) <= SPARSE:
         return 0.0
@@ -85,12 +95,12 @@ def _turning_share(capsule: Capsule, imu: ConditionedImu) -> float:
 
 
 def sensed_table(capsule: Capsule, imu: ConditionedImu) -> AeroTable:
-    """The table as the lateral accelerometers feel it: what the restoring moment adds is put into C_N."""
-    table, vehicle, share = capsule.table, capsule.scenario.vehicle, _turning_share(capsule, imu)
-    if not share:
+    """The table as the lateral accelerometers sense it: C_N includes the moment's lever-arm term."""
+    table, vehicle, coupling = capsule.table, capsule.scenario.vehicle, _moment_coupling(capsule, imu)
+    if not coupling:
         return table
     values = table.values.copy()
-    values[..., NORMAL] += share * (
+    values[..., NORMAL] += coupling * (
         vehicle.diameter_m * values[..., MOMENT] - vehicle.centre_of_mass_m[0] * values[..., NORMAL]
     )
     return table._replace(values=values)
@@ -147,13 +157,13 @@ def moment_error(capsule: Capsule, mach: Array) -> Uncertain:
 
 
 def _ratio_per_radian(capsule: Capsule, table: AeroTable, airspeed: Array, deceleration: Array) -> Array:
-    """At a rough flight condition. What is measurable must not change as the outer loop goes round."""
+    """d(C_N / C_A) / d(alpha) at a rough flight condition, so that it stays fixed during the iteration."""
     scenario = capsule.scenario
     vehicle, planet = scenario.vehicle, scenario.planet
     density = 2.0 * vehicle.mass_kg * deceleration / (vehicle.reference_area_m2 * airspeed**2)
     density /= capsule.typical(AXIAL)
-    per_kg = GAS_CONSTANT / planet.molar_mass(np.zeros(1))
-    knudsen = planet.free_path_constant / (density * per_kg * vehicle.diameter_m)
+    specific_gas_constant = GAS_CONSTANT / planet.molar_mass(np.zeros(1))
+    knudsen = planet.free_path_constant / (density * specific_gas_constant * vehicle.diameter_m)
     normal, axial = (
         coefficient(table, column, airspeed / ROUGH_SOUND_SPEED, knudsen, ROUGH_ANGLE)
         for column in (NORMAL, AXIAL)
@@ -170,11 +180,15 @@ def _mostly_bridged(imu: ConditionedImu, time: Array, half_width: Array) -> Mask
 
 
 def ratios_along(capsule: Capsule, imu: ConditionedImu, flow: Flow, deceleration: Uncertain) -> Ratios:
-    """The measured ratios, less the turning that the axial force causes about an offset centre of mass."""
-    vehicle, table, share = capsule.scenario.vehicle, sensed_table(capsule, imu), _turning_share(capsule, imu)
+    """The measured ratios, less the lever-arm term of the axial force's moment about the centre of mass."""
+    vehicle, table, coupling = (
+        capsule.scenario.vehicle,
+        sensed_table(capsule, imu),
+        _moment_coupling(capsule, imu),
+    )
     side, normal = (
         -force / deceleration
-        - (constant_error(f"centre of mass, {axis}", vehicle.centre_of_mass_sigma_m) + offset) * share
+        - (constant_error(f"centre of mass, {axis}", vehicle.centre_of_mass_sigma_m) + offset) * coupling
         for force, axis, offset in zip(
             lateral_force(imu, capsule, flow.time, deceleration.value),
             "yz",
@@ -185,7 +199,7 @@ def ratios_along(capsule: Capsule, imu: ConditionedImu, flow: Flow, deceleration
     guess = np.zeros((len(flow.time), 2))
     if flow.angles:
         guess = np.column_stack([flow.angles.alpha.value, flow.angles.beta.value])
-    slope = _ratio_per_radian(capsule, table, flow.airspeed.value, deceleration.value)
-    measurable = np.maximum(side.sigma, normal.sigma) < NOISIEST * slope
-    measurable &= ~_mostly_bridged(imu, flow.time, swing_half_width(capsule, deceleration.value))
+    sensitivity = _ratio_per_radian(capsule, table, flow.airspeed.value, deceleration.value)
+    measurable = np.maximum(side.sigma, normal.sigma) < NOISIEST * sensitivity
+    measurable &= ~_mostly_bridged(imu, flow.time, oscillation_half_width(capsule, deceleration.value))
     return Ratios(capsule, table, side, normal, guess, measurable)

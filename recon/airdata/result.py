@@ -1,4 +1,4 @@
-"""What every method gives: a trajectory, and the measured air along it."""
+"""What every method gives: a trajectory, and the measured atmosphere along it."""
 
 from dataclasses import dataclass, field
 

@@ -1,4 +1,16 @@
-"""The specific force at the times of an estimate, smoothed as little as its noise allows."""
+"""The specific force and the angular motion at the times of an estimate, smoothed, with their errors.
+
+The variance of the axial deceleration is the sum of the smoothed sensor noise, the systematic errors of the
+data sheet, and these terms:
+
+    (r |h'| T a)^2           structure of the atmosphere that the window smooths away
+    (omega^2 theta l)^2      the lever arm's w' x l, where no gyro measures it
+    (a_2T - a_T)^2           at abrupt events, the change when the window is doubled
+
+a is the deceleration, T the window's half-width, h' the rate of descent and r `roughness_per_km`. omega and
+theta are the frequency and the angle of the pitch oscillation, and l is the lateral lever arm. Below the
+parachute, the canopy's pendulum motion and the error of any bridge take the place of the first two terms.
+"""
 
 import math
 
@@ -17,17 +29,18 @@ from scenarios.common.constants import Array
 
 DESCENT_HALF_WIDTH = 0.15  # s: follows the inflation
 ABRUPT_HALF_WIDTH, ABRUPT_SIGMAS = 1.0, 4.0  # s, and how far a step in the entry must stand out
-SWING_SHARE, WIDEST_LATERAL = 1.5, 1.5  # radians of the pitch oscillation in a half-width, and its limit in s
+OSCILLATION_PHASE, WIDEST_LATERAL = 1.5, 1.5  # rad of pitch oscillation in a half-width; its limit in s
 
 
 def _systematic(imu: ConditionedImu, time: Array, value: Array, axis: int) -> Uncertain:
+    """The data sheet's systematic errors of one axis, as a zero-mean error."""
     force = imu.force.between(imu.force.mean, time - 0.25, time + 0.25) / 0.5
     force[:, axis] = value
     return force_with_errors(imu, time, force)[:, axis] - value
 
 
-def _unfollowed_swing(imu: ConditionedImu, capsule: Capsule, time: Array, deceleration: Array) -> Array:
-    """The lever arm's w' x l, which stays in the axial reading wherever no gyro measures w'.
+def _unmeasured_oscillation(imu: ConditionedImu, capsule: Capsule, time: Array, deceleration: Array) -> Array:
+    """The lever arm's w' x l, which stays in the axial measurement wherever no gyro measures w'.
 
     Sparse rows scatter by it anyway, and their sigma is taken from that scatter.
     """
@@ -56,7 +69,7 @@ def _releases_in_entry(scenario: Scenario) -> bool:
 
 
 def axial_deceleration(imu: ConditionedImu, capsule: Capsule, flow: Flow) -> Uncertain:
-    """No window reaches from the entry into the mortar's kick."""
+    """The deceleration along body -x. No smoothing window reaches from the entry into the mortar's kick."""
     force, time, entry = imu.force, flow.time, flow.time <= imu.entry_end
     sink = np.abs(np.gradient(flow.altitude.value, time))
     loss_rate = 1e-3 * capsule.scenario.reconstruction.roughness_per_km * sink
@@ -64,9 +77,9 @@ def axial_deceleration(imu: ConditionedImu, capsule: Capsule, flow: Flow) -> Unc
     half_width[entry] = best_half_width(force, 0, time[entry], imu.entry_end, loss_rate[entry])
     end = np.where(entry, imu.entry_end, np.inf)
     value, variance = noisy_fit(force, 0, time, end, half_width)
-    smooth_loss = np.hypot(loss_rate * half_width * value, _unfollowed_swing(imu, capsule, time, value))
+    smooth_loss = np.hypot(loss_rate * half_width * value, _unmeasured_oscillation(imu, capsule, time, value))
 
-    # Releases, kicks, inflation and engines are abrupt. What a window of twice the width loses shows where.
+    # Releases, kicks, inflation and engines are abrupt. Doubling the window changes the fit there.
     watched = ~entry | (_releases_in_entry(capsule.scenario) & (half_width < ABRUPT_HALF_WIDTH))
     step = np.zeros(len(time))
     step[watched] = np.abs(
@@ -80,10 +93,11 @@ def axial_deceleration(imu: ConditionedImu, capsule: Capsule, flow: Flow) -> Unc
     return -(noise + value + _systematic(imu, time, value, 0))
 
 
-def swing_half_width(capsule: Capsule, deceleration: Array) -> Array:
+def oscillation_half_width(capsule: Capsule, deceleration: Array) -> Array:
     """A window short enough to follow the pitch oscillation."""
     return np.asarray(
-        SWING_SHARE / np.maximum(capsule.pitch_frequency(deceleration), SWING_SHARE / WIDEST_LATERAL)
+        OSCILLATION_PHASE
+        / np.maximum(capsule.pitch_frequency(deceleration), OSCILLATION_PHASE / WIDEST_LATERAL)
     )
 
 
@@ -91,7 +105,7 @@ def lateral_force(
     imu: ConditionedImu, capsule: Capsule, time: Array, deceleration: Array
 ) -> tuple[Uncertain, Uncertain]:
     """Along body y and z during the entry."""
-    half_width = swing_half_width(capsule, deceleration)
+    half_width = oscillation_half_width(capsule, deceleration)
     end = np.full(len(time), imu.entry_end)
     guessed = imu.force.guessed[imu.force.row(time)]  # the oscillation under a bridge does not average out
     y, z = (
@@ -106,14 +120,14 @@ def angular_motion(
 ) -> tuple[Array, list[Uncertain]]:
     """Body rates, and the angular acceleration about each axis from their difference across half a window."""
     assert imu.rate is not None
-    half_width, end = swing_half_width(capsule, deceleration), np.full(len(time), imu.entry_end)
+    half_width, end = oscillation_half_width(capsule, deceleration), np.full(len(time), imu.entry_end)
     early, late = time - 0.25 * half_width, np.minimum(time + 0.25 * half_width, end)
-    rates, turning = [], []
+    rates, accelerations = [], []
     for axis in range(3):
         before, after = (
             smoothed(imu.rate, axis, when, end, half_width, 0.0, "gyro noise") for when in (early, late)
         )
         noise = constant_error(f"gyro noise, {'xyz'[axis]}", np.hypot(before.sigma, after.sigma))
         rates.append(0.5 * (before.value + after.value))
-        turning.append((noise + (after.value - before.value)) / (late - early))
-    return np.column_stack(rates), turning
+        accelerations.append((noise + (after.value - before.value)) / (late - early))
+    return np.column_stack(rates), accelerations

@@ -1,4 +1,11 @@
-"""The hydrostatic integral, anchored to the pressure that the lander measured at the ground."""
+"""The hydrostatic integral, anchored to the pressure that the lander measured at the ground.
+
+    p_low = p_surface exp(-g h / (R T))          p = p_hydrostatic + p_low - p_hydrostatic,low
+
+"low" is the lowest measured level, h its height above the ground, g gravity and R the specific gas constant.
+T is the mean of the temperatures there and at the surface, or the former if the lander measured none.
+Assumes an isothermal layer between the two, whose temperature has the error `surface_layer_sigma_k`.
+"""
 
 from dataclasses import replace
 
@@ -14,7 +21,7 @@ USABLE = 0.3  # relative sigma above which a pressure is not given
 
 
 def anchored_at_surface(scenario: Scenario, surface: Surface, flow: Flow, air: Air) -> Air:
-    """Shift the pressure so that, carried through the unmeasured layer to the ground, it meets the surface's.
+    """Shift the pressure by a constant, so that extrapolated to the ground it equals the surface pressure.
 
     A shift that is small at the bottom is large against the pressure a few scale heights up, so pressure and
     temperature end where their sigma passes `USABLE`. Mach and Knudsen numbers stay those of the top anchor.

@@ -1,4 +1,17 @@
-"""The capsule as the reconstruction knows it: its table, with the table's errors, and how it trims."""
+"""The capsule's aerodynamic model: its coefficient table with its errors, its trim and its pitch dynamics.
+
+    C_D / C_A = cos(alpha) + (C_N / C_A) sin(alpha)
+    l = -(d C_m - x C_N) / (C_A alpha)             restoring arm, at a small alpha
+    omega^2 = m a l / I                            frequency of the pitch oscillation
+
+C_A, C_N and C_m are the table's axial, normal and pitching-moment coefficients, and alpha is the total angle
+of attack. d is the diameter, x the centre of mass along body x, m the mass, a the axial deceleration, and I
+the smaller lateral moment of inertia. The capsule trims where the restoring moment balances that of the axial
+force about the offset centre of mass.
+
+Assumes an axisymmetric capsule. Where one value must stand for the whole entry, it is that of continuum flow
+at Mach 20. The table's errors are those of the scenario's `aerodynamics.sigma`.
+"""
 
 import math
 from dataclasses import dataclass
@@ -20,15 +33,17 @@ from scenarios.models.aero.table import (
     rarefaction,
 )
 
-TYPICAL_MACH, CONTINUUM, SMALL_ANGLE = 20.0, 1e-5, math.radians(2.0)  # where one value stands for the entry
-ROUGH_SOUND_SPEED = 220.0  # m/s
-NEGLECTED = "neglected lift and angle of attack"
+# The Mach number, Knudsen number and angle of attack at which one value stands for the whole entry.
+TYPICAL_MACH, CONTINUUM, SMALL_ANGLE = 20.0, 1e-5, math.radians(2.0)
+ROUGH_SOUND_SPEED = 220.0  # m/s, assumed until the temperature is known
+ALPHA_MODES = 6  # error modes of the assumed angle of attack
+NEGLECTED = "neglected lift and angle of attack"  # an error source that several stages share
 
 
 def tabulated(
     table: AeroTable, column: int, mach: Uncertain, knudsen: Uncertain, alpha: Uncertain
 ) -> Uncertain:
-    """A coefficient, with the errors that come from those of the flight condition."""
+    """A coefficient from the table. Errors of the flight condition propagate by central differences."""
     m, kn, a = mach.value, knudsen.value, alpha.value
     value = coefficient(table, column, m, kn, a)
     if not (mach.errors or knudsen.errors or alpha.errors):
@@ -122,30 +137,31 @@ class Capsule:
     def lift_over_normal(
         self, alpha: Array | float, mach: Array | float = TYPICAL_MACH, knudsen: Array | float = CONTINUUM
     ) -> Array:
-        """The axial force, tilted by the angle of attack, gives far more lift than the normal force takes."""
+        """L / (N cos(alpha)) = tan(alpha) C_A / C_N - 1. On a blunt body the axial force gives most of L."""
         angle = np.clip(alpha, SMALL_ANGLE, 0.25 * math.pi)
         axial, normal = (coefficient(self.table, column, mach, knudsen, angle) for column in (AXIAL, NORMAL))
         return np.asarray(np.tan(angle) * axial / np.maximum(normal, 1e-4) - 1.0)
 
     def rough_condition(self, airspeed: Array, deceleration: Array) -> tuple[Array, Array]:
-        """Mach and Knudsen number, before the air is solved for."""
+        """Approximate Mach and Knudsen numbers, for use before the atmosphere is solved for."""
         vehicle, planet = self.scenario.vehicle, self.scenario.planet
         loading = vehicle.mass_kg / (vehicle.reference_area_m2 * self.typical(AXIAL))
         density = 2.0 * loading * np.maximum(deceleration, 1e-9) / airspeed**2
-        per_kg = GAS_CONSTANT / planet.molar_mass(np.zeros(1))
+        specific_gas_constant = GAS_CONSTANT / planet.molar_mass(np.zeros(1))
         return airspeed / ROUGH_SOUND_SPEED, planet.free_path_constant / (
-            density * per_kg * vehicle.diameter_m
+            density * specific_gas_constant * vehicle.diameter_m
         )
 
-    def assumed_alpha(self, speed: Array, shown: Array | None = None) -> Uncertain:
-        """The total angle of attack of a method that does not measure it: the scenario's, or the trim.
+    def assumed_alpha(self, speed: Array, observed: Array | None = None) -> Uncertain:
+        """The total angle of attack for a method that does not measure it: the scenario's, or the trim.
 
-        Its error changes as the vehicle slows. If the record has `shown` the angle, the error is known in
-        size. Forces go with the angle's square, so it is the difference of the squares that counts.
+        Its error is correlated over a factor of e in speed. If the record's attitude gives an `observed`
+        angle, the error's size is known. Forces vary with the square of the angle, so the equivalent linear
+        error is (observed^2 - assumed^2) / (2 assumed).
         """
         settings = self.scenario.reconstruction
         angle = max(math.radians(settings.assumed_alpha_deg), self.trim)
-        if shown is not None and angle:
-            return constant_error(NEGLECTED, (shown**2 - angle**2) / (2.0 * angle)) + angle
+        if observed is not None and angle:
+            return constant_error(NEGLECTED, (observed**2 - angle**2) / (2.0 * angle)) + angle
         sigma = math.radians(settings.assumed_alpha_sigma_deg)
-        return smooth_error("assumed angle of attack", sigma, np.log(speed), 6) + angle
+        return smooth_error("assumed angle of attack", sigma, np.log(speed), ALPHA_MODES) + angle

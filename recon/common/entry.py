@@ -1,4 +1,12 @@
-"""The entry state in planet-fixed axes."""
+"""The entry state in planet-fixed axes, with its covariance.
+
+    r = R up
+    v = V (cos(gamma) (cos(psi) north + sin(psi) east) + sin(gamma) up)
+
+R is the radius and V the speed. The flight-path angle gamma is negative down, and the azimuth psi runs from
+north. The horizon is planetocentric. For a state given in inertial axes, Omega x r is subtracted from v,
+where Omega is the planet's rotation. The attitude follows from v and the angles of attack, sideslip and bank.
+"""
 
 import math
 from dataclasses import dataclass
@@ -19,7 +27,7 @@ class EntryState:
     planet_from_body: Rotation
     modes: Array  # six rows of position and velocity: a square root of their covariance
     attitude_sigma: float
-    spin: float
+    spin: float  # rad/s about body x
 
 
 def choose_entry(scenario: Scenario, record: Record, notes: list[str]) -> Entry:
@@ -35,16 +43,16 @@ def choose_entry(scenario: Scenario, record: Record, notes: list[str]) -> Entry:
     return scenario.entry.model_copy(update={key: getattr(record.entry, key) for key in NAVIGATED})
 
 
-def _motion(entry: Entry, rotation: float) -> Array:
-    latitude, longitude, path, azimuth = np.radians(
+def _position_and_velocity(entry: Entry, rotation: float) -> Array:
+    latitude, longitude, flight_path, azimuth = np.radians(
         [entry.latitude_deg, entry.longitude_deg, entry.flight_path_deg, entry.azimuth_deg]
     )
     up = np.array(
         [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
     )
     east = np.array([-np.sin(longitude), np.cos(longitude), 0.0])
-    level = np.cos(azimuth) * np.cross(up, east) + np.sin(azimuth) * east
-    velocity = entry.speed_m_s * (np.cos(path) * level + np.sin(path) * up)
+    horizontal = np.cos(azimuth) * np.cross(up, east) + np.sin(azimuth) * east
+    velocity = entry.speed_m_s * (np.cos(flight_path) * horizontal + np.sin(flight_path) * up)
     if entry.frame == "inertial":
         velocity -= rotation * 1e3 * entry.radius_km * np.cos(latitude) * east
     return np.concatenate([1e3 * entry.radius_km * up, velocity])
@@ -53,10 +61,10 @@ def _motion(entry: Entry, rotation: float) -> Array:
 def _attitude(entry: Entry, position: Array, velocity: Array) -> Rotation:
     forward = velocity / np.linalg.norm(velocity)
     _, east, up = north_east_up(position)
-    level = np.cross(forward, up)
-    level = level / np.linalg.norm(level) if np.linalg.norm(level) > 1e-12 else east
+    horizontal = np.cross(forward, up)
+    horizontal = horizontal / np.linalg.norm(horizontal) if np.linalg.norm(horizontal) > 1e-12 else east
     alpha, beta, bank = np.radians([entry.alpha_deg, entry.beta_deg, entry.bank_deg])
-    right = np.cos(bank) * level + np.sin(bank) * np.cross(forward, level)
+    right = np.cos(bank) * horizontal + np.sin(bank) * np.cross(forward, horizontal)
     below = np.cross(forward, right)
     in_plane = np.cos(beta) * forward - np.sin(beta) * right
     nose = np.cos(alpha) * in_plane - np.sin(alpha) * below
@@ -65,13 +73,17 @@ def _attitude(entry: Entry, position: Array, velocity: Array) -> Rotation:
 
 
 def entry_state_of(entry: Entry, rotation: float) -> EntryState:
-    motion = _motion(entry, rotation)
+    """`rotation` is the planet's rate in rad/s. The covariance is mapped by central differences."""
+    state = _position_and_velocity(entry, rotation)
     modes = [
         50.0
-        * (_motion(entry.shifted(0.01 * step), rotation) - _motion(entry.shifted(-0.01 * step), rotation))
+        * (
+            _position_and_velocity(entry.shifted(0.01 * step), rotation)
+            - _position_and_velocity(entry.shifted(-0.01 * step), rotation)
+        )
         for step in entry.sigma.root().T
     ]
-    position, velocity = motion[:3], motion[3:]
+    position, velocity = state[:3], state[3:]
     attitude_sigma, spin = math.radians(entry.sigma.attitude_deg), entry.spin_rpm * math.tau / 60.0
     return EntryState(
         position, velocity, _attitude(entry, position, velocity), np.array(modes), attitude_sigma, spin
@@ -80,11 +92,17 @@ def entry_state_of(entry: Entry, rotation: float) -> EntryState:
 
 def time_at_radius(start: EntryState, gm: float, radius: float) -> float:
     """When the approach passed `radius`, from the radial motion to second order. Minus infinity if never."""
-    now = float(np.linalg.norm(start.position))
-    sink = -float(start.position @ start.velocity) / now
-    lifting = (float(start.velocity @ start.velocity) - sink**2) / now - gm / now**2
-    discriminant = sink**2 + 2.0 * lifting * (radius - now)
-    return -2.0 * (radius - now) / (sink + math.sqrt(discriminant)) if discriminant > 0.0 else -math.inf
+    entry_radius = float(np.linalg.norm(start.position))
+    sink_rate = -float(start.position @ start.velocity) / entry_radius
+    radial_acceleration = (
+        float(start.velocity @ start.velocity) - sink_rate**2
+    ) / entry_radius - gm / entry_radius**2
+    discriminant = sink_rate**2 + 2.0 * radial_acceleration * (radius - entry_radius)
+    return (
+        -2.0 * (radius - entry_radius) / (sink_rate + math.sqrt(discriminant))
+        if discriminant > 0.0
+        else -math.inf
+    )
 
 
 def coast_end(scenario: Scenario, start: EntryState, higher: float = 0.0) -> float:

@@ -1,4 +1,4 @@
-"""The times of an estimate. Integration runs outward from the entry, both ways."""
+"""The time axis of an estimate. Each of its times is a node. Integration runs both ways from the entry."""
 
 import math
 from dataclasses import dataclass
@@ -35,6 +35,7 @@ class Grid:
         return np.asarray(self.time - self.time[self.parent])
 
     def halfway(self, values: Array) -> Array:
+        """The mean of the values at the two ends of each step."""
         return np.asarray(0.5 * (values + values[self.parent]))
 
 

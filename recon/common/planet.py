@@ -1,4 +1,11 @@
-"""Gravity and local directions in planet-fixed axes."""
+"""Gravity and local directions in planet-fixed axes.
+
+    Phi = -(GM / r) (1 - J2 (R / r)^2 (3 sin^2(lat) - 1) / 2) - Omega^2 (x^2 + y^2) / 2
+    g   = -grad Phi
+
+Phi is the geopotential, r the radius, lat the planetocentric latitude, R the reference radius of J2, and
+Omega the planet's rotation rate about z. Assumes a constant rotation, and no harmonic beyond J2.
+"""
 
 from typing import NamedTuple
 
@@ -28,13 +35,13 @@ def gravity_field_of(scenario: Scenario) -> GravityField:
 
 @kernel
 def gravity(field: GravityField, position: Vector) -> Vector:
-    """Attraction to J2, plus the centrifugal acceleration."""
+    """Gravitational acceleration with J2, plus the centrifugal acceleration."""
     radius = length(position)
     x, y, z = position
-    pull, bulge = field.gm / radius**3, 1.5 * field.j2 * (field.reference_radius / radius) ** 2
+    central, oblateness = field.gm / radius**3, 1.5 * field.j2 * (field.reference_radius / radius) ** 2
     polar = 5.0 * (z / radius) ** 2
-    inward = pull * (1.0 + bulge * (1.0 - polar)) - field.rotation**2
-    return -inward * x, -inward * y, -pull * (1.0 + bulge * (3.0 - polar)) * z
+    inward = central * (1.0 + oblateness * (1.0 - polar)) - field.rotation**2
+    return -inward * x, -inward * y, -central * (1.0 + oblateness * (3.0 - polar)) * z
 
 
 @kernel
@@ -52,7 +59,7 @@ def gravity_along(field: GravityField, position: Array) -> Array:
 
 
 def gravity_gradient(field: GravityField, position: Array) -> Array:
-    """d gravity / d position, without J2: that is a part in 200 of a term that only moves errors."""
+    """The Jacobian d gravity / d position. It only propagates errors, so J2, a part in 200, is left out."""
     radius = np.linalg.norm(position, axis=1)[:, None, None]
     outer = position[:, :, None] * position[:, None, :] / radius**2
     return np.asarray(
@@ -61,11 +68,11 @@ def gravity_gradient(field: GravityField, position: Array) -> Array:
 
 
 def potential(field: GravityField, position: Array) -> Array:
-    """The potential of `gravity`. Air at rest has one pressure on each of its levels."""
+    """The geopotential Phi. In an atmosphere at rest, pressure depends on Phi alone."""
     radius = np.linalg.norm(position, axis=1)
     zonal = field.j2 * (field.reference_radius / radius) ** 2 * (1.5 * (position[:, 2] / radius) ** 2 - 0.5)
-    spin = 0.5 * field.rotation**2 * (position[:, 0] ** 2 + position[:, 1] ** 2)
-    return np.asarray(-field.gm / radius * (1.0 - zonal) - spin)
+    centrifugal = 0.5 * field.rotation**2 * (position[:, 0] ** 2 + position[:, 1] ** 2)
+    return np.asarray(-field.gm / radius * (1.0 - zonal) - centrifugal)
 
 
 def north_east_up(position: Array) -> tuple[Array, Array, Array]:
@@ -77,5 +84,5 @@ def north_east_up(position: Array) -> tuple[Array, Array, Array]:
 
 
 def skew(vectors: Array) -> Array:
-    """The matrices that take the cross product with `vectors`, from the left."""
+    """The cross-product matrices [v x], so that skew(v) @ u = v x u."""
     return np.asarray(np.cross(np.eye(3), vectors[..., None, :]))

@@ -20,7 +20,8 @@ TRIGGERS = {
     "start_speed_m_s": "speed",
     "start_height_m": "altitude",
 }
-PAST_PEAK = 1.25
+PAST_PEAK = 1.25  # a trigger is armed once its quantity has exceeded this multiple of its level
+RATE_BASE = 2.0  # s, assumed: the span over which the quantity's rate of change is measured
 
 
 @dataclass(frozen=True)
@@ -35,10 +36,11 @@ def parachute_name(scenario: Scenario) -> str:
 
 
 def _falls_to(time: Array, quantity: Uncertain, level: float, after: float) -> Event | None:
+    """When the quantity first falls to `level`. The time's sigma is the quantity's sigma over its rate."""
     values = np.where(np.isfinite(quantity.value), quantity.value, np.inf)
     past_peak = np.fmax.accumulate(quantity.value) > PAST_PEAK * level
     for row in np.flatnonzero((values <= level) & past_peak & (time >= after))[:1]:
-        earlier = max(int(np.searchsorted(time, time[row] - 2.0)), 0)
+        earlier = max(int(np.searchsorted(time, time[row] - RATE_BASE)), 0)
         if earlier == row or not level < values[row - 1] < np.inf:
             return Event(float(time[row]), 0.0, "inferred")
         when = np.interp(level, values[[row, row - 1]], time[[row, row - 1]])

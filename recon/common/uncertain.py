@@ -1,8 +1,13 @@
-"""Values that carry their first-order errors through a calculation.
+"""Linear propagation of errors through a calculation.
 
-The truth is the value plus a sum of *modes*, each times its own standard normal number. A mode is a whole
-history, so correlations in time and between quantities come out by themselves. Modes are grouped by source:
-two quantities that name the same source share its random numbers, row by row.
+    truth = value + sum_i m_i xi_i          xi_i are independent standard normal variables
+    sigma^2 = sum_i m_i^2
+    m_i(f(x)) = (df / dx) m_i(x)
+
+An *error mode* m_i is the error that one random variable causes at one sigma: a column of a square root of
+the covariance. It is a whole time history, so correlations in time and between quantities are kept without a
+covariance matrix. Modes are grouped by error source. Two quantities that name the same source share its
+random variables, mode by mode. Assumes errors small enough for the first order to hold.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -37,9 +42,9 @@ def _read_only(rows: Array) -> Array:
 
 
 class _Combination(Mapping[str, Array]):
-    """Other quantities' errors, each times a slope. The sum is made only when it is read.
+    """A linear combination of other quantities' errors, evaluated only when it is read.
 
-    A formula's steps then cost one row of slopes each, not a row for every mode.
+    Each step of a formula then costs one array of partial derivatives, not an array for every mode.
     """
 
     def __init__(self, terms: list[tuple[Array | float, Errors]]) -> None:
@@ -54,8 +59,8 @@ class _Combination(Mapping[str, Array]):
     def __getitem__(self, name: str) -> Array:
         if name not in self.total:
             parts = [
-                errors[name] if isinstance(slope, float) and slope == 1.0 else slope * errors[name]
-                for slope, errors in self.terms
+                errors[name] if isinstance(partial, float) and partial == 1.0 else partial * errors[name]
+                for partial, errors in self.terms
                 if name in errors
             ]
             if not parts:
@@ -66,7 +71,7 @@ class _Combination(Mapping[str, Array]):
 
 @dataclass(frozen=True, eq=False)
 class Uncertain:
-    """`errors[source]` has a row for each mode, and after that the value's dimensions."""
+    """A value with its error modes. `errors[source]` has the shape (mode, *value's dimensions)."""
 
     value: Array
     errors: Errors = field(default_factory=dict)
@@ -95,7 +100,7 @@ class Uncertain:
             yield name, rows if rows.shape[1:] == shape else np.broadcast_to(rows, (len(rows), *shape))
 
     def dot(self, vectors: Array) -> "Uncertain":
-        """The sum over the last axis."""
+        """The dot product with `vectors` over the last axis."""
         if vectors.ndim == 2 and vectors.shape == self.value.shape and vectors.shape[1] == 3:
             weights = np.ascontiguousarray(vectors)
             errors = {name: _dot(_read_only(rows), weights) for name, rows in self._full_errors()}
@@ -129,8 +134,8 @@ class Uncertain:
         return chain(self.value * value_of(other), (value_of(other), self), (self.value, other))
 
     def __truediv__(self, other: Operand) -> "Uncertain":
-        below = value_of(other)
-        return chain(self.value / below, (1.0 / below, self), (-self.value / below**2, other))
+        divisor = value_of(other)
+        return chain(self.value / divisor, (1.0 / divisor, self), (-self.value / divisor**2, other))
 
     def __rtruediv__(self, other: Array | float) -> "Uncertain":
         return chain(other / self.value, (-other / self.value**2, self))
@@ -153,53 +158,54 @@ def _terms(errors: Errors) -> list[tuple[Array | float, Errors]]:
 
 
 def chain(value: Array, *terms: tuple[Array | float, Operand]) -> Uncertain:
-    """A function's value, with the errors that follow from its slope against each of its arguments."""
+    """The chain rule: a function's value, with errors from pairs of (partial derivative, argument)."""
     merged: dict[int, tuple[Array | float, Errors]] = {}
-    for slope, argument in terms:
+    for partial, argument in terms:
         if isinstance(argument, Uncertain):
             for inner, errors in _terms(argument.errors):
                 earlier = merged.get(id(errors))
-                merged[id(errors)] = earlier[0] + slope * inner if earlier else slope * inner, errors
+                merged[id(errors)] = earlier[0] + partial * inner if earlier else partial * inner, errors
     return Uncertain(value, _Combination(list(merged.values())) if merged else {})
 
 
 def error(source: str, modes: ArrayLike) -> Uncertain:
-    """Zero, give or take `modes`."""
+    """A zero-mean error from one source, with the given modes."""
     rows = np.asarray(modes, dtype=float)
     return Uncertain(np.zeros(rows.shape[1:]), {source: rows} if rows.any() else {})
 
 
 def constant_error(source: str, sigma: Array | float) -> Uncertain:
-    """One random number for the whole flight."""
+    """An error that is fully correlated over the flight: a single mode."""
     return error(source, np.atleast_1d(sigma)[None])
 
 
-def smooth_modes(place: Array, count: int) -> Array:
-    """Modes of a process of unit variance that correlates as exp(-d^2 / 2) along `place`.
+def smooth_modes(coordinate: Array, count: int) -> Array:
+    """Modes of a process with unit variance and correlation exp(-d^2 / 2), d being distance in `coordinate`.
 
-    Each mode is a comb of bumps `count` apart, with signs in no pattern. The variance is exact. So is the
-    correlation over some `count` lengths, and beyond that it errs as often up as down. The bumps stand at
-    fixed places, so two calls with one source's name describe the same process.
+    The process is a sum of Gaussian basis functions 0.8 apart. To limit the number of modes, every
+    `count`-th function shares one mode, with a pseudo-random sign. The variance is exact. The correlation
+    holds over about `count` correlation lengths, and beyond that its error has zero mean. The functions have
+    fixed centres, so two calls with one source's name describe the same process.
     """
-    cells = place / 0.8
-    bumps = np.floor(cells).astype(np.int64) + np.arange(-2, 4)[:, None]
-    weights = np.exp(-((0.8 * (bumps - cells)) ** 2))
+    cells = coordinate / 0.8
+    centres = np.floor(cells).astype(np.int64) + np.arange(-2, 4)[:, None]
+    weights = np.exp(-((0.8 * (centres - cells)) ** 2))
     weights /= np.sqrt(np.sum(weights**2, axis=0))
-    scrambled = (bumps * bumps * 2654435761 + bumps * 40503) >> 13
-    modes = np.zeros((count, len(place)))
-    modes[bumps % count, np.arange(len(place))] = weights * (1 - 2 * (scrambled & 1))
+    scrambled = (centres * centres * 2654435761 + centres * 40503) >> 13
+    modes = np.zeros((count, len(coordinate)))
+    modes[centres % count, np.arange(len(coordinate))] = weights * (1 - 2 * (scrambled & 1))
     return modes
 
 
-def smooth_error(source: str, sigma: Array | float, place: Array, count: int = 10) -> Uncertain:
-    """An error of size `sigma` that varies smoothly along `place`, which is in correlation lengths."""
+def smooth_error(source: str, sigma: Array | float, coordinate: Array, count: int = 10) -> Uncertain:
+    """An error of size `sigma` that varies smoothly along `coordinate`, which is in correlation lengths."""
     if not np.any(sigma):
-        return Uncertain(np.zeros_like(place))
-    return error(source, sigma * smooth_modes(place, count))
+        return Uncertain(np.zeros_like(coordinate))
+    return error(source, sigma * smooth_modes(coordinate, count))
 
 
 def joined(parts: list[tuple[slice, Uncertain]], count: int) -> Uncertain:
-    """Stretches of one series, NaN elsewhere. Only the sigmas are kept, not how they correlate."""
+    """Parts of one series, NaN elsewhere. Only the sigmas are kept, not their correlations."""
     value, sigma = np.full(count, np.nan), np.zeros(count)
     for rows, part in parts:
         value[rows], sigma[rows] = part.value, part.sigma

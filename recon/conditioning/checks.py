@@ -1,4 +1,4 @@
-"""The record's clock and its other sensors, before anything is solved for."""
+"""Checks of the record's clock, and of the units of the sensors other than the IMU."""
 
 import math
 
@@ -10,7 +10,7 @@ from recon.conditioning.signals.samples import LATEST
 from scenarios import InputError, Record, Scenario
 
 RADAR_REACH = 30.0, 200e3  # m: the least and the most that a radar's largest range may be
-FAR = 3.0  # the factor by which a pressure may be off before its unit is doubted
+UNIT_FACTOR = 3.0  # the factor by which a pressure may be off before its unit is doubted
 
 
 def check_span(scenario: Scenario, record: Record) -> None:
@@ -43,7 +43,7 @@ def check_span(scenario: Scenario, record: Record) -> None:
 
 
 def _largest(record: Record, quantity: str) -> dict[str, float]:
-    """A size that a few wild readings do not move."""
+    """The 95th percentile of each sensor's magnitudes: its largest value, but robust to outliers."""
     found = {name: own.data[quantity] for name, own in record.holding(quantity).items()}
     return {
         name: float(np.nanquantile(np.abs(values), 0.95, method="lower"))
@@ -53,13 +53,13 @@ def _largest(record: Record, quantity: str) -> dict[str, float]:
 
 
 def _check_lengths(scenario: Scenario, record: Record) -> None:
-    for name, reach in _largest(record, "range").items():
-        lasts = float(np.ptp(record.streams[name].time))
-        if reach > RADAR_REACH[1] or (0.0 < reach < RADAR_REACH[0] and lasts > 2.0 * reach + 10.0):
-            likely = "m given as km" if reach > RADAR_REACH[1] else "km given as m"
+    for name, longest in _largest(record, "range").items():
+        duration = float(np.ptp(record.streams[name].time))
+        if longest > RADAR_REACH[1] or (0.0 < longest < RADAR_REACH[0] and duration > 2.0 * longest + 10.0):
+            likely = "m given as km" if longest > RADAR_REACH[1] else "km given as m"
             raise InputError(
-                f"{named(record, name)} has ranges of up to {reach:,.3g} m, over {lasts:.0f} s. The likely "
-                f"cause is {likely}. Correct the unit."
+                f"{named(record, name)} has ranges of up to {longest:,.3g} m, over {duration:.0f} s. The "
+                f"likely cause is {likely}. Correct the unit."
             )
     site = 1e3 * scenario.site.radius_km
     for name, radius in _largest(record, "radius").items():
@@ -81,7 +81,7 @@ def _check_lengths(scenario: Scenario, record: Record) -> None:
 def _check_surface_pressure(scenario: Scenario, record: Record) -> None:
     low, high = scenario.reconstruction.ground_pressure_pa
     for name, pressure in _largest(record, "surface_pressure").items():
-        if pressure and not low / FAR < pressure < high * FAR:
+        if pressure and not low / UNIT_FACTOR < pressure < high * UNIT_FACTOR:
             raise InputError(
                 f"{named(record, name)} has a surface pressure of {pressure:.4g} Pa, and "
                 f"reconstruction.ground_pressure_pa expects {low:g} to {high:g}. The likely cause is mbar "
@@ -90,7 +90,7 @@ def _check_surface_pressure(scenario: Scenario, record: Record) -> None:
 
 
 def check_ports(scenario: Scenario, record: Record, imu: ConditionedImu) -> None:
-    """For the methods that use them."""
+    """Compare the port pressures with the load m a / S on the heat shield, to catch a wrong unit or clock."""
     for name, stream in record.holding("port_pressure").items():
         time, pressure = (
             stream.time - scenario.entry.time_s,
@@ -102,7 +102,7 @@ def check_ports(scenario: Scenario, record: Record, imu: ConditionedImu) -> None
         )
         if (strong := load > max(0.5 * load.max(initial=0.0), 100.0)).any():
             ratio = float(np.median(pressure[rows][strong] / load[strong]))
-            if ratio > 0.0 and not 1.0 / FAR < ratio < FAR:
+            if ratio > 0.0 and not 1.0 / UNIT_FACTOR < ratio < UNIT_FACTOR:
                 raise InputError(
                     f"{named(record, name)} reads {ratio:.2g} times the mean pressure that the deceleration "
                     "puts on the heat shield. The likely cause is a wrong unit of pressure or of "

@@ -1,4 +1,11 @@
-"""Heat-shield pressures: edited, zeroed in flight, smoothed, and brought to one time (Karlgaard IV.A.2)."""
+"""Conditioning of the heat-shield pressures (Karlgaard IV.A.2).
+
+    p_i(t) = y_i(t + lag - i skew) - z_i
+
+y_i is the output of port i, counted from 0, after editing and smoothing. z_i is its zero offset: its mean
+output in the coast before the atmosphere. The skew is the delay between the samples of successive ports.
+Assumes that the tube's lag acts as a pure delay, which holds to first order.
+"""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +25,7 @@ from scenarios.config.schema.sensors import PressurePorts
 
 SPIKE_SIGMAS = 5.0
 FEWEST_ZERO_SAMPLES = 16
-QUIETEST = 0.01  # Pa: no port is taken as better than this
+NOISE_FLOOR = 0.01  # Pa, assumed: added to each port's noise, so that no weight is infinite
 
 
 @dataclass(frozen=True)
@@ -28,13 +35,13 @@ class ConditionedPorts:
     samples: Samples
     signal: Signal
     noise: float  # of one sample
-    zero: Array  # each port's reading above the atmosphere, or 0 if the record starts too late
+    zero: Array  # each port's zero offset, or 0 if the record starts too late
     zero_sigma: Array
 
     def at(self, time: Array, end: float, half_width: Array) -> tuple[Array, Array]:
         """Pressures at the ports, a row for each time, and their variances.
 
-        The window is symmetric, so it shifts no phase. Each port is read off at its own time, which undoes
+        The window is symmetric, so it shifts no phase. Each port is evaluated at its own time, which undoes
         the skew between ports and, to first order, the tube's lag.
         """
         values, variances = np.zeros((2, len(time), len(self.zero)))
@@ -51,9 +58,10 @@ def _flag_spikes(samples: Samples, noise: float) -> None:
     for port in range(samples.values.shape[1]):
         rows = np.flatnonzero(samples.good[:, port])
         if len(rows) > 25:
-            miss = np.abs(np.diff(samples.values[rows, port], 4)) / 6.0
-            usual = np.maximum(1.4 * noise, 1.5 * median_filter(miss, size=21, mode="mirror"))
-            spikes = (miss > SPIKE_SIGMAS * usual) & (miss == maximum_filter1d(miss, 5))
+            residual = np.abs(np.diff(samples.values[rows, port], 4)) / 6.0
+            # White noise gives it sqrt(70) / 6 = 1.4 sigma, and a sigma is 1.5 median magnitudes.
+            sigma = np.maximum(1.4 * noise, 1.5 * median_filter(residual, size=21, mode="mirror"))
+            spikes = (residual > SPIKE_SIGMAS * sigma) & (residual == maximum_filter1d(residual, 5))
             samples.flag(Edit.OUTLIER, rows[2:-2][spikes], port)
 
 
@@ -71,7 +79,7 @@ def condition_ports(
             f"{len(sheet.ports_m)}. Give one position for each column."
         )
     step = sheet.range_pa / 2.0**sheet.bits if sheet.range_pa and sheet.bits else 0.0
-    noise = math.hypot(sheet.noise_pa, step / 12.0**0.5, QUIETEST)
+    noise = math.hypot(sheet.noise_pa, step / 12.0**0.5, NOISE_FLOOR)
     sigma = np.full(samples.values.shape, noise)
     screening.flag_saturated(samples, sheet.range_pa or math.inf)
     screening.flag_stuck(samples, range(count), np.full(sigma.shape, step))

@@ -1,4 +1,4 @@
-"""What the lander measured at the ground."""
+"""The pressure and temperature that the lander measured at the ground, and the ground's altitude."""
 
 from dataclasses import dataclass
 
@@ -22,7 +22,7 @@ class Surface:
 def surface_of(scenario: Scenario, record: Record) -> Surface:
     sheets = scenario.sheets(SurfaceWeather)
 
-    def reading(quantity: str, key: str) -> Uncertain | None:
+    def measurement(quantity: str, key: str) -> Uncertain | None:
         for name, stream in record.holding(quantity).items():
             values = stream.data[quantity][stream.data[quantity] > 0.0]
             if len(values):
@@ -31,11 +31,11 @@ def surface_of(scenario: Scenario, record: Record) -> Surface:
         return None
 
     terrain = scenario.terrain
-    hills = np.tan(np.radians(terrain.slope_deg)) * terrain.slope_length_m
-    altitude = constant_error("terrain", float(np.hypot(terrain.elevation_sigma_m, hills)))
+    relief = np.tan(np.radians(terrain.slope_deg)) * terrain.slope_length_m
+    altitude = constant_error("terrain", float(np.hypot(terrain.elevation_sigma_m, relief)))
     return Surface(
-        reading("surface_pressure", "pressure_pa"),
-        reading("surface_temperature", "temperature_k"),
+        measurement("surface_pressure", "pressure_pa"),
+        measurement("surface_temperature", "temperature_k"),
         altitude,
         next(iter(record.holding("surface_pressure")), ""),
     )

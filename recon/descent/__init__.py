@@ -1,1 +1,1 @@
-"""Below the parachute: the air to the ground, the canopy's drag and inflation, and the later events."""
+"""Below the parachute: the atmosphere to the ground, the canopy's drag and inflation, and later events."""

@@ -1,4 +1,4 @@
-"""From a method's measured air to the whole flight's: the extrapolation, the events and the canopy."""
+"""The descent analysis that follows every method: the extrapolated atmosphere, the events and the canopy."""
 
 from dataclasses import dataclass
 
@@ -26,7 +26,7 @@ EVENT_QUANTITIES = {
 
 @dataclass(frozen=True)
 class Descent:
-    rows: slice  # the nodes below the measured air
+    rows: slice  # the nodes below the measured atmosphere
     air: Air | None  # extrapolated, on those nodes
     events: dict[str, Event]
     variables: Variables
@@ -56,9 +56,9 @@ def _event_variables(
     events: dict[str, Event], flow: Flow, conditions: dict[str, Uncertain], entry_end: float
 ) -> Variables:
     """The state at each event, as in Dutta's Table 2. The sigmas include that of the event's time."""
-    times, timing = np.array([[event.time, event.sigma] for event in events.values()]).T
+    times, time_sigma = np.array([[event.time, event.sigma] for event in events.values()]).T
     variables = {
-        "event_time_sigma": described("event", timing, "s", "1 sigma of each event's time"),
+        "event_time_sigma": described("event", time_sigma, "s", "1 sigma of each event's time"),
         "event_basis": described(
             "event", np.array([e.basis for e in events.values()], dtype=str), None, "how each event was found"
         ),
@@ -72,7 +72,9 @@ def _event_variables(
         )
         when = np.where(jumps, np.where(np.abs(times - entry_end) < 0.5, entry_end, times - 0.4), times)
         value, before = (np.interp(when - lead, flow.time, quantity.value) for lead in (0.0, 1.0))
-        sigma = np.hypot(np.interp(when, flow.time, quantity.sigma), np.nan_to_num(value - before) * timing)
+        sigma = np.hypot(
+            np.interp(when, flow.time, quantity.sigma), np.nan_to_num(value - before) * time_sigma
+        )
         variables |= with_sigma(
             f"event_{name}", "event", units, f"{long_name} at each event", value + outside, sigma + outside
         )
@@ -142,7 +144,7 @@ def analyse_descent(
     variables, measured = _layer_variables(layers), [(solution.rows, solution.air)]
     layer = layers.get(scenario.reconstruction.descent_atmosphere) if count - rows.start > 1 else None
 
-    # The events are found with the airspeed of a canopy, and then say where that stops holding.
+    # Find the events with the airspeed of a descent by drag alone. Then redo it from where that ends.
     if layer:
         air = _air_along(conditioned, flow[rows], layer, np.inf)
     conditions = _conditions(flow, deceleration, measured + ([(rows, air)] if air else []))

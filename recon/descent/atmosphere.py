@@ -1,4 +1,12 @@
-"""Two extrapolations from the lowest measured air to the ground. Their sigmas hold what their forms omit."""
+"""Two extrapolations of the atmosphere, from the lowest measured level to the ground.
+
+    isothermal:    p = p_0 exp(g z / (R T_0))      rho = p / (R T_0)                  (Dutta Eq. 4)
+    exponential:   rho = rho_0 exp(k z)            p = p_0 + g integral(rho dz)       (Christian IV.C)
+
+z is the depth below that level, where the values are p_0, rho_0 and T_0. g is gravity, R the specific gas
+constant, and 1 / k the density scale height. Both assume hydrostatic equilibrium and constant g and R. Their
+sigmas include what they omit: a lapse rate, `descent_lapse_sigma_k_km`, and waves.
+"""
 
 from dataclasses import dataclass
 
@@ -13,17 +21,19 @@ from scenarios import Scenario
 from scenarios.common.constants import Array
 
 STEP = 100.0  # m
-HIGHEST_START, LOWEST_ANCHORED = (
-    25e3,
-    2e3,
-)  # m: a profile that ends higher is not extended; lower, not anchored
-FIT_DEPTH = 10e3  # m of measured air that give the scale height when nothing was measured at the ground
+HIGHEST_START = 25e3  # m: a profile that ends higher is not extrapolated
+LOWEST_ANCHORED = 2e3  # m: a profile that ends lower is not anchored to the surface's measurements
+FIT_DEPTH = 10e3  # m of the profile that give the scale height when nothing was measured at the ground
+# An error z (z - c h) of ln rho leaves the weight of a layer of depth h unchanged if c = e - 2, for a layer
+# one scale height deep. That depth is assumed: for a thin layer c is 2 / 3.
+NEUTRAL_DEPTH = 0.72
+LAPSE_CHANGE = 0.3  # assumed: the change of lapse rate below the fitted layer, as a fraction of its sigma
 WAVES, WAVE_LENGTH = 0.005, 2e3  # assumed: relative structure of the density, and its correlation length in m
 
 
 @dataclass(frozen=True)
 class Layer:
-    """The air at stated altitudes, from the top down."""
+    """The atmosphere at stated altitudes, from the top down."""
 
     altitude: Array
     density: Uncertain
@@ -33,11 +43,11 @@ class Layer:
 
     def along(self, altitude: Uncertain) -> tuple[Uncertain, Uncertain]:
         """Density and pressure where the vehicle was."""
-        place = np.clip((self.altitude[0] - altitude.value) / STEP, 0.0, len(self.altitude) - 1.000001)
-        row = place.astype(np.intp)
+        index = np.clip((self.altitude[0] - altitude.value) / STEP, 0.0, len(self.altitude) - 1.000001)
+        row = index.astype(np.intp)
         found = []
         for quantity in (self.density, self.pressure):
-            between = quantity[row] * (1.0 - place + row) + quantity[row + 1] * (place - row)
+            between = quantity[row] * (1.0 - index + row) + quantity[row + 1] * (index - row)
             found.append(
                 chain(between.value, (1.0, between), (-np.diff(quantity.value)[row] / STEP, altitude))
             )
@@ -46,7 +56,7 @@ class Layer:
 
 @dataclass(frozen=True)
 class Lowest:
-    """The last measured air, and the levels under it."""
+    """The measured atmosphere, whose last node starts the extrapolation, and the `levels` below it."""
 
     scenario: Scenario
     flow: Flow
@@ -63,7 +73,7 @@ class Lowest:
 
     @property
     def gravity(self) -> float:
-        """Halfway down."""
+        """Gravity halfway to the ground."""
         position = self.flow.path.position.value[-1:]
         halfway = position * (1.0 - 0.5 * self.flow.altitude.value[-1] / np.linalg.norm(position))
         return float(np.linalg.norm(gravity_along(gravity_field_of(self.scenario), halfway)))
@@ -79,13 +89,14 @@ class Lowest:
         return self.air.density[-1:] / self.air.pressure[-1:] * self.gravity
 
     def waves(self) -> Uncertain:
+        """The error of ln rho from waves. Far down it is the difference of two independent values."""
         grown = -np.expm1(-np.abs(self.depth.value) / WAVE_LENGTH)
         return smooth_error(
             "waves below the parachute", 2.0**0.5 * WAVES * grown, self.levels / WAVE_LENGTH, 6
         )
 
     def weight(self, density: Uncertain) -> Uncertain:
-        """Of the air between the lowest measurement and each level."""
+        """The pressure gained between the lowest measurement and each level."""
         first = density[:1] * self.depth[:1]
         below = density.mapped(lambda rows: STEP * (np.cumsum(rows, axis=-1) - 0.5 * (rows + rows[..., :1])))
         return (first + below) * self.gravity
@@ -114,16 +125,18 @@ def isothermal(lowest: Lowest) -> Layer:
 
 
 def _fitted_rate(lowest: Lowest) -> Uncertain:
-    """-d ln rho / dz of the lowest measured air."""
+    """-d ln rho / d altitude, by least squares over the lowest `FIT_DEPTH` of the measured profile."""
     altitude, time = lowest.flow.altitude, lowest.flow.time
     rows = slice(
         int(np.flatnonzero(np.append(True, altitude.value > altitude.value[-1] + FIT_DEPTH))[-1]), None
     )
     rows = slice(min(rows.start, len(time) - 3), None)
-    share = np.abs(np.gradient(altitude.value[rows]))
-    share /= share.sum()
-    spread = altitude[rows] - altitude[rows].dot(share)[None]
-    return -(spread * lowest.air.density[rows].log()).dot(share)[None] / (spread * spread).dot(share)[None]
+    weight = np.abs(np.gradient(altitude.value[rows]))
+    weight /= weight.sum()
+    centred = altitude[rows] - altitude[rows].dot(weight)[None]
+    return (
+        -(centred * lowest.air.density[rows].log()).dot(weight)[None] / (centred * centred).dot(weight)[None]
+    )
 
 
 def _rate_for_weight(lowest: Lowest, height: Uncertain, weight: Uncertain) -> Uncertain | None:
@@ -136,30 +149,33 @@ def _rate_for_weight(lowest: Lowest, height: Uncertain, weight: Uncertain) -> Un
 
 
 def exponential(lowest: Lowest, surface: Surface) -> Layer:
-    """Christian IV.C: one scale height, which meets what was measured at the ground or fits the lowest data.
+    """One density scale height, which matches the surface's measurements or else fits the lowest data.
 
-    A lapse rate bends ln rho by g T' / (2 R T^2) times the depth squared, and that bend is the model's error.
+    A lapse rate T' adds g T' z^2 / (2 R T^2) to ln rho. The model's error is the part of that curvature which
+    the choice of scale height does not absorb.
     """
     air, depth = lowest.air, lowest.depth
     height = lowest.flow.altitude[-1:] - surface.altitude
-    bend = lowest.lapse("lapse rate below the parachute") * (-0.5 * lowest.isothermal_rate.value)
+    curvature = lowest.lapse("lapse rate below the parachute") * (-0.5 * lowest.isothermal_rate.value)
     z, h = depth.value, float(height.value[0])
     anchored = surface.pressure if h > LOWEST_ANCHORED else None
     if anchored is not None and surface.temperature is not None:
         rate = (anchored / (surface.temperature * lowest.gas_constant * air.density[-1:])).log() / height
-        miss, basis = bend * (z * (z - h)), "meets the surface's pressure and temperature"
+        model_error, basis = curvature * (z * (z - h)), "meets the surface's pressure and temperature"
     elif anchored is not None and (weighed := _rate_for_weight(lowest, height, anchored - air.pressure[-1:])):
-        rate, miss, basis = (
+        rate, model_error, basis = (
             weighed,
-            bend * (z * (z - 0.72 * h)),
+            curvature * (z * (z - NEUTRAL_DEPTH * h)),
             "weighs as much as the surface's pressure says",
         )
     else:
         rate, anchored, basis = _fitted_rate(lowest), None, f"fitted to the lowest {FIT_DEPTH / 1e3:g} km"
-        miss = bend * (z * (z + FIT_DEPTH)) + lowest.lapse("change of lapse rate") * (0.3 * z)
-    density = air.density[-1:] * (depth * rate + miss + lowest.waves()).exp()
+        model_error = curvature * (z * (z + FIT_DEPTH)) + lowest.lapse("change of lapse rate") * (
+            LAPSE_CHANGE * z
+        )
+    density = air.density[-1:] * (depth * rate + model_error + lowest.waves()).exp()
     weight = lowest.weight(density)
-    if anchored is not None:  # share out what the layer's weight misses, so that pressure meets both ends
+    if anchored is not None:  # scale the layer's weight, so that the pressure matches at both ends
         ground = int(np.argmin(np.abs(lowest.levels)))
         to_ground = weight[[ground]] - density[[ground]] * surface.altitude * lowest.gravity
         weight = weight * ((anchored - air.pressure[-1:]) / to_ground)

@@ -14,33 +14,39 @@ from scenarios.config.schema.vehicle import Segment
 
 HALF_STEP = 0.25  # s on each side of a step
 CLEAR = 8.0  # a step stands this many times above the usual change, and the next largest
+SEARCH_STEP = 0.02  # s between the times that are tried, and the least sigma of a step's time
+SAMPLING_SIGMA = 0.3  # sample intervals: about 1 / sqrt(12), for a step anywhere between two samples
+PEAK_FLOOR = 0.03  # s, assumed: the least sigma of the peak's time, about 1 / sqrt(12) of a step at 10 Hz
+PEAK_SIGMAS = 2.0  # assumed: a node within this many sigmas of noise of the maximum may be the peak
 SETTLING = 4.0  # s after a canopy's mortar in which its own inflation is the largest step
 
 
 def find_step(imu: ConditionedImu, start: float, end: float, sign: float, least: float) -> Event | None:
-    """The largest rise (`sign` 1) or fall of the deceleration, if over the share `least` and distinct."""
+    """The largest rise (`sign` 1) or fall of the deceleration, if distinct and over the fraction `least`."""
     force = imu.force
-    time = np.arange(start, min(end, force.span[0, 1] - 2.0 * HALF_STEP), 0.02)
+    time = np.arange(start, min(end, force.span[0, 1] - 2.0 * HALF_STEP), SEARCH_STEP)
     if len(time) < 50:
         return None
     marks = time + HALF_STEP * np.arange(-2, 2)[:, None]
     first, before, after, last = (-force.between(force.mean, mark, mark + HALF_STEP)[:, 0] for mark in marks)
-    usual = 2.0 * np.median(np.abs(before)) + 1e-9  # in free fall, any flicker is a large share
+    usual = 2.0 * np.median(np.abs(before)) + 1e-9  # in free fall, noise alone is a large relative change
     rise = sign * (after - before) / np.maximum(np.abs(after) + np.abs(before), usual)
     rise -= np.median(rise)
     best = int(np.argmax(rise))
     if rise[best] < max(0.5 * least, CLEAR * float(np.median(np.abs(rise)))):
         return None
     # With the levels on both sides known, the integral across the step says when it came.
-    share = np.clip(((before + after - 2.0 * last) / (first - last + 1e-12))[best], 0.0, 2.0)
+    offset = np.clip(((before + after - 2.0 * last) / (first - last + 1e-12))[best], 0.0, 2.0)
     when = time[best] + (
-        HALF_STEP * (share - 1.0)
+        HALF_STEP * (offset - 1.0)
         if sign * (last - first)[best] > 0.7 * sign * (after - before)[best]
         else 0.0
     )
     hidden = force.guessed[force.row(time[best] + np.linspace(-HALF_STEP, HALF_STEP, 9)), 0].any()
     spacing = float(np.median(imu.samples["accel"].interval))
-    return Event(float(when), math.hypot(0.02, 0.3 * spacing, HALF_STEP * hidden), "detected")
+    return Event(
+        float(when), math.hypot(SEARCH_STEP, SAMPLING_SIGMA * spacing, HALF_STEP * hidden), "detected"
+    )
 
 
 def _detected(imu: ConditionedImu, segment: Segment, earliest: float, expected: Event | None) -> Event | None:
@@ -78,9 +84,9 @@ def flight_events(
 
 
 def peak_deceleration(time: Array, deceleration: Uncertain, entry_end: float) -> Event:
-    """The peak is flat, so its time is any at which the deceleration is within its noise of the greatest."""
+    """The entry's peak. Its sigma is the spread of the times at which the noise could hide the maximum."""
     value = np.where(time <= entry_end, deceleration.value, -np.inf)
     peak = int(np.argmax(value))
     noise = deceleration.errors.get("accelerometer noise, x", np.zeros((1, len(time))))[:, peak]
-    near = time[value >= value[peak] - 2.0 * np.linalg.norm(noise)]
-    return Event(float(time[peak]), math.hypot(float(np.std(near)), 0.03), "detected")
+    near = time[value >= value[peak] - PEAK_SIGMAS * np.linalg.norm(noise)]
+    return Event(float(time[peak]), math.hypot(float(np.std(near)), PEAK_FLOOR), "detected")

@@ -1,4 +1,14 @@
-"""The canopy's drag coefficient (Dutta Eq. 3) and its inflation (Christian Eq. 33)."""
+"""The canopy's drag coefficient and its inflation.
+
+    C_D0  = (m a / q - C_D S) / S_0                                           (Dutta Eq. 3)
+    a / q = body + full ((t - start) / duration)^n     during inflation       (Christian Eq. 33)
+
+m is the mass, a the axial deceleration, q the dynamic pressure, C_D S the body's drag area, and S_0 the
+canopy's nominal area. n is the scenario's inflation exponent, and the other four terms are fitted.
+
+Assumes drag along the body axis, and counts neither propellant nor the body's wake. The pendulum swing and
+the error of the body's drag are in the sigma.
+"""
 
 import math
 from collections.abc import Mapping
@@ -23,7 +33,7 @@ from scenarios.models.aero.table import AXIAL
 BODY_SIGMA = 0.1  # assumed: relative error of the body's drag in the canopy's flow
 SETTLED = 2.0  # s after the nominal inflation, and before the release, that the mean leaves out
 SWING_WINDOW = 4.0  # s to each side over which the swing is averaged
-SLOW = 0.1  # s, assumed: how long an error of the inflation's fit lasts
+RESIDUAL_CORRELATION = 0.1  # s, assumed: the correlation time of the inflation fit's residuals
 STEEP = 0.8  # sine of the descent angle above which the airspeed comes from the sink rate
 
 
@@ -46,10 +56,14 @@ def under_canopy(scenario: Scenario, events: Mapping[str, Event], time: Array) -
 
 
 def _rms_airspeed(flow: Flow) -> Uncertain:
-    """At a walking pace the unknown wind is most of the airspeed, so V^2 is taken to second order in it."""
-    air = flow.path.velocity - flow.wind
+    """The rms airspeed. At low speed the unknown wind dominates, so V^2 is taken to second order in it.
+
+    For an air-relative velocity with Gaussian errors of covariance P, the second-order term of V^2 has the
+    mean tr(P) and the variance 2 tr(P^2).
+    """
+    air_velocity = flow.path.velocity - flow.wind
     covariance = np.zeros((len(flow.time), 3, 3))
-    for modes in air[:].errors.values():
+    for modes in air_velocity[:].errors.values():
         covariance += modes.transpose(1, 2, 0) @ modes.transpose(1, 0, 2)
     square: Uncertain = flow.airspeed**2.0 + np.einsum("kii->k", covariance)
     return (square + constant_error("wind squared", np.sqrt(2.0 * np.sum(covariance**2, axis=(1, 2))))) ** 0.5
@@ -62,11 +76,11 @@ def drag_alone_until(scenario: Scenario, events: Mapping[str, Event]) -> float:
 
 
 def descent_airspeed(field: GravityField, flow: Flow, drag_until: float) -> Uncertain:
-    """A canopy drifts with the wind, so in a steep descent the forecast says little of the airspeed.
+    """The airspeed under a canopy, which drifts with the wind, so that the forecast says little of it.
 
-    The mean drag points against the motion through the air, though, and that motion's vertical part is the
-    sink rate. So the airspeed is the sink rate over the sine of the drag's elevation. After `drag_until`
-    the force is no longer drag, and only the forecast is left.
+    The mean drag opposes the air-relative velocity, whose vertical part is the sink rate. So in a steep
+    descent the airspeed is the sink rate over the sine of the drag's elevation. Elsewhere, and after
+    `drag_until`, when the force is no longer drag, it is the rms airspeed in the forecast wind.
     """
     time, path = flow.time, flow.path
     last = np.clip(drag_until, time[1], time[-1])
@@ -96,11 +110,11 @@ def canopy_drag(
     assert canopy is not None
     ones = Uncertain(np.ones(len(time)))
     table = tabulated(capsule.table, AXIAL, Uncertain(mach), ones * CONTINUUM, ones * 0.0).value
-    own = np.where(np.isnan(body.drag_coefficient), table, body.drag_coefficient) * body.area
+    body_drag_area = np.where(np.isnan(body.drag_coefficient), table, body.drag_coefficient) * body.area
     swing = constant_error("parachute swing", np.radians(canopy.swing_deg) ** 2) + 1.0
-    whole = body.mass * deceleration * swing / dynamic_pressure
+    total_drag_area = body.mass * deceleration * swing / dynamic_pressure
     nominal_area = math.pi * canopy.diameter_m**2 / 4.0
-    return (whole - (constant_error("body drag", BODY_SIGMA) + 1.0) * own) / nominal_area
+    return (total_drag_area - (constant_error("body drag", BODY_SIGMA) + 1.0) * body_drag_area) / nominal_area
 
 
 def drag_variables(time: Array, coefficient: Uncertain, rows: slice, count: int) -> Variables:
@@ -146,17 +160,17 @@ def fit_inflation(
         return None
     within = when[:, None] + samples.increments * samples.interval[rows, None] * np.linspace(-0.4, 0.4, 5)
 
-    def miss(guess: Array) -> Array:
+    def residuals(guess: Array) -> Array:
         filled = np.clip((within - guess[0]) / guess[1], 0.0, 1.0) ** canopy.inflation_exponent
         return np.asarray(guess[2] + guess[3] * filled.mean(axis=1) - ratio)
 
     full = when[np.argmax(ratio > 0.9 * np.median(ratio[-4:]))]
     first = [full - canopy.inflation_s, canopy.inflation_s, 1.0, np.median(ratio[-4:]) - 1.0]
-    fit = least_squares(miss, first, bounds=([fired - 1.0, 1e-3, 0.0, 0.0], np.inf))
+    fit = least_squares(residuals, first, bounds=([fired - 1.0, 1e-3, 0.0, 0.0], np.inf))
     if np.sum((when > fit.x[0]) & (when < fit.x[0] + fit.x[1])) < 2 or not fit.success:
         return None
     # Quantisation averages out from sample to sample, and the swing does not. Only the slow part counts.
-    shared = max(1, round(SLOW / float(np.median(samples.interval[rows]))))
+    shared = max(1, round(RESIDUAL_CORRELATION / float(np.median(samples.interval[rows]))))
     slow = uniform_filter1d(fit.fun, shared)
     sigma = np.sqrt(np.diag(np.linalg.pinv(fit.jac.T @ fit.jac)) * np.mean(slow**2) * shared)
     return Inflation((float(fit.x[0]), float(sigma[0])), (float(fit.x[1]), float(sigma[1])))

@@ -1,4 +1,4 @@
-"""Each method: a trajectory stage, and then an air-data stage."""
+"""The direct methods: a trajectory integrated from the entry state, and then an air-data stage."""
 
 import numpy as np
 
@@ -24,6 +24,7 @@ def _by_drag(conditioned: ConditionedRecord, path: Trajectory, *, ratios: bool) 
 
 
 def without_lift(conditioned: ConditionedRecord, *, ratios: bool) -> Result:
+    """`drag`, or `ratios`, which integrates a second time with the measured angle of attack."""
     parts = conditioned.field, conditioned.start, conditioned.imu
     grid, capsule = conditioned.grid(attitude=False), conditioned.capsule
     lift = measured_lift(*parts, capsule)
@@ -44,10 +45,12 @@ def _inertial(conditioned: ConditionedRecord) -> Trajectory:
 
 
 def with_attitude(conditioned: ConditionedRecord, *, ratios: bool) -> Result:
+    """`inertial`, or `aerodatabase`, which takes the flow angles from the acceleration ratios."""
     return _by_drag(conditioned, _inertial(conditioned), ratios=ratios)
 
 
 def with_ports(conditioned: ConditionedRecord) -> Result:
+    """`pressure`: the inertial trajectory, with air data from the heat-shield pressures."""
     flow = flow_along(conditioned.scenario, _inertial(conditioned))
     deceleration = axial_deceleration(conditioned.imu, conditioned.capsule, flow)
     result = solve_by_pressure(conditioned, flow, deceleration.value)

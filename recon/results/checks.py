@@ -1,4 +1,4 @@
-"""A solution against the planet and the accelerometers. A wrong input still gives a smooth profile."""
+"""Plausibility checks of a result. A wrong input still gives a smooth profile, so it must be tested for."""
 
 import numpy as np
 
@@ -9,16 +9,16 @@ from scenarios.models.aero.table import AXIAL, NORMAL, coefficient
 
 SURE = 5.0  # sigmas
 BURIED = 2e3  # m under the site, beyond those sigmas
-STRONG, PROBES = 0.1, 40  # of the peak deceleration, above which the attitude is tried; and how often
+STRONG, PROBES = 0.1, 40  # the attitude is tested above this fraction of peak deceleration, at so many times
 ANGLES = np.radians(np.arange(61.0))
-SLACK, TABLE_SLACK = np.radians(5.0), 0.4  # between the two angles of attack, and as a share of the force's
+SLACK, TABLE_SLACK = np.radians(5.0), 0.4  # allowed excess of the attitude's angle: absolute, relative
 ABSURD = 10.0  # times outside the expected pressure at the ground
 CAUSES = "Check entry.time_s, the entry's radius and flight-path angle, site.radius_km, and every unit."
 GYROS = " In the gyros, a likely cause is degrees given as radians."
 
 
 def _check_attitude(conditioned: ConditionedRecord, result: Result) -> None:
-    """The sideways force says how far from the flow the heat shield is. The gyros must not say much more."""
+    """The attitude's total angle of attack must not be far above the one that the lateral force gives."""
     rows, air, imu = result.solution.rows, result.solution.air, conditioned.imu
     flow, drag = result.flow[rows], result.deceleration.value[rows]
     if flow.angles is None or flow.path.planet_from_body is None or not imu.has_lateral_axes:
@@ -35,15 +35,17 @@ def _check_attitude(conditioned: ConditionedRecord, result: Result) -> None:
     if not (ratios[:, -1] > 0.0).all():  # the table has no normal force
         return
     force = imu.force.at(flow.time[at])[0]
-    sideways = np.hypot(force[:, 1], force[:, 2]) / drag[at]
-    felt = np.array([np.interp(own, row, ANGLES) for own, row in zip(sideways, ratios, strict=True)])
+    lateral_ratio = np.hypot(force[:, 1], force[:, 2]) / drag[at]
+    from_force = np.array(
+        [np.interp(own, row, ANGLES) for own, row in zip(lateral_ratio, ratios, strict=True)]
+    )
     total = flow.angles.total[at]
-    if np.mean(total.value > (1.0 + TABLE_SLACK) * felt + SLACK + SURE * total.sigma) < 0.25:
+    if np.mean(total.value > (1.0 + TABLE_SLACK) * from_force + SLACK + SURE * total.sigma) < 0.25:
         return
-    worst = int(np.argmax(total.value - felt))
+    worst = int(np.argmax(total.value - from_force))
     found = (
         f"At {flow.time[at[worst]]:.0f} s the attitude is {np.degrees(total.value[worst]):.0f} degrees from "
-        f"the flow, and the accelerometers show {np.degrees(felt[worst]):.0f}."
+        f"the flow, and the accelerometers show {np.degrees(from_force[worst]):.0f}."
     )
     if "gyro" in imu.samples and not imu.samples["gyro"].good.mean() > 0.99:
         conditioned.notes.append(f"{found} The gyros' lost samples are a likely cause. Use 'ratios'.")
@@ -70,15 +72,15 @@ def _check_ground(conditioned: ConditionedRecord, result: Result) -> None:
 
 
 def _check_pressure(conditioned: ConditionedRecord, result: Result) -> None:
-    """The pressure at the mortar, carried to the ground at one temperature."""
+    """The pressure at the mortar, extrapolated isothermally to the ground, must be in the expected range."""
     air, altitude = result.solution.air, result.flow.altitude[result.solution.rows][[-1]]
     pressure, density = float(air.pressure.value[-1]), float(air.density.value[-1])
     if conditioned.imu.mortar is None or not pressure > 0.0 or altitude.value[0] < 0.0:
         return
-    height = pressure / density / (conditioned.field.gm / conditioned.field.site_radius**2)
-    ground = np.log(pressure) + altitude.value[0] / height
+    scale_height = pressure / density / (conditioned.field.gm / conditioned.field.site_radius**2)
+    ground = np.log(pressure) + altitude.value[0] / scale_height
     low, high = conditioned.scenario.reconstruction.ground_pressure_pa
-    beyond = max(np.log(low) - ground, ground - np.log(high)) - 2.0 * altitude.sigma[0] / height
+    beyond = max(np.log(low) - ground, ground - np.log(high)) - 2.0 * altitude.sigma[0] / scale_height
     found = (
         f"This profile gives about {np.exp(min(ground, 99.0)):.2g} Pa at the ground, and "
         f"reconstruction.ground_pressure_pa expects {low:g} to {high:g}. Check vehicle.mass_kg, "

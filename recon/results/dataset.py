@@ -43,7 +43,7 @@ class Columns:
         for name, angle in (
             ("alpha", angles.alpha),
             ("beta", angles.beta),
-            ("alpha_total", angles.folded_total),
+            ("alpha_total", angles.total_to_second_order),
         ):
             self.put(name, angle, rows, angles.valid)
 
@@ -71,7 +71,7 @@ def _put_trajectory(columns: Columns, result: Result, site_radius: float) -> Non
 
 def _sensor_variables(imu: ConditionedImu) -> Variables:
     variables = {
-        "accel_zero": described("axis", imu.zero.measured, "m/s2", "accelerometers' reading with no drag")
+        "accel_zero": described("axis", imu.zero.measured, "m/s2", "accelerometers' zero offset in the coast")
     }
     for name, samples in imu.samples.items():
         variables |= sample_variables(
@@ -96,7 +96,7 @@ def _air_variables(result: Result, descent: Descent) -> Variables:
     failed[solution.rows], extrapolated[descent.rows] = solution.unconverged, descent.air is not None
     variables["unconverged"] = described("time", failed, "1", "1 where an iteration failed")
     variables["extrapolated"] = described(
-        "time", extrapolated, "1", "1 where the air is extrapolated, not measured"
+        "time", extrapolated, "1", "1 where the atmosphere is extrapolated, not measured"
     )
     return variables
 

@@ -20,7 +20,7 @@ def first_descent(altitude: Array, usable: Mask) -> Indices:
 
 
 def sigma_at_altitude(quantity: Uncertain, altitude: Uncertain) -> Array:
-    """The sigma of the profile at a stated altitude, which includes not knowing where the vehicle was."""
+    """The sigma at a stated altitude, which includes the altitude's error times the profile's gradient."""
     rows = first_descent(altitude.value, np.isfinite(quantity.value))
     if len(rows) < 2:
         return np.full(len(quantity.value), np.nan)
@@ -38,11 +38,40 @@ def _on_grid(grid: Array, heights: Array, values: Array, sigma: Array) -> tuple[
 
 
 def altitude_profile(estimate: xr.Dataset, step_m: float = 250.0) -> xr.Dataset:
-    """Density, pressure and temperature every `step_m` metres, from the top down to the site's radius.
+    """Density, pressure and temperature on an even grid of altitude, from the top down.
 
-    Where a lifting vehicle passed one altitude several times, its first pass is used. The sigmas are those
-    at the stated altitude, and so are larger than the estimate's own, which are at the stated time. Below the
-    parachute `extrapolated` is 1.
+    Where a lifting vehicle passed one altitude several times, its first pass is used. The sigmas are those at
+    the stated altitude, so they include the error of the altitude. The estimate's own are at the stated time.
+
+    Parameters
+    ----------
+    estimate : xarray.Dataset
+        The result of `reconstruct`.
+    step_m : float, default 250
+        The grid's spacing in metres, 1 or more.
+
+    Returns
+    -------
+    xarray.Dataset
+        On `altitude`, in m above the site's radius: `density`, `pressure` and `temperature`, each with its
+        sigma, and the `radius`, `time`, `latitude` and `longitude` of the vehicle's pass. If the estimate
+        extrapolates the atmosphere below the parachute, the grid reaches the site's radius, and
+        `extrapolated` is 1 there.
+
+    Raises
+    ------
+    InputError
+        If `estimate` is not an estimate, or `step_m` is below 1.
+
+    Examples
+    --------
+    >>> import recon, scenarios
+    >>> estimate = recon.reconstruct("phoenix", scenarios.flight_record("phoenix"), method="inertial")
+    >>> profile = recon.altitude_profile(estimate, step_m=1000.0)
+    >>> profile.extrapolated.sel(altitude=[40e3, 5e3]).values.tolist()
+    [0, 1]
+    >>> print(f"{profile.density.sel(altitude=40e3):.0e} {profile.density.units}")
+    3e-04 kg/m3
     """
     check_dataset(estimate, "estimate", "estimate")
     if not step_m >= 1.0:

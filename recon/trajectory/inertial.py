@@ -1,4 +1,17 @@
-"""Strapdown integration of all three accelerometers and the attitude (Karlgaard III.A)."""
+"""Strapdown inertial navigation in planet-fixed axes (Karlgaard III.A).
+
+    r'' = C f + g(r) - 2 Omega x r'
+    C'  = C [w x] - [Omega x] C
+
+r is the position, C the rotation from body to planet-fixed axes, f the specific force, w the body's inertial
+angular rate, g gravity with the centrifugal term, and Omega the planet's rotation. The IMU's errors df and dw
+and the attitude error phi add these terms to the error dynamics of `propagation`:
+
+    dv'  += -(C f) x phi + C df
+    phi' += C dw
+
+The integration is open loop from the entry state: no other sensor corrects it.
+"""
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -12,9 +25,12 @@ from recon.conditioning.imu.conditioned import ConditionedImu
 from recon.conditioning.imu.errors import force_with_errors, rate_with_errors
 from recon.trajectory.increments import Increments, preintegrate
 from recon.trajectory.motion import Trajectory, advance, in_rotating_axes
-from recon.trajectory.propagation import POSITION, TILT, VELOCITY, error_dynamics, propagate
+from recon.trajectory.propagation import ATTITUDE, POSITION, VELOCITY, error_dynamics, propagate
 from scenarios.common.constants import Array, Indices
 from scenarios.common.kernels import kernel
+
+LENGTHS_PER_ROW = 2.0  # assumed: the attitude error between recorded rows is correlated over half a row
+ATTITUDE_MODES = 6  # error modes of that error, about each axis
 
 
 @kernel
@@ -37,8 +53,8 @@ def _strapdown(
         after = advance(field, vector(position, before), vector(velocity, before), dt, delta_v, delta_r)
         put(position, k, after[0])
         put(velocity, k, after[1])
-        carried = compose(from_rotation_vector((0.0, 0.0, -field.rotation * dt)), planet_from_body)
-        put(attitude, k, compose(carried, quaternion(increments.turn, k)))
+        in_new_axes = compose(from_rotation_vector((0.0, 0.0, -field.rotation * dt)), planet_from_body)
+        put(attitude, k, compose(in_new_axes, quaternion(increments.turn, k)))
 
 
 def integrate_inertial(
@@ -59,17 +75,18 @@ def integrate_inertial(
     ), increments
 
 
-def _in_planet_axes(turning: Array, vectors: Uncertain) -> Errors:
+def _in_planet_axes(rotation: Array, vectors: Uncertain) -> Errors:
     return {
-        source: (turning @ modes.transpose(1, 2, 0)).transpose(2, 0, 1)
+        source: (rotation @ modes.transpose(1, 2, 0)).transpose(2, 0, 1)
         for source, modes in vectors.errors.items()
     }
 
 
-def _noise(turning: Array, variance: Array, part: slice) -> Array:
-    added = np.zeros((len(turning), 9, 9))
-    added[:, part, part] = (turning * np.abs(variance)[:, None, :]) @ turning.transpose(0, 2, 1)
-    return added
+def _process_noise(rotation: Array, variance: Array, states: slice) -> Array:
+    """The covariance that white noise of a given `variance` along each body axis adds to three `states`."""
+    covariance = np.zeros((len(rotation), 9, 9))
+    covariance[:, states, states] = (rotation * np.abs(variance)[:, None, :]) @ rotation.transpose(0, 2, 1)
+    return covariance
 
 
 def inertial_trajectory(
@@ -79,32 +96,46 @@ def inertial_trajectory(
     path, increments = integrate_inertial(field, start, imu, grid)
     assert path.planet_from_body is not None
     matrices = path.planet_from_body.as_matrix()
-    turning, middle, began = grid.halfway(matrices), grid.halfway(grid.time), grid.time[grid.parent]
+    mid_attitude, middle, began = grid.halfway(matrices), grid.halfway(grid.time), grid.time[grid.parent]
     step = np.where(grid.step == 0.0, 1.0, grid.step)[:, None]
     force = imu.force.between(imu.force.mean, began, grid.time) / step
     rate = imu.rate.between(imu.rate.mean, began, grid.time) / step
 
     dynamics = error_dynamics(field, grid.halfway(path.position.value), 9)
-    dynamics[:, VELOCITY, TILT] = -skew(
+    dynamics[:, VELOCITY, ATTITUDE] = -skew(
         np.einsum("kij,kj->ki", matrices[grid.parent], increments.velocity) / step
     )
-    pushes = {
-        VELOCITY.start: _in_planet_axes(turning, force_with_errors(imu, middle, force)),
-        TILT.start: _in_planet_axes(turning, rate_with_errors(imu, middle, rate)),
+    forcing = {
+        VELOCITY.start: _in_planet_axes(mid_attitude, force_with_errors(imu, middle, force)),
+        ATTITUDE.start: _in_planet_axes(mid_attitude, rate_with_errors(imu, middle, rate)),
     }
-    noise = _noise(turning, imu.force.between(imu.force.noise, began, grid.time), VELOCITY)
-    noise += _noise(turning, imu.rate.between(imu.rate.noise, began, grid.time), TILT)
+    process_noise = _process_noise(
+        mid_attitude, imu.force.between(imu.force.noise, began, grid.time), VELOCITY
+    )
+    process_noise += _process_noise(
+        mid_attitude, imu.rate.between(imu.rate.noise, began, grid.time), ATTITUDE
+    )
     attitude_error = Uncertain(np.zeros_like(force))
-    if imu.recorded:  # between its rows the axial force points somewhere else than the attitude says
-        lasts = imu.rate.memory[imu.rate.row(middle)]
-        stray = (force[:, :1] * imu.recorded.wobble_at(middle)[:, [0, 2, 1]]) ** 2 * [0.0, 1.0, 1.0]
-        noise += _noise(turning, stray * lasts * grid.step[:, None], VELOCITY)
-        comb, wobble = (
-            smooth_modes(np.cumsum(np.abs(grid.step) / lasts[:, 0]) * 2.0, 6),
+    if imu.recorded:  # attitude motion between its rows misdirects the axial force
+        correlation_time = imu.rate.memory[imu.rate.row(middle)]
+        lateral_variance = (force[:, :1] * imu.recorded.wobble_at(middle)[:, [0, 2, 1]]) ** 2 * [
+            0.0,
+            1.0,
+            1.0,
+        ]
+        process_noise += _process_noise(
+            mid_attitude, lateral_variance * correlation_time * grid.step[:, None], VELOCITY
+        )
+        unit_modes, unresolved = (
+            smooth_modes(
+                np.cumsum(np.abs(grid.step) / correlation_time[:, 0]) * LENGTHS_PER_ROW, ATTITUDE_MODES
+            ),
             imu.recorded.wobble_at(grid.time),
         )
-        modes = [(comb * wobble[:, n])[:, :, None] * matrices[:, :, n] for n in range(3)]
+        modes = [(unit_modes * unresolved[:, n])[:, :, None] * matrices[:, :, n] for n in range(3)]
         attitude_error = error("attitude between rows", np.concatenate(modes))
-    state = propagate(grid, dynamics, start, pushes, {"IMU noise and gaps": noise})
+    state = propagate(grid, dynamics, start, forcing, {"IMU noise and gaps": process_noise})
     position, velocity = path.position + state[:, POSITION], path.velocity + state[:, VELOCITY]
-    return Trajectory(grid.time, position, velocity, path.planet_from_body, attitude_error + state[:, TILT])
+    return Trajectory(
+        grid.time, position, velocity, path.planet_from_body, attitude_error + state[:, ATTITUDE]
+    )

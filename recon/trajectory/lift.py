@@ -1,4 +1,13 @@
-"""The lift that a drag-only trajectory leaves out: how much the record shows, and how much there may be."""
+"""The lift that a drag-only trajectory neglects, as an error source and as a warning.
+
+    L = -f_lat (tan(alpha) C_A / C_N - 1)          from the lateral accelerometers, at small alpha
+    L / D = (e / l) (1 - (C_N / C_A) / alpha)      from the trim, where the record does not show the lift
+
+L and D are lift and drag per unit mass, f_lat the lateral specific force, and alpha the total angle of
+attack. e is the lateral offset of the centre of mass, and l the capsule's restoring arm.
+
+Without an attitude, the lift is assumed to rotate with the entry's spin, so bank steering is not covered.
+"""
 
 import math
 from dataclasses import dataclass
@@ -15,7 +24,7 @@ from recon.conditioning.imu.conditioned import ConditionedImu
 from recon.trajectory.inertial import integrate_inertial
 from scenarios.common.constants import Array
 
-NOTABLE = 0.002  # lift over drag; it moves a ballistic entry's parachute by about 300 m
+NOTABLE = 0.002  # L / D that shifts a ballistic entry's parachute deployment by about 300 m
 
 
 def across_track(position: Array, velocity: Array) -> tuple[Array, Array]:
@@ -26,18 +35,18 @@ def across_track(position: Array, velocity: Array) -> tuple[Array, Array]:
 
 
 @dataclass(frozen=True)
-class Shown:
-    """What a record with an attitude shows of the lift, on each step of a grid."""
+class ObservedLift:
+    """The lift that a record with an attitude shows, on each step of a grid."""
 
     drag: Array  # the velocity lost along body x
     lift: Array  # complex: the velocity gained upward, and to the side
     alpha: Array  # total angle of attack at each node
 
 
-def shown_lift(
+def observed_lift(
     field: GravityField, start: EntryState, imu: ConditionedImu, capsule: Capsule, grid: Grid
-) -> Shown:
-    """The lift follows from the lateral force and the table. Neither wind nor an error in pitch mimics it."""
+) -> ObservedLift:
+    """From the lateral force and the table, so that neither wind nor an error in pitch is taken for lift."""
     path, increments = integrate_inertial(field, start, imu, grid)
     assert path.planet_from_body is not None
     position, velocity, axes = path.position.value, path.velocity.value, path.planet_from_body.as_matrix()
@@ -47,51 +56,58 @@ def shown_lift(
     axial = np.sum(delta_v * nose, axis=1)
     up, side = across_track(grid.halfway(position), grid.halfway(velocity))
     lateral = np.sum((delta_v - axial[:, None] * nose) * (up + 1j * side), axis=1)
-    air = velocity - forecast_wind(capsule.scenario, position).value
+    air_velocity = velocity - forecast_wind(capsule.scenario, position).value
     alpha = np.arctan2(
-        np.linalg.norm(np.cross(axes[:, :, 0], air), axis=1), np.sum(axes[:, :, 0] * air, axis=1)
+        np.linalg.norm(np.cross(axes[:, :, 0], air_velocity), axis=1),
+        np.sum(axes[:, :, 0] * air_velocity, axis=1),
     )
     entry = (grid.time > 0.0) & (grid.time <= imu.entry_end)
     deceleration = -imu.force.between(imu.force.mean, grid.time - 1.0, grid.time + 1.0)[:, 0] / 2.0
-    condition = capsule.rough_condition(np.maximum(np.linalg.norm(air, axis=1), 1.0), deceleration)
-    return Shown(-axial * entry, -lateral * entry * capsule.lift_over_normal(alpha, *condition), alpha)
+    condition = capsule.rough_condition(np.maximum(np.linalg.norm(air_velocity, axis=1), 1.0), deceleration)
+    return ObservedLift(-axial * entry, -lateral * entry * capsule.lift_over_normal(alpha, *condition), alpha)
 
 
 def measured_lift(
     field: GravityField, start: EntryState, imu: ConditionedImu, capsule: Capsule
 ) -> float | None:
-    """Lift over drag that is left once the roll has averaged it, or None if the record cannot tell."""
+    """The net L / D after averaging over the roll, or None if the record has no lateral accelerometers."""
     if not imu.has_lateral_axes:
         return None
     if imu.has_attitude:
-        shown = shown_lift(field, start, imu, capsule, make_grid(0.0, imu.entry_end, 10.0, []))
-        return float(abs(shown.lift.sum()) / max(shown.drag.sum(), 1e-9))
+        observed = observed_lift(field, start, imu, capsule, make_grid(0.0, imu.entry_end, 10.0, []))
+        return float(abs(observed.lift.sum()) / max(observed.drag.sum(), 1e-9))
     force = imu.force
     x, y, z = (force.mean * force.width[:, None] * (force.centre < imu.entry_end)[:, None]).T
     ratio = abs(np.sum((y + 1j * z) * np.exp(1j * start.spin * force.centre))) / max(abs(x.sum()), 1e-9)
     return float(ratio * capsule.lift_over_normal(capsule.trim))
 
 
-def shown_lift_error(shown: Shown, grid: Grid, ways: tuple[Array, Array]) -> Uncertain:
-    lift = (shown.lift / np.where(grid.step == 0.0, 1.0, grid.step))[:, None]
-    return error(NEGLECTED, [lift.real * ways[0] + lift.imag * ways[1]])
+def observed_lift_error(observed: ObservedLift, grid: Grid, lift_axes: tuple[Array, Array]) -> Uncertain:
+    """The observed lift as one error mode: the sigma holds it at its full size."""
+    lift = (observed.lift / np.where(grid.step == 0.0, 1.0, grid.step))[:, None]
+    return error(NEGLECTED, [lift.real * lift_axes[0] + lift.imag * lift_axes[1]])
 
 
 def lift_errors(
     capsule: Capsule,
     start: EntryState,
     grid: Grid,
-    ways: tuple[Array, Array],
+    lift_axes: tuple[Array, Array],
     drag: Array,
     measured: float | None,
 ) -> Uncertain:
-    """Lift in an unknown direction: as large as the record shows, or else as the centre of mass gives."""
+    """Lift in an unknown direction: as large as `measured`, or else as the centre of mass's offset gives.
+
+    The direction is uniform, so each of the two cross-track axes has 1 / sqrt(2) of the magnitude.
+    """
     vehicle = capsule.scenario.vehicle
     offset = math.hypot(*(y / 2.0**0.5 for y in vehicle.centre_of_mass_m[1:]), vehicle.centre_of_mass_sigma_m)
     size, spin = offset / capsule.restoring_arm * (1.0 - capsule.normal_slope), start.spin
     if measured is not None and measured > NOTABLE:
         size, spin = measured / 2.0**0.5, 0.0
-    rolled = (ways[0] + 1j * ways[1]) * (size * drag * np.exp(1j * spin * grid.halfway(grid.time)))[:, None]
+    rolled = (lift_axes[0] + 1j * lift_axes[1]) * (size * drag * np.exp(1j * spin * grid.halfway(grid.time)))[
+        :, None
+    ]
     return error("neglected lift", [rolled.real, rolled.imag])
 
 

@@ -1,4 +1,10 @@
-"""One step of the equations of motion in planet-fixed axes, and what a trajectory is."""
+"""The translational equation of motion in planet-fixed axes, and the trajectory that it gives.
+
+    r'' = f + g(r) - 2 Omega x r'
+
+r is the position, f the specific force, g gravity with J2 and the centrifugal term, and Omega the planet's
+rotation. Over a step, f enters by its first and second integrals, and g is taken at the predicted midpoint.
+"""
 
 from dataclasses import dataclass
 
@@ -35,9 +41,9 @@ class Trajectory:
 def in_rotating_axes(
     field: GravityField, step: float, delta_v: Vector, delta_r: Vector
 ) -> tuple[Vector, Vector]:
-    """The planet's axes turn under a force while it acts. These are its integrals in the turning axes."""
-    late = combine(step, delta_v, -1.0, delta_r)
-    delta_v = combine(1.0, delta_v, field.rotation, (late[1], -late[0], 0.0))
+    """The specific force's integrals, from inertial to rotating axes, to first order in Omega x step."""
+    first_moment = combine(step, delta_v, -1.0, delta_r)
+    delta_v = combine(1.0, delta_v, field.rotation, (first_moment[1], -first_moment[0], 0.0))
     return delta_v, combine(1.0, delta_r, field.rotation * step / 3.0, (delta_r[1], -delta_r[0], 0.0))
 
 
@@ -45,11 +51,11 @@ def in_rotating_axes(
 def advance(
     field: GravityField, position: Vector, velocity: Vector, step: float, delta_v: Vector, delta_r: Vector
 ) -> tuple[Vector, Vector]:
-    """r'' = f + g(r) - 2 omega x r', where f integrates to `delta_v` and twice to `delta_r` over the step."""
-    pull = gravity(field, combine(1.0, position, 0.5 * step, velocity))
-    early = combine(
-        1.0, pull, 1.0, coriolis(field, combine(1.0, velocity, 1.0 / 3.0, combine(1.0, delta_v, step, pull)))
+    """Propagate position and velocity by one step. f integrates to `delta_v`, and twice to `delta_r`."""
+    g = gravity(field, combine(1.0, position, 0.5 * step, velocity))
+    acceleration = combine(
+        1.0, g, 1.0, coriolis(field, combine(1.0, velocity, 1.0 / 3.0, combine(1.0, delta_v, step, g)))
     )
-    shift = combine(1.0, combine(step, velocity, 0.5 * step * step, early), 1.0, delta_r)
-    change = combine(1.0, combine(1.0, delta_v, step, pull), 1.0, coriolis(field, shift))
-    return combine(1.0, position, 1.0, shift), combine(1.0, velocity, 1.0, change)
+    displacement = combine(1.0, combine(step, velocity, 0.5 * step * step, acceleration), 1.0, delta_r)
+    velocity_change = combine(1.0, combine(1.0, delta_v, step, g), 1.0, coriolis(field, displacement))
+    return combine(1.0, position, 1.0, displacement), combine(1.0, velocity, 1.0, velocity_change)

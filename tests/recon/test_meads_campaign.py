@@ -110,7 +110,7 @@ def test_pressure_meets_the_meads_requirement():
 
 
 @pytest.mark.parametrize("case", ["aerodatabase", "pressure", "dead port"])
-def test_sigmas_are_honest(case):
+def test_errors_match_their_sigmas(case):
     rows = campaign()[case]
     ratios = [tabulate(case, rows, rows["measured"])]
     for high, low in pairwise(HEIGHTS):
@@ -127,7 +127,7 @@ def test_the_dead_port_is_named_and_no_other():
 
 
 @pytest.mark.parametrize("port", range(PORTS))
-def test_sigmas_stay_honest_whichever_port_is_dead(port):
+def test_errors_match_their_sigmas_whichever_port_is_dead(port):
     """Most errors last a whole flight, so the rms of n flights scatters by 1 / sqrt(2 n)."""
     rows = campaign()["dead port"]
     own = {name: column[rows["seed"] % PORTS == port] for name, column in rows.items()}
@@ -163,7 +163,7 @@ def test_the_requirement_breaks_as_the_port_errors_grow(times, met):
     assert meets_requirement(three_sigma(rows)) == met
 
 
-def test_the_ports_alone_give_honest_sigmas():
+def test_errors_match_their_sigmas_without_mach_aiding():
     scenario = scenarios.load("msl", {"reconstruction.mach_aiding": False})
     flights = (truthsim.simulate(scenario, seed) for seed in range(SWEEP_FLIGHTS))
     rows = pooled([columns_of(truth, solved(scenario, record, "pressure")) for truth, record in flights])

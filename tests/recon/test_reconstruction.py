@@ -46,7 +46,7 @@ def test_the_records_clock_does_not_matter(flight):
     )
 
 
-def test_what_the_simulator_knows_of_the_air_is_never_read(flight):
+def test_the_simulators_atmosphere_is_never_read(flight):
     case = flight("pathfinder")
     other = case.believing({"atmosphere.density_scale": 2.0, "atmosphere.surface_temperature_k": 150.0})
     assert other.estimate("drag").equals(case.estimate("drag"))

@@ -1,1 +1,1 @@
-"""The air from heat-shield pressures alone, with no use of the force coefficients (Karlgaard III.C)."""
+"""Air data from heat-shield pressures, with no use of the force coefficients (Karlgaard III.C)."""

@@ -1,4 +1,16 @@
-"""From the ports' dynamic pressure to the air. The deceleration lends its shape, and never its size."""
+"""The atmosphere from the ports' dynamic pressure (Karlgaard Eq. 23).
+
+    rho = 2 q / V^2          dp = -rho dPhi
+
+q is the dynamic pressure, V the airspeed and Phi the geopotential. The integral needs the pressure at the top
+of the ports' profile. That comes from the accelerometer, which senses the atmosphere far higher:
+
+    ln rho = ln(a / u^2) + c0 + c1 B(Kn)
+
+a is the axial deceleration, u the airspeed along the body axis, and B the rarefied bridging function. c0 and
+c1 are fitted to the ports' density where the two overlap, so no force coefficient enters. Assumes Newtonian
+impact theory, by which u takes out most of the effect of the angle of attack.
+"""
 
 from dataclasses import dataclass
 
@@ -20,60 +32,61 @@ OVERLAP = 15e3  # m at the top of the ports' profile in which it is matched to t
 LEAST_LEAD = 8e3  # m, a scale height: how much higher the deceleration must start to be of use
 WHOLE_RISE = 0.3  # assumed: of a blunt body's ln C_A, from continuum to free molecules
 BRIDGE_ERROR = 0.03  # assumed: how far ln C_A may leave the bridging function, by the free-molecular end
-LEAST_BRIDGE = 0.005  # a bridging function that varies less than this in the overlap does not show the rise
+LEAST_BRIDGE = 0.005  # assumed: the least rms variation of B in the overlap that determines c1
 STEEPEST = np.radians(60.0)  # angle of attack beyond which the impact law is not followed
-MATCH_FLOOR = 0.01  # assumed: scatter of C_A in the overlap, as the capsule swings
+MATCH_FLOOR = 0.01  # assumed: scatter of C_A in the overlap, as the capsule oscillates
 
 
 @dataclass(frozen=True)
 class AirAbove:
-    """The accelerometer feels the air long before the ports do, and a / u^2 is the density but for a factor.
-
-    u is the airspeed along the axis, which by Newton's impact law takes out most of the capsule's swing.
-    The ports measure that factor where the two overlap, and how it follows the bridging function as the flow
-    rarefies. So the air above them is weighed with no force coefficient.
-    """
+    """The atmosphere above the ports' profile, known from a / u^2 up to the fitted factor."""
 
     log_shape: Uncertain  # ln(a / u^2) in the overlap
-    share: Array  # each node's weight there
-    weight: Uncertain  # the hydrostatic integral of a / u^2 at the ports' first node
+    fit_weight: Array  # each node's weight there
+    integral: Uncertain  # the hydrostatic integral of a / u^2 at the ports' first node
     unit_knudsen: float  # the Knudsen number at unit density
 
     def pressure(self, density: Uncertain) -> Uncertain:
-        share, log_density = self.share, density[: len(self.share)].log()
+        fit_weight, log_density = self.fit_weight, density[: len(self.fit_weight)].log()
         log_knudsen = np.log(self.unit_knudsen) - log_density.value
-        heights, masses = np.polynomial.laguerre.laggauss(4)  # of the air above, in scale heights
-        bridge, above = rarefaction(log_knudsen), masses @ rarefaction(log_knudsen[0] + heights)
-        spread, reach = bridge - share @ bridge, above - share @ bridge
-        variance = share @ spread**2 + LEAST_BRIDGE**2
-        factor = (log_density - self.log_shape).dot(share * (1.0 + spread * reach / variance))[None]
-        unseen = np.hypot(BRIDGE_ERROR * above**0.5, WHOLE_RISE * reach * LEAST_BRIDGE**2 / variance)
-        return self.weight * (factor + constant_error("top boundary, drag's rise", unseen)).exp()
+        heights, quadrature = np.polynomial.laguerre.laggauss(4)  # over the column above, in scale heights
+        bridge, above = rarefaction(log_knudsen), quadrature @ rarefaction(log_knudsen[0] + heights)
+        centred, extrapolation = bridge - fit_weight @ bridge, above - fit_weight @ bridge
+        variance = fit_weight @ centred**2 + LEAST_BRIDGE**2
+        factor = (log_density - self.log_shape).dot(fit_weight * (1.0 + centred * extrapolation / variance))[
+            None
+        ]
+        model_sigma = np.hypot(
+            BRIDGE_ERROR * above**0.5, WHOLE_RISE * extrapolation * LEAST_BRIDGE**2 / variance
+        )
+        return self.integral * (factor + constant_error("top boundary, drag's rise", model_sigma)).exp()
 
 
 def _air_above(conditioned: ConditionedRecord, flow: Flow, rows: slice, noise: Array) -> AirAbove | None:
     """None if the accelerometer is no more sensitive than the ports."""
     deceleration = axial_deceleration(conditioned.imu, conditioned.capsule, flow[: rows.stop])
-    felt, altitude = measurable(deceleration, "deceleration"), flow.altitude.value
+    sensed, altitude = measurable(deceleration, "deceleration"), flow.altitude.value
     count = int(np.argmax(altitude[rows] < altitude[rows.start] - OVERLAP))
-    upper, lead = slice(felt.start, rows.start + count), rows.start - felt.start
-    if altitude[felt.start] < altitude[rows.start] + LEAST_LEAD or count < 5 or felt.stop < upper.stop:
+    upper, lead = slice(sensed.start, rows.start + count), rows.start - sensed.start
+    if altitude[sensed.start] < altitude[rows.start] + LEAST_LEAD or count < 5 or sensed.stop < upper.stop:
         return None
     assert flow.angles is not None
     total = flow.angles[upper].total.value
     shape = deceleration[upper] / (flow.airspeed[upper] * np.cos(np.minimum(total, STEEPEST))) ** 2.0
     own_noise = deceleration.sigma[upper] / deceleration.value[upper]
-    weight = hydrostatic_pressure(column_along(conditioned.scenario, flow[upper]), shape, own_noise)
-    share = 1.0 / (noise[:count] ** 2 + own_noise[lead:] ** 2 + MATCH_FLOOR**2)
+    integral = hydrostatic_pressure(column_along(conditioned.scenario, flow[upper]), shape, own_noise)
+    fit_weight = 1.0 / (noise[:count] ** 2 + own_noise[lead:] ** 2 + MATCH_FLOOR**2)
     scenario = conditioned.scenario
-    per_kg = gas_constant(scenario, flow.altitude[[rows.start]]).value[0]
-    unit_knudsen = scenario.planet.free_path_constant / (per_kg * scenario.vehicle.diameter_m)
-    return AirAbove(shape[lead:].log(), share / share.sum(), weight[lead : lead + 1], unit_knudsen)
+    specific_gas_constant = gas_constant(scenario, flow.altitude[[rows.start]]).value[0]
+    unit_knudsen = scenario.planet.free_path_constant / (specific_gas_constant * scenario.vehicle.diameter_m)
+    return AirAbove(
+        shape[lead:].log(), fit_weight / fit_weight.sum(), integral[lead : lead + 1], unit_knudsen
+    )
 
 
 @dataclass(frozen=True)
 class Atmosphere:
-    """Dynamic pressure in, the air out: rho = 2 q / V^2 (Karlgaard Eq. 23), and then hydrostatics."""
+    """Maps a history of dynamic pressure to the free-stream conditions."""
 
     scenario: Scenario
     flow: Flow
@@ -102,13 +115,13 @@ def atmosphere_along(conditioned: ConditionedRecord, flow: Flow, rows: slice, no
 
 
 def smoothing_loss(imu: ConditionedImu, time: Array, half_width: Array) -> Array:
-    """Relative structure of the dynamic pressure that a window hides from all the ports alike.
+    """The relative error that smoothing causes in the dynamic pressure, common to all ports.
 
-    The deceleration has the same structure and far less noise, so the loss is measured on it: the rms
-    difference between that window and one half as wide, less what the noise explains.
+    The deceleration has the same structure and far less noise, so the error is measured on it: the rms
+    difference between the window and one half as wide, less what the noise explains.
     """
     end = np.full(len(time), imu.entry_end)
-    wide, narrow = (smoothed(imu.force, 0, time, end, share * half_width, 0.0, "") for share in (1.0, 0.5))
+    wide, narrow = (smoothed(imu.force, 0, time, end, factor * half_width, 0.0, "") for factor in (1.0, 0.5))
     excess = ((wide.value - narrow.value) ** 2 - narrow.sigma**2 + wide.sigma**2) / (wide.value**2 + 1e-12)
     first, last = (np.searchsorted(time, time + side * half_width) for side in (-2.0, 2.0))
     total = np.append(0.0, np.cumsum(np.minimum(excess, 1.0)))

@@ -1,8 +1,13 @@
-"""Each port's bias, scale, nonlinearity and drift, from the residuals of the whole entry (Karlgaard Eq. 21).
+"""In-flight calibration of the ports, from the residuals of the whole entry (Karlgaard Eq. 21).
 
-Karlgaard fits each port's residuals by themselves. But a residual holds only what no change of state
-explains, so here all ports are fitted together to that part, from the data sheet's prior. What mimics a
-change of state then keeps its prior uncertainty, instead of passing as zero.
+    error_i = b_i + s_i p_i + n_i p_i^2 + d_i t
+
+For port i, p is the modelled pressure, b the bias, s the scale factor error, n the nonlinearity and d the
+thermal drift. t is the time since entry. The coefficients are assumed constant.
+
+Karlgaard fits each port's residuals separately. But residuals hold only the part of the errors that no change
+of the flow state explains. So here all ports are fitted together to that part, by least squares with the data
+sheet's prior. A combination of errors that mimics a change of state is unobservable, and keeps its prior.
 """
 
 from dataclasses import dataclass
@@ -14,7 +19,7 @@ from recon.conditioning.ports import ConditionedPorts
 from scenarios.common.constants import Array, Indices
 
 TERMS = {"bias": "Pa", "scale_factor": "1", "nonlinearity": "1/Pa", "thermal_drift": "Pa/s"}
-MACH_MEMORY = 60.0  # s, assumed: how long an error of the IMU's Mach number lasts
+MACH_CORRELATION_TIME = 60.0  # s, assumed: the correlation time of the error of the IMU's Mach number
 
 
 @dataclass(frozen=True)
@@ -22,23 +27,23 @@ class Calibration:
     """In units of the prior sigmas, so that the prior is zero with unit covariance."""
 
     prior: Array  # [port, term]
-    shapes: Array  # [time, port, term]: the error of a reading for one sigma of each term
+    regressors: Array  # [time, port, term]: the error of a measurement for one sigma of each term
     mean: Array  # [port, term]
     root: Array  # [mode, port, term]: a square root of the covariance
 
     @property
     def correction(self) -> Array:
-        return np.asarray(np.sum(self.shapes * self.mean, axis=2))
+        return np.asarray(np.sum(self.regressors * self.mean, axis=2))
 
     def state_modes(self, fit: PortFit) -> Array:
-        """`[mode, time, state]`: what the errors that remain do to the solution."""
-        each = fit.gain[:, :, :-1, None] * self.shapes[:, None]
+        """`[mode, time, state]`: the error modes of the flow state that the remaining port errors cause."""
+        each = fit.gain[:, :, :-1, None] * self.regressors[:, None]
         return np.asarray(-np.tensordot(self.root, each, axes=([1, 2], [2, 3])))
 
 
-def _shapes(prior: Array, time: Array, pressure: Array) -> Array:
-    warming = np.broadcast_to(np.maximum(time, 0.0)[:, None], pressure.shape)
-    return np.asarray(prior * np.stack([np.ones_like(pressure), pressure, pressure**2, warming], axis=-1))
+def _regressors(prior: Array, time: Array, pressure: Array) -> Array:
+    elapsed = np.broadcast_to(np.maximum(time, 0.0)[:, None], pressure.shape)
+    return np.asarray(prior * np.stack([np.ones_like(pressure), pressure, pressure**2, elapsed], axis=-1))
 
 
 def uncalibrated(ports: ConditionedPorts, used: Indices, time: Array, pressure: Array) -> Calibration:
@@ -46,35 +51,36 @@ def uncalibrated(ports: ConditionedPorts, used: Indices, time: Array, pressure: 
     others = [sheet.scale_factor, sheet.nonlinearity_per_pa, sheet.thermal_drift_pa_s]
     prior = np.column_stack([ports.zero_sigma[used], np.tile(others, (len(used), 1))])
     root = np.eye(prior.size).reshape(-1, *prior.shape)
-    return Calibration(prior, _shapes(prior, time, pressure), np.zeros_like(prior), root)
+    return Calibration(prior, _regressors(prior, time, pressure), np.zeros_like(prior), root)
 
 
 def calibrated(
-    before: Calibration, fit: PortFit, time: Array, pressure: Array, density: Array
+    before: Calibration, fit: PortFit, time: Array, pressure: Array, noise_density: Array
 ) -> Calibration:
-    """`fit` is of `pressure` less `before.correction`. `density` is the spectral density of its noise.
+    """The calibration from `fit`, which is a fit to `pressure` less `before.correction`.
 
-    The errors are functions of the modelled pressure, not of the reading. A reading holds the very noise and
-    errors that make the residual, so a fit on it would shrink all readings to shrink the residuals.
+    `noise_density` is the spectral density of the pressures' noise. The regressors are functions of the
+    modelled pressure. The measured pressure is correlated with the residual, so a fit on it would bias the
+    gains low.
     """
-    count, ports, terms = before.shapes.shape
+    count, ports, terms = before.regressors.shape
     uncorrected = fit.residuals + np.pad(before.correction, [(0, 0), (0, 1)])
     modelled = np.where(fit.converged[:, None], pressure - uncorrected[:, :-1], pressure)
-    shapes = _shapes(before.prior, time, modelled)
+    regressors = _regressors(before.prior, time, modelled)
     step = np.gradient(time)[:, None]
-    variance = np.column_stack([density, MACH_MEMORY * fit.variance[:, -1]]) / step
-    unexplained = np.eye(ports + 1) - fit.slopes @ weighted_gain(fit.slopes, variance)[0]
-    unexplained *= (fit.converged[:, None] / np.sqrt(variance))[..., None]
-    design = (unexplained[:, :, :-1, None] * shapes[:, None]).reshape(count * (ports + 1), -1)
-    seen = np.einsum("kij,kj->ki", unexplained, uncorrected).ravel()
+    variance = np.column_stack([noise_density, MACH_CORRELATION_TIME * fit.variance[:, -1]]) / step
+    projector = np.eye(ports + 1) - fit.jacobian @ weighted_gain(fit.jacobian, variance)[0]
+    projector *= (fit.converged[:, None] / np.sqrt(variance))[..., None]
+    design = (projector[:, :, :-1, None] * regressors[:, None]).reshape(count * (ports + 1), -1)
+    whitened = np.einsum("kij,kj->ki", projector, uncorrected).ravel()
     information, directions = np.linalg.eigh(design.T @ design)
     root = (directions / np.sqrt(1.0 + np.maximum(information, 0.0))).T
-    mean = root.T @ (root @ (design.T @ seen))
-    return Calibration(before.prior, shapes, mean.reshape(ports, terms), root.reshape(-1, ports, terms))
+    mean = root.T @ (root @ (design.T @ whitened))
+    return Calibration(before.prior, regressors, mean.reshape(ports, terms), root.reshape(-1, ports, terms))
 
 
-def unseen_errors(calibration: Calibration, fit: PortFit, used: Indices) -> dict[str, str]:
-    """For each flow quantity, in words: the combination of port errors that does it most harm unseen."""
+def unobservable_errors(calibration: Calibration, fit: PortFit, used: Indices) -> dict[str, str]:
+    """For each flow quantity, in words: the combination of remaining port errors that affects it most."""
     strong = fit.state[:, DYNAMIC] > 0.05 * fit.state[:, DYNAMIC].max()
     modes, root = calibration.state_modes(fit)[:, strong], calibration.root.reshape(len(calibration.root), -1)
     effects = {

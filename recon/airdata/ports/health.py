@@ -1,4 +1,8 @@
-"""Finding the ports that have failed."""
+"""Detection and isolation of failed ports.
+
+A port has failed if its samples are edited out, or if its residual against the prediction from the other
+ports and the inertial flow angles exceeds `LIMIT` sigmas, for over `LOST_SECONDS`. The limits are assumed.
+"""
 
 from dataclasses import replace
 
@@ -14,7 +18,9 @@ FEWEST_PORTS = 4
 LOST_SECONDS = 2.0  # a port that is wrong, or silent while the others read, for this long has failed
 LIMIT = 8.0  # sigmas
 GROSS = 0.2  # relative error that no calibration explains
-UNKNOWN_SOUND_SPEED = 0.3  # relative sigma of the static pressure before the temperature is known
+STATIC_SIGMA = 0.3  # assumed: relative sigma of the static pressure before the temperature is known
+# Assumed: the test widens the inertial angles' sigma by this factor, and adds this many radians.
+ANGLE_MARGIN, ANGLE_FLOOR = 2.0, 1e-3
 
 
 def silent_ports(ports: ConditionedPorts, start: float, end: float) -> dict[int, str]:
@@ -30,29 +36,27 @@ def silent_ports(ports: ConditionedPorts, start: float, end: float) -> dict[int,
     return failed
 
 
-def first_guess(model: PortModel, angles: Angles, static_share: Array, pressure: Array) -> Array:
+def first_guess(model: PortModel, angles: Angles, static_ratio: Array, pressure: Array) -> Array:
     """The inertial angles, with the dynamic pressure that the median port gives at them."""
-    unit = np.column_stack([angles.alpha.value, angles.beta.value, np.ones(len(pressure)), static_share])
+    unit = np.column_stack([angles.alpha.value, angles.beta.value, np.ones(len(pressure)), static_ratio])
     dynamic = np.maximum(np.median(pressure / np.maximum(model.linearised(unit)[0], 1e-3), axis=1), 1e-6)
-    return np.column_stack([unit[:, :2], dynamic, dynamic * static_share])
+    return np.column_stack([unit[:, :2], dynamic, dynamic * static_ratio])
 
 
-def _standing_out(
-    model: PortModel, angles: Angles, share: Array, pressure: Array, variance: Array
+def _leave_one_out_residuals(
+    model: PortModel, angles: Angles, static_ratio: Array, pressure: Array, variance: Array
 ) -> tuple[Array, Array]:
-    """Each port's miss from what the others foretell, in its sigmas and as a share of its pressure.
+    """Each port's residual against the prediction from the others: in sigmas, and relative to its pressure.
 
-    The two side ports alone cannot tell which of them is wrong, so the inertial angles have a say too.
+    The two side ports alone cannot tell which of them is wrong, so the inertial angles serve as a prior.
     """
-    state = first_guess(model, angles, share, pressure)
-    predicted, slopes = model.linearised(state)
-    angle = 2.0 * np.hypot(angles.alpha.sigma, angles.beta.sigma) + 1e-3
-    spread = slopes * np.column_stack([angle, angle, state[:, 2], UNKNOWN_SOUND_SPEED * state[:, 3]])[:, None]
-    variance = (
-        variance + (state[:, 2] * angle**2)[:, None] ** 2
-    )  # what the linear model misses at such angles
+    state = first_guess(model, angles, static_ratio, pressure)
+    predicted, jacobian = model.linearised(state)
+    angle = ANGLE_MARGIN * np.hypot(angles.alpha.sigma, angles.beta.sigma) + ANGLE_FLOOR
+    root = jacobian * np.column_stack([angle, angle, state[:, 2], STATIC_SIGMA * state[:, 3]])[:, None]
+    variance = variance + (state[:, 2] * angle**2)[:, None] ** 2  # linearisation error at such angles
     information = np.linalg.inv(
-        spread @ spread.transpose(0, 2, 1) + variance[..., None] * np.eye(len(model.ports))
+        root @ root.transpose(0, 2, 1) + variance[..., None] * np.eye(len(model.ports))
     )
     score, weight = (
         np.einsum("kij,kj->ki", information, pressure - predicted),
@@ -62,7 +66,7 @@ def _standing_out(
 
 
 def disagreeing_ports(
-    model: PortModel, angles: Angles, share: Array, time: Array, pressure: Array, variance: Array
+    model: PortModel, angles: Angles, static_ratio: Array, time: Array, pressure: Array, variance: Array
 ) -> tuple[dict[int, str], bool]:
     """The ports to drop, worst first, and whether the rest then agree within `variance`.
 
@@ -74,14 +78,16 @@ def disagreeing_ports(
     while True:
         keep = ~np.isin(model.ports, list(failed))
         trial = replace(model, ports=model.ports[keep])
-        sigmas, relative = _standing_out(trial, angles, share, pressure[:, keep], variance[:, keep])
+        sigmas, relative = _leave_one_out_residuals(
+            trial, angles, static_ratio, pressure[:, keep], variance[:, keep]
+        )
         wrong = sigmas.max(axis=1) > LIMIT
         if step[wrong].sum() <= LOST_SECONDS:
             return failed, True
         worst = int(np.argmax(np.sum(sigmas[wrong] ** 2, axis=0)))
-        port, miss = int(trial.ports[worst]), float(np.median(relative[wrong, worst]))
-        failed[port] = f"{100.0 * miss:.1f} % off the others from {time[wrong][0]:.1f} s"
-        if miss > GROSS:
+        port, residual = int(trial.ports[worst]), float(np.median(relative[wrong, worst]))
+        failed[port] = f"{100.0 * residual:.1f} % off the others from {time[wrong][0]:.1f} s"
+        if residual > GROSS:
             gross[port] = failed[port]
-        if keep.sum() <= FEWEST_PORTS + (miss <= GROSS):
+        if keep.sum() <= FEWEST_PORTS + (residual <= GROSS):
             return gross, False

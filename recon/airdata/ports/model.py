@@ -1,4 +1,14 @@
-"""The pressure at each port for a state of the flow, and the weighted least squares that inverts it."""
+"""The measurement model of the pressure ports, and its inversion by weighted least squares.
+
+    p_i = p_s + q C_p,i(alpha, beta, M)          M^2 = 2 q / (gamma p_s)
+    dx  = (H^T W H)^-1 H^T W (y - p(x))          Gauss-Newton step (Karlgaard Eq. 19 and 33)
+
+The state x is angle of attack, sideslip, dynamic pressure q and static pressure p_s. C_p,i is the table's
+pressure coefficient at port i, and gamma the ratio of specific heats. y holds the measured pressures, H is
+the Jacobian of p(x), and W the inverse of the noise variances. Each time is solved by itself.
+
+Assumes independent noise at the ports, and a table without error.
+"""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +19,7 @@ from scenarios.common.constants import Array, Indices, Mask
 from scenarios.models.aero.ports import PortTable
 
 ALPHA, BETA, DYNAMIC, STATIC = range(4)
-ANGLE_STEP, SLOWNESS_STEP = math.radians(0.25), 0.004  # wide enough to span the table's corners
+ANGLE_STEP, SLOWNESS_STEP = math.radians(0.25), 0.004  # difference steps that span the table's breakpoints
 LONGEST_STEP, LARGEST = math.radians(8.0), math.radians(60.0)
 SETTLED, MOST_ITERATIONS = 0.05, 15  # a step below this many sigmas ends the iteration
 
@@ -30,40 +40,43 @@ class PortModel:
         )
 
     def linearised(self, state: Array) -> tuple[Array, Array]:
-        """p = p_s + q C_p(alpha, beta, M), and its slopes `[time, port, state]`.
+        """The predicted pressures, and their Jacobian `[time, port, state]`.
 
-        C_p is taken in the slowness 1 / M^2 = gamma p_s / 2 q, in which it is nearly straight. So it goes on
-        smoothly where noise makes the static pressure negative.
+        C_p is nearly linear in the `slowness`, 1 / M^2 = gamma p_s / 2 q. It is extrapolated in that
+        variable, so that the model stays smooth where noise makes the static pressure negative.
         """
         alpha, beta, dynamic, static = state.T
         slowness = 0.5 * self.heat_ratio * static / dynamic
-        held = np.clip(slowness, self.table.axes[0][-1] ** -2.0, 4.0)
-        base = self._coefficients(alpha, beta, held)
-        by_slowness = (self._coefficients(alpha, beta, held + SLOWNESS_STEP) - base) / SLOWNESS_STEP
-        base += by_slowness * (slowness - held)[:, None]
-        slopes = [
-            (self._coefficients(alpha + a, beta + b, held) - self._coefficients(alpha - a, beta - b, held))
+        clipped = np.clip(slowness, self.table.axes[0][-1] ** -2.0, 4.0)
+        base = self._coefficients(alpha, beta, clipped)
+        by_slowness = (self._coefficients(alpha, beta, clipped + SLOWNESS_STEP) - base) / SLOWNESS_STEP
+        base += by_slowness * (slowness - clipped)[:, None]
+        columns = [
+            (
+                self._coefficients(alpha + a, beta + b, clipped)
+                - self._coefficients(alpha - a, beta - b, clipped)
+            )
             * (0.5 * dynamic[:, None] / ANGLE_STEP)
             for a, b in ANGLE_STEP * np.eye(2)
         ]
-        slopes += [base - by_slowness * slowness[:, None], 1.0 + 0.5 * self.heat_ratio * by_slowness]
-        return static[:, None] + dynamic[:, None] * base, np.stack(slopes, axis=-1)
+        columns += [base - by_slowness * slowness[:, None], 1.0 + 0.5 * self.heat_ratio * by_slowness]
+        return static[:, None] + dynamic[:, None] * base, np.stack(columns, axis=-1)
 
 
 @dataclass(frozen=True)
 class MachAid:
     """The IMU's Mach number as one more measurement, in the linear form p_s - 2 q / (gamma M^2) = 0."""
 
-    static_share: Array  # 2 / (gamma M^2)
+    static_ratio: Array  # 2 / (gamma M^2)
     variance: Array  # of that difference; infinite for a solution from the pressures alone
 
 
 @dataclass(frozen=True)
 class PortFit:
-    """The last row of `slopes`, `residuals` and `variance` belongs to the Mach number."""
+    """The last row of `jacobian`, `residuals` and `variance` belongs to the Mach number."""
 
     state: Array
-    slopes: Array
+    jacobian: Array
     residuals: Array
     variance: Array
     gain: Array  # [time, state, measurement]
@@ -71,15 +84,15 @@ class PortFit:
 
     @property
     def covariance(self) -> Array:
-        """Of the state, from the ports' noise alone (Karlgaard Eq. 20)."""
+        """The state's covariance from the ports' noise alone (Karlgaard Eq. 20)."""
         gain = self.gain[..., :-1]
         return np.asarray((gain * self.variance[:, None, :-1]) @ gain.transpose(0, 2, 1))
 
 
-def weighted_gain(slopes: Array, variance: Array) -> tuple[Array, Array]:
+def weighted_gain(jacobian: Array, variance: Array) -> tuple[Array, Array]:
     """(H' W H)^-1 H' W at each time, solved in scaled states, and the states' sigmas."""
-    weighted = slopes.transpose(0, 2, 1) / variance[:, None, :]
-    normal = weighted @ slopes
+    weighted = jacobian.transpose(0, 2, 1) / variance[:, None, :]
+    normal = weighted @ jacobian
     scale = np.sqrt(np.einsum("kii->ki", normal))[..., None] + 1e-150
     balanced = normal / scale / scale.transpose(0, 2, 1) + 1e-12 * np.eye(normal.shape[1])
     gain = np.linalg.solve(balanced, weighted / scale) / scale
@@ -90,26 +103,26 @@ def fit_ports(model: PortModel, guess: Array, pressure: Array, variance: Array, 
     """Gauss-Newton at every time at once (Karlgaard Eq. 19 and 33)."""
     state, count = guess.copy(), len(guess)
     variance = np.column_stack([variance, aid.variance])
-    slopes, residuals = np.zeros((*variance.shape, 4)), np.zeros(variance.shape)
-    slopes[:, -1, DYNAMIC], slopes[:, -1, STATIC] = -aid.static_share, 1.0
+    jacobian, residuals = np.zeros((*variance.shape, 4)), np.zeros(variance.shape)
+    jacobian[:, -1, DYNAMIC], jacobian[:, -1, STATIC] = -aid.static_ratio, 1.0
     gain, active = np.zeros((count, 4, variance.shape[1])), np.arange(count)
     for _ in range(MOST_ITERATIONS):
-        predicted, slopes[active, :-1] = model.linearised(state[active])
+        predicted, jacobian[active, :-1] = model.linearised(state[active])
         residuals[active, :-1] = pressure[active] - predicted
-        residuals[active, -1] = -np.sum(slopes[active, -1] * state[active], axis=1)
-        gain[active], sigma = weighted_gain(slopes[active], variance[active])
+        residuals[active, -1] = -np.sum(jacobian[active, -1] * state[active], axis=1)
+        gain[active], sigma = weighted_gain(jacobian[active], variance[active])
         step = np.einsum("kij,kj->ki", gain[active], residuals[active])
-        reach = np.maximum(
+        excess = np.maximum(
             np.hypot(step[:, ALPHA], step[:, BETA]) / LONGEST_STEP,
             -2.0 * step[:, DYNAMIC] / state[active, DYNAMIC],
         )
-        step /= np.maximum(reach, 1.0)[:, None]
+        step /= np.maximum(excess, 1.0)[:, None]
         state[active] += step
-        residuals[active] -= np.einsum("kij,kj->ki", slopes[active], step)
+        residuals[active] -= np.einsum("kij,kj->ki", jacobian[active], step)
         active = active[np.any(np.abs(step) > SETTLED * sigma, axis=1)]
         if not len(active):
             break
     converged = np.hypot(state[:, ALPHA], state[:, BETA]) < LARGEST
     converged[active] = False
     state[~converged] = guess[~converged]
-    return PortFit(state, slopes, residuals, variance, gain, converged)
+    return PortFit(state, jacobian, residuals, variance, gain, converged)

@@ -1,4 +1,10 @@
-"""The global iteration: flow state, speed of sound and port errors (Karlgaard III.C.2, 3 and 5)."""
+"""The pressure method's global iteration (Karlgaard III.C.2, 3 and 5).
+
+Each pass solves the port pressures for the flow state (`model`), integrates the resulting density for the
+static pressure and so the Mach number (`atmosphere`), and fits the ports' errors to the residuals
+(`calibration`). The next pass uses that Mach number as a pseudo-measurement. The passes end when the dynamic
+pressure converges. Errors are then propagated through the same loop.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -15,10 +21,11 @@ from recon.airdata.ports.health import (
     silent_ports,
 )
 from recon.airdata.ports.model import ALPHA, BETA, DYNAMIC, STATIC, MachAid, PortFit, PortModel, fit_ports
-from recon.airdata.sensed import swing_half_width
+from recon.airdata.sensed import oscillation_half_width
 from recon.common.uncertain import Uncertain, error, smooth_modes
 from recon.conditioning.ports import ConditionedPorts
 from recon.conditioning.record import ConditionedRecord
+from recon.conditioning.signals.smoothing import WHITE_GAIN
 from recon.trajectory.propagation import covariance_modes
 from scenarios import InputError
 from scenarios.common.constants import Array, Indices
@@ -27,7 +34,14 @@ from scenarios.models.aero.ports import load_port_table
 
 WEAKEST, LEAST_PRESSURE = 40.0, 1.0  # the solution starts at this many sigmas, and no lower than this many Pa
 MODEL_FLOOR = 1e-4  # assumed: relative error that smoothing and the lag leave in a pressure
-FIRST_SOUND_SPEED, FIRST_SIGMA = 220.0, 0.3  # the first pass is isothermal, with this relative error in p_s
+FIRST_SOUND_SPEED, FIRST_SIGMA = 220.0, 0.3  # assumed in the first pass: m/s, and the relative sigma of p_s
+# Assumed in later passes: the relative sigma of the hydrostatic pressure at its top, and its least value.
+# They weight the Mach pseudo-measurement. Its errors reach the state as modes, in `_with_errors`.
+TOP_SIGMA, STATIC_FLOOR = 0.2, 0.003
+BRIDGED_VARIANCE = 100.0  # assumed: the factor by which the calibration deweights a bridged sample
+NOISE_CORRELATION = 0.5  # assumed: smoothed noise's correlation length, as a fraction of its averaging time
+# A time is unconverged if the last pass changed q by more than this fraction of q plus this many sigmas.
+UNCONVERGED_CHANGE, UNCONVERGED_SIGMAS = 2e-3, 0.2
 TOLERANCE, MOST_PASSES, ERROR_PASSES = 2e-5, 25, 3
 NOISE_MODES = 6
 
@@ -47,7 +61,7 @@ class PortSolution:
 def _usable_rows(
     ports: ConditionedPorts, flow: Flow, end: float, half_width: Array
 ) -> tuple[slice, Array, Array]:
-    """From where the ports read well above their noise, for as long as they read."""
+    """The nodes at which the ports are well above their noise, with the pressures and variances there."""
     spans = ports.signal.span[np.isfinite(ports.signal.span[:, 0])]
     first, last = np.median(spans, axis=0) if len(spans) else (0.0, -np.inf)
     rows = slice(int(np.searchsorted(flow.time, first)), count_until(flow.time, min(last, end)))
@@ -68,17 +82,17 @@ def _usable_rows(
 def _healthy_ports(
     conditioned: ConditionedRecord, ports: ConditionedPorts, flow: Flow, pressure: Array, variance: Array
 ) -> tuple[PortModel, dict[int, str]]:
-    scenario, everyone = conditioned.scenario, np.arange(pressure.shape[1])
+    scenario, all_ports = conditioned.scenario, np.arange(pressure.shape[1])
     heat_ratio = scenario.planet.specific_heat_ratio
     failed = silent_ports(ports, flow.time[0], flow.time[-1])
-    used = np.setdiff1d(everyone, list(failed))
+    used = np.setdiff1d(all_ports, list(failed))
     model = PortModel(load_port_table(scenario, ports.sheet), heat_ratio, used)
     if len(used) >= FEWEST_PORTS:
         assert flow.angles is not None
-        prior = np.sum(uncalibrated(ports, used, flow.time, pressure[:, used]).shapes ** 2, axis=2)
-        share = 2.0 / heat_ratio * (FIRST_SOUND_SPEED / flow.airspeed.value) ** 2
+        prior = np.sum(uncalibrated(ports, used, flow.time, pressure[:, used]).regressors ** 2, axis=2)
+        static_ratio = 2.0 / heat_ratio * (FIRST_SOUND_SPEED / flow.airspeed.value) ** 2
         wrong, agree = disagreeing_ports(
-            model, flow.angles, share, flow.time, pressure[:, used], variance[:, used] + prior
+            model, flow.angles, static_ratio, flow.time, pressure[:, used], variance[:, used] + prior
         )
         failed |= wrong
         if not agree:
@@ -89,38 +103,41 @@ def _healthy_ports(
     conditioned.notes.extend(
         f"Port {port + 1} has failed and is not used: {why}." for port, why in sorted(failed.items())
     )
-    if len(everyone) - len(failed) < FEWEST_PORTS:
+    if len(all_ports) - len(failed) < FEWEST_PORTS:
         causes = "".join(f" Port {port + 1}: {why}." for port, why in sorted(failed.items()))
         raise InputError(f"Method 'pressure' needs {FEWEST_PORTS} working ports. Use 'inertial'.{causes}")
-    return replace(model, ports=np.setdiff1d(everyone, list(failed))), failed
+    return replace(model, ports=np.setdiff1d(all_ports, list(failed))), failed
 
 
 def _with_errors(
-    atmosphere: Atmosphere, fit: PortFit, calibration: Calibration, lasts: Array, loss: Array
+    atmosphere: Atmosphere, fit: PortFit, calibration: Calibration, correlation_time: Array, loss: Array
 ) -> tuple[Uncertain, Air]:
-    """The state with its errors. The Mach number's come from the hydrostatic pressure, and so feed back."""
+    """The flow state and the atmosphere with their error modes.
+
+    The Mach pseudo-measurement comes from the hydrostatic pressure, so its error feeds back into the state.
+    """
     time = atmosphere.flow.time
-    combs = smooth_modes(np.cumsum(np.gradient(time) / lasts), NOISE_MODES)
-    noise = covariance_modes(fit.covariance)[:, None] * combs[..., None]
+    unit_modes = smooth_modes(np.cumsum(np.gradient(time) / correlation_time), NOISE_MODES)
+    noise = covariance_modes(fit.covariance)[:, None] * unit_modes[..., None]
     own = error("port noise", noise.reshape(-1, len(time), 4)) + error(
         "port calibration", calibration.state_modes(fit)
     )
-    hidden = (combs * loss)[..., None] * fit.state * np.eye(4)[DYNAMIC]
-    own = own + error("port smoothing", hidden) + fit.state
+    smoothing = (unit_modes * loss)[..., None] * fit.state * np.eye(4)[DYNAMIC]
+    own = own + error("port smoothing", smoothing) + fit.state
     dynamic = own[:, DYNAMIC]
     for _ in range(ERROR_PASSES):
         air = atmosphere(dynamic)
-        miss = air.pressure - dynamic * (air.pressure.value / dynamic.value)
-        miss = Uncertain(np.zeros(len(time)), miss.errors)
-        dynamic = own[:, DYNAMIC] + miss * fit.gain[:, DYNAMIC, -1]
-    return own + miss[:, None] * fit.gain[:, :, -1], atmosphere(dynamic)
+        aid_error = air.pressure - dynamic * (air.pressure.value / dynamic.value)
+        aid_error = Uncertain(np.zeros(len(time)), aid_error.errors)
+        dynamic = own[:, DYNAMIC] + aid_error * fit.gain[:, DYNAMIC, -1]
+    return own + aid_error[:, None] * fit.gain[:, :, -1], atmosphere(dynamic)
 
 
 def solve_by_pressure(conditioned: ConditionedRecord, flow: Flow, deceleration: Array) -> PortSolution:
     scenario, end = conditioned.scenario, conditioned.imu.entry_end
     ports = conditioned.ports
     assert ports is not None  # the method's needs are checked before it runs
-    half_width = swing_half_width(conditioned.capsule, deceleration)
+    half_width = oscillation_half_width(conditioned.capsule, deceleration)
     rows, pressure, variance = _usable_rows(ports, flow, end, half_width)
     if (last := flow.time[rows.stop - 1]) < min(end, flow.time[-1]) - LOST_SECONDS:
         conditioned.notes.append(
@@ -132,38 +149,43 @@ def solve_by_pressure(conditioned: ConditionedRecord, flow: Flow, deceleration: 
     flow, variance = flow[rows], variance + (MODEL_FLOOR * pressure) ** 2
     model, failed = _healthy_ports(conditioned, ports, flow, pressure, variance)
     pressure, variance = pressure[:, model.ports], variance[:, model.ports]
-    lasts = np.maximum(half_width[rows] / 1.6, float(np.median(ports.samples.interval)))
+    averaging_time = np.maximum(half_width[rows] / WHITE_GAIN, float(np.median(ports.samples.interval)))
     bridged = ports.signal.guessed[ports.signal.row(flow.time)][:, model.ports] > 0.0
-    noise_density = variance * lasts[:, None] * np.where(bridged, 100.0, 1.0)
+    noise_density = variance * averaging_time[:, None] * np.where(bridged, BRIDGED_VARIANCE, 1.0)
 
     assert flow.angles is not None
-    share = 2.0 / model.heat_ratio * (FIRST_SOUND_SPEED / flow.airspeed.value) ** 2
-    state, sigma = first_guess(model, flow.angles, share, pressure), np.full(len(share), FIRST_SIGMA)
+    static_ratio = 2.0 / model.heat_ratio * (FIRST_SOUND_SPEED / flow.airspeed.value) ** 2
+    state, sigma = (
+        first_guess(model, flow.angles, static_ratio, pressure),
+        np.full(len(static_ratio), FIRST_SIGMA),
+    )
     calibration, fits = uncalibrated(ports, model.ports, flow.time, pressure), []
-    wind = flow.airspeed.sigma / flow.airspeed.value
+    airspeed_sigma = flow.airspeed.sigma / flow.airspeed.value
     for _ in range(MOST_PASSES):
-        doubt = (sigma * share * state[:, DYNAMIC]) ** 2
-        aid = MachAid(share, doubt if scenario.reconstruction.mach_aiding else np.full(len(share), np.inf))
+        aid_variance = (sigma * static_ratio * state[:, DYNAMIC]) ** 2
+        aid = MachAid(
+            static_ratio,
+            aid_variance if scenario.reconstruction.mach_aiding else np.full(len(static_ratio), np.inf),
+        )
         fits.append(fit := fit_ports(model, state, pressure - calibration.correction, variance, aid))
         change, state = np.abs(fit.state[:, DYNAMIC] / state[:, DYNAMIC] - 1.0), fit.state
         if len(fits) > 2 and np.quantile(change, 0.9) < TOLERANCE:
             break
         static = atmosphere(Uncertain(state[:, DYNAMIC])).pressure.value
         # The weight of the pseudo-measurement: the top boundary's error fades downward, and the wind's grows.
-        share, sigma = (
-            static / state[:, DYNAMIC],
-            np.sqrt((0.2 * static[0] / static) ** 2 + wind**2 + 0.003**2),
-        )
+        static_ratio = static / state[:, DYNAMIC]
+        sigma = np.sqrt((TOP_SIGMA * static[0] / static) ** 2 + airspeed_sigma**2 + STATIC_FLOOR**2)
         if len(fits) > 1:
             calibration = calibrated(calibration, fit, flow.time, pressure, noise_density)
 
     loss = smoothing_loss(conditioned.imu, flow.time, half_width[rows])
-    uncertain, air = _with_errors(atmosphere, fit, calibration, 0.5 * lasts, loss)
+    uncertain, air = _with_errors(atmosphere, fit, calibration, NOISE_CORRELATION * averaging_time, loss)
     angles = Angles(uncertain[:, ALPHA], uncertain[:, BETA], fit.converged)
+    allowed = UNCONVERGED_CHANGE + UNCONVERGED_SIGMAS * air.dynamic_pressure.sigma / state[:, DYNAMIC]
     solution = Solution(
         rows,
         air,
         angles,
-        ~fit.converged | (change > 100.0 * TOLERANCE + 0.2 * air.dynamic_pressure.sigma / state[:, DYNAMIC]),
+        ~fit.converged | (change > allowed),
     )
     return PortSolution(solution, ports, model.ports, failed, fits[0], fit, calibration, uncertain[:, STATIC])

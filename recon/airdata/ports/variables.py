@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from recon.airdata.ports.calibration import TERMS, unseen_errors
+from recon.airdata.ports.calibration import TERMS, unobservable_errors
 from recon.airdata.ports.model import DYNAMIC
 from recon.airdata.ports.solution import PortSolution
 from recon.common.variables import described, series
@@ -23,17 +23,17 @@ def port_variables(result: PortSolution, count: int) -> dict[str, xr.Variable]:
         return full
 
     status = [result.failed.get(port, "used") for port in range(ports)]
-    unseen = unseen_errors(result.calibration, result.last, used)
+    unobservable = unobservable_errors(result.calibration, result.last, used)
     variables = {
         "port": xr.Variable("port", np.arange(1, ports + 1)),
         "port_status": described("port", np.array(status, dtype=str), None, "'used', or how the port failed"),
         "port_zero": described(
-            "port", result.ports.zero, "Pa", "reading above the atmosphere, which was removed"
+            "port", result.ports.zero, "Pa", "zero offset before entry, which was removed"
         ),
-        "mimicked": xr.Variable("mimicked", np.array(list(unseen), dtype=str)),
+        "mimicked": xr.Variable("mimicked", np.array(list(unobservable), dtype=str)),
         "port_unseen": described(
             "mimicked",
-            np.array(list(unseen.values()), dtype=str),
+            np.array(list(unobservable.values()), dtype=str),
             None,
             "port errors that the data cannot reveal",
         ),
@@ -64,7 +64,9 @@ def port_variables(result: PortSolution, count: int) -> dict[str, xr.Variable]:
     for (term, units), mean, sigma in zip(
         TERMS.items(), (calibration.prior * calibration.mean).T, sigmas.T, strict=True
     ):
-        long_name = f"each port's {term.replace('_', ' ')}" + (", with its zero" if term == "bias" else "")
+        long_name = f"each port's {term.replace('_', ' ')}" + (
+            ", with its zero offset" if term == "bias" else ""
+        )
         variables[f"port_{term}"] = described(
             "port", by_port(mean) + (term == "bias") * result.ports.zero, units, long_name
         )

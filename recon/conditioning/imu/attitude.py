@@ -1,4 +1,11 @@
-"""A recorded attitude, as the body rates that would have produced it."""
+"""A recorded attitude, converted to the body rates that would have produced it.
+
+    w_k = log(C_k^T C_k+1) / (t_k+1 - t_k)
+
+C_k is the rotation from body to inertial axes at row k, and log gives a rotation vector. Assumes a constant
+rate between rows. The motion that this leaves out is estimated from each row's residual against the line
+through its two neighbours.
+"""
 
 from dataclasses import dataclass
 
@@ -6,7 +13,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation, Slerp
 
 from recon.conditioning.signals.edits import Edit
-from recon.conditioning.signals.resampling import FEWEST, subdivided, unresolved
+from recon.conditioning.signals.resampling import FEWEST, LINE_RESIDUAL, subdivided, unresolved
 from recon.conditioning.signals.samples import Samples
 from recon.conditioning.signals.signal import Signal
 from scenarios import InputError, Stream
@@ -36,24 +43,27 @@ def same_sign(stream: Stream) -> Stream:
 
 
 def recorded_attitude(samples: Samples, rotation: float) -> RecordedAttitude | None:
-    """Steady turning from each row to the next. None if the rows do not reach back to the entry."""
-    size = np.linalg.norm(samples.values, axis=1)
-    samples.flag(Edit.OUTLIER, np.abs(size - 1.0) > 0.01)
+    """`rotation` is the planet's rate in rad/s. None if the rows do not reach back to the entry."""
+    norm = np.linalg.norm(samples.values, axis=1)
+    samples.flag(Edit.OUTLIER, np.abs(norm - 1.0) > 0.01)
     good = samples.good.all(axis=1)
-    if good.sum() < 0.5 * np.isfinite(size).sum():
+    if good.sum() < 0.5 * np.isfinite(norm).sum():
         raise InputError("Most of the record's quaternions are not of unit length. Check their four columns.")
     time = samples.time[good]
     if len(time) < FEWEST or not time[0] <= SAME_TIME < time[-1]:
         return None
     planet_from_body = Rotation.from_quat(samples.values[good], scalar_first=True)
     inertial_from_body = Rotation.from_rotvec(np.outer(time, [0.0, 0.0, rotation])) * planet_from_body
-    turns = (inertial_from_body[:-1].inv() * inertial_from_body[1:]).as_rotvec()
+    rotation_vectors = (inertial_from_body[:-1].inv() * inertial_from_body[1:]).as_rotvec()
     fine, source = subdivided(time)
-    mean, memory = (turns / np.diff(time)[:, None])[source], np.repeat(np.diff(time)[source, None], 3, axis=1)
+    mean, memory = (
+        (rotation_vectors / np.diff(time)[:, None])[source],
+        np.repeat(np.diff(time)[source, None], 3, axis=1),
+    )
     span = np.tile([min(time[0], 0.0), time[-1]], (3, 1))
     rate = Signal(
         fine, mean, np.zeros_like(mean), memory, np.zeros_like(mean), span, np.zeros(3), stepwise=True
     )
-    total = np.vstack([np.zeros(3), np.cumsum(turns, axis=0)])
-    wobble = np.column_stack([unresolved(time, column, 2) for column in total.T]) / 1.5**0.5
+    total = np.vstack([np.zeros(3), np.cumsum(rotation_vectors, axis=0)])
+    wobble = np.column_stack([unresolved(time, column, 2) for column in total.T]) / LINE_RESIDUAL
     return RecordedAttitude(rate, Slerp(time, inertial_from_body)(max(time[0], 0.0)), time, wobble)

@@ -1,4 +1,4 @@
-"""Checks of a record as a whole."""
+"""Checks of an IMU's data as a whole: coverage, sign, noise and long gaps."""
 
 import numpy as np
 
@@ -9,8 +9,9 @@ from scenarios import InputError
 from scenarios.common.constants import STANDARD_GRAVITY, Array
 
 UNSEEN_VELOCITY = 0.1  # m/s that may go unmeasured between the entry and the first sample
-LONG_GAP = 1.5  # s. A gyro's gap counts from `SPARSE`, since the attitude that it loses never comes back.
+LONG_GAP = 1.5  # s. A gyro's gap counts from `SPARSE`, since its attitude error is permanent.
 QUIET_SAMPLES = 200
+NORMAL_90 = 1.645  # the 90th percentile of the magnitude of a standard normal variable
 ADVICE = {
     "accel": " If the parachute opened then, give its time among the record's events.",
     "gyro": " An attitude from these gyros is poor from then on: compare with the method 'ratios'.",
@@ -20,8 +21,8 @@ ADVICE = {
 def check_coverage(force: Signal, samples: Samples, entry_time: float, name: str) -> None:
     """The record must begin by the entry, or at least before the drag does, and must show drag."""
     first, last = force.span[0]
-    opening = abs(float(np.mean(force.at(np.linspace(first, min(first + 1.0, last), 200))[0][:, 0])))
-    if last <= 0.0 or first * opening > UNSEEN_VELOCITY:
+    initial_drag = abs(float(np.mean(force.at(np.linspace(first, min(first + 1.0, last), 200))[0][:, 0])))
+    if last <= 0.0 or first * initial_drag > UNSEEN_VELOCITY:
         raise InputError(
             f"The record's '{name}' runs from {first + entry_time:.9g} to {last + entry_time:.9g} s, which "
             f"does not cover the entry at {entry_time:.9g} s. Give entry.time_s on the record's clock, or a "
@@ -40,8 +41,9 @@ def excess_noise(samples: Samples, sigma: Array, jitter: float, notes: list[str]
     rows = np.flatnonzero(samples.good[:, 0] & (samples.interval <= SPARSE))[:QUIET_SAMPLES]
     if len(rows) < QUIET_SAMPLES:
         return 0.0
-    rough = np.abs(np.diff(samples.values[rows, 0], 3))
-    seen = float(np.quantile(rough, 0.9)) / 1.645 / 20.0**0.5  # a third difference has 20 times the variance
+    third_difference = np.abs(np.diff(samples.values[rows, 0], 3))
+    # The third difference of white noise has 20 times its variance.
+    seen = float(np.quantile(third_difference, 0.9)) / NORMAL_90 / 20.0**0.5
     stated = float(np.hypot(sigma[rows, 0].max(), 2.0 * jitter / samples.interval[rows].min()))
     if seen <= 2.0 * stated + 1e-6:
         return 0.0

@@ -1,4 +1,13 @@
-"""One IMU, from its streams in the record to conditioned signals."""
+"""One IMU, from its streams in the record to conditioned signals.
+
+The samples are sorted and screened, the parachute's mortar is found, and bad samples are bridged. Then the
+lever-arm terms and the accelerometers' zero offset are removed. A sample's white noise has the variance
+
+    sigma^2 = N^2 / dt + q^2 (1 / 12 + n^2)
+
+N is the data sheet's noise density, dt the sample interval, q the converter's step in the range in use, and n
+its noise in counts. Sigmas that the record states take the place of these.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -11,7 +20,7 @@ from recon.conditioning.imu.attitude import RecordedAttitude, recorded_attitude,
 from recon.conditioning.imu.checks import check_coverage, describe_edits, excess_noise
 from recon.conditioning.imu.gain import gain_states
 from recon.conditioning.imu.lever_arm import LeverArms
-from recon.conditioning.imu.mortar import BLIND, find_mortar, with_kick_in_doubt
+from recon.conditioning.imu.mortar import BLIND, find_mortar, with_kick_uncertainty
 from recon.conditioning.imu.speed_lost import check_speed_lost
 from recon.conditioning.imu.zero import Zero, calibrate_zero, prior_zero
 from recon.conditioning.signals import screening
@@ -25,7 +34,8 @@ from scenarios.common.times import count_until
 from scenarios.config.schema.sensors import Gyro, Imu, Triad
 
 FORCES, RATES = ("delta_velocity", "acceleration"), ("delta_angle", "angular_rate")
-DITHER = 0.3  # noise of this share of a step changes a reading every few samples
+DITHER = 0.3  # noise of this fraction of a converter's step changes the output every few samples
+RINGING = 2.0  # m/s2, assumed: the least structural ringing after an event. Only the outlier test uses it
 THERMOSPHERE_HEIGHT = 12e3  # m, assumed: the density scale height at the vacuum altitude
 
 
@@ -33,7 +43,7 @@ THERMOSPHERE_HEIGHT = 12e3  # m, assumed: the density scale height at the vacuum
 class ConditionedImu:
     name: str
     sheet: Imu
-    force: Signal  # at the centre of mass, with the zero removed
+    force: Signal  # at the centre of mass, with the zero offset removed
     rate: Signal | None  # None unless it covers the entry
     recorded: RecordedAttitude | None  # where `rate` came from, if not from gyros
     gain: Indices  # range in use, on the force's intervals
@@ -49,7 +59,7 @@ class ConditionedImu:
 
     @property
     def follows_swing(self) -> bool:
-        """Whether the rates are dense enough to have taken the lever arm's w' x l out of the force."""
+        """Whether the rates are sampled fast enough to remove the lever arm's w' x l from the force."""
         return _dense(self.rate)
 
     @property
@@ -90,31 +100,32 @@ def _find(record: Record, imu: str, quantities: tuple[str, ...]) -> tuple[str, s
 
 
 def _screen(samples: Samples, triad: Triad, *, drag: bool) -> tuple[Indices, Array]:
-    """Flag what shows without knowing the events. Returns each sample's range and white noise."""
+    """Flag saturated and stuck samples. Returns each sample's range and the sigma of its white noise."""
     gain = gain_states(samples, triad)
     recorded = "gain_state" in samples.extras
     screening.flag_saturated(samples, triad.ranges[gain] if recorded else float(triad.ranges[-1]))
-    # Without noise, any channel but the drag may truly stand still.
+    # Without noise, any channel but the drag may truly be constant.
     noisy = triad.noise_density or triad.readout_noise or triad.noise_counts
     usual, resolution = float(np.median(samples.interval)), triad.resolution[gain]
     white = math.hypot(triad.noise_density / usual**0.5, triad.noise_counts * triad.resolution[0])
-    restless = triad.readout_noise or white > DITHER * (triad.resolution[0] + triad.pulse / usual)
-    channels, lively = range(3 if noisy else int(drag)), range(int(drag), 3 if restless else 0)
-    screening.flag_stuck(samples, channels, resolution + triad.pulse, lively)
+    dithered = triad.readout_noise or white > DITHER * (triad.resolution[0] + triad.pulse / usual)
+    channels, dithered_channels = range(3 if noisy else int(drag)), range(int(drag), 3 if dithered else 0)
+    screening.flag_stuck(samples, channels, resolution + triad.pulse, dithered_channels)
     bandwidth = 1.0 / np.minimum(samples.interval, np.inf if samples.increments else usual)
     converter = resolution**2 * (1.0 / 12.0 + triad.noise_counts**2)
     return gain, np.sqrt(triad.noise_density**2 * bandwidth[:, None] + converter)
 
 
 def _jitter(triad: Triad) -> float:
+    """Sigma of the noise on the running integral, from rounding to pulses and from the readout."""
     return math.hypot(triad.pulse / 12.0**0.5, triad.readout_noise)
 
 
 def _signal(
     samples: Samples, triad: Triad, sigma: Array, quiet: float, knee: float | None, arms: LeverArms | None
 ) -> Signal:
-    """Events ring the structure, so from `quiet` on an outlier must stand out from that too."""
-    ringing = max(triad.vibration, 2.0 * (knee is not None))
+    """Flag outliers and resample. After the time `quiet`, the outlier test allows for structural ringing."""
+    ringing = max(triad.vibration, RINGING * (knee is not None))
     scatter = np.sqrt(sigma**2 + 2.0 * (_jitter(triad) / samples.interval[:, None]) ** 2)
     scatter[np.searchsorted(samples.time, quiet, side="right") :] += ringing
     screening.flag_outliers(samples, scatter)
@@ -144,7 +155,7 @@ def _reported_mortar(scenario: Scenario, record: Record) -> Event | None:
     return Event(times[0] - scenario.entry.time_s, 0.0, "reported") if times else None
 
 
-def _turning(
+def _body_rates(
     scenario: Scenario, record: Record, imu: str, sheet: Imu, quiet: float, samples: dict[str, Samples]
 ) -> tuple[Signal | None, RecordedAttitude | None]:
     """Body rates from gyros, or else from a recorded attitude. What was read is added to `samples`."""
@@ -184,7 +195,7 @@ def condition_imu(scenario: Scenario, record: Record, start: EntryState, notes: 
         sigma = np.hypot(sigma, excess)
     knee = 3.0 * math.hypot(sigma[:, 0].min(), triad.bias, triad.offsets[0], 1e-7)
 
-    rate, recorded = _turning(scenario, record, name, sheet, quiet, samples)
+    rate, recorded = _body_rates(scenario, record, name, sheet, quiet, samples)
     first, last = accel.time[accel.good_on(0)][[0, -1]]
     if rate and not rate.covers(slice(3), max(first, 0.0) + 1.0, min(quiet, last) - 1.0):
         rate = recorded = None
@@ -192,7 +203,7 @@ def condition_imu(scenario: Scenario, record: Record, start: EntryState, notes: 
     force = _signal(accel, triad, sigma, quiet, knee, arms)
     check_coverage(force, accel, clock, name)
     if mortar and not sparse:
-        force = with_kick_in_doubt(force, mortar, scenario)
+        force = with_kick_uncertainty(force, mortar, scenario)
     force = arms.removed_from(force)
     gain = gain[np.minimum(np.searchsorted(accel.time, force.centre), len(gain) - 1)]
     zero = prior_zero(triad)

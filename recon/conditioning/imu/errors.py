@@ -1,4 +1,12 @@
-"""The systematic errors of an IMU as modes, from its data sheet. They hold in every stage of a method."""
+"""The systematic errors of an IMU, as error modes that all stages of a method share.
+
+    error_i = b_i + o_i(range) + d_i(t) + s_i x_i + sum_j m_ij x_j          j is each of the other two axes
+
+x is the specific force or the angular rate. b is the bias, o the offset of the range in use, d a first-order
+Gauss-Markov drift, s the scale factor error, and m the misalignment. Their sigmas are the data sheet's. For
+accelerometers, b, o and the initial d have the covariance that the calibration in `zero` leaves.
+Assumes independent axes.
+"""
 
 import numpy as np
 
@@ -8,11 +16,11 @@ from recon.conditioning.imu.zero import BIAS, DRIFT, OFFSETS, Zero, prior_zero
 from scenarios.common.constants import Array, Indices
 from scenarios.config.schema.sensors import Triad
 
-DRIFT_KNOTS = np.array([0.0, 30.0, 120.0, 400.0])  # s after the zero was taken
+DRIFT_KNOTS = np.array([0.0, 30.0, 120.0, 400.0])  # s after the zero offset was measured
 
 
-def _wander(triad: Triad, elapsed: Array) -> Array:
-    """What a Gauss-Markov drift adds to its starting value: exact at the knots, and linear between."""
+def _drift_modes(triad: Triad, elapsed: Array) -> Array:
+    """Modes of a Gauss-Markov drift, given its initial value: exact at the knots, and linear between them."""
     knots = DRIFT_KNOTS[1:]
     covariance = np.exp(-np.abs(knots[:, None] - knots) / triad.drift_time)
     covariance -= np.exp(-(knots[:, None] + knots) / triad.drift_time)
@@ -33,14 +41,14 @@ def _triad_errors(
     name: str, triad: Triad, zero: Zero, gain: Indices, time: Array, values: Array
 ) -> Uncertain:
     elapsed = time - zero.time
-    fading = np.exp(-np.abs(elapsed) / triad.drift_time)
-    zeros = []
+    decay = np.exp(-np.abs(elapsed) / triad.drift_time)
+    offsets = []
     for axis, root in enumerate(zero.root):
         root = root[root.any(axis=1)]
-        zeros.append(root[:, [BIAS]] + root[:, [DRIFT]] * fading + root[:, OFFSETS + gain[:, axis]])
+        offsets.append(root[:, [BIAS]] + root[:, [DRIFT]] * decay + root[:, OFFSETS + gain[:, axis]])
     errors = {
-        f"{name} zero": _on_each_axis(zeros),
-        f"{name} drift": _on_each_axis([_wander(triad, elapsed)] * 3),
+        f"{name} zero": _on_each_axis(offsets),
+        f"{name} drift": _on_each_axis([_drift_modes(triad, elapsed)] * 3),
         f"{name} scale": _on_each_axis([triad.scale_factor * values.T[[axis]] for axis in range(3)]),
         f"{name} alignment": _on_each_axis(
             [triad.misalignment * np.delete(values.T, n, 0) for n in range(3)]

@@ -13,7 +13,7 @@ WIDEST = 1000  # samples to each side, in the median that infers a range
 
 
 def _held(samples: Samples, known: Indices, states: Indices) -> Indices:
-    """States at the slots `known`, carried across the others."""
+    """The `states` at the slots `known`, each held until the next."""
     return states[np.maximum(np.searchsorted(known, np.arange(len(samples.time)), side="right") - 1, 0)]
 
 
@@ -28,7 +28,7 @@ def gain_states(samples: Samples, triad: Triad) -> Indices:
         return states
     for axis in range(3):
         recorded = samples.extras.get("gain_state", np.full(states.shape, np.nan))[:, axis]
-        known, doubt = np.flatnonzero(np.isfinite(recorded)), 0.0
+        known, margin = np.flatnonzero(np.isfinite(recorded)), 0.0
         if len(known):
             if not np.isin(recorded[known], np.arange(len(triad.ranges))).all():
                 raise InputError(
@@ -39,13 +39,13 @@ def gain_states(samples: Samples, triad: Triad) -> Indices:
             states[:, axis] = _held(samples, known, recorded[known].astype(np.intp))
         elif len(known := np.flatnonzero(samples.good[:, axis])):
             width = 2 * min(round(triad.settling / float(np.median(samples.interval))), WIDEST) + 1
-            size = median_filter(np.abs(samples.values[known, axis]), size=width, mode="nearest")
-            inferred = np.searchsorted(triad.switch_fraction * triad.ranges[:-1], size)
-            states[:, axis], doubt = _held(samples, known, inferred), 0.5 * triad.settling
+            magnitude = median_filter(np.abs(samples.values[known, axis]), magnitude=width, mode="nearest")
+            inferred = np.searchsorted(triad.switch_fraction * triad.ranges[:-1], magnitude)
+            states[:, axis], margin = _held(samples, known, inferred), 0.5 * triad.settling
             if "filled" in samples.extras or float(np.median(samples.interval)) > triad.settling:
                 continue
         switches = samples.time[1:][np.diff(states[:, axis]) != 0]
-        since = np.append(-np.inf, switches - doubt)
+        since = np.append(-np.inf, switches - margin)
         elapsed = samples.time - since[np.searchsorted(since, samples.time, side="right") - 1]
-        samples.flag(Edit.GAIN_TRANSIENT, elapsed < triad.settling + 2.0 * doubt - 1e-9, axis)
+        samples.flag(Edit.GAIN_TRANSIENT, elapsed < triad.settling + 2.0 * margin - 1e-9, axis)
     return states

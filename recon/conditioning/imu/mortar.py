@@ -1,4 +1,8 @@
-"""Finding the parachute's mortar in the axial deceleration."""
+"""Detecting the firing of the parachute's mortar in the axial deceleration.
+
+The mortar's recoil, or kick, is a short dip in the deceleration. The canopy's inflation follows as a lasting
+rise. Both are sought after the peak of the entry. The thresholds are assumed.
+"""
 
 from dataclasses import replace
 
@@ -15,10 +19,14 @@ from scenarios.common.constants import Array, Mask
 BIN = 0.1  # s
 LOOK_BACK = 3.0  # s: the longest wait from mortar to inflation
 RISE, RISE_FLOOR = 1.5, 0.5  # inflation raises the deceleration by this factor, and by this many m/s2 more
-PAST_PEAK = 0.6
+PAST_PEAK = 0.6  # the deceleration must first have fallen to this fraction of its peak
 SMALLEST_KICK = 0.12  # m/s
 BLIND = 1.5  # s: a gap that can hide the kick and the inflation
-FLANK, HIDDEN_RISE = 4.0, 0.3  # s on each side of such a gap, and the telltale rise in ln deceleration
+FLANK, HIDDEN_RISE = 4.0, 0.3  # s on each side of such a gap, and the least rise in ln deceleration
+# Assumed: the sigma of a kick's time, as fractions of the sample interval and of the kick's rise time.
+SAMPLING_SIGMA, SHAPE_SIGMA = 0.4, 0.25
+INFLATION_ONLY_SIGMA = 0.5  # s, assumed: of the mortar's time, when only the inflation shows
+SMEAR_OF_INCREMENTS, SMEAR_OF_RATES = 1.8, 1.3  # assumed: intervals over which sampling spreads a step
 
 
 def _rises(level: Array, recent: Array) -> Mask:
@@ -28,7 +36,7 @@ def _rises(level: Array, recent: Array) -> Mask:
 
 
 def _in_sparse_rows(time: Array, deceleration: Array) -> Event | None:
-    """The last row before a jump that lasts. The mortar fired before the next, and the sigma says so."""
+    """The last row before a lasting jump. The sigma is the rms delay of a mortar in the next interval."""
     lasting = np.minimum(deceleration, np.append(deceleration[1:], np.inf) * RISE / 1.2)
     for row in np.flatnonzero(_rises(lasting, np.append(deceleration[0], deceleration[:-1])))[:1]:
         return Event(float(time[row - 1]), float(time[row] - time[row - 1]) / 3.0**0.5, "detected")
@@ -36,7 +44,7 @@ def _in_sparse_rows(time: Array, deceleration: Array) -> Event | None:
 
 
 def _kick(time: Array, deceleration: Array, end: float, smear: float) -> Event | None:
-    """The mortar pushes the vehicle forward: a short dip below the trend, within `LOOK_BACK` of `end`."""
+    """The mortar's recoil: a short dip below the trend of the deceleration, within `LOOK_BACK` of `end`."""
     before = (time > end - 2.0 * LOOK_BACK) & (time <= end - LOOK_BACK)
     within = (time > end - LOOK_BACK) & (time <= end)
     if before.sum() < 4 or within.sum() < 4:
@@ -49,12 +57,13 @@ def _kick(time: Array, deceleration: Array, end: float, smear: float) -> Event |
     if gained[top] < SMALLEST_KICK:
         return None
     near = (time >= time[top] - 0.75) & (time <= time[top])
-    share = np.maximum.accumulate(1.0 - (lost[top] - lost[near]) / gained[top])
-    early, late = np.interp([0.1, 0.9], share, time[near])
+    fraction = np.maximum.accumulate(1.0 - (lost[top] - lost[near]) / gained[top])
+    early, late = np.interp([0.1, 0.9], fraction, time[near])
     spacing = float(np.median(np.diff(time)))
     # A smooth pulse starts one 10-to-90 % time before its middle, once sampling's smear is taken out of that.
     rise = float(np.sqrt(max((late - early) ** 2 - (smear * spacing) ** 2, (0.5 * spacing) ** 2)))
-    return Event(0.5 * float(early + late) - rise, float(np.hypot(0.4 * spacing, 0.25 * rise)), "detected")
+    sigma = float(np.hypot(SAMPLING_SIGMA * spacing, SHAPE_SIGMA * rise))
+    return Event(0.5 * float(early + late) - rise, sigma, "detected")
 
 
 def _hides_a_rise(edges: Array, level: Array, start: float, end: float) -> bool:
@@ -72,7 +81,11 @@ def _hides_a_rise(edges: Array, level: Array, start: float, end: float) -> bool:
 
 
 def find_mortar(samples: Samples) -> Event | None:
-    """The kick before the inflation; the inflation's start; a gap that hides both; or a kick at the end."""
+    """The mortar's time, or None if the record shows no parachute.
+
+    It is the start of the kick, or else of the inflation. If a gap hides both, it is the gap's middle, with
+    the sigma of a uniform distribution. A record that ends before the inflation may still show the kick.
+    """
     good = samples.good[:, 0]
     time, deceleration = samples.centre[good], -samples.values[good, 0]
     if np.median(samples.interval[samples.time >= min(0.0, samples.time[-1])]) > SPARSE:
@@ -82,7 +95,7 @@ def find_mortar(samples: Samples) -> Event | None:
         return None
     total = np.interp(edges, time, cumulative_trapezoid(deceleration, time, initial=0.0))
     level = median_filter(np.diff(total) / BIN, size=11, mode="mirror")
-    smear = 1.8 if samples.increments else 1.3  # intervals over which sampling spreads a step
+    smear = SMEAR_OF_INCREMENTS if samples.increments else SMEAR_OF_RATES
     reach = round(LOOK_BACK / BIN / 2.0)
     recent = minimum_filter1d(level, 2 * reach + 1, origin=reach, mode="nearest")
     rises = np.flatnonzero(_rises(level, recent))[:1]
@@ -93,14 +106,16 @@ def find_mortar(samples: Samples) -> Event | None:
             return Event(0.5 * (start + end), (end - start) / 12.0**0.5, "detected")
     for row in rises:
         quiet = np.flatnonzero(level[:row] <= 1.05 * recent[row])[-1]
-        return _kick(time, deceleration, edges[row], smear) or Event(float(edges[quiet]), 0.5, "detected")
+        kick = _kick(time, deceleration, edges[row], smear)
+        return kick or Event(float(edges[quiet]), INFLATION_ONLY_SIGMA, "detected")
     return _kick(time, deceleration, time[-1], smear) if level[-1] < PAST_PEAK * level.max() else None
 
 
-def with_kick_in_doubt(force: Signal, mortar: Event, scenario: Scenario) -> Signal:
-    """A bridge between the mortar and the inflation can hide only the kick.
+def with_kick_uncertainty(force: Signal, mortar: Event, scenario: Scenario) -> Signal:
+    """Set the error of a bridge between the mortar and the inflation to the scenario's kick.
 
-    Its measured sigma is far larger than that, because the trials that give it fall on the inflation.
+    The kick is all that such a bridge can hide. The sigma that `bridge` measures is far larger, because its
+    trial gaps fall on the inflation.
     """
     segment = next((segment for segment in scenario.sequence().values() if segment.canopy), None)
     if not (segment and segment.canopy and segment.kick_m_s and force.guessed[:, 0].any()):

@@ -1,4 +1,4 @@
-"""The axial accelerometer against the entry state, before its samples are trusted to be in range."""
+"""A check of units and clocks: the integrated axial deceleration against the entry speed."""
 
 import math
 
@@ -10,23 +10,26 @@ from recon.conditioning.signals.samples import Samples
 from scenarios import InputError, Record, Scenario
 from scenarios.common.constants import STANDARD_GRAVITY, Array
 
-PAST_PEAK = 0.3  # once the deceleration is down to this share of its peak, an entry has lost 0.6 of its speed
+PAST_PEAK = 0.3  # once the deceleration is down to this part of its peak, an entry has lost 0.6 of its speed
 LEAST_LOST, MOST_LOST = 0.45, 1.3  # of that speed
-BRIEF, SELDOM = 2.0, 20.0  # s: no entry is over so soon, or can be followed by samples so far apart
+SHORTEST_ENTRY, LONGEST_INTERVAL = (
+    2.0,
+    20.0,
+)  # s: the shortest plausible entry, and the longest usable sample interval
 FAST = 1000.0  # m/s: slower than this, a flight is no entry
 CAPTURED = 25e3  # m: a path that would pass lower than this in a vacuum does not skip out
-HIGHEST_PERIAPSIS = 100e3  # m: a path that stays above it meets no air to speak of
+HIGHEST_PERIAPSIS = 100e3  # m: a path that stays above it meets no appreciable atmosphere
 
 
 def named(record: Record, name: str) -> str:
-    """With its files, if they are what the record says that it came from."""
+    """A stream's name for a message, with the record's source files if it has any."""
     return f"The record's '{name}'" + (
         f" ({record.source})" if 0 < len(record.source) < 80 and not record.synthetic else ""
     )
 
 
 def periapsis_altitude(scenario: Scenario, start: EntryState) -> float:
-    """Of the path in a vacuum."""
+    """The periapsis altitude of the two-body orbit through the entry state."""
     velocity = start.velocity + np.cross([0.0, 0.0, scenario.planet.rotation_rad_s], start.position)
     momentum, gm = np.cross(start.position, velocity), scenario.planet.gm_m3_s2
     eccentricity = np.cross(velocity, momentum) / gm - start.position / np.linalg.norm(start.position)
@@ -36,7 +39,10 @@ def periapsis_altitude(scenario: Scenario, start: EntryState) -> float:
 
 
 def _drag(accel: Samples) -> tuple[Array, Array]:
-    """From the entry on, without spikes. A wrong unit puts samples out of range, so those count."""
+    """Times and axial deceleration from the entry on, median filtered.
+
+    Samples beyond the sensor's range are kept, because a wrong unit is one cause of them.
+    """
     rows = np.isfinite(accel.values[:, 0]) & (accel.time >= 0.0)
     time, drag = accel.time[rows], -accel.values[rows, 0]
     every = max(len(time) // 20_000, 1)
@@ -48,11 +54,11 @@ def _drag(accel: Samples) -> tuple[Array, Array]:
 def check_speed_lost(
     scenario: Scenario, record: Record, start: EntryState, accel: Samples, name: str
 ) -> None:
-    """Drag takes away the entry's speed and what gravity adds to it: no more, and not much less."""
+    """Refuse a record whose integrated drag is far from the entry speed plus what gravity adds to it."""
     time, drag = _drag(accel)
     if len(time) < 8:
         return
-    if time[-1] < BRIEF or np.median(np.diff(time)) > SELDOM:
+    if time[-1] < SHORTEST_ENTRY or np.median(np.diff(time)) > LONGEST_INTERVAL:
         raise InputError(
             f"{named(record, name)} has a sample every {np.median(accel.interval):.3g} s until "
             f"{time[-1]:.3g} s after the entry. The likely cause is a wrong unit of time, or a wrong "
@@ -73,7 +79,7 @@ def check_speed_lost(
     if periapsis > HIGHEST_PERIAPSIS and lost > 0.1 * speed:
         raise InputError(
             f"entry.flight_path_deg: this entry climbs away again from {periapsis / 1e3:,.0f} km, yet the "
-            "record shows it slowed by the air. The likely cause is an angle in radians. Give degrees, "
+            "record shows it slowed by drag. The likely cause is an angle in radians. Give degrees, "
             "negative down."
         )
     for event in ("parachute", "touchdown"):

@@ -1,4 +1,9 @@
-"""From screened samples to a signal: bridge the edits, then interpolate between the samples."""
+"""From screened samples to a continuous signal: bridge the edits, then interpolate between the samples.
+
+Rates follow a quintic spline. Increments follow a spline through their running sum, which keeps each one
+exactly. Sparse rows follow a cubic spline, for drag in asinh(value / knee) as in `bridging`. No spline
+crosses the mortar or a large change of sample rate, and nothing is extrapolated.
+"""
 
 from itertools import pairwise
 
@@ -14,8 +19,11 @@ from scenarios.common.constants import Array, Indices
 from scenarios.common.times import count_until
 
 FINEST = 0.0201  # s: longer intervals are divided
-RATE_CHANGE = 4.0
-FEWEST = 8
+RATE_CHANGE = 4.0  # the ratio of successive sample intervals at which a spline is cut
+FEWEST = 8  # good samples that a channel needs
+LINE_RESIDUAL = 1.5**0.5  # sigmas: rms residual of an independent row against the mean of its two neighbours
+# Assumed, for gravity waves with a k^-3 spectrum: the error across an omitted row over that between two rows.
+OMITTED_ROW_RATIO = 3.0
 
 
 def subdivided(edges: Array) -> tuple[Array, Indices]:
@@ -62,34 +70,36 @@ def _means_of_increments(edges: Array, means: Array, fine: Array) -> Array:
 
 
 def unresolved(time: Array, values: Array, order: int) -> Array:
-    """Rms distance of each row from the polynomial through its `order` neighbours, over a few rows."""
+    """The local rms residual of each row against the polynomial through its `order` neighbours."""
     if len(time) <= order:
         return np.zeros(len(time))
     near = np.arange(len(time) - order)[:, None] + np.arange(order + 1)
     gaps = time[near][:, :, None] - time[near][:, None, :] + np.eye(order + 1)
     weights = 1.0 / gaps.prod(axis=2)
-    miss = np.sum(weights * values[near], axis=1) / weights[:, order // 2]
+    residual = np.sum(weights * values[near], axis=1) / weights[:, order // 2]
     return np.asarray(
-        np.sqrt(np.abs(uniform_filter1d(np.pad(miss**2, order // 2, "edge"), 3, mode="nearest")))
+        np.sqrt(np.abs(uniform_filter1d(np.pad(residual**2, order // 2, "edge"), 3, mode="nearest")))
     )
 
 
 def _between_rows(time: Array, values: Array, knee: float | None) -> Array:
-    """Sigma of what happens between sparse rows, from how well each row is foretold by its neighbours.
+    """Sigma of the interpolation between sparse rows, from how well each row's neighbours predict it.
 
-    Deceleration follows the air's gravity waves, whose k^-3 spectrum makes the error between rows a third of
-    that across a missing row. The other channels oscillate, so their rows are as good as independent.
+    Deceleration follows the atmosphere's gravity waves, so it is correlated from row to row. The other
+    channels oscillate, so their rows are taken as independent.
     """
     if knee is None:
-        return np.asarray(unresolved(time, values, 2) / 1.5**0.5)
-    return np.asarray(unresolved(time, np.arcsinh(values / knee), 4) * np.hypot(values, knee) / 3.0)
+        return np.asarray(unresolved(time, values, 2) / LINE_RESIDUAL)
+    return np.asarray(
+        unresolved(time, np.arcsinh(values / knee), 4) * np.hypot(values, knee) / OMITTED_ROW_RATIO
+    )
 
 
 def _bridged(
     samples: Samples, channel: int, sigma: Array, mortar: float, knee: float | None, known: Array
 ) -> tuple[Array, Array, Array]:
-    """One channel's values with no sample missing, their variances, and how long each one's error lasts."""
-    good, centre, lasts = samples.good_on(channel), samples.centre, samples.interval.copy()
+    """One channel's values with no sample missing, their variances, and their errors' correlation times."""
+    good, centre, correlation_time = samples.good_on(channel), samples.centre, samples.interval.copy()
     values, variance = samples.values[:, channel] - known, sigma**2 * good
     split = count_until(samples.time, mortar)
     for phase, own_knee in ((slice(split), knee), (slice(split, None), None)):
@@ -98,12 +108,12 @@ def _bridged(
             values[phase] = np.interp(time, centre[good], values[good])
             continue
         switched = samples.edits[phase, 0] & np.uint16(Edit.GAIN_TRANSIENT) > 0 if channel == 0 else None
-        values[phase], miss, shared = bridge(time, values[phase], good[phase], own_knee, switched)
-        variance[phase] += miss**2
-        lasts[phase] *= shared
+        values[phase], bridge_sigma, shared = bridge(time, values[phase], good[phase], own_knee, switched)
+        variance[phase] += bridge_sigma**2
+        correlation_time[phase] *= shared
         if (sparse := samples.interval[phase] > SPARSE).any():
             variance[phase] += sparse * _between_rows(time, values[phase], own_knee) ** 2
-    return values + known, variance, lasts
+    return values + known, variance, correlation_time
 
 
 def to_signal(
@@ -111,7 +121,7 @@ def to_signal(
 ) -> Signal:
     """`sigma` is each sample's white noise. `knee` is the level above which channel 0 grows exponentially.
 
-    `known` is a part of each sample that another sensor gives, so that a bridge need not guess it.
+    `known` is a part of each sample that another sensor gives, which is taken out before bridging.
     """
     edges = (
         np.append(samples.time[0] - samples.interval[0], samples.time) if samples.increments else samples.time
@@ -126,7 +136,9 @@ def to_signal(
         if len(rows) < FEWEST:
             continue
         own_known = np.zeros(len(good)) if known is None else known[:, channel]
-        values, variance, lasts = _bridged(samples, channel, sigma[:, channel], mortar, own_knee, own_known)
+        values, variance, correlation_time = _bridged(
+            samples, channel, sigma[:, channel], mortar, own_knee, own_known
+        )
         low, high = int(rows[0]), int(rows[-1]) + samples.increments  # nothing is extrapolated beyond these
         for first, last in pairwise([low, *(cut for cut in cuts if low < cut < high), high]):
             start, stop = np.searchsorted(source, [first, last])
@@ -141,7 +153,10 @@ def to_signal(
         span[channel] = edges[low], edges[high]
         inside = slice(*np.searchsorted(source, [low, high]))
         row = source[inside] + (not samples.increments)
-        noise[inside, channel], memory[inside, channel] = (variance * lasts)[row], lasts[row]
+        noise[inside, channel], memory[inside, channel] = (
+            (variance * correlation_time)[row],
+            correlation_time[row],
+        )
         if len(rows) < len(good):
             guessed[inside, channel] = np.sqrt(variance * ~good)[row]
     return Signal(fine, mean, noise, memory, guessed, span, np.zeros(shape[1]))

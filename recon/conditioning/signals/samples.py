@@ -52,7 +52,7 @@ def runs(mask: Mask) -> tuple[Indices, Indices]:
 
 
 def _usual_spacing(steps: Array) -> Array:
-    """The slower of the rates just before and just after each step, so that a change of rate is no gap."""
+    """The longer of the usual intervals before and after each step, so that a change of rate is no gap."""
     if steps.max() < 1.2 * steps.min():
         return steps
     centred = median_filter(steps, size=5, mode="mirror")
@@ -89,7 +89,7 @@ def _refuse_faulty_clock(time: Array, values: Array, name: str) -> None:
 
 
 def tidy(stream: Stream, quantity: str, entry_time: float, name: str) -> Samples:
-    """One quantity of the stream called `name`, with the edits that its time tags call for."""
+    """One quantity of the stream `name`, sorted by time, with repeated rows merged and gaps flagged."""
     time = stream.time - entry_time
     late = time < np.maximum.accumulate(time)
     _refuse_faulty_clock(stream.time, stream.data[quantity], name)

@@ -1,4 +1,4 @@
-"""Samples that cannot be believed: saturated, stuck, far too noisy, or far from their neighbours."""
+"""Screening for bad samples: saturated, stuck, far too noisy, or outliers. The thresholds are assumed."""
 
 import numpy as np
 from scipy.ndimage import minimum_filter1d
@@ -9,7 +9,8 @@ from scenarios.common.constants import Array, Mask
 from scenarios.common.kernels import kernel
 
 NEIGHBOURING_RUNS = 20
-LINGERING, LIFELESS = 100.0, 500  # samples
+LONGEST_PLATEAU = 100.0  # samples for which a slow signal may stay on one step of the converter
+LONGEST_AT_REST = 500  # samples for which a dithered channel may be constant at the record's start
 OUTLIER_SIGMAS = 6.0
 NOISY_RATIO = 30.0
 
@@ -18,21 +19,20 @@ def flag_saturated(samples: Samples, full_scale: Array | float) -> None:
     samples.flag(Edit.SATURATED, np.abs(np.abs(samples.values) / full_scale - 1.0) < 2e-3)
 
 
-def flag_stuck(samples: Samples, channels: range, step: Array, restless: range = range(0)) -> None:
-    """A run of one reading that is far longer than the runs around it.
+def flag_stuck(samples: Samples, channels: range, step: Array, dithered: range = range(0)) -> None:
+    """Flag a run of one value that is far longer than the runs around it.
 
-    A coarse converter repeats itself all the time, so no fixed length would do. The lengths of such runs are
-    geometric, and 25 times their mean excess over 1 comes by chance once in 1e10 runs. A signal that
-    lingers on one `step` of the converter can beat that, so a short run must also end in a jump.
-
-    Nothing acts on the vehicle before entry, so a record may open with one long run. It may not on the
-    `restless` channels, whose noise reaches the converter's step.
+    A coarse converter repeats values all the time, so no fixed length would do. Run lengths are geometrically
+    distributed, and 25 times their mean excess over 1 comes by chance once in 1e10 runs. A slow signal can
+    stay longer on one `step` of the converter, so a short run must also begin or end with a jump.
+    No force acts before entry, so a record may open with one long run, except on the `dithered` channels,
+    whose noise reaches the converter's step.
     """
-    readings = samples.values * (samples.interval[:, None] if samples.increments else 1.0)
+    outputs = samples.values * (samples.interval[:, None] if samples.increments else 1.0)
     good = samples.good
     for channel in channels:
         rows = np.flatnonzero(good[:, channel])
-        values = readings[rows, channel]
+        values = outputs[rows, channel]
         starts = np.flatnonzero(np.abs(np.diff(values, prepend=np.inf)) > 1e-12 * np.abs(values))
         bounds = np.append(starts, len(rows))
         for run in np.flatnonzero(np.diff(bounds) > 4).tolist():
@@ -43,15 +43,17 @@ def flag_stuck(samples: Samples, channels: range, step: Array, restless: range =
             )
             first, stop = bounds[run], bounds[run + 1]
             at_rest = (
-                run == 0 and samples.time[rows[0]] <= 0.0 and (channel not in restless or stop < LIFELESS)
+                run == 0
+                and samples.time[rows[0]] <= 0.0
+                and (channel not in dithered or stop < LONGEST_AT_REST)
             )
             jumps = np.ptp(values[max(first - 1, 0) : stop + 1]) > 4.0 * step[rows[first], channel]
-            if not at_rest and stop - first > (4.0 if jumps else LINGERING) + 25.0 * (usual - 1.0):
+            if not at_rest and stop - first > (4.0 if jumps else LONGEST_PLATEAU) + 25.0 * (usual - 1.0):
                 samples.flag(Edit.STUCK, rows[first:stop], channel)
 
 
 def flag_noisy(samples: Samples, sigma: Array, until: float) -> None:
-    """Rows whose own stated sigma dwarfs a near neighbour's would only pull the curve about."""
+    """Flag rows whose stated sigma is far above a near neighbour's, since they would distort the spline."""
     entry = samples.time <= until
     best = minimum_filter1d(np.where(sigma[entry] > 0.0, sigma[entry], np.inf), 7, axis=0, mode="nearest")
     noisy = np.zeros(sigma.shape, dtype=bool)
@@ -76,9 +78,9 @@ def _far_from_neighbours(values: Array, sigma: Array) -> Mask:
                 below += values[n] < values[k] - limit
             if max(above, below) < 5:
                 continue
-        miss = abs(values[k] - np.sort(_mirrored(values, k, 4))[4])
+        residual = abs(values[k] - np.sort(_mirrored(values, k, 4))[4])
         steps = np.sort(np.abs(np.diff(_mirrored(values, k, 11)[:-1])))[15]
-        far[k] = miss > OUTLIER_SIGMAS * (sigma[k] + steps + 1e-9)
+        far[k] = residual > OUTLIER_SIGMAS * (sigma[k] + steps + 1e-9)
     return far
 
 

@@ -20,7 +20,7 @@ def _running_total(width: Array, values: Array) -> Array:
 
 
 @kernel
-def _slopes(edges: Array, mean: Array) -> Array:
+def _derivatives(edges: Array, mean: Array) -> Array:
     slope = np.zeros_like(mean)
     for n in range(1, len(mean) - 1):
         per_second = 2.0 / (edges[n + 2] + edges[n + 1] - edges[n] - edges[n - 1])
@@ -30,16 +30,16 @@ def _slopes(edges: Array, mean: Array) -> Array:
 
 
 @kernel
-def _lines(edges: Array, mean: Array, slope: Array, row: Indices, time: Array) -> tuple[Array, Array]:
-    values, slopes = np.zeros((len(time), mean.shape[1])), np.zeros((len(time), mean.shape[1]))
+def _evaluate(edges: Array, mean: Array, slope: Array, row: Indices, time: Array) -> tuple[Array, Array]:
+    values, derivatives = np.zeros((len(time), mean.shape[1])), np.zeros((len(time), mean.shape[1]))
     for k, n in enumerate(row):
         if edges[0] <= time[k] <= edges[-1]:
             for column in range(mean.shape[1]):
-                slopes[k, column] = slope[n, column]
+                derivatives[k, column] = slope[n, column]
                 values[k, column] = mean[n, column] + slope[n, column] * (
                     time[k] - 0.5 * (edges[n] + edges[n + 1])
                 )
-    return values, slopes
+    return values, derivatives
 
 
 @kernel
@@ -56,21 +56,22 @@ def _integrals(edges: Array, values: Array, total: Array, row: Indices, time: Ar
 
 @dataclass(frozen=True, eq=False)
 class Signal:
-    """Means over short intervals, with a slope inside each. It is zero outside `edges`.
+    """A piecewise linear signal: a mean and a time derivative in each short interval. Zero outside `edges`.
 
-    The noise of one value is `noise / memory`, and of a mean over a time T above `memory` it is `noise / T`.
+    The noise variance of one value is `noise / memory`. That of a mean over a time T, longer than `memory`,
+    is `noise / T`.
     """
 
     edges: Array
     mean: Array
     noise: Array  # power spectral density
-    memory: Array  # s for which one error lasts
+    memory: Array  # s: the noise's correlation time
     guessed: Array  # sigma of single values where samples were bridged over, and else zero
     span: Array  # a row for each channel: its first and last measured time, or NaN if it has none
     jitter: Array  # spectral density of the noise on the running integral, which does not accumulate
-    pulse: float = 0.0  # step of that integral
-    stepwise: bool = False  # no slope inside an interval
-    removed: tuple[float, ...] = (0.0, 0.0, 0.0)  # the zero that was taken out, which also made pulses
+    pulse: float = 0.0  # quantisation step of that integral
+    stepwise: bool = False  # constant inside each interval
+    removed: tuple[float, ...] = (0.0, 0.0, 0.0)  # the subtracted zero offset; it adds to the pulse rate
 
     @cached_property
     def centre(self) -> Array:
@@ -87,7 +88,8 @@ class Signal:
 
     @cached_property
     def slope(self) -> Array:
-        return np.zeros_like(self.mean) if self.stepwise else _slopes(self.edges, self.mean)
+        """The time derivative in each interval, by central differences."""
+        return np.zeros_like(self.mean) if self.stepwise else _derivatives(self.edges, self.mean)
 
     @cached_property
     def _total(self) -> Array:
@@ -98,8 +100,8 @@ class Signal:
         return np.clip(np.searchsorted(self.edges, time, side="right") - 1, 0, len(self.mean) - 1)
 
     def at(self, time: Array) -> tuple[Array, Array]:
-        """Values and slopes."""
-        return _lines(self.edges, self.mean, self.slope, self.row(time), np.ascontiguousarray(time))
+        """Values and time derivatives."""
+        return _evaluate(self.edges, self.mean, self.slope, self.row(time), np.ascontiguousarray(time))
 
     def between(self, values: Array, start: Array, end: Array) -> Array:
         """The integral of `values`, which has a row for each interval, from each start to its end."""

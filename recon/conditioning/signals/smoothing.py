@@ -1,4 +1,12 @@
-"""A noisy channel's value at chosen times, by local quadratic regression."""
+"""Smoothing of a noisy channel by local quadratic regression.
+
+    minimise  sum_n dt_n (1 - u_n^2)^3 (y_n - c0 - c1 u_n - c2 u_n^2)^2          u_n = (t_n - t) / h
+    variance of c0 = WHITE_GAIN S / h + JITTER_GAIN J / h^3                      for dense samples
+
+y_n is the signal's mean over an interval dt_n at t_n, h the window's half-width, and c0 the smoothed value at
+t. S is the spectral density of the white noise. J is that of the *jitter*, the noise on the signal's running
+integral. A sensor that counts pulses adds a quantisation ripple where they are few.
+"""
 
 import numpy as np
 
@@ -8,7 +16,15 @@ from scenarios.common.constants import Array, Indices
 from scenarios.common.kernels import kernel
 
 HALF_WIDTHS = np.geomspace(0.01, 5.0, 28)  # s
-WHITE_GAIN, JITTER_GAIN = 1.6, 20.0  # integrals of the equivalent kernel squared, and of its slope squared
+WHITE_GAIN, JITTER_GAIN = (
+    1.6,
+    20.0,
+)  # integrals of the equivalent kernel squared, and of its derivative squared
+# Assumed: a smoothed error's correlation time, as a fraction of the half-width or of the signal's own, and
+# its least value in s. They shape the correlation between times, and leave the sigma at each time as it is.
+WINDOW_CORRELATION, SIGNAL_CORRELATION, SHORTEST_CORRELATION = 0.3, 0.4, 0.02
+FEWEST_PULSES = 0.2  # in a half-width, assumed: a lower pulse rate cannot be measured
+RIPPLE_CUTOFF = 0.9  # pulses in a half-width at which the ripple falls off, fitted to the sum in `_ripple`
 
 
 @kernel
@@ -51,30 +67,34 @@ def _regress(
 
 
 def _ripple(signal: Signal, channel: int, level: Array, half_width: Array) -> Array:
-    """The variance that a window leaves of a small signal, which comes as a train of pulses.
+    """The variance that remains after smoothing a small signal that arrives as a train of pulses.
 
     With n pulses in a half-width it is the sum of 2 (n K(2 pi k n))^2 over the train's harmonics k, where K
-    is the window's response. The formula follows that sum, from shot noise down the window's skirt.
+    is the window's frequency response. The formula approximates that sum: shot noise at small n, and the
+    window's roll-off at large n.
     """
     if not signal.pulse:
         return np.zeros(np.broadcast(level, half_width).shape)
-    reading = np.abs(level + signal.removed[channel])
-    pulses = np.maximum(reading * half_width / signal.pulse, 0.2)  # fewer than that cannot be counted
-    skirt = np.square(np.square(np.square(pulses / 0.9)))
-    return np.asarray((signal.pulse / half_width) ** 2 * WHITE_GAIN * pulses / (1.0 + pulses + skirt))
+    output = np.abs(level + signal.removed[channel])
+    pulses = np.maximum(output * half_width / signal.pulse, FEWEST_PULSES)
+    roll_off = np.square(np.square(np.square(pulses / RIPPLE_CUTOFF)))
+    return np.asarray((signal.pulse / half_width) ** 2 * WHITE_GAIN * pulses / (1.0 + pulses + roll_off))
 
 
 def _jitter(signal: Signal, channel: int, level: Array) -> Array | float:
-    """Rounding to whole pulses is white noise only at one pulse a sample or more.
+    """The jitter's spectral density. Rounding to pulses is white noise only at one pulse a sample or more.
 
-    Below that it is a sawtooth, whose aliases leave a window that share of the white variance. A lateral
-    channel oscillates, so its mean level does not give its pulses' rate.
+    Below that rate the rounding error is a sawtooth, and the part of it that aliases into the window is in
+    proportion to the rate. A lateral channel oscillates, so its mean does not give its pulse rate, and it
+    keeps the full density.
     """
     if channel or not signal.pulse:
         return float(signal.jitter[channel])
-    share = np.minimum(np.abs(level + signal.removed[0]) * signal.interval / signal.pulse, 1.0)
+    pulses_per_sample = np.minimum(np.abs(level + signal.removed[0]) * signal.interval / signal.pulse, 1.0)
     return np.asarray(
-        np.maximum(signal.jitter[0] - (1.0 - share) * signal.pulse**2 / 12.0 * signal.interval, 0.0)
+        np.maximum(
+            signal.jitter[0] - (1.0 - pulses_per_sample) * signal.pulse**2 / 12.0 * signal.interval, 0.0
+        )
     )
 
 
@@ -85,7 +105,7 @@ def _level(signal: Signal, channel: int, time: Array, end: Array | float, reach:
 
 
 def best_half_width(signal: Signal, channel: int, time: Array, end: float, loss_rate: Array) -> Array:
-    """The window that best trades noise against the structure it hides, a share `loss_rate` a second."""
+    """The half-width of least mean square error: noise, plus a relative bias of `loss_rate` x half-width."""
     row = signal.row(time)
     level = _level(signal, channel, time, end, 2.0)
     widths = HALF_WIDTHS[:, None]
@@ -112,8 +132,8 @@ def noisy_fit(
 ) -> tuple[Array, Array]:
     """The channel at `time`, from data before `end`, and the variance of all its noise."""
     value, variance, per_jitter = local_fit(signal, channel, time, end, half_width)
-    for way in (-0.5, 0.5):  # the pulses' rate changes across a wide window, so each half of it counts
-        level = _level(signal, channel, time + way * half_width, np.inf, half_width)
+    for side in (-0.5, 0.5):  # the pulses' rate changes across a wide window, so each half of it counts
+        level = _level(signal, channel, time + side * half_width, np.inf, half_width)
         variance += 0.5 * (
             _jitter(signal, channel, level) * per_jitter + _ripple(signal, channel, level, half_width)
         )
@@ -123,10 +143,14 @@ def noisy_fit(
 def noise_modes(
     signal: Signal, channel: int, time: Array, half_width: Array, variance: Array, source: str
 ) -> Uncertain:
-    """An error that lasts as long as the window, or as the signal's own errors if they last longer."""
-    lasts = np.maximum(0.3 * half_width, 0.4 * signal.memory[signal.row(time), channel])
-    place = np.cumsum(np.diff(time, prepend=time[0]) / np.maximum(lasts, 0.02))
-    return smooth_error(source, np.sqrt(variance), place, count=8)
+    """Error modes of a given variance, correlated over the window or the signal's own correlation time."""
+    correlation_time = np.maximum(
+        WINDOW_CORRELATION * half_width, SIGNAL_CORRELATION * signal.memory[signal.row(time), channel]
+    )
+    coordinate = np.cumsum(
+        np.diff(time, prepend=time[0]) / np.maximum(correlation_time, SHORTEST_CORRELATION)
+    )
+    return smooth_error(source, np.sqrt(variance), coordinate, count=8)
 
 
 def smoothed(

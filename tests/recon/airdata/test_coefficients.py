@@ -36,7 +36,7 @@ def test_a_free_oscillation_follows_the_table(perfect, name):
     assert np.sqrt(np.mean((flown - table) ** 2)) < 0.1 * np.std(table)
 
 
-def test_a_true_axial_coefficient_five_per_cent_off_shows_as_that(perfect):
+def test_a_true_axial_coefficient_five_per_cent_off_the_table_is_recovered(perfect):
     _, estimate = perfect("msl", OFF_TABLE).paired("pressure", 15.0, 60.0)
     assert (estimate.axial_coefficient / estimate.axial_coefficient_table).values == pytest.approx(
         1.05, abs=0.003
@@ -44,7 +44,7 @@ def test_a_true_axial_coefficient_five_per_cent_off_shows_as_that(perfect):
 
 
 @pytest.mark.parametrize(("method", "ratio"), [("inertial", 1.05), ("aerodatabase", 1.04), ("pressure", 1.0)])
-def test_that_error_goes_into_the_density_unless_ports_measure_it(perfect, method, ratio):
+def test_an_axial_coefficient_error_biases_density_unless_ports_measure_it(perfect, method, ratio):
     """The ratios also read the 16 degrees of trim 5 % low, where C_A, as cos^2, is 0.8 % greater."""
     truth, estimate = perfect("msl", OFF_TABLE).paired(method, 30.0, 60.0)
     assert (estimate.density / truth.density).values == pytest.approx(ratio, abs=0.004)

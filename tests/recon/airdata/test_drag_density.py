@@ -17,7 +17,7 @@ CERTAIN = {
 
 
 @pytest.mark.parametrize("name", ["mer", "phoenix", "msl"])
-def test_perfect_sensors_give_the_true_air(perfect, name):
+def test_perfect_sensors_give_the_true_air_data(perfect, name):
     truth, estimate = perfect(name).paired("inertial", 20.0, 100.0)
     errors = {
         gas: np.abs(estimate[gas] / truth[gas] - 1.0).values.max() for gas in ("density", "temperature")
@@ -51,7 +51,7 @@ def test_uniform_drag_sigma_is_in_density_and_pressure_and_not_in_temperature(pe
         assert (estimate[f"{gas}_sigma"] / estimate[gas]).values == pytest.approx(share, abs=1e-3)
 
 
-def test_an_unknown_wind_costs_twice_its_share_of_the_airspeed(perfect):
+def test_the_relative_sigma_of_density_is_twice_the_winds_over_the_airspeed(perfect):
     case = perfect("phoenix").believing(CERTAIN).believing({"wind.steady_sigma_m_s": 20.0})
     estimate = case.paired("inertial", 35.0, 60.0)[1]
     expected = 2.0 * 20.0 / estimate.speed.values

@@ -22,7 +22,7 @@ def test_the_total_angle_obeys_the_spherical_triangle():
 
 def test_at_zero_the_total_angle_has_the_errors_of_both():
     angles = Angles(constant_error("alpha", 0.03), constant_error("beta", 0.04), VALID)
-    assert angles.folded_total.sigma == pytest.approx(0.05)
+    assert angles.total_to_second_order.sigma == pytest.approx(0.05)
 
 
 def test_temperature_follows_the_molar_mass_at_each_height():

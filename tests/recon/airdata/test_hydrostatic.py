@@ -22,7 +22,7 @@ def test_an_isothermal_column_is_exact_even_in_steps_of_half_a_scale_height():
     assert pressure_of(density, HEIGHT[::20]).value == pytest.approx(density * GRAVITY * 8e3, rel=1e-6)
 
 
-def test_a_climb_gives_the_weight_back():
+def test_pressure_falls_again_on_a_climb():
     height = np.concatenate([HEIGHT, HEIGHT[-2:-50:-1]])
     density = np.exp(-height / 8e3)
     assert pressure_of(density, height).value == pytest.approx(density * GRAVITY * 8e3, rel=1e-6)

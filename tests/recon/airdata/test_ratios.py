@@ -36,13 +36,13 @@ def test_a_ratio_that_no_angle_gives_is_flagged():
     assert angles.valid.tolist() == [True, False, True]
 
 
-def test_noise_reaches_the_angle_over_the_slope():
+def test_the_angles_sigma_is_the_ratios_noise_over_its_derivative():
     angles, _ = solved(Uncertain(np.zeros(1)), constant_error("noise", 1e-3) + np.zeros(1))
     assert angles.alpha.sigma == pytest.approx(1e-3 / SLOPE, rel=0.01)
     assert angles.beta.sigma == pytest.approx(0.0, abs=1e-5)
 
 
-def test_an_error_of_the_normal_coefficient_is_the_same_share_of_a_small_angle():
+def test_an_error_of_the_normal_coefficient_is_the_same_relative_error_of_a_small_angle():
     angles, _ = solved(Uncertain(np.zeros(1)), Uncertain(np.array([SLOPE * 0.05])), sigma=0.2)
     assert angles.alpha.sigma == pytest.approx(0.2 * 0.05, rel=0.02)
 
@@ -55,19 +55,19 @@ def test_perfect_sensors_give_the_true_angles(perfect, name, method):
         assert float(np.sqrt(((estimate[angle] - truth[angle]) ** 2).mean(skipna=False))) < 0.1
 
 
-def test_the_outer_loop_gives_the_true_air(perfect):
+def test_the_outer_loop_gives_the_true_atmosphere(perfect):
     truth, estimate = perfect("msl").paired("aerodatabase", 15.0, 70.0)
     for name in ("density", "pressure", "mach"):
         assert estimate[name].values == pytest.approx(truth[name].values, rel=0.005)
 
 
 def test_a_sample_that_does_not_converge_is_marked_and_warned_of(perfect):
-    def shoved(time, data):
+    def with_side_force(time, data):
         during = (time > 100.0) & (time < 104.0)
-        swell = np.sin(np.pi * (time[during] - 100.0) / 4.0) ** 2
-        data["delta_velocity"][during, 1] += 0.9 * swell * data["delta_velocity"][during, 0]
+        envelope = np.sin(np.pi * (time[during] - 100.0) / 4.0) ** 2
+        data["delta_velocity"][during, 1] += 0.9 * envelope * data["delta_velocity"][during, 0]
 
-    case = perfect("msl").with_stream("imu", shoved)
+    case = perfect("msl").with_stream("imu", with_side_force)
     with pytest.warns(recon.ReconstructionWarning, match="The iteration failed"):
         estimate = recon.reconstruct(case.scenario, case.record, method="aerodatabase")
     marked = estimate.isel(time=estimate.unconverged.values == 1)

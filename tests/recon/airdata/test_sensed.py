@@ -7,7 +7,7 @@ def scaled_error(truth, estimate):
 
 
 @pytest.mark.parametrize(("name", "method"), [("pathfinder", "drag"), ("phoenix", "inertial")])
-def test_smoothing_keeps_the_peak_and_leaves_the_error_that_it_states(flight, name, method):
+def test_smoothing_keeps_the_peak_and_its_error_matches_its_sigma(flight, name, method):
     truth, estimate = flight(name).paired(method, high=120.0)
     assert float(estimate.deceleration.max()) == pytest.approx(float(truth.deceleration.max()), rel=1e-3)
     assert 0.5 < np.sqrt(np.mean(scaled_error(truth, estimate) ** 2)) < 1.5
@@ -18,7 +18,7 @@ def test_the_mortars_kick_does_not_reach_back_into_the_entry(flight):
     assert estimate.deceleration.values[-10:] == pytest.approx(truth.deceleration.values[-10:], rel=3e-3)
 
 
-def test_smoothing_lifts_the_thin_air_out_of_the_pulses(flight):
+def test_smoothing_recovers_density_from_a_tenth_of_a_pulse_per_sample(flight):
     truth, estimate = flight("phoenix").paired("inertial", 105.0, 110.0)
     assert truth.deceleration.max() < 0.1 * 2.7e-3 * 200.0  # one pulse in one sample
     assert estimate.density.values == pytest.approx(truth.density.values, rel=0.1)

@@ -15,7 +15,7 @@ def test_the_surface_anchor_gives_the_pressure_until_its_sigma_grows_too_large(p
     assert estimate.density.notnull()[truth.altitude < 100e3].all()
 
 
-def test_the_lowest_pressure_follows_the_landers_reading(perfect):
+def test_the_lowest_pressure_follows_the_landers_measurement(perfect):
     case = perfect("phoenix").believing(ANCHORED)
     higher = case.with_stream(
         "weather", lambda t, data: (t, data | {"surface_pressure": 1.02 * data["surface_pressure"]})

@@ -14,7 +14,7 @@ def test_the_axial_sigma_is_the_scenarios_in_each_regime():
     assert sigma == pytest.approx(np.sqrt(0.01**2 + np.array([0.033**2, 0.01**2, 0.01**2 + 0.03**2])))
 
 
-def test_an_error_in_mach_number_moves_the_coefficient_along_the_table():
+def test_an_error_in_mach_number_propagates_by_the_tables_derivative():
     knudsen, alpha = Uncertain(np.array([1e-6])), Uncertain(np.array([0.03]))
     axial = tabulated(CAPSULE.table, AXIAL, constant_error("mach", 0.1) + 3.0, knudsen, alpha)
     low, high = coefficient(CAPSULE.table, AXIAL, np.array([2.9, 3.1]), 1e-6, 0.03)

@@ -19,7 +19,7 @@ def test_flight_path_is_negative_down_and_azimuth_runs_from_north():
     assert start(azimuth_deg=0.0).velocity == pytest.approx([-3000.0, 0.0, 3000.0 * 3**0.5])
 
 
-def test_an_inertial_state_loses_the_planets_own_motion():
+def test_the_planets_rotation_is_subtracted_from_an_inertial_velocity():
     assert start().velocity - start(frame="inertial").velocity == pytest.approx([0.0, SPIN * 3.5e6, 0.0])
 
 

@@ -16,9 +16,9 @@ MARS = gravity_field_of(scenarios.load("pathfinder"))
 PLACE = np.array([[1.5e6, -2.2e6, 2.1e6]])
 
 
-def test_gravity_is_the_slope_of_the_potential():
-    slope = (potential(MARS, PLACE + np.eye(3)) - potential(MARS, PLACE - np.eye(3))) / 2.0
-    assert gravity_along(MARS, PLACE)[0] == pytest.approx(-slope, abs=1e-8)
+def test_gravity_is_minus_the_gradient_of_the_potential():
+    gradient = (potential(MARS, PLACE + np.eye(3)) - potential(MARS, PLACE - np.eye(3))) / 2.0
+    assert gravity_along(MARS, PLACE)[0] == pytest.approx(-gradient, abs=1e-8)
 
 
 def test_polar_and_equatorial_gravity_have_their_closed_forms():
@@ -30,15 +30,15 @@ def test_polar_and_equatorial_gravity_have_their_closed_forms():
 
 def test_the_gradient_is_that_of_gravity_without_j2():
     sphere = MARS._replace(j2=0.0)
-    slopes = (gravity_along(sphere, PLACE + np.eye(3)) - gravity_along(sphere, PLACE - np.eye(3))) / 2.0
-    assert gravity_gradient(MARS, PLACE)[0] == pytest.approx(slopes, abs=1e-14)
+    jacobian = (gravity_along(sphere, PLACE + np.eye(3)) - gravity_along(sphere, PLACE - np.eye(3))) / 2.0
+    assert gravity_gradient(MARS, PLACE)[0] == pytest.approx(jacobian, abs=1e-14)
 
 
 def test_a_falling_body_drifts_east():
     assert coriolis(MARS, (-100.0, 0.0, 0.0)) == pytest.approx((0.0, 200.0 * MARS.rotation, 0.0))
 
 
-def test_local_directions_at_the_origin_of_longitude():
+def test_north_east_and_up_are_z_y_and_x_at_zero_latitude_and_longitude():
     assert np.array(north_east_up(np.array([3e6, 0.0, 0.0]))) == pytest.approx(np.eye(3)[::-1])
 
 

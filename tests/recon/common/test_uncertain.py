@@ -19,7 +19,7 @@ def test_a_shared_error_cancels_in_a_ratio():
 
 
 @given(st.floats(0.5, 3.0), st.floats(0.5, 3.0))
-def test_each_operation_has_its_finite_difference_slope(x, y):
+def test_each_operations_derivative_matches_finite_differences(x, y):
     def formula(a, b):
         return (-(a * b - 2.0 / a) / (b + a**1.5)).exp() + (9.0 - b).log()
 
@@ -28,8 +28,10 @@ def test_each_operation_has_its_finite_difference_slope(x, y):
 
     result, step = formula(constant_error("x", 1.0) + x, constant_error("y", 1.0) + y), 1e-6
     assert result.value == pytest.approx(plain(x, y))
-    slopes = np.array([plain(x + step, y) - plain(x - step, y), plain(x, y + step) - plain(x, y - step)])
-    assert [result.errors[name].item() for name in "xy"] == pytest.approx(slopes / (2.0 * step), abs=1e-6)
+    differences = np.array([plain(x + step, y) - plain(x - step, y), plain(x, y + step) - plain(x, y - step)])
+    assert [result.errors[name].item() for name in "xy"] == pytest.approx(
+        differences / (2.0 * step), abs=1e-6
+    )
 
 
 def test_a_sum_over_time_keeps_the_correlation():
@@ -45,17 +47,17 @@ def test_a_vectors_error_is_projected_row_by_row():
 
 
 def test_smooth_modes_have_unit_variance_and_a_gaussian_correlation():
-    place = np.linspace(-2.0, 2.0, 81)
-    modes = smooth_modes(place, 10)
+    coordinate = np.linspace(-2.0, 2.0, 81)
+    modes = smooth_modes(coordinate, 10)
     assert np.sum(modes**2, axis=0) == pytest.approx(1.0)
-    assert modes.T @ modes == pytest.approx(np.exp(-0.5 * (place[:, None] - place) ** 2), abs=0.01)
+    assert modes.T @ modes == pytest.approx(np.exp(-0.5 * (coordinate[:, None] - coordinate) ** 2), abs=0.01)
 
 
 def test_two_calls_with_one_name_describe_one_process():
-    place = np.linspace(0.0, 30.0, 100)
-    assert (smooth_error("w", 2.0, place)[40:] - smooth_error("w", 2.0, place[40:])).sigma == pytest.approx(
-        0.0
-    )
+    coordinate = np.linspace(0.0, 30.0, 100)
+    assert (
+        smooth_error("w", 2.0, coordinate)[40:] - smooth_error("w", 2.0, coordinate[40:])
+    ).sigma == pytest.approx(0.0)
 
 
 def test_where_there_is_no_value_there_is_no_sigma():
@@ -63,7 +65,7 @@ def test_where_there_is_no_value_there_is_no_sigma():
     assert whole.sigma == pytest.approx([np.nan, 2.0, 2.0, np.nan], nan_ok=True)
 
 
-def test_reading_a_steps_errors_does_not_change_the_result():
+def test_evaluating_intermediate_errors_does_not_change_the_result():
     def result(read):
         step = (constant_error("a", 0.1) + 2.0 * ONES) * (constant_error("b", 0.2) + 3.0)
         read(step)

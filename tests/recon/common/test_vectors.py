@@ -17,11 +17,11 @@ def test_rotations_agree_with_scipys(outer, inner, vector):
     )
 
 
-def test_no_angle_is_no_turn():
+def test_a_zero_rotation_vector_gives_the_identity():
     assert from_rotation_vector(ZERO) == IDENTITY
 
 
 @pytest.mark.parametrize("angle", [1e-9, 1e-3, 0.0632, 0.0633])
-def test_a_small_turn_is_right_to_the_last_digit(angle):
+def test_a_small_rotation_is_right_to_the_last_digit(angle):
     expected = np.cos(0.5 * angle), 0.0, np.sin(0.5 * angle), 0.0
     assert from_rotation_vector((0.0, angle, 0.0)) == pytest.approx(expected, rel=4e-16, abs=0.0)

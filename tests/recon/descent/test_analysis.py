@@ -3,7 +3,7 @@ import pytest
 
 
 @pytest.mark.parametrize("method", ["aerodatabase", "pressure"])
-def test_the_air_goes_on_to_the_ground_and_is_marked_from_the_mortar_on(flight, method):
+def test_the_atmosphere_extends_to_the_ground_and_is_marked_from_the_mortar_on(flight, method):
     estimate, mortar = flight("msl").estimate(method), flight("msl").event("parachute")
     below = estimate.sel(time=slice(mortar, None))
     assert below.extrapolated.all()

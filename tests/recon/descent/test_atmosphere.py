@@ -30,7 +30,7 @@ def test_the_exponential_meets_the_surface_measurement(perfect):
     assert ground.exponential_temperature.item() == pytest.approx(weather["surface_temperature"][0], rel=1e-6)
 
 
-def test_with_a_pressure_alone_the_layer_weighs_what_that_says(perfect):
+def test_with_a_surface_pressure_alone_the_layers_weight_matches_it(perfect):
     case = without(perfect("msl"), "surface_temperature")
     layer = layer_of(case)
     assert layer.exponential_pressure[0].item() == pytest.approx(case.truth.pressure[-1].item(), rel=1e-4)
@@ -40,14 +40,14 @@ def test_with_a_pressure_alone_the_layer_weighs_what_that_says(perfect):
     )
 
 
-def test_without_a_surface_pressure_it_is_fitted_and_less_sure(flight):
+def test_without_a_surface_pressure_the_exponential_is_fitted_and_has_a_larger_sigma(flight):
     anchored, fitted = layer_of(flight("msl")), layer_of(without(flight("msl"), "surface_pressure"))
     assert "fitted to the lowest 10 km" in fitted.exponential_density.long_name
     assert fitted.exponential_density_sigma[0] > 3.0 * anchored.exponential_density_sigma[0]
 
 
 @pytest.mark.parametrize("model", ["exponential", "isothermal"])
-def test_the_true_air_is_within_each_extrapolations_sigma(flight, model):
+def test_the_true_atmosphere_is_within_each_extrapolations_sigma(flight, model):
     case = flight("msl").believing({"reconstruction.descent_atmosphere": model})
     truth, estimate = case.paired("inertial", high=8.0, descent=True)
     for name in ("density", "pressure", "temperature"):

@@ -22,7 +22,7 @@ def test_a_release_is_seen_in_the_data_even_where_the_scenario_expects_it_elsewh
     assert found.event_time.item() == pytest.approx(case.event("backshell"), abs=0.1)
 
 
-def test_the_peak_is_the_entrys_and_as_vague_as_the_noise_makes_it():
+def test_the_peak_is_found_in_the_entry_and_its_times_sigma_follows_from_the_noise():
     """100 - t^2 is within 2 sigma of its top up to t = sqrt(2 sigma). The rms t is that over sqrt 3."""
     time = np.arange(-5.0, 8.0, 0.01)
     deceleration = constant_error("accelerometer noise, x", np.full(len(time), 1.5)) + (100.0 - time**2)

@@ -1,3 +1,4 @@
+import doctest
 from functools import cache
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 
 import recon
 import scenarios
+from recon.descent import given_trajectory
 from scenarios import InputError
 
 
@@ -39,12 +41,18 @@ def test_the_real_phoenix_needs_the_archives_speeds_and_then_agrees_with_the_dro
         (lambda given: given.assign_coords(time=given.time + 1800.0), "share fewer than two times"),
     ],
 )
-def test_a_trajectory_that_cannot_serve_is_refused(spoil, message):
+def test_an_unusable_trajectory_is_refused(spoil, message):
     with pytest.raises(InputError, match=message):
         recon.parachute_drag(*real_phoenix(), spoil(scenarios.flight_profile("phoenix")))
 
 
-def test_an_estimate_without_air_below_the_parachute_is_refused():
+def test_the_docstrings_example_runs():
+    failed, attempted = doctest.testmod(given_trajectory)
+    assert attempted
+    assert not failed
+
+
+def test_an_estimate_without_an_atmosphere_below_the_parachute_is_refused():
     scenario, record, estimate = real_phoenix()
     with pytest.raises(InputError, match="does not reach the parachute"):
         recon.parachute_drag(

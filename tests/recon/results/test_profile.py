@@ -1,3 +1,5 @@
+import doctest
+
 import numpy as np
 import pytest
 
@@ -19,7 +21,7 @@ def test_an_error_in_height_is_an_error_in_density_at_a_stated_height():
     assert sigma / density.value == pytest.approx(0.05)
 
 
-def test_the_profile_is_the_true_air_on_an_even_grid_down_to_the_site(perfect):
+def test_the_profile_is_the_true_atmosphere_on_an_even_grid_down_to_the_site(perfect):
     case = perfect("phoenix")
     profile = recon.altitude_profile(case.estimate("inertial"), step_m=500.0)
     assert np.all(np.diff(profile.altitude) == -500.0)
@@ -29,6 +31,12 @@ def test_the_profile_is_the_true_air_on_an_even_grid_down_to_the_site(perfect):
     profile = profile.sel(altitude=slice(100e3, 20e3))
     expected = np.exp(np.interp(profile.altitude, truth.altitude, np.log(truth.density)))
     assert profile.density.values == pytest.approx(expected, rel=1e-3)
+
+
+def test_the_docstrings_example_runs():
+    failed, attempted = doctest.testmod(recon.results.profile)
+    assert attempted
+    assert not failed
 
 
 def test_a_step_in_kilometres_is_refused(perfect):

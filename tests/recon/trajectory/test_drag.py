@@ -23,12 +23,12 @@ def test_drag_opposes_the_motion_through_the_forecast_wind(perfect):
     )
 
 
-def test_ratios_take_the_angle_of_attack_out_of_the_speed(perfect):
+def test_ratios_correct_the_speed_for_the_angle_of_attack(perfect):
     case = perfect("pathfinder", {"entry.alpha_deg": 10.0})
     (truth, by_ratios), by_drag = last(case, "ratios"), last(case, "drag")[1]
     assert abs(by_ratios.speed - truth.speed) < 0.1 * abs(by_drag.speed - truth.speed)
 
 
 @pytest.mark.parametrize("method", ["drag", "ratios"])
-def test_no_attitude_is_claimed(flight, method):
+def test_the_drag_only_methods_give_no_attitude(flight, method):
     assert flight("pathfinder").estimate(method).quaternion.isnull().all()

@@ -3,8 +3,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 
-def miss(case):
-    """Of position, velocity and attitude in degrees, at the parachute."""
+def final_errors(case):
+    """Errors of position, velocity and attitude in degrees, at the parachute."""
     truth, estimate = (one.isel(time=-1) for one in case.paired("inertial"))
     true, found = (Rotation.from_quat(one.quaternion.values, scalar_first=True) for one in (truth, estimate))
     distances = [np.linalg.norm(estimate[name] - truth[name]) for name in ("position", "velocity")]
@@ -13,13 +13,13 @@ def miss(case):
 
 @pytest.mark.parametrize("name", ["mer", "phoenix", "msl"])
 def test_perfect_increments_give_the_truth_at_the_parachute(perfect, name):
-    errors = miss(perfect(name))
+    errors = final_errors(perfect(name))
     print(f"{name}: {errors[0]:.2g} m, {errors[1]:.2g} m/s, {errors[2]:.2g} degrees")
     assert np.all(errors < [1.0, 0.01, 1e-3])
 
 
 def test_perfect_rates_give_the_truth_at_the_parachute(perfect):
-    errors = miss(perfect("pathfinder", {"sensors.imu.gyro": {}}))
+    errors = final_errors(perfect("pathfinder", {"sensors.imu.gyro": {}}))
     print(f"pathfinder with gyros: {errors[0]:.2g} m, {errors[1]:.2g} m/s, {errors[2]:.2g} degrees")
     assert np.all(errors < [1.0, 0.01, 1e-3])
 
@@ -35,10 +35,10 @@ def test_a_recorded_attitude_serves_in_place_of_gyros(perfect):
 
     recorded = case.with_stream("imu", without_gyros)
     assert recorded.conditioned.imu.recorded is not None
-    assert np.all(miss(recorded) < [1.0, 0.01, 1e-3])
+    assert np.all(final_errors(recorded) < [1.0, 0.01, 1e-3])
 
 
-def test_perfect_sensors_carry_on_to_the_ground(perfect):
+def test_perfect_sensors_give_the_true_position_at_the_ground(perfect):
     truth, estimate = perfect("phoenix").paired("inertial", descent=True)
     assert truth.height[-1] < 1.0
     assert np.linalg.norm(estimate.position[-1] - truth.position[-1]) < 5.0

@@ -22,7 +22,7 @@ def test_the_lift_of_a_trimmed_capsule_is_measured_with_or_without_gyros(perfect
     assert [lift(case), lift(no_gyros)] == pytest.approx([expected, expected], rel=0.15)
 
 
-def test_lift_draws_a_warning_and_its_miss_is_in_the_sigma(perfect):
+def test_lift_draws_a_warning_and_its_error_is_in_the_sigma(perfect):
     truth, estimate = perfect("phoenix").paired("drag")
     assert "shows lift" in estimate.attrs["warnings"]
     assert 1000.0 < abs(estimate.altitude - truth.altitude)[-1] < 2.0 * estimate.altitude_sigma[-1]
@@ -46,6 +46,6 @@ def test_a_crosswind_is_not_taken_for_lift(perfect):
 def test_the_angle_that_drag_neglects_is_in_its_sigma_when_the_record_shows_it(perfect):
     case = perfect("mer", {"entry.alpha_deg": 10.0}).believing({"aerodynamics.sigma": False})
     truth, estimate = case.paired("drag", 85.0, 100.0)
-    miss = (estimate.density - truth.density).values
-    assert np.abs(miss / truth.density.values).max() > 0.02
-    assert np.sqrt(np.mean((miss / estimate.density_sigma.values) ** 2)) < 1.5
+    error = (estimate.density - truth.density).values
+    assert np.abs(error / truth.density.values).max() > 0.02
+    assert np.sqrt(np.mean((error / estimate.density_sigma.values) ** 2)) < 1.5

@@ -18,7 +18,7 @@ def test_in_free_space_a_bias_and_white_noise_grow_by_their_closed_forms(perfect
 
 
 @pytest.mark.parametrize("mode", [0, 4])
-def test_a_mode_is_what_flying_from_the_shifted_entry_changes(perfect, mode):
+def test_an_error_mode_matches_the_trajectory_from_a_perturbed_entry(perfect, mode):
     conditioned = perfect("mer").conditioned
     start, grid = conditioned.start, make_grid(0.0, 200.0, 10.0, [])
     shift = start.modes[mode]

@@ -4,15 +4,15 @@ import pytest
 NOMINAL = {"simulation.disperse": [], "reconstruction.layers": "level"}
 
 
-def test_the_air_above_the_ports_is_weighed_through_the_swing_and_the_rarefied_rise(flight):
-    """C_A falls 5 % with the swing and then rises 20 %. Either, if missed, is 4 % of this pressure."""
+def test_the_top_pressure_allows_for_the_oscillation_and_the_rarefied_rise_of_drag(flight):
+    """C_A falls 5 % with the oscillation, then rises 20 %. Either, if ignored, is 4 % of this pressure."""
     truth, estimate = flight("msl", NOMINAL).paired("pressure")
     top = np.flatnonzero(np.isfinite(estimate.pressure))[0]
     assert estimate.pressure[top].item() == pytest.approx(truth.pressure[top].item(), rel=0.02)
     assert estimate.pressure_sigma[top] < 0.04 * estimate.pressure[top]
 
 
-def test_the_air_owes_nothing_to_the_force_coefficients(flight, tmp_path):
+def test_the_atmosphere_does_not_depend_on_the_force_coefficients(flight, tmp_path):
     table = tmp_path / "other.csv"
     table.write_text(
         "mach,alpha_total [deg],axial_coefficient\n"

@@ -3,30 +3,32 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from recon.airdata.ports.calibration import calibrated, uncalibrated, unseen_errors
+from recon.airdata.ports.calibration import calibrated, uncalibrated, unobservable_errors
 from recon.airdata.ports.model import DYNAMIC, MachAid, fit_ports
 
 SCALE, NONLINEARITY = 1, 2
 
 
-def solved(pulse, readings):
+def solved(pulse, measured):
     ports = SimpleNamespace(sheet=pulse.sheet, zero_sigma=np.full(7, 1.0))
-    calibration = uncalibrated(ports, np.arange(7), pulse.time, readings)
-    aid, variance = MachAid(pulse.share, np.ones(len(readings))), np.full(readings.shape, 4.0)
+    calibration = uncalibrated(ports, np.arange(7), pulse.time, measured)
+    aid, variance = MachAid(pulse.share, np.ones(len(measured))), np.full(measured.shape, 4.0)
     fits = []
     for _ in range(3):
-        fits.append(fit_ports(pulse.model, pulse.state, readings - calibration.correction, variance, aid))
-        calibration = calibrated(calibration, fits[-1], pulse.time, readings, 0.25 * variance)
+        fits.append(fit_ports(pulse.model, pulse.state, measured - calibration.correction, variance, aid))
+        calibration = calibrated(calibration, fits[-1], pulse.time, measured, 0.25 * variance)
     return calibration, fits[0], fits[-1]
 
 
 def miscalibrated(pulse, seed):
-    """Readings, and their errors in data-sheet sigmas."""
+    """Measured pressures, and their errors in data-sheet sigmas."""
     random, sheet, true = np.random.default_rng(seed), pulse.sheet, pulse.pressure
-    bias, scale, bend, drift = drawn = random.normal(size=(4, 7))
-    readings = true * (1.0 + scale * sheet.scale_factor + bend * sheet.nonlinearity_per_pa * true) + bias
-    readings += np.outer(pulse.time, drift * sheet.thermal_drift_pa_s)
-    return readings + random.normal(0.0, 2.0, true.shape), drawn.T
+    bias, scale, nonlinearity, drift = drawn = random.normal(size=(4, 7))
+    measured = (
+        true * (1.0 + scale * sheet.scale_factor + nonlinearity * sheet.nonlinearity_per_pa * true) + bias
+    )
+    measured += np.outer(pulse.time, drift * sheet.thermal_drift_pa_s)
+    return measured + random.normal(0.0, 2.0, true.shape), drawn.T
 
 
 def test_calibration_brings_the_residuals_down_to_the_noise(pulse):
@@ -39,12 +41,12 @@ def test_calibration_brings_the_residuals_down_to_the_noise(pulse):
 def test_port_errors_are_recovered_within_their_sigmas_and_without_bias(pulse):
     ratios, left = [], []
     for seed in range(30):
-        readings, drawn = miscalibrated(pulse, seed)
-        calibration = solved(pulse, readings)[0]
+        measured, drawn = miscalibrated(pulse, seed)
+        calibration = solved(pulse, measured)[0]
         ratios.append((calibration.mean - drawn) / np.linalg.norm(calibration.root, axis=0))
         left.append(calibration.mean[:, [SCALE, NONLINEARITY]].mean())
     assert np.sqrt(np.mean(np.square(ratios), axis=(0, 1))) == pytest.approx(1.0, abs=0.25)
-    assert abs(np.mean(left)) < 0.1  # a common gain cannot be seen, so none may be found
+    assert abs(np.mean(left)) < 0.1  # a common gain is unobservable, so none may be found
 
 
 def test_a_gain_common_to_all_ports_passes_as_dynamic_pressure_and_stays_in_the_sigma(pulse):
@@ -56,8 +58,8 @@ def test_a_gain_common_to_all_ports_passes_as_dynamic_pressure_and_stays_in_the_
     assert sigma.min() > 0.95 * pulse.sheet.scale_factor / np.sqrt(7.0)
 
 
-def test_opposite_gains_of_the_side_ports_are_named_as_unseen_sideslip(pulse):
+def test_opposite_gains_of_the_side_ports_are_reported_as_unobservable_sideslip(pulse):
     calibration, _, fit = solved(pulse, pulse.pressure)
-    words = unseen_errors(calibration, fit, np.arange(7))["beta"]
+    words = unobservable_errors(calibration, fit, np.arange(7))["beta"]
     assert {words.split(f"port {port} scale factor ")[1][0] for port in (6, 7)} == {"+", "-"}
     assert "port 4" not in words

@@ -8,11 +8,11 @@ from recon.common.uncertain import constant_error
 from scenarios import InputError
 
 
-def judged(pulse, readings):
+def judged(pulse, measured):
     alpha, beta = (constant_error("wind", 0.003) + pulse.state[:, n] for n in range(2))
-    angles = Angles(alpha[:], beta[:], np.ones(len(readings), dtype=bool))
+    angles = Angles(alpha[:], beta[:], np.ones(len(measured), dtype=bool))
     variance = 4.0 + (0.002 * pulse.pressure) ** 2
-    return disagreeing_ports(pulse.model, angles, pulse.share, pulse.time, readings, variance)
+    return disagreeing_ports(pulse.model, angles, pulse.share, pulse.time, measured, variance)
 
 
 def test_healthy_ports_all_stay(pulse):
@@ -21,31 +21,31 @@ def test_healthy_ports_all_stay(pulse):
 
 @pytest.mark.parametrize("gain", [0.0, 0.9])
 @pytest.mark.parametrize("port", range(7))
-def test_a_dead_or_leaking_port_is_the_one_blamed(pulse, port, gain):
-    readings = pulse.pressure.copy()
-    readings[pulse.time >= 30.0, port] *= gain
-    failed, agree = judged(pulse, readings)
+def test_a_dead_or_leaking_port_is_isolated(pulse, port, gain):
+    measured = pulse.pressure.copy()
+    measured[pulse.time >= 30.0, port] *= gain
+    failed, agree = judged(pulse, measured)
     assert (list(failed), agree) == ([port], True)
     assert failed[port].endswith("from 30.0 s")
 
 
-def test_ports_that_all_disagree_blame_none(pulse):
+def test_no_port_is_dropped_when_all_disagree(pulse):
     assert judged(pulse, pulse.pressure * [1.05, 0.95, 1.08, 0.93, 1.04, 0.92, 0.96]) == ({}, False)
 
 
-def with_ports(case, ports, reading, start=-np.inf):
+def with_ports(case, ports, value, start=-np.inf):
     def change(time, data):
         rows = np.ix_(time > start, ports)
-        data["port_pressure"][rows] = data["port_pressure"][rows][0] if reading is None else reading
+        data["port_pressure"][rows] = data["port_pressure"][rows][0] if value is None else value
 
     return case.with_stream("meads", change)
 
 
 @pytest.mark.parametrize(
-    ("port", "reading", "start"), [(0, 0.0, -np.inf), (5, 0.0, 90.0), (3, None, 70.0), (4, np.nan, -np.inf)]
+    ("port", "value", "start"), [(0, 0.0, -np.inf), (5, 0.0, 90.0), (3, None, 70.0), (4, np.nan, -np.inf)]
 )
-def test_a_failed_port_is_named_and_dropped_and_the_rest_solve(flight, port, reading, start):
-    truth, estimate = with_ports(flight("msl"), [port], reading, start).paired("pressure", 12.0, 70.0)
+def test_a_failed_port_is_named_and_dropped_and_the_rest_solve(flight, port, value, start):
+    truth, estimate = with_ports(flight("msl"), [port], value, start).paired("pressure", 12.0, 70.0)
     assert np.flatnonzero(estimate.port_status != "used").tolist() == [port]
     assert f"Port {port + 1} has failed" in estimate.attrs["warnings"]
     assert estimate.port_residual_final.isel(port=port).isnull().all()
@@ -70,7 +70,7 @@ def test_three_working_ports_are_refused(flight):
         recon.reconstruct(case.scenario, case.record, method="pressure")
 
 
-def test_when_most_ports_stop_the_measured_air_ends_there_with_a_warning(flight):
+def test_when_most_ports_stop_the_measured_atmosphere_ends_there_with_a_warning(flight):
     estimate = with_ports(flight("msl"), [0, 2, 4, 6], None, 90.0).estimate("pressure")
     assert "Most of the ports stop reading at 89." in estimate.attrs["warnings"]
     assert estimate.alpha.sel(time=slice(90.0, None)).isnull().all()

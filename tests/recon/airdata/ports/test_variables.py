@@ -16,7 +16,7 @@ def test_the_table_of_port_errors_holds_the_drawn_ones(flight, term):
     )
 
 
-def test_what_the_data_cannot_reveal_is_said_for_each_quantity(flight):
+def test_unobservable_port_errors_are_described_for_each_flow_quantity(flight):
     unseen = flight("msl").estimate("pressure").port_unseen
     assert unseen.mimicked.values.tolist() == ["alpha", "beta", "dynamic_pressure"]
     assert all("The data leave" in words for words in unseen.values)

@@ -27,10 +27,10 @@ def test_a_long_gap_is_named_in_a_warning(flight):
 
 
 def test_noise_beyond_the_sheet_is_measured_and_reported(flight):
-    def shake(time, data):
+    def add_noise(time, data):
         data["acceleration"] += np.random.default_rng(0).normal(0.0, 1e-3, (len(time), 3))
 
-    conditioned = flight("pathfinder").with_stream("imu", shake).conditioned
+    conditioned = flight("pathfinder").with_stream("imu", add_noise).conditioned
     assert "The sigmas use the scatter" in conditioned.notes[0]
     assert np.sqrt(32.0 * conditioned.imu.force.noise[100, 0]) == pytest.approx(1e-3, rel=0.2)
 

@@ -36,7 +36,7 @@ def test_pathfinders_false_36_g_is_edited_out(flight):
     assert np.abs(force_error(case)[:, 0]).max() < 0.25  # five steps of the coarsest range
 
 
-def test_gyros_move_the_readings_to_the_centre_of_mass(perfect):
+def test_gyros_remove_the_lever_arm_terms_from_the_force(perfect):
     case = perfect("phoenix")
     uncorrected = case.believing({"sensors.imu.accelerometer.position_m": [0.0, 0.0, 0.0]})
     assert np.abs(force_error(case)).max() < 0.01 * np.abs(force_error(uncorrected)).max()
@@ -48,7 +48,7 @@ def test_the_coast_gives_the_drawn_bias(flight):
     assert case.conditioned.imu.zero.measured == pytest.approx(drawn, abs=4e-4)  # the bias's sigma is 3e-3
 
 
-def test_every_fault_is_flagged_in_the_estimate_and_none_moves_the_density(flight):
+def test_every_fault_is_flagged_in_the_estimate_and_none_changes_the_density(flight):
     def damage(time, data):
         force = data["acceleration"]
         force[time == 50.0, 0] += 40.0
@@ -93,6 +93,6 @@ def test_the_kick_and_the_rockets_keep_their_velocity_under_gain_transients(flig
     for event in ("parachute", "rockets"):
         truth = case.truth.sel(time=slice(case.event(event) - 0.5, case.event(event) + 1.5))
         span = truth.time.values[[0, -1]]
-        miss = force.between(force.mean, *span)[0, 0] + float(truth.deceleration.integrate("time"))
+        error = force.between(force.mean, *span)[0, 0] + float(truth.deceleration.integrate("time"))
         assert force.guessed[slice(*force.row(span)), 0].any()
-        assert abs(miss) < 3.0 * force.between(force.noise, *span)[0, 0] ** 0.5 < 2.0
+        assert abs(error) < 3.0 * force.between(force.noise, *span)[0, 0] ** 0.5 < 2.0

@@ -14,7 +14,7 @@ def test_scale_acts_along_the_force_and_alignment_across_it(flight):
     assert size(force, "accelerometer alignment")[0] == pytest.approx([0.0, 0.01, 0.01])
 
 
-def test_each_range_has_its_own_zero(flight):
+def test_each_range_has_its_own_zero_offset(flight):
     force = force_with_errors(flight("pathfinder").conditioned.imu, np.array([0.0, 80.0]), np.zeros((2, 3)))
     calibrated, coarsest = size(force, "accelerometer zero")[:, 0]
     assert calibrated < 1e-5

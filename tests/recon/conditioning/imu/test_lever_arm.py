@@ -11,7 +11,7 @@ def test_a_steady_spin_pulls_each_sensor_towards_the_axis():
     assert LeverArms(ARMS, None, 2.0).sensed(EDGES) == pytest.approx(np.tile([0.0, -1.6, -1.2], (800, 1)))
 
 
-def test_the_correction_is_the_second_derivative_of_the_sensors_place(signal_of):
+def test_the_correction_is_the_second_derivative_of_the_sensors_position(signal_of):
     """The body rocks by 0.5 sin 3t about z, and its centre of mass is at rest."""
     angle, time, step = lambda t: 0.5 * np.sin(3.0 * t), EDGES[1:] - 0.0025, 1e-4
     place = [

@@ -11,8 +11,8 @@ def axial(time, kick=0.55, canopy=60.0):
     """An entry's pulse, a sin^2 kick of 0.16 s, and an inflation from 0.8 s after it."""
     since = time - MORTAR
     entry = 150.0 * np.exp(-(((time - 75.0) / 25.0) ** 2)) + 8.0 * np.minimum(time / 100.0, 1.0) ** 4
-    push = kick / 0.08 * np.sin(np.pi * np.clip(since / 0.16, 0.0, 1.0)) ** 2
-    return push - entry - canopy * np.clip((since - 0.8) / 0.5, 0.0, 1.0) ** 2
+    recoil = kick / 0.08 * np.sin(np.pi * np.clip(since / 0.16, 0.0, 1.0)) ** 2
+    return recoil - entry - canopy * np.clip((since - 0.8) / 0.5, 0.0, 1.0) ** 2
 
 
 @pytest.mark.parametrize("end", [200.0, MORTAR + 0.4])
@@ -22,7 +22,7 @@ def test_the_mortar_is_the_start_of_the_kick(samples_of, end):
     assert abs(mortar.time - MORTAR) < 2.0 * mortar.sigma < 0.06
 
 
-def test_with_no_kick_the_inflation_marks_it(samples_of):
+def test_with_no_kick_the_inflation_marks_the_mortar(samples_of):
     mortar = find_mortar(samples_of(TIME, axial(TIME, kick=0.0)))
     assert abs(mortar.time - MORTAR) < 2.0 * mortar.sigma <= 1.0
 
@@ -37,7 +37,7 @@ def test_a_mortar_in_a_gap_is_placed_in_its_middle(samples_of):
     assert (mortar.time, mortar.sigma) == pytest.approx((171.0, 6.0 / 12.0**0.5))
 
 
-def test_in_sparse_rows_it_is_the_last_row_before_the_jump(samples_of):
+def test_in_sparse_rows_the_mortar_is_the_last_row_before_the_jump(samples_of):
     time = np.arange(3.0, 200.0, 5.0)
     mortar = find_mortar(samples_of(time, axial(time)))
     assert (mortar.time, mortar.sigma) == pytest.approx((168.0, 5.0 / 3.0**0.5))

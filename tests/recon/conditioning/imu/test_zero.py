@@ -21,7 +21,7 @@ def test_the_bias_is_removed_and_the_coasts_drag_is_not(signal_of):
     assert force.mean == pytest.approx(DRAG, abs=1e-7)
 
 
-def test_what_is_left_of_the_zero_is_as_large_as_its_sigma(signal_of):
+def test_the_bias_left_after_calibration_matches_its_sigma(signal_of):
     scaled = []
     for seed in range(100):
         rng = np.random.default_rng(seed)
@@ -39,7 +39,7 @@ def test_the_coast_says_nothing_of_another_ranges_offset(signal_of):
     assert np.linalg.norm(zero.root[0, :, OFFSETS + 1]) == pytest.approx(0.02)
 
 
-def test_a_zero_far_beyond_the_sheet_is_removed_with_a_warning(signal_of):
+def test_a_bias_far_beyond_the_sheet_is_removed_with_a_warning(signal_of):
     notes = []
     force, _ = calibrated(signal_of(EDGES, DRAG + BIAS), Accelerometer(bias_m_s2=3e-4), notes=notes)
     assert [note[:27] for note in notes] == ["Accelerometer x reads 0.002"]

@@ -13,7 +13,7 @@ def test_a_bridge_follows_an_exponential_rise():
     assert np.array_equal(sigma > 0.0, ~good)
 
 
-def test_a_bridge_over_noise_knows_its_error():
+def test_the_error_of_a_bridge_over_noise_matches_its_sigma():
     good, scaled = np.abs(TIME - 50.0) > 0.25, []
     for seed in range(100):
         values = TIME + np.random.default_rng(seed).normal(0.0, 0.1, len(TIME))

@@ -64,7 +64,7 @@ def test_a_change_of_sample_rate_is_no_gap(samples_of, way):
 
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf])
-def test_an_empty_cell_costs_only_its_own_axis(samples_of, bad):
+def test_an_empty_cell_is_flagged_on_its_own_axis_only(samples_of, bad):
     values = np.ones((200, 3))
     values[9, 1] = bad
     edits = samples_of(TIME, values).edits
@@ -72,7 +72,7 @@ def test_an_empty_cell_costs_only_its_own_axis(samples_of, bad):
     assert edits[9, 1] == Edit.MISSING
 
 
-def test_rows_that_the_archive_made_up_are_not_believed(samples_of):
+def test_rows_that_the_archive_filled_in_are_edited_out(samples_of):
     assert np.array_equal(samples_of(TIME, TIME, filled=1.0 * (TIME == 2.0)).good[:, 0], TIME != 2.0)
 
 

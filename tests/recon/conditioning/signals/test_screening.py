@@ -48,7 +48,7 @@ def test_a_coarse_converter_that_repeats_itself_is_not_stuck(samples_of):
     assert flagged(samples, Edit.STUCK) == []
 
 
-def test_readings_at_full_scale_are_flagged(samples_of):
+def test_samples_at_full_scale_are_flagged(samples_of):
     samples = samples_of(TIME, np.maximum(PULSE, -80.0))
     flag_saturated(samples, 80.0)
     assert not samples.good[PULSE <= -80.0].any()
