@@ -10,6 +10,8 @@ from pydantic import BaseModel
 
 from scenarios import Scenario
 from scenarios.config.messages import models_in
+from scenarios.config.schema.quantities import Numbered
+from scenarios.config.schema.sheet import Sheet
 
 PAGE = Path(__file__).with_name("scenarios.md")
 MARK = "<!-- The rest of this page is written by docs/scenario_keys.py. -->\n"
@@ -44,6 +46,18 @@ def rows(model: type[BaseModel]) -> Iterator[str]:
         yield f"| `{key}` | {default} | {allowed(properties[key])} | {meaning} |"
 
 
+def columns(sheet: type[Sheet]) -> str:
+    """A sentence that names the sensor's columns in a record's table."""
+    names = []
+    for quantity in sheet.QUANTITIES:
+        if isinstance(quantity.components, Numbered):
+            single = f"`{quantity.plain_column}` or " if quantity.may_be_scalar else ""
+            names.append(f"{single}`{quantity.column.format(1)}` and so on")
+        else:
+            names += [f"`{name}`" for name in quantity.columns()]
+    return f"Columns in a record: {', '.join(names)}."
+
+
 def sections(model: type[BaseModel], path: str, note: str, seen: dict[type, str]) -> Iterator[str]:
     """A section for this table, and for each table inside it."""
     title = f"`[{path}]`" if path else "Top level"
@@ -53,6 +67,8 @@ def sections(model: type[BaseModel], path: str, note: str, seen: dict[type, str]
         yield f"### {title}\n\n{note} It has the keys of `[{seen[model]}]`.\n"
         return
     seen[model] = path
+    if issubclass(model, Sheet):
+        note += f"\n\n{columns(model)}"
     header = "| Key | Default | Values | Meaning |\n|---|---|---|---|"
     yield "\n".join([f"### {title}\n", f"{note}\n", header, *rows(model), ""])
     for key, field in model.model_fields.items():

@@ -12,8 +12,8 @@ from scenarios.common.units import plain_name
 from scenarios.config.schema.entry import NAVIGATED
 from scenarios.config.schema.scenario import Scenario
 from scenarios.datasets.files import FORMAT_VERSION, package_version, replacing
-from scenarios.records.columns.names import COLUMNS
-from scenarios.records.record import QUANTITIES, Record, Stream
+from scenarios.records.catalogue import QUANTITIES
+from scenarios.records.record import Record, Stream
 
 FLIGHT = "flight.toml"
 
@@ -25,11 +25,11 @@ def exported_files(record: Record) -> list[str]:
 def _lines(stream: Stream, synthetic: bool) -> list[str]:
     """Each number has the digits that give it back exactly."""
     header, columns = ["time [s]"], [stream.time]
-    for quantity, values in stream.data.items():
-        unit = "" if QUANTITIES[quantity][0] == "1" else f" [{QUANTITIES[quantity][0]}]"
-        for name, column in zip(COLUMNS[quantity][0], values.reshape(len(values), -1).T, strict=False):
-            header.append(name + unit)
-            columns.append(column)
+    for name, values in stream.data.items():
+        quantity = QUANTITIES[name]
+        unit = "" if quantity.units == "1" else f" [{quantity.units}]"
+        header += [column + unit for column in quantity.columns(values.shape[1:])]
+        columns.append(values)
     notes = {"format_version": FORMAT_VERSION, "edlrecon_version": package_version(), "synthetic": synthetic}
     rows = (",".join(map(repr, row)).replace("nan", "") for row in np.column_stack(columns).tolist())
     return [*(f"# {key}: {str(value).lower()}" for key, value in notes.items()), ",".join(header), *rows]

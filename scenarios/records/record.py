@@ -18,33 +18,13 @@ from scenarios.common.errors import InputError, suggest
 from scenarios.common.limits import MOST_ROWS
 from scenarios.config.loading import loads
 from scenarios.config.schema.entry import Entry
+from scenarios.config.schema.quantities import Numbered
 from scenarios.config.schema.scenario import Scenario
 from scenarios.datasets.files import check_dataset, provenance, write_dataset
+from scenarios.records.catalogue import QUANTITIES
 
 if TYPE_CHECKING:
     import xarray as xr
-
-# name: CF units, long name, second dimension
-QUANTITIES = {
-    "acceleration": ("m/s2", "specific force in body axes", "axis"),
-    "acceleration_sigma": ("m/s2", "1 sigma of the noise in each acceleration", "axis"),
-    "gain_state": ("1", "accelerometer range in use, 0 the finest", "axis"),
-    "angular_rate": ("rad/s", "inertial angular rate in body axes", "axis"),
-    "delta_velocity": ("m/s", "specific force integrated up to each time", "axis"),
-    "delta_angle": ("rad", "angular rate integrated up to each time", "axis"),
-    "quaternion": ("1", "rotation from body to planet-fixed axes", "part"),
-    "filled": ("1", "1 where a sample was made up before the record reached edlrecon", None),
-    "range": ("m", "height above the terrain", None),
-    "range_rate": ("m/s", "vertical speed, positive up", None),
-    "port_pressure": ("Pa", "pressure at each port", "port"),
-    "doppler": ("m/s", "inertial velocity away from the receiver", None),
-    "radius": ("m", "landing point's distance from the planet's centre", None),
-    "latitude": ("rad", "landing point's planetocentric latitude", None),
-    "longitude": ("rad", "landing point's east longitude", None),
-    "surface_pressure": ("Pa", "pressure at the landing point", None),
-    "surface_temperature": ("K", "temperature at the landing point", None),
-}
-WIDTHS = {"axis": 3, "part": 4}
 
 
 def _numbers(name: str, values: Any) -> Array:
@@ -80,9 +60,7 @@ class Stream:
         for name, values in self.data.items():
             if name not in QUANTITIES:
                 raise InputError(f"A stream cannot hold '{name}'. {suggest(name, QUANTITIES)}")
-            second = QUANTITIES[name][2]
-            width = WIDTHS.get(second, values.shape[-1] if values.ndim == 2 else 1) if second else None
-            shape = (len(self.time), width) if width else (len(self.time),)
+            shape = (len(self.time), *QUANTITIES[name].sample_shape(values.shape[1:]))
             if values.shape != shape:
                 raise InputError(f"A stream's {name} has shape {values.shape}, where {shape} is needed.")
 
@@ -124,12 +102,14 @@ class Record:
             clock = f"{sensor}_time"
             variables[clock] = xr.Variable(clock, stream.time, {"units": "s", "long_name": "record's clock"})
             for name, values in stream.data.items():
-                units, long_name, second = QUANTITIES[name]
-                dims = (
-                    [clock] if second is None else [clock, second if second in WIDTHS else f"{sensor}_port"]
-                )
+                quantity, dims = QUANTITIES[name], [clock]
+                if (
+                    quantity.components and values.ndim == 2
+                ):  # two sensors may differ in their numbers of ports
+                    prefix = f"{sensor}_" if isinstance(quantity.components, Numbered) else ""
+                    dims.append(prefix + quantity.components.dimension)
                 variables[f"{sensor}_{name}"] = xr.Variable(
-                    dims, values, {"units": units, "long_name": long_name}
+                    dims, values, {"units": quantity.units, "long_name": quantity.long_name}
                 )
         attrs = provenance("record", self.scenario) | {
             "streams": json.dumps({sensor: list(stream.data) for sensor, stream in self.streams.items()}),
@@ -150,7 +130,7 @@ class Record:
             streams = {
                 sensor: Stream(
                     _stored(dataset, f"{sensor}_time", "s"),
-                    {name: _stored(dataset, f"{sensor}_{name}", QUANTITIES[name][0]) for name in names},
+                    {name: _stored(dataset, f"{sensor}_{name}", QUANTITIES[name].units) for name in names},
                 )
                 for sensor, names in json.loads(attrs["streams"]).items()
             }

@@ -13,7 +13,7 @@ import recon
 import scenarios
 import truthsim
 import validation
-from scenarios.config.schema.sensors import Fault
+from scenarios.config.schema.faults import Fault
 from truthsim.sensors.faults import with_fault
 
 pytestmark = pytest.mark.slow

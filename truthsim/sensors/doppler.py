@@ -8,7 +8,7 @@ from scenarios import Scenario, Stream
 from scenarios.config.schema.sensors import Doppler
 from truthsim.common.draws import Draws
 from truthsim.common.state import POSITION, VELOCITY, three
-from truthsim.sensors.clock import sample_times
+from truthsim.sensors.common.clock import sample_times
 from truthsim.trajectory.flight import Flight
 from truthsim.vehicle.entry import local_axes
 

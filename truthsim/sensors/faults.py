@@ -6,22 +6,17 @@ import numpy as np
 
 from scenarios import InputError, Stream
 from scenarios.common.errors import suggest
-from scenarios.config.schema.sensors import Fault
-
-PREFIXES = {"acceleration": "accel", "delta_velocity": "accel", "angular_rate": "gyro", "delta_angle": "gyro"}
+from scenarios.config.schema.faults import Fault
+from scenarios.records.catalogue import QUANTITIES
 
 
 def channels(stream: Stream) -> dict[str, tuple[str, int]]:
     """Each channel's name, with the quantity and the column that hold it."""
-    found: dict[str, tuple[str, int]] = {}
-    for quantity, values in stream.data.items():
-        if quantity in PREFIXES:
-            found |= {f"{PREFIXES[quantity]}_{axis}": (quantity, n) for n, axis in enumerate("xyz")}
-        elif quantity == "port_pressure":
-            found |= {f"port_{n + 1}": (quantity, n) for n in range(values.shape[1])}
-        elif values.ndim == 1:
-            found[quantity] = (quantity, 0)
-    return found
+    return {
+        channel: (name, column)
+        for name, values in stream.data.items()
+        for column, channel in enumerate(QUANTITIES[name].channels(values.shape[1:]))
+    }
 
 
 def with_fault(stream: Stream, name: str, fault: Fault) -> Stream:

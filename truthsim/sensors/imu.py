@@ -11,8 +11,8 @@ from scenarios.config.schema.sensors import Imu
 from truthsim.common.draws import Draws
 from truthsim.common.state import IMPULSE, RATE, TURN
 from truthsim.common.vectors import cross, plus, vector_at
-from truthsim.sensors.clock import sample_times
-from truthsim.sensors.triad import accumulated, analogue, digitised
+from truthsim.sensors.common.clock import sample_times
+from truthsim.sensors.common.triad import accumulated, analogue, digitised
 from truthsim.trajectory.flight import Flight
 from truthsim.trajectory.integrator import Nodes, interpolate
 

@@ -9,8 +9,8 @@ from scenarios.common.constants import Array
 from scenarios.config.schema.sensors import PressurePorts
 from scenarios.models.aero.ports import load_port_table
 from truthsim.common.draws import Draws
-from truthsim.sensors.clock import sample_times
-from truthsim.sensors.memory import remember
+from truthsim.sensors.common.clock import sample_times
+from truthsim.sensors.common.recursion import remember
 from truthsim.trajectory.conditions import conditions
 from truthsim.trajectory.flight import Flight
 

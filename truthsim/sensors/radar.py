@@ -7,7 +7,7 @@ from scenarios.common.constants import Mask
 from scenarios.config.schema.sensors import Radar
 from truthsim.common.draws import Draws
 from truthsim.common.state import POSITION, VELOCITY, three
-from truthsim.sensors.clock import sample_times
+from truthsim.sensors.common.clock import sample_times
 from truthsim.trajectory.conditions import height_above_terrain
 from truthsim.trajectory.flight import Flight
 

@@ -7,26 +7,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from scenarios import Scenario
-from scenarios.config.schema.sensors import Imu
-
-# A data sheet's keys, by the word that each starts with. The others describe the sensor, and are no errors.
-SENSOR_ERRORS = {
-    "bias": ("bias_", "offsets_", "rate_bias_"),
-    "scale factor": ("scale_factor",),
-    "misalignment": ("misalignment_",),
-    "noise": ("noise_", "readout_noise_", "rate_noise_"),
-    "drift": ("drift_m_s2", "drift_deg_h", "thermal_drift_"),
-    "digitisation": ("pulse_",),
-    "gain transients": ("settling_",),
-    "shocks": ("vibration_m_s2", "vibration_deg_s", "spike_"),
-    "nonlinearity": ("nonlinearity_",),
-    "lag and skew": ("lag_", "skew_"),
-    "dropouts": ("dropout_fraction",),
-    "horizontal error": ("horizontal_",),
-    "vertical error": ("vertical_",),
-    "pressure error": ("pressure_",),
-    "temperature error": ("temperature_",),
-}
+from scenarios.config.schema.sheet import SheetSection
 
 
 @dataclass(frozen=True)
@@ -67,25 +48,21 @@ def _of_the_world(scenario: Scenario) -> dict[str, dict[str, Any]]:
     return {name: off for name, (kind, off) in found.items() if kind in disperse} | faults
 
 
-def _sensors(scenario: Scenario) -> Iterator[tuple[str, str, BaseModel]]:
-    for name, sheet in scenario.sensors.items():
-        if sheet.perfect:
-            continue
-        if not isinstance(sheet, Imu):
-            yield name, f"sensors.{name}", sheet
-            continue
-        for part in ("accelerometer", "gyro"):
-            if triad := getattr(sheet, part):
-                yield f"{name} {part}", f"sensors.{name}.{part}", triad
+def _of_a_sheet(label: str, table: str, section: SheetSection) -> Iterator[Source]:
+    """The sources that a data sheet marks, and then those of the tables inside it."""
+    for error, keys in section.error_sources().items():
+        yield Source(f"{label}: {error}", label, {f"{table}.{key}": False for key in keys})
+    for key, inner in section.sections().items():
+        yield from _of_a_sheet(f"{label} {key}", f"{table}.{key}", inner)
 
 
 def sources_of(scenario: Scenario) -> list[Source]:
-    """The weather and the delivery to the entry are not among them: they move the truth, not the estimate."""
-    found = [Source(name, name, off) for name, off in _of_the_world(scenario).items()]
-    for sensor, table, section in _sensors(scenario):
-        for error, starts in SENSOR_ERRORS.items():
-            if error == "noise" and getattr(section, "bits", None):
-                # Noise may be stated in a converter's steps, and it dithers them, so neither acts alone.
-                error, starts = "noise and digitisation", (*starts, "bits")
-            found.append(Source(f"{sensor}: {error}", sensor, _off(table, section, *starts)))
-    return [source for source in found if source.off]
+    """The error sources that are in use.
+
+    The weather and the delivery to the entry are not among them: they move the truth, not the estimate.
+    """
+    found = [Source(name, name, off) for name, off in _of_the_world(scenario).items() if off]
+    for name, sheet in scenario.sensors.items():
+        if not sheet.perfect:
+            found += _of_a_sheet(name, f"sensors.{name}", sheet)
+    return found

@@ -1,6 +1,5 @@
 """The whole scenario, and the checks that span its tables."""
 
-import math
 from difflib import get_close_matches
 from string import digits
 from typing import Self, TypeVar
@@ -11,7 +10,8 @@ from pydantic import Field, model_validator
 from scenarios.common.errors import suggest
 from scenarios.config.schema.base import Name, Section
 from scenarios.config.schema.entry import Entry
-from scenarios.config.schema.sensors import Fault, Imu, PressurePorts, Radar, Sensor, Sheet
+from scenarios.config.schema.faults import Fault
+from scenarios.config.schema.sensors import Imu, Sensor, Sheet
 from scenarios.config.schema.settings import Reconstruction, Simulation
 from scenarios.config.schema.vehicle import Aerodynamics, Segment, Steering, Vehicle
 from scenarios.config.schema.world import Atmosphere, Planet, Site, Terrain, Wind
@@ -85,12 +85,12 @@ class Scenario(Section):
             raise ValueError("entry.radius_km: the entry is not above site.radius_km. Correct one of them")
         if self.entry.radius_km > self.site.radius_km + 50.0 and 1.0 < self.entry.speed_m_s < 20.0:
             raise ValueError(f"entry.speed_m_s: {self.entry.speed_m_s:g} looks like km/s. Give it in m/s")
-        for name, sheet in self.sheets(PressurePorts).items():
-            if any(math.hypot(*port) > self.vehicle.diameter_m / 2.0 for port in sheet.ports_m):
-                raise ValueError(
-                    f"sensors.{name}.ports_m: a port lies outside vehicle.diameter_m. "
-                    f"Give it in m, or remove the sensor with sensors.{name} = false"
-                )
+        return self
+
+    @model_validator(mode="after")
+    def _check_sensors(self) -> Self:
+        for name, sheet in self.sensors.items():
+            sheet.check_against(self, f"sensors.{name}")
         return self
 
     @model_validator(mode="after")
@@ -117,9 +117,6 @@ class Scenario(Section):
         wanted = [
             (f"faults.{name}.sensor", fault.sensor, [*self.sensors]) for name, fault in self.faults.items()
         ]
-        if self.segments:
-            for name, radar in self.sheets(Radar).items():
-                wanted.append((f"sensors.{name}.from_segment", radar.from_segment or "", [*self.segments]))
         wanted.append(("reconstruction.imu", self.reconstruction.imu or "", [*self.sheets(Imu)]))
         for key, name, known in wanted:
             if name and name not in known:

@@ -1,10 +1,12 @@
 """How the simulator and the reconstruction are run."""
 
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
-from pydantic import Field
+from pydantic import Field, create_model
 
 from scenarios.config.schema.base import Name, NonNegative, Number, Positive, Relative, Section, Switch
+from scenarios.config.schema.sensors import SHEETS
+from scenarios.config.schema.sheet import ParameterGroup
 
 Dispersion = Literal["entry", "vehicle", "aerodynamics", "atmosphere", "wind", "terrain"]
 Role = Literal["estimated", "considered", "ignored"]
@@ -27,40 +29,31 @@ class Simulation(Section):
     """Rate of the truth's time axis."""
 
 
-class Roles(Section):
+# The groups that belong to no one sensor. Each data sheet declares its own.
+MODEL_GROUPS = (
+    ParameterGroup("terrain", "Elevation, hills and roughness."),
+    ParameterGroup("wind", "Steady wind, shear and gusts. Needs ports, or a flight without gyros."),
+    ParameterGroup("lift", "Without gyros: trim lift, the canopy's swing, and the drag that they hide."),
+    ParameterGroup(
+        "density", "With ports: the density's departure from what the axial force and the table give."
+    ),
+)
+# Stored scenarios end with these keys in this order, and saving one again must give the same text.
+LAST_GROUPS = ("terrain", "doppler_bias", "wind", "lift", "density", "port_errors")
+
+
+def _role_keys() -> Any:
+    meanings = dict(
+        group for groups in (*(sheet.PARAMETER_GROUPS for sheet in SHEETS), MODEL_GROUPS) for group in groups
+    )
+    keys = [*(key for key in meanings if key not in LAST_GROUPS), *LAST_GROUPS]
+    fields: dict[str, Any] = {key: (Role, Field("estimated", description=meanings[key])) for key in keys}
+    return create_model("RoleKeys", __base__=Section, **fields)
+
+
+class Roles(_role_keys()):  # type: ignore[misc]
     """What the filters and `batch` do with each kind of parameter. A `considered` one is not adjusted, but
     its uncertainty counts in every sigma. An `ignored` one is taken to be exactly as the scenario has it."""
-
-    accelerometer_bias: Role = "estimated"
-    """With the offset of each range."""
-    accelerometer_drift: Role = "estimated"
-    """The bias's Gauss-Markov drift."""
-    accelerometer_scale: Role = "estimated"
-    """Each axis's gain."""
-    accelerometer_alignment: Role = "estimated"
-    """Each axis's tilt towards the others."""
-    gyro_bias: Role = "estimated"
-    """Constant bias."""
-    gyro_drift: Role = "estimated"
-    """The bias's Gauss-Markov drift."""
-    gyro_scale: Role = "estimated"
-    """Each axis's gain."""
-    gyro_alignment: Role = "estimated"
-    """Each axis's tilt towards the others."""
-    altimeter_bias: Role = "estimated"
-    """On range and on range rate."""
-    terrain: Role = "estimated"
-    """Elevation, hills and roughness."""
-    doppler_bias: Role = "estimated"
-    """The oscillator's offset and drift."""
-    wind: Role = "estimated"
-    """Steady wind, shear and gusts. Needs ports, or a flight without gyros."""
-    lift: Role = "estimated"
-    """Without gyros: trim lift, the canopy's swing, and the drag that they hide."""
-    density: Role = "estimated"
-    """With ports: the density's departure from what the axial force and the table give."""
-    port_errors: Role = "estimated"
-    """Each port's bias, scale, nonlinearity and drift."""
 
 
 class Reconstruction(Section):

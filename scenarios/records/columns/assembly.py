@@ -9,13 +9,13 @@ import numpy as np
 from scenarios.common.constants import Array
 from scenarios.common.errors import InputError
 from scenarios.common.units import plain_name
+from scenarios.config.schema.sensors.imu import ACCELEROMETER
 from scenarios.records.columns.clock import AN_EXAMPLE, LARGE, Times, one_time, read_times
 from scenarios.records.columns.layout import Layout, Reading
 from scenarios.records.columns.pieces import Piece, merged, pieces_of, streams_of
 from scenarios.records.columns.quantities import Columns, quantities_of
 from scenarios.records.record import Record
 
-FORCES = ("acceleration", "delta_velocity")
 HELP = "Name the columns as in 'time [s], accel_axial [g]', or map yours in [record.columns]."
 
 
@@ -88,13 +88,17 @@ class Assembly:
             )
             self._add_event(name, float(time[0]), place)
         pieces = merged(self.pieces)
-        for piece in (piece for piece in pieces if piece.part == "accelerometer"):
-            if all(np.isnan(piece.data[name][:, 0]).all() for name in FORCES if name in piece.data):
+        for piece in (piece for piece in pieces if piece.part.name == ACCELEROMETER):
+            if all(
+                np.isnan(piece.data[name][:, 0]).all()
+                for name in piece.part.measurements
+                if name in piece.data
+            ):
                 raise InputError(
                     f"{piece.place}: no values along the axis. Give them in a column accel_axial, "
                     "accel_x or delta_velocity_x."
                 )
-        if not any(piece.part == "accelerometer" for piece in pieces):
+        if not any(piece.part.name == ACCELEROMETER for piece in pieces):
             held = " ".join(f"{place} has: {header}." for place, header in self.headers.items())
             raise InputError(f"The record has no accelerometer, which every method needs. {HELP} {held}")
         return Record(

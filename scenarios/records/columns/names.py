@@ -1,64 +1,33 @@
-"""The columns that a record's table may have."""
+"""The names of the columns that a record's table may have, and the spellings that count as the same."""
 
 import re
 
 from scenarios.common.units import plain_name
+from scenarios.config.schema.quantities import Numbered
+from scenarios.records.catalogue import QUANTITIES
 
-# quantity: its columns, and their dimension
-COLUMNS = {
-    "acceleration": ([f"accel_{axis}" for axis in "xyz"], "acceleration"),
-    "acceleration_sigma": ([f"accel_{axis}_sigma" for axis in "xyz"], "acceleration"),
-    "gain_state": ([f"gain_{axis}" for axis in "xyz"], "number"),
-    "delta_velocity": ([f"delta_velocity_{axis}" for axis in "xyz"], "speed"),
-    "filled": (["filled"], "number"),
-    "angular_rate": ([f"gyro_{axis}" for axis in "xyz"], "angular rate"),
-    "delta_angle": ([f"delta_angle_{axis}" for axis in "xyz"], "angle"),
-    "quaternion": ([f"quaternion_{part}" for part in "wxyz"], "number"),
-    "range": (["radar_range"], "length"),
-    "range_rate": (["radar_range_rate"], "speed"),
-    "port_pressure": ([f"port_{number}" for number in range(1, 65)], "pressure"),
-    "doppler": (["doppler"], "speed"),
-    "radius": (["fix_radius"], "length"),
-    "latitude": (["fix_latitude"], "angle"),
-    "longitude": (["fix_longitude"], "angle"),
-    "surface_pressure": (["surface_pressure"], "pressure"),
-    "surface_temperature": (["surface_temperature"], "temperature"),
-}
-AXIAL = {"accel_axial": "accel_x", "accel_axial_sigma": "accel_x_sigma"}
-# What is sampled together: the sensor's usual name, and the quantities.
-PARTS = {
-    "accelerometer": (
-        "imu",
-        ("acceleration", "delta_velocity", "acceleration_sigma", "gain_state", "filled"),
-    ),
-    "gyro": ("imu", ("angular_rate", "delta_angle")),
-    "attitude": ("imu", ("quaternion",)),
-    "radar": ("radar", ("range", "range_rate")),
-    "ports": ("meads", ("port_pressure",)),
-    "doppler": ("doppler", ("doppler",)),
-    "fix": ("fix", ("radius", "latitude", "longitude")),
-    "weather": ("weather", ("surface_pressure", "surface_temperature")),
-}
-# Beside an IMU's columns these may be a navigation solution, so they count only in a table of their own.
-SHORT = {
-    "range": "radar_range",
-    "range_rate": "radar_range_rate",
-    "radius": "fix_radius",
-    "latitude": "fix_latitude",
-    "longitude": "fix_longitude",
-}
 TIMES = ("time", "utc", "sclk")
-KNOWN = ["time", *AXIAL, *(name for names, _ in COLUMNS.values() for name in names), "event"]
+KNOWN = [
+    "time",
+    *(quantity.axial_column for quantity in QUANTITIES.values() if quantity.axial_column),
+    *(column for quantity in QUANTITIES.values() for column in quantity.possible_columns),
+    "event",
+]
+
+_STEMS = [
+    own.column.partition("{}")[0] for own in QUANTITIES.values() if isinstance(own.components, Numbered)
+]
+_LEADING_ZEROS = re.compile(rf"^({'|'.join(_STEMS).replace('_', '')})0+(?=\d)")
 
 
 def squashed(name: str) -> str:
-    """So that "Accel X", "AccelX" and "accel_x" are one name."""
-    return re.sub(r"^port0+(?=\d)", "port", plain_name(name).replace("_", ""))
+    """A name without case, spaces or leading zeros: "Port 01", "Port1" and "port_1" give the same."""
+    return _LEADING_ZEROS.sub(r"\1", plain_name(name).replace("_", ""))
 
 
 _BY_SQUASHED = {squashed(name): name for name in KNOWN}
 
 
 def known_name(name: str) -> str:
-    """Our spelling of it, or nothing."""
+    """The record's spelling of a column's name, or "" if it is no column of a record."""
     return _BY_SQUASHED.get(squashed(name), "")

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from scenarios.common.errors import InputError
 from scenarios.common.units import UNITS, plain_unit, split_heading
+from scenarios.config.schema.quantities import MOST_NUMBERED, Components, Numbered
+from scenarios.records.catalogue import QUANTITIES
 from scenarios.records.columns.names import TIMES, known_name
 from scenarios.tables.arrays import Arrays
 
@@ -16,18 +18,12 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
-VECTORS = {  # a variable's name, and that of each of its columns
-    "acceleration": "accel_{}",
-    "accel_sigma": "accel_{}_sigma",
-    "acceleration_sigma": "accel_{}_sigma",
-    "angular_rate": "gyro_{}",
-    "gain_state": "gain_{}",
-    "port_pressure": "port_{}",
-} | {
-    name: name + "_{}"
-    for name in ("accel", "gyro", "gain", "delta_velocity", "delta_angle", "quaternion", "port")
+VECTORS = {  # by the names that a dataset's variable may have
+    name: quantity
+    for quantity in QUANTITIES.values()
+    if quantity.components
+    for name in (quantity.name, quantity.plain_column)
 }
-WIDEST = 64
 
 
 def _add(table: Arrays, heading: object, values: NDArray[Any], unit: object) -> None:
@@ -79,18 +75,17 @@ def _time_along(dataset: "xr.Dataset", along: Hashable) -> str:
 
 def _columns_of(dataset: "xr.Dataset", name: str, across: Hashable, place: str) -> list[str]:
     """By the labels of the vector's dimension. Without those: x, y and z, or numbers from 1."""
-    pattern, count = VECTORS.get(name, name + "_{}"), dataset.sizes[across]
-    ports, parts = pattern == "port_{}", [str(n + 1) for n in range(count)]
-    if across in dataset.coords and (ports or dataset[across].dtype.kind in "UOS"):
-        parts = [re.sub(r"^\D*", "", own) if ports else own for own in dataset[across].values.astype(str)]
-    elif count == 3 and not ports:
-        parts = list("xyz")
-    columns = [pattern.format(part) for part in parts]
-    if name in VECTORS and not all(map(known_name, columns)):
-        raise InputError(
-            f"{place}: {name}: its parts are not known. Give '{across}' a coordinate: x, y and z; w, x, y "
-            "and z for a quaternion; or the ports' numbers from 1."
-        )
+    quantity, count = VECTORS.get(name), dataset.sizes[across]
+    components = quantity.components if quantity else None
+    numbered, labels = isinstance(components, Numbered), [str(n + 1) for n in range(count)]
+    if across in dataset.coords and (numbered or dataset[across].dtype.kind in "UOS"):
+        labels = [re.sub(r"^\D*", "", own) if numbered else own for own in dataset[across].values.astype(str)]
+    elif count == 3 and not numbered:
+        labels = list("xyz")
+    columns = [quantity.column.format(label) if quantity else f"{name}_{label}" for label in labels]
+    if components and not all(map(known_name, columns)):
+        wanted = ", ".join(components.labels) if isinstance(components, Components) else "numbers from 1"
+        raise InputError(f"{place}: {name}: its parts are not known. Give '{across}' a coordinate: {wanted}.")
     return columns
 
 
@@ -109,7 +104,7 @@ def from_dataset(dataset: "xr.Dataset", place: str) -> Iterator[Arrays]:
         values = variable.transpose(along, ...).values
         if not rest:
             _add(tables[along], key, values, unit)
-        elif values.shape[1] <= WIDEST:
+        elif values.shape[1] <= MOST_NUMBERED:
             for column, own in zip(_columns_of(dataset, name, rest[0], place), values.T, strict=True):
                 _add(tables[along], column, own, unit)
     yield from tables.values()

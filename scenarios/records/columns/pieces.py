@@ -7,20 +7,23 @@ import numpy as np
 
 from scenarios.common.constants import Array, Mask
 from scenarios.common.errors import InputError
-from scenarios.records.columns.names import PARTS
+from scenarios.config.schema.sensors import Sampled
+from scenarios.config.schema.sensors.imu import ACCELEROMETER
+from scenarios.records.catalogue import PARTS, QUANTITIES, Part, default_name
 from scenarios.records.record import Stream
 from scenarios.records.series import clash, clock_reset
 from scenarios.tables.arrays import Source
 
 SLOWER = 0.4  # of a shared table's rows: a sensor that is blank in more has a rate of its own
-ABOUT_SAMPLES = ("acceleration_sigma", "gain_state", "filled")  # these are no measurements by themselves
 
 
 @dataclass(frozen=True)
 class Piece:
+    """What one table holds of one part of a sensor."""
+
     place: str
     sensor: str
-    part: str  # of `PARTS`
+    part: Part
     time: Array
     data: dict[str, Array]
 
@@ -29,7 +32,9 @@ class Piece:
 
 
 def _measured(data: Mapping[str, Array]) -> Array:
-    return np.column_stack([values for name, values in data.items() if name not in ABOUT_SAMPLES])
+    return np.column_stack(
+        [values for name, values in data.items() if QUANTITIES[name].kind == "measurement"]
+    )
 
 
 def _check_times(source: Source, time: Array, shown: Array, values: Array) -> None:
@@ -58,20 +63,17 @@ def _check_times(source: Source, time: Array, shown: Array, values: Array) -> No
 def pieces_of(
     source: Source, time: Array, shown: Array, data: dict[str, Array], sensor: str
 ) -> Iterator[Piece]:
-    """A named `sensor` is the table's first. The others in it keep their usual names."""
-    found = {
-        part: {name: data[name] for name in quantities if name in data}
-        for part, (_, quantities) in PARTS.items()
-        if any(name in data and name not in ABOUT_SAMPLES for name in quantities)
-    }
-    for part, own in found.items():
-        usual, values = PARTS[part][0], _measured(own)
+    """Split a table by part. `sensor` names the table's first sensor; any other keeps its default name."""
+    found = [part for part in PARTS if data.keys() & part.measurements]
+    for part in found:
+        own = {quantity.name: data[quantity.name] for quantity in part.quantities if quantity.name in data}
+        values = _measured(own)
         _check_times(source, time, shown, values)
-        named = sensor if sensor and usual == PARTS[next(iter(found))][0] else usual
+        named = sensor if sensor and part.sheet is found[0].sheet else default_name(part.sheet)
         piece, blank = Piece(source.place, named, part, time, own), np.asarray(np.isnan(values).all(axis=1))
         shared = len(found) > 1 and blank.mean() > SLOWER
         if not blank.all():
-            yield piece.rows(~blank) if shared or part in ("fix", "weather") else piece
+            yield piece.rows(~blank) if shared or not issubclass(part.sheet, Sampled) else piece
 
 
 def _joined(first: Piece, second: Piece) -> Piece:
@@ -83,7 +85,10 @@ def _joined(first: Piece, second: Piece) -> Piece:
             own.data.get(name, np.full((len(own.time), *like.shape[1:]), np.nan)) for own in (first, second)
         ]
         if sides[0].shape[1:] != sides[1].shape[1:]:
-            raise InputError(f"{place}: they have different numbers of ports. Give each file every column.")
+            elements = getattr(QUANTITIES[name].components, "dimension", "column")
+            raise InputError(
+                f"{place}: they have different numbers of {elements}s. Give each file every column."
+            )
         data[name] = np.concatenate(sides)
     time, count = np.append(first.time, second.time), len(first.time)
     values, low, high = (
@@ -93,13 +98,15 @@ def _joined(first: Piece, second: Piece) -> Piece:
     )
     shared = [np.unique(own.time[(own.time >= low) & (own.time <= high)]) for own in (first, second)]
     apart = not (np.isfinite(values[:count]).any(axis=0) & np.isfinite(values[count:]).any(axis=0)).any()
-    uneven = not np.array_equal(shared[0], shared[1]) and not (apart and first.part in ("radar", "weather"))
+    uneven = not np.array_equal(shared[0], shared[1]) and not (apart and first.part.separable)
     if uneven and apart:
-        raise InputError(f"{place}: the axes of one {first.part} must share their times. Resample one file.")
+        raise InputError(
+            f"{place}: the axes of one {first.part.name} must share their times. Resample one file."
+        )
     if uneven or clash(time, values):
         raise InputError(
-            f"{place}: both hold the {first.part} of '{first.sensor}' over one stretch, and they differ in "
-            "their times or values. If they are two sensors, list each under [record.tables.NAME]."
+            f"{place}: both hold the {first.part.name} of '{first.sensor}' over one stretch, and they "
+            "differ in their times or values. If they are two sensors, list each under [record.tables.NAME]."
         )
     if np.array_equal(first.time, second.time):
         return Piece(
@@ -116,14 +123,14 @@ def _joined(first: Piece, second: Piece) -> Piece:
 
 
 def _of_one_kind(piece: Piece) -> Piece:
-    """Of rates and increments together, that which covers all that the other does."""
-    for rate, increment in (("acceleration", "delta_velocity"), ("angular_rate", "delta_angle")):
+    """Where a piece has both rates and increments, keep the kind that covers all the other's samples."""
+    for rate, increment in ((own.integral_of, own.name) for own in piece.part.quantities):
         if rate in piece.data and increment in piece.data:
             rates, increments = (np.isfinite(piece.data[name]) for name in (rate, increment))
             if (rates > increments).any() and (increments > rates).any():
                 raise InputError(
-                    f"{piece.place}: the {piece.part} is given partly as rates and partly as increments. "
-                    "Give one kind throughout."
+                    f"{piece.place}: the {piece.part.name} is given partly as rates and partly as "
+                    "increments. Give one kind throughout."
                 )
             spare = increment if (rates > increments).any() else rate
             return replace(piece, data={name: own for name, own in piece.data.items() if name != spare})
@@ -133,13 +140,15 @@ def _of_one_kind(piece: Piece) -> Piece:
 def merged(pieces: Iterable[Piece]) -> list[Piece]:
     """One for each sensor and part. The accelerometers come first, in the order of their files."""
     found: dict[tuple[str, str], Piece] = {}
-    for piece in sorted(pieces, key=lambda piece: piece.part != "accelerometer"):
-        key = piece.sensor, piece.part
+    for piece in sorted(pieces, key=lambda piece: piece.part.name != ACCELEROMETER):
+        key = piece.sensor, piece.part.name
         found[key] = _joined(found[key], piece) if key in found else piece
-    for fix in (piece for piece in found.values() if piece.part == "fix" and np.ptp(piece.time)):
-        raise InputError(
-            f"{fix.place}: a landing fix is one point at one time, and this has more. Keep one row."
-        )
+    for piece in found.values():
+        if piece.part.sheet.SINGLE_TIME and np.ptp(piece.time):
+            kind = piece.part.sheet.kind_name().replace("_", " ")
+            raise InputError(
+                f"{piece.place}: a {kind} is one point at one time, and this has more. Keep one row."
+            )
     return [_of_one_kind(piece) for piece in found.values()]
 
 
@@ -151,5 +160,5 @@ def streams_of(pieces: Sequence[Piece]) -> dict[str, Stream]:
         if held is None or np.array_equal(held.time, piece.time):
             streams[piece.sensor] = Stream(piece.time, {**(held.data if held else {}), **piece.data})
         else:
-            streams[f"{piece.sensor}_{piece.part}"] = Stream(piece.time, piece.data)
+            streams[f"{piece.sensor}_{piece.part.name}"] = Stream(piece.time, piece.data)
     return streams

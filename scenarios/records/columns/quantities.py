@@ -7,16 +7,29 @@ import numpy as np
 from scenarios.common.constants import Array
 from scenarios.common.errors import InputError
 from scenarios.common.units import to_si
+from scenarios.config.schema.quantities import BODY_AXES, MOST_NUMBERED, Numbered, Quantity
+from scenarios.config.schema.sensors import Imu
+from scenarios.records.catalogue import PARTS, QUANTITIES, Part
 from scenarios.records.columns.layout import Mapped, Reading
-from scenarios.records.columns.names import AXIAL, COLUMNS, SHORT, TIMES, known_name, squashed
-from scenarios.records.record import QUANTITIES
+from scenarios.records.columns.names import TIMES, known_name, squashed
 from scenarios.tables.arrays import Source
 
 LARGEST = 1e12  # in SI units: far above any measurement, and far below the usual fill values of 1e30
-OF_AN_IMU = ("accel", "gyro", "delta", "quaternion")
-TRUTHS = {"true": 1.0, "false": 0.0}
-TURNED = ("acceleration", "delta_velocity", "angular_rate", "delta_angle")
-WHOLE = (COLUMNS["quaternion"][0], ["fix_radius", "fix_latitude", "fix_longitude"])
+BOOLEANS = {"true": 1.0, "false": 0.0}
+IMU_COLUMNS = {
+    column
+    for quantity in Imu.QUANTITIES
+    if quantity.kind in ("measurement", "sigma")
+    for column in (*quantity.possible_columns, quantity.axial_column)
+    if column
+}
+
+
+def _by_short_names(part: Part, spare: list[str], found: set[str]) -> dict[str, str]:
+    """The part's columns that a header gives by their short names, unless a required one is then lacking."""
+    short = {own.plain_column: squashed(own.short_column) for own in part.quantities if own.short_column}
+    short = {ours: name for ours, name in short.items() if name in spare}
+    return short if found.union(short).issuperset(part.required_columns) else {}
 
 
 class Columns:
@@ -30,14 +43,17 @@ class Columns:
         taken = {squashed(own.name) for own in self.found.values()}
         spare = [name for name in self._names if name not in taken]
         by_header = {known_name(name): name for name in spare if known_name(name)}
-        if not any(ours.startswith(OF_AN_IMU) for ours in by_header | self.found):
-            short = {ours: squashed(name) for name, ours in SHORT.items() if squashed(name) in spare}
-            whole = all(ours in short | by_header | self.found for ours in WHOLE[1])
-            by_header = {
-                ours: name for ours, name in short.items() if whole or ours not in WHOLE[1]
-            } | by_header
-        if "port0" in spare and "port_1" in by_header:
-            raise InputError(f"{source.place}: ports count from 1, and it has a port_0. Rename or map them.")
+        named = {*by_header, *self.found}
+        for part in PARTS if named.isdisjoint(IMU_COLUMNS) else ():
+            by_header = _by_short_names(part, spare, named) | by_header
+        for quantity in QUANTITIES.values():
+            if isinstance(quantity.components, Numbered):
+                zeroth, first = quantity.column.format(0), quantity.column.format(1)
+                if squashed(zeroth) in spare and first in by_header:
+                    raise InputError(
+                        f"{source.place}: {quantity.components.dimension}s count from 1, "
+                        f"and it has a {zeroth}. Rename or map them."
+                    )
         if time := next(
             (name for name in (*TIMES, squashed(getattr(source, "time", ""))) if name and name in spare), None
         ):
@@ -59,15 +75,16 @@ class Columns:
     def header(self) -> str:
         return ", ".join(name for name, _ in self.source.headings[:20]) + ", ..." * (len(self._names) > 20)
 
-    def values(self, ours: str, dimension: str) -> Array:
+    def values(self, ours: str, quantity: Quantity) -> Array:
+        """One of the quantity's columns, in SI units. A fill value becomes NaN."""
         source, index = self.source, self.index(ours)
         name = source.headings[index][0]
         factor = to_si(
-            f"{source.place}: column '{name}'", name, self.unit(ours), dimension, self.reading.g_m_s2
+            f"{source.place}: column '{name}'", name, self.unit(ours), quantity.dimension, self.reading.g_m_s2
         )
-        if ours == "filled" and (cells := source.cells(index))[0].strip().lower() in TRUTHS:
+        if quantity.kind == "flag" and (cells := source.cells(index))[0].strip().lower() in BOOLEANS:
             with suppress(KeyError):
-                return np.array([TRUTHS[cell.strip().lower()] for cell in cells])
+                return np.array([BOOLEANS[cell.strip().lower()] for cell in cells])
         numbers = source.numbers(index)
         with np.errstate(over="ignore"):  # a fill that was stored in single precision has other digits
             fills = np.array(self.reading.fill)
@@ -77,79 +94,105 @@ class Columns:
                 f"{source.place} {source.where(row)}: {name}: {numbers[row]:g} is no measurement. If it "
                 "marks a missing one, list it in record.fill."
             )
-        return (1.0 if ours.endswith("_sigma") else self.found[ours].sign) * factor * numbers
+        return (1.0 if quantity.kind == "sigma" else self.found[ours].sign) * factor * numbers
 
 
-def _check_company(columns: Columns) -> None:
-    place = columns.source.place
-    if "accel_axial" in columns and "accel_x" in columns:
-        raise InputError(f"{place}: accel_axial and accel_x are one axis with opposite signs. Keep one.")
-    ports = COLUMNS["port_pressure"][0]
-    for names in (
-        *WHOLE,
-        ports[: max((n + 1 for n, name in enumerate(ports) if name in columns), default=0)],
-    ):
-        lacking = [name for name in names if name not in columns]
-        if lacking and lacking != names:
-            cure = "Add it, with empty cells if that port is dead" if lacking[0] in ports else "Add it"
+def _sample_shape(columns: Columns, quantity: Quantity) -> tuple[int, ...]:
+    """A numbered quantity has as many elements as the highest number among its columns."""
+    if not isinstance(quantity.components, Numbered):
+        return quantity.sample_shape(())
+    numbers = [n for n in range(1, MOST_NUMBERED + 1) if quantity.column.format(n) in columns]
+    if numbers and quantity.plain_column in columns:
+        raise InputError(
+            f"{columns.source.place}: {quantity.plain_column} is for a single "
+            f"{quantity.components.dimension}, and it has {quantity.column.format(numbers[0])} too. "
+            "Number them all."
+        )
+    return quantity.sample_shape(tuple(numbers[-1:]))
+
+
+def _check_complete(columns: Columns, part: Part) -> None:
+    """Refuse a table that has some of the part's columns, and lacks a required one or skips a number."""
+    given = [own for own in part.quantities if any(name in columns for name in own.possible_columns)]
+    for quantity in part.quantities if given else ():
+        cure = "Add it"
+        if isinstance(quantity.components, Numbered) and quantity in given:
+            cure += f", with empty cells if that {quantity.components.dimension} is dead"
+        elif not quantity.required:
+            continue
+        for name in quantity.columns(_sample_shape(columns, quantity)):
+            if name not in columns:
+                raise InputError(
+                    f"{columns.source.place}: no column named '{name}'. {cure}. "
+                    f"The header has: {columns.header()}."
+                )
+
+
+def _read(columns: Columns, quantity: Quantity) -> Array | None:
+    """The quantity's array, if the table has any of its columns. A component without a column is NaN."""
+    shape = _sample_shape(columns, quantity)
+    names, sign = quantity.columns(shape), 1.0
+    if quantity.axial_column in columns:
+        if quantity.kind == "measurement" and names[0] in columns:
             raise InputError(
-                f"{place}: no column named '{lacking[0]}'. {cure}. The header has: {columns.header()}."
+                f"{columns.source.place}: {quantity.axial_column} and {names[0]} are one axis with opposite "
+                "signs. Keep one."
             )
+        names[0], sign = quantity.axial_column, -1.0 if quantity.kind == "measurement" else 1.0
+    given = {index: columns.values(name, quantity) for index, name in enumerate(names) if name in columns}
+    if not given:
+        return None
+    values = np.full((len(next(iter(given.values()))), len(names)), np.nan)
+    for index, column in given.items():
+        values[:, index] = sign * column if index == 0 else column
+    return values if shape else values[:, 0]
+
+
+def _apply_stray_flags(data: dict[str, Array]) -> None:
+    """A stream keeps a flag only beside the measurements of its own part. Otherwise it blanks the row."""
+    for part in (part for part in PARTS if data.keys().isdisjoint(part.measurements)):
+        for flag in (own.name for own in part.quantities if own.kind == "flag" and own.name in data):
+            for values in (own for name, own in data.items() if name != flag):
+                values[data[flag] > 0.0] = np.nan
 
 
 def _product(values: Array, matrix: Array) -> Array:
-    """A missing axis spoils only those that it is a part of."""
+    """The matrix times each row. A missing axis makes NaN only of those that depend on it."""
     spoilt = np.isnan(values) @ (matrix != 0.0).T
     return np.where(spoilt, np.nan, np.nan_to_num(values) @ matrix.T)
 
 
-def _mounted(columns: Columns, data: dict[str, Array], rotation: Array) -> dict[str, Array]:
-    place, square = columns.source.place, bool(np.isin(rotation, (-1.0, 0.0, 1.0)).all())
-    if "accel_axial" in columns:
-        raise InputError(
-            f"{place}: accel_axial is along the body's axis, so it takes no mounting. Remove one."
-        )
-    if "gain_state" in data and not square:
-        raise InputError(
-            f"{place}: gain states are of the sensor's axes, and this mounting mixes those. Leave out the "
-            "gain columns, and mark the samples after each switch in a column 'filled'."
-        )
-    for name in (name for name in TURNED if name in data and not square):
-        if lacking := [own for own in COLUMNS[name][0] if own not in columns]:
+def _in_body_axes(columns: Columns, quantity: Quantity, values: Array, body_from_sensor: Array) -> Array:
+    """A measurement rotates as a vector, and a sigma as that of independent errors on the sensor's axes."""
+    place, mixes = columns.source.place, not np.isin(body_from_sensor, (-1.0, 0.0, 1.0)).all()
+    if quantity.kind == "sigma":
+        return np.sqrt(_product(values**2, body_from_sensor**2))
+    if quantity.kind != "measurement":
+        if mixes:
             raise InputError(
-                f"{place}: this mounting mixes the axes, and there is no {lacking[0]}. Give all three in one "
-                "table, or leave the mounting out."
+                f"{place}: gain states are of the sensor's axes, and this mounting mixes those. Leave out "
+                "the gain columns, and mark the samples after each switch in a column 'filled'."
             )
-    turned = {name: _product(data[name], rotation) for name in TURNED if name in data}
-    if "gain_state" in data:
-        turned["gain_state"] = _product(data["gain_state"], rotation**2)
-    if "acceleration_sigma" in data:
-        turned["acceleration_sigma"] = np.sqrt(_product(data["acceleration_sigma"] ** 2, rotation**2))
-    return data | turned
+        return _product(values, body_from_sensor**2)
+    if quantity.axial_column in columns:
+        raise InputError(
+            f"{place}: {quantity.axial_column} is along the body's axis, so it takes no mounting. Remove one."
+        )
+    if mixes and (lacking := [name for name in quantity.columns() if name not in columns]):
+        raise InputError(
+            f"{place}: this mounting mixes the axes, and there is no {lacking[0]}. Give all three in one "
+            "table, or leave the mounting out."
+        )
+    return _product(values, body_from_sensor)
 
 
 def quantities_of(columns: Columns) -> dict[str, Array]:
-    """An axis without a column is NaN."""
-    _check_company(columns)
-    data, axial = {}, {ours: name for name, ours in AXIAL.items() if name in columns}
-    for quantity, (names, dimension) in COLUMNS.items():
-        given = {
-            place: columns.values(axial.get(name, name), dimension)
-            for place, name in enumerate(names)
-            if axial.get(name, name) in columns
-        }
-        if given:
-            width = len(given) if quantity == "port_pressure" else len(names)
-            data[quantity] = np.full((len(next(iter(given.values()))), width), np.nan)
-            for place, values in given.items():
-                data[quantity][:, place] = values
-    if "accel_axial" in columns:
-        data["acceleration"][:, 0] *= -1.0
-    if (
-        "filled" in data and not data.keys() & TURNED[:2]
-    ):  # the record keeps that mark for accelerations alone
-        for values in (own for name, own in data.items() if name != "filled"):
-            values[data["filled"][:, 0] > 0.0] = np.nan
+    """Each quantity that the table has a column of, in SI units and body axes."""
+    for part in PARTS:
+        _check_complete(columns, part)
+    data = {name: values for name, own in QUANTITIES.items() if (values := _read(columns, own)) is not None}
+    _apply_stray_flags(data)
     if (rotation := columns.reading.body_from_sensor) is not None:
-        data = _mounted(columns, data, rotation)
-    return {name: values if QUANTITIES[name][2] else values[:, 0] for name, values in data.items()}
+        for name in [name for name in data if QUANTITIES[name].components == BODY_AXES]:
+            data[name] = _in_body_axes(columns, QUANTITIES[name], data[name], rotation)
+    return data

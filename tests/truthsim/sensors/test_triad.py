@@ -11,7 +11,7 @@ from hypothesis.extra.numpy import arrays
 import scenarios
 from scenarios.config.schema.sensors import Accelerometer, Gyro
 from truthsim.common.draws import Draws
-from truthsim.sensors.triad import accumulated, analogue, digitised
+from truthsim.sensors.common.triad import accumulated, analogue, digitised
 
 G, INTERVAL = 9.795433, 1.0 / 32.0
 RANGES = G * np.array([0.016, 0.8, 40.0])

@@ -8,7 +8,7 @@ from scenarios.common.constants import Array, Indices
 from scenarios.common.kernels import kernel
 from scenarios.config.schema.sensors import Triad
 from truthsim.common.draws import Draws
-from truthsim.sensors.memory import remember
+from truthsim.sensors.common.recursion import remember
 
 SWITCH_BACK = 0.8  # assumed: an axis returns to a finer range at this share of the level at which it left
 SETTLING_WIDTHS = 4.4  # a transient falls to 4e-9 of its height in `settling`
