@@ -1,4 +1,4 @@
-"""What is known before a flight, and the record that a flight leaves."""
+"""Scenarios, which hold what is known before a flight, and records, which hold what its sensors measured."""
 
 from scenarios.common.errors import InputError
 from scenarios.config.loading import load, names

@@ -1,4 +1,4 @@
-"""Fly a vehicle through a known atmosphere, and record what its sensors would."""
+"""The truth simulator: a flight in six degrees of freedom, and the record that its sensors would make."""
 
 from truthsim.simulation import simulate
 from truthsim.trajectory.flight import FlightError

@@ -1,4 +1,4 @@
-"""Scenario and seed in, truth and record out."""
+"""The simulator's entry point: from a scenario and a seed to a truth and a record."""
 
 import operator
 import os
@@ -14,16 +14,43 @@ from truthsim.vehicle.entry import navigated_entry, true_state
 
 
 def simulate(scenario: Scenario | str | os.PathLike[str], seed: int = 0) -> tuple[xr.Dataset, Record]:
-    """Fly one flight to the ground. The seed fixes everything.
+    """Simulate one flight, from before entry to the ground.
 
-    The truth holds the flight, its event times and the errors that were drawn. The record holds only what a
-    mission would have: the sensors' samples, and the navigated entry state.
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A scenario, a built-in one's name, or a TOML file.
+    seed : int
+        From 0 to 2^63 - 1. It fixes every dispersion and every sensor error.
+
+    Returns
+    -------
+    truth : xarray.Dataset
+        The true trajectory and atmosphere, the event times, and the errors that were drawn, as `drawn_*`.
+    record : Record
+        Only what a mission would have: the sensors' samples and the navigated entry state.
+
+    Raises
+    ------
+    InputError
+        If the scenario or the seed cannot be used.
+    FlightError
+        If the flight diverges, or does not reach the ground.
+
+    Examples
+    --------
+    >>> import truthsim
+    >>> truth, record = truthsim.simulate("phoenix", seed=7)
+    >>> str(truth.event.values[-1])
+    'touchdown'
+    >>> sorted(record.streams["imu"].data)
+    ['delta_angle', 'delta_velocity']
     """
     return truth_and_record(scenario if isinstance(scenario, Scenario) else load(scenario), seed, whole=True)
 
 
 def truth_and_record(scenario: Scenario, seed: int, *, whole: bool) -> tuple[xr.Dataset, Record]:
-    """Unless `whole`, the truth holds only what a score needs."""
+    """As `simulate`. Unless `whole`, the truth holds only the variables that a score needs."""
     if not 0 <= operator.index(seed) < 2**63:
         raise InputError(f"seed: {seed} is refused. Give a whole number from 0 to 2^63 - 1.")
     draws = Draws(int(seed))

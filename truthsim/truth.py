@@ -11,18 +11,22 @@ from scenarios.common.constants import Array
 from scenarios.datasets.files import provenance
 from scenarios.datasets.variables import flight_dataset
 from truthsim.common.draws import Draws
-from truthsim.common.state import ATTITUDE, IMPULSE, MASS, POSITION, RATE, three
+from truthsim.common.state import ATTITUDE, DELTA_VELOCITY, MASS, POSITION, RATE, three
 from truthsim.trajectory.conditions import conditions, height_above_terrain, planet_fixed
 from truthsim.trajectory.flight import Flight
 from truthsim.trajectory.integrator import SHORTEST_STEP
 
 
 def _unscored(flight: Flight, draws: Draws, time: Array, states: Array, rates: Array) -> dict[str, Any]:
-    """What no estimate is compared with, and every error that was drawn."""
+    """The variables that no estimate is compared with, and every error that was drawn."""
     extras = {
         "height": (height_above_terrain(flight, time, states), "m", "height above the terrain"),
         "mass": (states[:, MASS].copy(), "kg", "mass"),
-        "specific_force": (rates[:, three(IMPULSE)].copy(), "m/s2", "at the centre of mass, in body axes"),
+        "specific_force": (
+            rates[:, three(DELTA_VELOCITY)].copy(),
+            "m/s2",
+            "at the centre of mass, in body axes",
+        ),
         "angular_rate": (states[:, three(RATE)].copy(), "rad/s", "inertial angular rate in body axes"),
     }
     variables = {
@@ -46,28 +50,29 @@ def truth_dataset(scenario: Scenario, flight: Flight, draws: Draws, *, whole: bo
     events = np.array(list(flight.events.values()))
     time = np.union1d(even[np.abs(even[:, None] - events).min(axis=1) > SHORTEST_STEP], events)
     states, rates = flight.at(time)
-    air = conditions(flight, states)
+    flow = conditions(flight, states)
     position = planet_fixed(flight, time, states[:, three(POSITION)])
     radius = np.linalg.norm(position, axis=1)
-    u, v, w = air.air_velocity.T
+    u, v, w = flow.air_velocity.T
 
     qw, qx, qy, qz = states[:, ATTITUDE : ATTITUDE + 4].T / np.linalg.norm(
         states[:, ATTITUDE : ATTITUDE + 4], axis=1
     )
-    half_turn = np.exp(-0.5j * flight.world.globe.rotation * time)
-    polar, equatorial = (qw + 1j * qz) * half_turn, (qx + 1j * qy) * half_turn
-    values = vars(air) | {
+    # The attitude in planet-fixed axes: the quaternion product with the planet's rotation about z.
+    half_rotation = np.exp(-0.5j * flight.world.planet.rotation * time)
+    polar, equatorial = (qw + 1j * qz) * half_rotation, (qx + 1j * qy) * half_rotation
+    values = vars(flow) | {
         "radius": radius,
         "altitude": radius - 1e3 * scenario.site.radius_km,
         "latitude": np.arcsin(position[:, 2] / radius),
         "longitude": np.arctan2(position[:, 1], position[:, 0]),
-        "speed": np.linalg.norm(air.ground_velocity, axis=1),
+        "speed": np.linalg.norm(flow.ground_velocity, axis=1),
         "alpha": np.arctan2(w, u),
         "beta": np.arctan2(v, np.hypot(u, w)),
-        "alpha_total": air.alpha_total,
-        "deceleration": -rates[:, IMPULSE],
+        "alpha_total": flow.alpha_total,
+        "deceleration": -rates[:, DELTA_VELOCITY],
         "position": position,
-        "velocity": planet_fixed(flight, time, air.ground_velocity),
+        "velocity": planet_fixed(flight, time, flow.ground_velocity),
         "quaternion": np.column_stack([polar.real, equatorial.real, equatorial.imag, polar.imag]),
     }
     variables = _unscored(flight, draws, time, states, rates) if whole else {}

@@ -5,7 +5,17 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the place, the cause and the cure."""
+    """Input that cannot be used. The message names the place, the cause and the cure.
+
+    Examples
+    --------
+    >>> import scenarios
+    >>> try:
+    ...     scenarios.load("phoenx")
+    ... except scenarios.InputError as error:
+    ...     print(error)
+    'phoenx' is no file and no built-in scenario. Did you mean 'phoenix'?
+    """
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

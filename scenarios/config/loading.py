@@ -41,14 +41,49 @@ class Layer:
 
 
 def names() -> list[str]:
-    """The built-in scenarios."""
+    """List the built-in scenarios.
+
+    Returns
+    -------
+    list of str
+        Their names, in alphabetical order. `load` takes any of them.
+
+    Examples
+    --------
+    >>> import scenarios
+    >>> "phoenix" in scenarios.names()
+    True
+    """
     return sorted(path.stem for path in MISSIONS.glob("*.toml") if path.stem not in BASES)
 
 
 def load(source: str | os.PathLike[str] | Scenario, overrides: Overrides = ()) -> Scenario:
-    """A scenario from a built-in name, a TOML path or another scenario.
+    """Load a scenario, resolve what it inherits, and check it.
 
-    `overrides` is a mapping such as `{"vehicle.mass_kg": 600}`, or strings as `--set` takes them.
+    Parameters
+    ----------
+    source : str, path or Scenario
+        A built-in scenario's name, a TOML file, or another scenario.
+    overrides : mapping or iterable of str, optional
+        Values that replace the source's: a mapping such as ``{"vehicle.mass_kg": 600}``, or strings such as
+        ``"vehicle.mass_kg=600"``, as ``--set`` takes them. False removes a table, or resets a key that is not a
+        switch.
+
+    Returns
+    -------
+    Scenario
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read or a key is wrong. The message names the file and the key.
+
+    Examples
+    --------
+    >>> import scenarios
+    >>> scenario = scenarios.load("phoenix", {"vehicle.mass_kg": 600, "sensors.radar": False})
+    >>> scenario.vehicle.mass_kg, "radar" in scenario.sensors
+    (600.0, False)
     """
     layers = _layers(source, overrides)
     scenario = _resolve(layers)

@@ -73,8 +73,8 @@ def _phoenix(table: Arrays) -> Record:
         return record
     parts = stream.data["quaternion"].copy()
     whole = np.abs(np.linalg.norm(parts, axis=1) - 1.0) < 0.01  # `recon` flags the others
-    turned = load("phoenix").planet.rotation_rad_s * (stream.time[whole] + float(PHOENIX_ENTRY))
-    planet_from_j2000 = Rotation.from_rotvec(np.outer(turned, [0, 0, -1])) * Rotation.from_matrix(
+    rotation_angle = load("phoenix").planet.rotation_rad_s * (stream.time[whole] + float(PHOENIX_ENTRY))
+    planet_from_j2000 = Rotation.from_rotvec(np.outer(rotation_angle, [0, 0, -1])) * Rotation.from_matrix(
         MARS_FROM_J2000
     )
     parts[whole] = (planet_from_j2000 * Rotation.from_quat(parts[whole], scalar_first=True)).as_quat(
@@ -116,6 +116,6 @@ def _pathfinder(table: Arrays) -> Record:
 
 
 def archived_imu(flight: str, path: Path) -> Record:
-    """On seconds from entry, in our body axes."""
+    """The archive's IMU record, in body axes and with times in seconds from entry."""
     table = read_product(_find_label(path, PRODUCTS[flight]))
     return _phoenix(table) if flight == "phoenix" else _pathfinder(table)

@@ -53,9 +53,35 @@ def _flight(record: Record, scenario: Scenario | None, files: list[str]) -> str:
 
 
 def export_record(record: Record, folder: str | os.PathLike[str], scenario: Scenario | None = None) -> Path:
-    """Write a table for each sensor, and `flight.toml`, whose path is returned. No file is replaced.
+    """Write a record as text: a CSV table for each sensor, and `flight.toml`, which lists them.
 
-    That file lists the tables, and is the `scenario` too: by default, the one that the record was made with.
+    Parameters
+    ----------
+    record : Record
+        The measurements.
+    folder : str or path
+        It is made if need be. No file in it is replaced.
+    scenario : Scenario, optional
+        Written into `flight.toml`, which then serves as the scenario too. By default, the one that the record
+        was made with.
+
+    Returns
+    -------
+    pathlib.Path
+        The path of `flight.toml`, which `read_record` takes.
+
+    Raises
+    ------
+    InputError
+        If the folder already holds one of the files.
+
+    Examples
+    --------
+    >>> import scenarios, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = scenarios.export_record(scenarios.flight_record("phoenix"), folder)
+    ...     sorted(file.name for file in path.parent.iterdir())
+    ['fix.csv', 'flight.toml', 'imu.csv', 'weather.csv']
     """
     folder, (*files, _) = Path(folder), exported_files(record)
     if held := [name for name in (*files, FLIGHT) if os.path.lexists(folder / name)]:

@@ -60,7 +60,28 @@ def real_flight(name: str) -> RealFlight:
 
 
 def flight_record(name: str, data: str | os.PathLike[str] | None = None) -> Record:
-    """NASA's measurements of `pathfinder` or `phoenix`: the packaged ones, or the archive's at `data`."""
+    """NASA's measurements of a real flight.
+
+    Parameters
+    ----------
+    name : {"pathfinder", "phoenix"}
+        The flight.
+    data : str or path, optional
+        The product from NASA's Planetary Data System: its label, its table, or a folder of the volume. By
+        default, the excerpt that ships with the package.
+
+    Returns
+    -------
+    Record
+        With times in seconds from entry. Its `source` has the credit.
+
+    Examples
+    --------
+    >>> import scenarios
+    >>> record = scenarios.flight_record("pathfinder")
+    >>> list(record.streams), record.synthetic
+    (['imu', 'fix'], False)
+    """
     flight = real_flight(name)
     time, radius, latitude, longitude = flight.landing
     fix = {"radius": radius, "latitude": math.radians(latitude), "longitude": math.radians(longitude)}
@@ -78,7 +99,24 @@ def flight_record(name: str, data: str | os.PathLike[str] | None = None) -> Reco
 
 
 def flight_profile(name: str) -> "xr.Dataset":
-    """NASA's own reconstruction, with an estimate's names and units. For comparison only."""
+    """NASA's own reconstruction of a real flight, for comparison only.
+
+    Parameters
+    ----------
+    name : {"pathfinder", "phoenix"}
+        The flight.
+
+    Returns
+    -------
+    xarray.Dataset
+        Trajectory and atmosphere against time, with an estimate's names and units.
+
+    Examples
+    --------
+    >>> import scenarios
+    >>> scenarios.flight_profile("phoenix").density.attrs["units"]
+    'kg/m3'
+    """
     import xarray as xr
 
     credit = real_flight(name).credit

@@ -45,7 +45,7 @@ def _tables(assembly: Assembly, given: Any, place: str, reading: Reading) -> lis
 def _read_together(
     assembly: Assembly, given: list[tuple[Any, str]], reading: Reading, sensor: str = ""
 ) -> None:
-    """Each entry of the map must be of use in some table. A misspelt one would lose a sensor in silence."""
+    """Add tables that share a column map. An entry that matches no column is refused, as a likely typo."""
     tables = [own for item, place in given for own in _tables(assembly, item, place, reading)]
     for ours, mapped in reading.mapped.items():
         if not any(own.found.get(ours) == mapped for own in tables):
@@ -59,11 +59,36 @@ def _read_together(
 
 
 def read_record(*tables: Given, layout: str | os.PathLike[str] | None = None, **keys: Any) -> Record:
-    """Read a `record.nc`, or make one record of tables: text, netCDF, PDS products, DataFrames or Datasets.
+    """Read a stored record, or assemble one from tables of measurements.
 
-    `layout` is a TOML file whose `[record]` has the column map, and may list more tables. A .toml file among
-    `tables` is taken for it. `keys` are those of `[record]`, such as `columns={"accel_x": "-AZ [g]"}`, and
-    they come before the file's.
+    Parameters
+    ----------
+    *tables : str, path, pandas.DataFrame or xarray.Dataset
+        One `record.nc`, or any number of tables: delimited text, netCDF, PDS products or objects in memory. A
+        .toml file among them is taken as the `layout`.
+    layout : str or path, optional
+        A TOML file whose ``[record]`` table maps the columns, and may list more tables.
+    **keys
+        Keys of ``[record]``, such as ``columns={"accel_x": "-AZ [g]"}``. They override the file's.
+
+    Returns
+    -------
+    Record
+        In SI units and body axes.
+
+    Raises
+    ------
+    InputError
+        If a table cannot be read, or none has an accelerometer. The message names the file, and the line or
+        column at fault.
+
+    Examples
+    --------
+    >>> import pandas as pd, scenarios
+    >>> table = pd.DataFrame({"MET": [0.0, 0.5], "AZ": [1.0, 2.0]})
+    >>> record = scenarios.read_record(table, columns={"time": "MET [s]", "accel_x": "-AZ [g]"})
+    >>> record.streams["imu"].data["acceleration"][:, 0].tolist()
+    [-9.80665, -19.6133]
     """
     items: list[Any] = list(tables)
     tomls = [Path(item) for item in items if _is_path(item) and Path(item).suffix.lower() == ".toml"]

@@ -45,7 +45,28 @@ def _stored(dataset: "xr.Dataset", name: str, units: str) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Stream:
-    """One sensor's samples, in SI units on the record's clock. NaN is a missing value."""
+    """One sensor's samples.
+
+    Parameters
+    ----------
+    time : array_like, shape (n,)
+        Time tags in seconds, on the record's clock.
+    data : mapping of str to array_like
+        Each quantity in SI units, with a row for each time. NaN is a missing value. The data sheets declare the
+        names and shapes: for example, `acceleration` is (n, 3) in body axes, and `range` is (n,).
+
+    Raises
+    ------
+    InputError
+        If a quantity is unknown, or has the wrong shape.
+
+    Examples
+    --------
+    >>> import scenarios
+    >>> radar = scenarios.Stream([300.0, 300.1], {"range": [1500.0, 1494.0]})
+    >>> radar.data["range"].shape
+    (2,)
+    """
 
     time: Array
     data: Mapping[str, Array]
@@ -67,15 +88,42 @@ class Stream:
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """Streams by sensor name, with the navigated entry state and reported event times where there are any."""
+    """The measurements of one flight.
+
+    Parameters
+    ----------
+    streams : mapping of str to Stream
+        The samples, by sensor name.
+    entry : Entry, optional
+        The navigated entry state.
+    events : mapping of str to float, optional
+        Reported event times, in seconds on the record's clock.
+    synthetic : bool
+        Whether the measurements were simulated.
+    source : str
+        Where they come from.
+    scenario : Scenario, optional
+        The scenario that the record was made with.
+    epoch_s : int
+        Whole seconds that were subtracted from every time, where a clock's count is too large for a float to
+        hold exactly.
+
+    Examples
+    --------
+    >>> import scenarios
+    >>> imu = scenarios.Stream([0.0, 1.0], {"acceleration": [[-0.1, 0.0, 0.0], [-0.2, 0.0, 0.0]]})
+    >>> record = scenarios.Record({"imu": imu}, events={"parachute": 228.0})
+    >>> list(record.streams)
+    ['imu']
+    """
 
     streams: Mapping[str, Stream]
     entry: Entry | None = None
     events: Mapping[str, float] = field(default_factory=dict)
     synthetic: bool = False
     source: str = ""
-    scenario: Scenario | None = None  # the one that it was made with
-    epoch_s: int = 0  # taken off every time, where a clock's count is too large for a float to hold exactly
+    scenario: Scenario | None = None
+    epoch_s: int = 0
 
     def __post_init__(self) -> None:
         for name in self.streams:
@@ -86,15 +134,62 @@ class Record:
                 raise InputError(f"The event '{name}' has the time {time!r}. Give seconds, or leave it out.")
 
     def holding(self, *quantities: str) -> dict[str, Stream]:
-        """The streams that have any of these quantities."""
+        """Find streams by what they measure.
+
+        Parameters
+        ----------
+        *quantities : str
+            Keys of `Stream.data`.
+
+        Returns
+        -------
+        dict
+            The streams that have any of these quantities, by sensor name.
+
+        Examples
+        --------
+        >>> import scenarios
+        >>> list(scenarios.flight_record("phoenix").holding("surface_pressure"))
+        ['weather']
+        """
         return {name: stream for name, stream in self.streams.items() if stream.data.keys() & set(quantities)}
 
     def entry_time(self, scenario: Scenario) -> float:
-        """The entry among this record's times."""
+        """The time of entry, on this record's time axis.
+
+        Parameters
+        ----------
+        scenario : Scenario
+            It gives the time on the record's clock, as `entry.time_s`.
+
+        Returns
+        -------
+        float
+            That time less `epoch_s`, in seconds.
+
+        Examples
+        --------
+        >>> import scenarios
+        >>> scenario = scenarios.load("phoenix", {"entry.time_s": 1246726316.796})
+        >>> scenarios.Record({}, epoch_s=1246726000).entry_time(scenario)
+        316.796
+        """
         return float(Decimal(repr(scenario.entry.time_s)) - self.epoch_s)
 
     def to_dataset(self) -> "xr.Dataset":
-        """One flat dataset: each sensor has `<sensor>_time`, and `<sensor>_<quantity>` along it."""
+        """Convert the record to one flat dataset.
+
+        Returns
+        -------
+        xarray.Dataset
+            Each sensor has a coordinate `<sensor>_time`, and variables `<sensor>_<quantity>` along it.
+
+        Examples
+        --------
+        >>> import scenarios
+        >>> scenarios.flight_record("phoenix").to_dataset().imu_acceleration.dims
+        ('imu_time', 'axis')
+        """
         import xarray as xr
 
         variables = {}
@@ -123,7 +218,26 @@ class Record:
 
     @classmethod
     def from_dataset(cls, dataset: "xr.Dataset", place: str = "the dataset") -> Self:
-        """The inverse of `to_dataset`."""
+        """Make a record of a dataset that `to_dataset` gave.
+
+        Parameters
+        ----------
+        dataset : xarray.Dataset
+            With its attributes, and its units unchanged.
+        place : str
+            What to call the dataset in an error message.
+
+        Returns
+        -------
+        Record
+
+        Examples
+        --------
+        >>> import scenarios
+        >>> dataset = scenarios.flight_record("phoenix").to_dataset()
+        >>> list(scenarios.Record.from_dataset(dataset).streams)
+        ['imu', 'fix', 'weather']
+        """
         check_dataset(dataset, "record", place)
         attrs = dataset.attrs
         try:
@@ -147,5 +261,19 @@ class Record:
             raise InputError(f"{place}: the record is damaged ({error!s:.200}). Write it again.") from None
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write it as netCDF. `scenarios.read_record` reads it back."""
+        """Write the record as netCDF, which `scenarios.read_record` reads back.
+
+        Parameters
+        ----------
+        path : str or path
+            The file. One that exists is replaced.
+
+        Examples
+        --------
+        >>> import scenarios, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     scenarios.flight_record("phoenix").save(f"{folder}/record.nc")
+        ...     scenarios.read_record(f"{folder}/record.nc").events
+        {'backshell': 404.9}
+        """
         write_dataset(self.to_dataset(), Path(path))

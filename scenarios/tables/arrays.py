@@ -15,7 +15,7 @@ from scenarios.tables.delimited import Table, number_in
 
 @dataclass
 class Arrays:
-    """As a text `Table` does, it makes numbers of a column only when it is asked to."""
+    """Columns as arrays. As in a text `Table`, a column is converted to numbers only when it is asked for."""
 
     place: str
     headings: list[tuple[str, str]] = field(default_factory=list)

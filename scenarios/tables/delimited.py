@@ -77,7 +77,7 @@ class Table:
                 raise InputError(f"{self.path}: two columns named '{name}'. Remove one.")
 
     def numbers(self, index: int, *, gaps: bool = True) -> Array:
-        """As they are written. With `gaps`, an empty cell is NaN; without, it is an error."""
+        """A column, in its own unit. With `gaps`, an empty cell is NaN; without, it is an error."""
         cells, name = self.cells(index), self.headings[index][0]
         values = np.full(len(cells), np.nan)
         text = plain_number("\n".join(["0", *cells, "0"]), self.decimal_comma)

@@ -19,7 +19,7 @@ SEARCHED = 1000  # lines that may stand above the rows
 
 
 class NoHeaderError(InputError):
-    """For a caller that knows another cure."""
+    """No header was found. It is a class of its own so that a caller can add a cure to the message."""
 
 
 def split(line: str, delimiter: str) -> list[str]:

@@ -24,7 +24,7 @@ BOUNDS = ("valid_minimum", "valid_maximum")  # among PDS4's special constants, t
 
 
 def beside(path: Path, name: str) -> Path | None:
-    """In any letter case: an archive's labels and its server differ in that."""
+    """The file of this name in the same folder, in any letter case: labels and servers differ in that."""
     with suppress(OSError):
         return next((own for own in sorted(path.parent.iterdir()) if own.name.lower() == name.lower()), None)
     return None

@@ -11,7 +11,7 @@ from scenarios.common.constants import Array
 
 @dataclass(frozen=True)
 class Draws:
-    """The streams under one name. `kept` collects the drawn errors for the truth, with their units."""
+    """The random streams under one name. `kept` collects the drawn errors for the truth, with their units."""
 
     seed: int
     name: str = ""
@@ -27,21 +27,22 @@ class Draws:
         return np.random.default_rng([self.seed, int.from_bytes(digest[:16])])
 
     def noise(self, name: str, sigma: ArrayLike, shape: tuple[int, ...] = ()) -> Array:
-        """Independent normal values."""
+        """Independent zero-mean normal values, which the truth does not list."""
         if not self.active or not np.any(sigma):
             return np.zeros(shape)
         return np.asarray(np.multiply(sigma, self.generator(name).standard_normal(shape)))
 
     def error(self, name: str, units: str, sigma: ArrayLike, shape: tuple[int, ...] = ()) -> Array:
-        """As `noise`, and kept."""
+        """As `noise`, but listed in the truth as `drawn_<name>`."""
         return self.keep(name, units, self.noise(name, sigma, shape))
 
     def keep(self, name: str, units: str, values: Array) -> Array:
+        """List values in the truth, and return them."""
         self.kept[self.name + name] = (values, units)
         return values
 
     def smooth(self, name: str, points: Array, length: float) -> Array:
-        """A process of unit variance that correlates as exp(-d^2 / 2 length^2), at `points`."""
+        """A Gaussian process at `points`, of unit variance and correlation exp(-d^2 / 2 length^2)."""
         spacing = length / 2.0
         cells = (points - points.min()) / spacing
         near = np.floor(cells).astype(int)[:, None] + np.arange(16)

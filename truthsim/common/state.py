@@ -4,19 +4,19 @@ from scenarios.common.constants import Array
 from scenarios.common.kernels import kernel
 from truthsim.common.vectors import Quat
 
-# Where each part starts, for kernels.
+# The index at which each part starts.
 POSITION = 0  # of the centre of mass, inertial
 VELOCITY = 3  # inertial
 ATTITUDE = 6  # quaternion inertial_from_body, scalar first
 RATE = 10  # inertial angular rate, in body axes
 MASS = 13
-IMPULSE = 14  # specific force in body axes, integrated: what an ideal accelerometer accumulates
-TURN = 17  # angular rate in body axes, integrated: what an ideal gyro accumulates
+DELTA_VELOCITY = 14  # integral of specific force in body axes, as an ideal accelerometer accumulates it
+DELTA_ANGLE = 17  # integral of angular rate in body axes, as an ideal gyro accumulates it
 SIZE = 20
 
 
 def three(start: int) -> slice:
-    """The slice of the vector that begins at `start`."""
+    """The slice of the three-vector that begins at `start`."""
     return slice(start, start + 3)
 
 

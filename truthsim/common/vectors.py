@@ -32,6 +32,7 @@ def plus(first: Vec, second: Vec, factor: float) -> Vec:
 
 @kernel
 def times(first: Vec, second: Vec) -> Vec:
+    """The element-wise product."""
     return first[0] * second[0], first[1] * second[1], first[2] * second[2]
 
 
@@ -72,4 +73,5 @@ def rotate(quaternion: Quat, vector: Vec) -> Vec:
 
 @kernel
 def unrotate(quaternion: Quat, vector: Vec) -> Vec:
+    """Apply the inverse rotation."""
     return rotate((-quaternion[0], quaternion[1], quaternion[2], quaternion[3]), vector)

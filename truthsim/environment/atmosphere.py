@@ -1,4 +1,16 @@
-"""A hydrostatic column of air: the nominal profile, and one flight's weather laid over it."""
+"""The true atmosphere: a nominal temperature profile, one flight's perturbations, and hydrostatic pressure.
+
+    T = T0 exp(dT / T0)             dT = a uniform shift + one tide + twelve gravity waves
+    d ln p = -d Phi / (R T)         from a perturbed surface pressure
+    rho = p / (R T)
+
+T0 is the nominal temperature, Phi the geopotential, and R the gas constant of the local molar mass. Each wave
+is a sinusoid in altitude z, whose amplitude grows as exp(z / growth height) until it saturates.
+
+Assumes an ideal gas whose state varies with geopotential alone, and not with time. A user's table that gives
+density is flown as it is, hydrostatic or not. The built-in T0 is the mean of the two Viking entry profiles
+(Seiff and Kirk 1977, Table 1); the sizes of the perturbations are assumed.
+"""
 
 import math
 from pathlib import Path
@@ -15,7 +27,7 @@ from scenarios.tables.delimited import read_table
 from truthsim.common.draws import Draws
 
 VIKING = Path(scenarios.__file__).parent / "data" / "viking_atmosphere.csv"
-THERMOSPHERE_SCALE = 20e3  # assumed: height in which temperature nears the exosphere's by e
+THERMOSPHERE_SCALE = 20e3  # assumed: e-folding height of the approach to the exosphere's temperature
 WAVE_COUNT = 12
 
 
@@ -49,16 +61,16 @@ def _user_profile(path: Path) -> tuple[Array, Array, Array | None]:
 
 
 def _log_pressure_drop(potential: Array, gas_constant: Array, temperature: Array, altitude: Array) -> Array:
-    """ln p less its value at zero altitude, from d ln p = -d potential / (R T)."""
+    """ln(p / p at zero altitude), from d ln p = -d potential / (R T)."""
     total = -cumulative_trapezoid(1.0 / (gas_constant * temperature), potential, initial=0.0)
     return np.asarray(total - np.interp(0.0, altitude, total))
 
 
 def _waves(settings: Atmosphere, altitude: Array, adiabatic_lapse: float, draws: Draws) -> Array:
-    """Temperature of the tide and the gravity waves.
+    """The temperature perturbation of the tide and the gravity waves.
 
     Each grows exponentially with height until it saturates. A gravity wave saturates no later than where
-    the waves together would make the air overturn, which gives short waves small amplitudes.
+    the waves together would make the atmosphere convectively unstable, so short waves have small amplitudes.
     """
     growth = np.exp(np.minimum(altitude / (1e3 * settings.growth_height_km), 30.0))
     lengths = 1e3 * np.geomspace(*settings.wave_wavelengths_km, WAVE_COUNT)
@@ -79,7 +91,7 @@ def _waves(settings: Atmosphere, altitude: Array, adiabatic_lapse: float, draws:
     return total
 
 
-def air_column(
+def atmosphere_profile(
     scenario: Scenario, altitude: Array, potential: Array, draws: Draws
 ) -> tuple[Array, Array, Array]:
     """ln density, ln pressure and temperature at the given levels, before `density_scale`."""

@@ -1,4 +1,11 @@
-"""A rotating planet's gravity, to J2."""
+"""The gravity field of a rotating, oblate planet, to the second zonal harmonic.
+
+    U = -(GM / r) [1 - J2 (R / r)^2 (3 s^2 - 1) / 2]        gravitation is -grad U
+    Phi = U - (Omega r)^2 (1 - s^2) / 2                     the geopotential
+
+r is the radius, s the sine of the planetocentric latitude, R the reference radius of J2, and Omega the
+rotation rate. Assumes a planet that is symmetric about a fixed spin axis, and no third body.
+"""
 
 import math
 from typing import NamedTuple
@@ -8,21 +15,23 @@ from scenarios.config.schema.world import Planet
 from truthsim.common.vectors import Vec, dot
 
 
-class Globe(NamedTuple):
+class GravityField(NamedTuple):
     gm: float
     oblateness: float  # J2 times the reference radius squared
-    rotation: float
+    rotation: float  # rad/s
 
 
-def globe_of(planet: Planet) -> Globe:
-    return Globe(planet.gm_m3_s2, planet.j2 * (1e3 * planet.reference_radius_km) ** 2, planet.rotation_rad_s)
+def gravity_field_of(planet: Planet) -> GravityField:
+    return GravityField(
+        planet.gm_m3_s2, planet.j2 * (1e3 * planet.reference_radius_km) ** 2, planet.rotation_rad_s
+    )
 
 
 @kernel
-def gravitation(globe: Globe, position: Vec) -> Vec:
-    """The attraction alone, with no centrifugal part."""
+def gravitation(planet: GravityField, position: Vec) -> Vec:
+    """Gravitational acceleration, without the centrifugal part, in any axes whose z is the spin axis."""
     squared = dot(position, position)
-    central, zonal = -globe.gm / (squared * math.sqrt(squared)), 1.5 * globe.oblateness / squared
+    central, zonal = -planet.gm / (squared * math.sqrt(squared)), 1.5 * planet.oblateness / squared
     equatorial = central * (1.0 + zonal * (1.0 - 5.0 * position[2] ** 2 / squared))
     return (
         equatorial * position[0],
@@ -32,8 +41,8 @@ def gravitation(globe: Globe, position: Vec) -> Vec:
 
 
 @kernel
-def geopotential(globe: Globe, radius: float, sine_latitude: float) -> float:
-    """Gravitational plus centrifugal potential. Air at rest has its pressure constant where this is."""
+def geopotential(planet: GravityField, radius: float, sine_latitude: float) -> float:
+    """Gravitational plus centrifugal potential. A hydrostatic atmosphere's isobars follow it."""
     legendre = 1.5 * sine_latitude**2 - 0.5
-    attraction = -globe.gm / radius * (1.0 - globe.oblateness / radius**2 * legendre)
-    return attraction - 0.5 * (globe.rotation * radius) ** 2 * (1.0 - sine_latitude**2)
+    attraction = -planet.gm / radius * (1.0 - planet.oblateness / radius**2 * legendre)
+    return attraction - 0.5 * (planet.rotation * radius) ** 2 * (1.0 - sine_latitude**2)

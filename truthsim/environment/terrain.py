@@ -1,4 +1,13 @@
-"""The ground: hills and small relief as a sum of plane waves, fixed to the planet."""
+"""The true terrain: an elevation error, hills and roughness, fixed to the planet.
+
+    radius(x) = site radius + elevation error + sum of sigma sqrt(2 / N) cos(k . x + phase)
+
+x is the point on the mean sphere. Hills and roughness each have N = 32 plane waves, with uniform phases and
+wave vectors k whose components are normal with sigma 1 / L. Heights then have the rms sigma and the
+correlation exp(-d^2 / 2 L^2), and the rms slope in each direction is sigma / L.
+
+Assumes a stationary, isotropic random surface, with no map of a real site.
+"""
 
 import math
 from typing import NamedTuple
@@ -21,7 +30,7 @@ class Ground(NamedTuple):
 
 
 def make_ground(scenario: Scenario, draws: Draws) -> Ground:
-    """With normal wave vectors of size 1/L, heights correlate as exp(-d^2 / 2 L^2). Slope is sigma / L."""
+    """Draw one flight's terrain."""
     settings = scenario.terrain
     scales = {
         "hills": (

@@ -1,4 +1,8 @@
-"""Sensor models, one to a file. Each turns a flight and a data sheet into a stream."""
+"""The sensors' truth models, one to a file, and the list of them.
+
+A model is a function `measure(scenario, sheet, flight, draws)`. It returns a `Stream` of the quantities that
+its data sheet declares, with times that count from entry.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,6 +14,7 @@ from truthsim.sensors import doppler, imu, landing_fix, pressure_ports, radar, s
 from truthsim.sensors.faults import with_fault
 from truthsim.trajectory.flight import Flight
 
+# By the `kind` of the data sheet.
 MODELS: dict[str, Callable[[Scenario, Any, Flight, Draws], Stream]] = {
     "imu": imu.measure,
     "radar": radar.measure,

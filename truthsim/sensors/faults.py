@@ -1,4 +1,4 @@
-"""Faults, laid over a healthy stream."""
+"""Fault injection: a gap, a stuck or dead channel, or a clock offset, applied to a finished stream."""
 
 import math
 
@@ -20,14 +20,15 @@ def channels(stream: Stream) -> dict[str, tuple[str, int]]:
 
 
 def with_fault(stream: Stream, name: str, fault: Fault) -> Stream:
+    """A copy of the stream with the fault in it, from `start_s` up to but not including `end_s`."""
     start = -math.inf if fault.start_s is None else fault.start_s
     end = math.inf if fault.end_s is None else fault.end_s
-    struck = (stream.time >= start) & (stream.time < end)
+    affected = (stream.time >= start) & (stream.time < end)
     if fault.kind == "clock":
-        return Stream(stream.time + fault.offset_s * struck, stream.data)
+        return Stream(stream.time + fault.offset_s * affected, stream.data)
     if fault.kind == "gap":
         return Stream(
-            stream.time[~struck], {quantity: values[~struck] for quantity, values in stream.data.items()}
+            stream.time[~affected], {quantity: values[~affected] for quantity, values in stream.data.items()}
         )
 
     known = channels(stream)
@@ -39,5 +40,5 @@ def with_fault(stream: Stream, name: str, fault: Fault) -> Stream:
     data = {quantity: values.copy() for quantity, values in stream.data.items()}
     for quantity, column in known.values() if fault.channel is None else [known[fault.channel]]:
         channel = data[quantity][:, column] if data[quantity].ndim == 2 else data[quantity]
-        channel[struck] = channel[np.flatnonzero(struck)[:1]] if fault.kind == "stuck" else 0.0
+        channel[affected] = channel[np.flatnonzero(affected)[:1]] if fault.kind == "stuck" else 0.0
     return Stream(stream.time, data)

@@ -1,4 +1,14 @@
-"""Accelerometers away from the centre of mass, and gyros."""
+"""The truth model of an IMU: accelerometers on lever arms, and gyros.
+
+    f_sensor = f + w' x l + w x (w x l)
+
+f is the specific force at the centre of mass, w the inertial angular rate, and l the accelerometer's position
+from the centre of mass. The gyros sense w. Each event adds a damped oscillation of the mount, and
+`common.triad` then adds the instrument errors.
+
+Assumes a rigid body, and lever arms that stay the same across segments. Increments are plain integrals in
+body axes over the interval that ends at the time tag, with no coning or sculling correction.
+"""
 
 import math
 
@@ -9,10 +19,10 @@ from scenarios.common.constants import Array
 from scenarios.common.kernels import kernel
 from scenarios.config.schema.sensors import Imu
 from truthsim.common.draws import Draws
-from truthsim.common.state import IMPULSE, RATE, TURN
+from truthsim.common.state import DELTA_ANGLE, DELTA_VELOCITY, RATE
 from truthsim.common.vectors import cross, plus, vector_at
 from truthsim.sensors.common.clock import sample_times
-from truthsim.sensors.common.triad import accumulated, analogue, digitised
+from truthsim.sensors.common.triad import as_increments, as_samples, with_analogue_errors
 from truthsim.trajectory.flight import Flight
 from truthsim.trajectory.integrator import Nodes, interpolate
 
@@ -29,20 +39,22 @@ def _at_the_sensors(nodes: Nodes, lever_arms: Array) -> tuple[Array, Array]:
     total, value = np.empty((len(nodes.time), 6)), np.empty((len(nodes.time), 6))
     for axis in range(3):
         arm = vector_at(lever_arms[axis], 0)
-        swept, inward, change = 0.0, 0.0, 0.0
+        integral, centripetal, jerk = 0.0, 0.0, 0.0
         for k in range(len(nodes.time)):
-            rate, turning = vector_at(nodes.state[k], RATE), vector_at(nodes.rate[k], RATE)
-            around, faster = cross(rate, arm), cross(turning, arm)
-            inward_before, change_before = inward, change
-            inward, change = (
-                cross(rate, around)[axis],
-                plus(cross(turning, around), cross(rate, faster), 1.0)[axis],
+            rate, angular_acceleration = vector_at(nodes.state[k], RATE), vector_at(nodes.rate[k], RATE)
+            arm_velocity, tangential = cross(rate, arm), cross(angular_acceleration, arm)
+            centripetal_before, jerk_before = centripetal, jerk
+            centripetal, jerk = (
+                cross(rate, arm_velocity)[axis],
+                plus(cross(angular_acceleration, arm_velocity), cross(rate, tangential), 1.0)[axis],
             )
             size = nodes.time[k] - nodes.time[max(k - 1, 0)]
-            swept += 0.5 * size * (inward + inward_before) - size**2 / 12.0 * (change - change_before)
-            total[k, axis] = nodes.state[k, IMPULSE + axis] + around[axis] + swept
-            value[k, axis] = nodes.rate[k, IMPULSE + axis] + faster[axis] + inward
-            total[k, axis + 3], value[k, axis + 3] = nodes.state[k, TURN + axis], rate[axis]
+            integral += 0.5 * size * (centripetal + centripetal_before) - size**2 / 12.0 * (
+                jerk - jerk_before
+            )
+            total[k, axis] = nodes.state[k, DELTA_VELOCITY + axis] + arm_velocity[axis] + integral
+            value[k, axis] = nodes.rate[k, DELTA_VELOCITY + axis] + tangential[axis] + centripetal
+            total[k, axis + 3], value[k, axis + 3] = nodes.state[k, DELTA_ANGLE + axis], rate[axis]
     return total, value
 
 
@@ -77,11 +89,11 @@ def measure(scenario: Scenario, sheet: Imu, flight: Flight, draws: Draws) -> Str
     data = {}
     for name, triad, true, units, as_rate, as_increment in parts:
         own = draws.part(name)
-        reading = analogue(triad, true, interval, units, own)
+        measured = with_analogue_errors(triad, true, interval, units, own)
         if sheet.output == "increment":
-            data[as_increment] = accumulated(triad, reading, interval, units, own)
+            data[as_increment] = as_increments(triad, measured, interval, units, own)
             continue
-        data[as_rate], state = digitised(triad, reading, interval, units, own)
+        data[as_rate], state = as_samples(triad, measured, interval, units, own)
         if len(triad.ranges) > 1:
             data["gain_state"] = state.astype(float)
     return Stream(time, data)

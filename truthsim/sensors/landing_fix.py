@@ -1,4 +1,10 @@
-"""The landing point, as tracking finds it afterwards."""
+"""The truth model of a position fix of the landing point, such as tracking gives afterwards.
+
+    y = the planet-fixed position at touchdown + an error in north, east and down
+
+The three errors are normal and independent. y is reported as radius, planetocentric latitude and east
+longitude, at the time of touchdown.
+"""
 
 import math
 

@@ -1,4 +1,17 @@
-"""MEADS: flush ports in the heat shield, each with a tube and a transducer."""
+"""The truth model of a flush flow data system such as MEADS: ports in the heat shield, tubes and transducers.
+
+    p_port = p + q C_p(Mach, total angle of attack, clock angle)
+    tau p_t' = p_port - p_t
+    y = (1 + s) p_t + c p_t^2 + bias + drift max(t, 0) + noise
+
+p and q are the freestream static and dynamic pressures, C_p is the port table's, and p_t is the pressure at
+the transducer, behind a tube of time constant tau. s is the scale-factor error, c the nonlinearity, and t the
+time from entry. Port k is sampled (k - 1) skews after its time tag. Each event adds a spike to one sample,
+and the converter rounds and saturates.
+
+Assumes that the table's C_p is exact, and that tau does not vary with pressure. The record ends at the first
+mortar.
+"""
 
 import math
 
@@ -10,37 +23,39 @@ from scenarios.config.schema.sensors import PressurePorts
 from scenarios.models.aero.ports import load_port_table
 from truthsim.common.draws import Draws
 from truthsim.sensors.common.clock import sample_times
-from truthsim.sensors.common.recursion import remember
+from truthsim.sensors.common.recursion import first_order_recursion
 from truthsim.trajectory.conditions import conditions
 from truthsim.trajectory.flight import Flight
 
 FINE_STEP = 0.01  # of the pressure history that the tubes filter
 
 
-def lagged(pressure: Array, step: float, lag: float) -> Array:
+def first_order_lag(pressure: Array, step: float, lag: float) -> Array:
     """A first-order lag, exact for a pressure that is linear between evenly spaced points."""
     if lag == 0.0:
         return pressure
-    memory = math.exp(-step / lag)
-    mean = lag / step * (1.0 - memory)
+    pole = math.exp(-step / lag)
+    mean = lag / step * (1.0 - pole)
     rise = pressure - pressure[0]
-    felt = (1.0 - mean) * rise + (mean - memory) * np.append(0.0, rise[:-1])
-    remember(felt.reshape(-1, 1), memory)
-    return np.asarray(pressure[0] + felt)
+    response = (1.0 - mean) * rise + (mean - pole) * np.append(0.0, rise[:-1])
+    first_order_recursion(response.reshape(-1, 1), pole)
+    return np.asarray(pressure[0] + response)
 
 
 def _at_the_transducers(scenario: Scenario, sheet: PressurePorts, flight: Flight, time: Array) -> Array:
     table = load_port_table(scenario, sheet)
     last = time.max(initial=flight.start) + len(sheet.ports_m) * sheet.skew_s
     fine = np.arange(flight.start, last + 2.0 * FINE_STEP, FINE_STEP)
-    air = conditions(flight, flight.at(fine)[0])
-    alpha_total, windward = air.alpha_total, np.arctan2(air.air_velocity[:, 1], air.air_velocity[:, 2])
+    flow = conditions(flight, flight.at(fine)[0])
+    alpha_total, windward = flow.alpha_total, np.arctan2(flow.air_velocity[:, 1], flow.air_velocity[:, 2])
     columns = []
     for port in range(len(sheet.ports_m)):
-        surface = air.pressure + air.dynamic_pressure * table.coefficient(
-            port, air.mach, alpha_total, windward
+        surface = flow.pressure + flow.dynamic_pressure * table.coefficient(
+            port, flow.mach, alpha_total, windward
         )
-        columns.append(np.interp(time + port * sheet.skew_s, fine, lagged(surface, FINE_STEP, sheet.lag_s)))
+        columns.append(
+            np.interp(time + port * sheet.skew_s, fine, first_order_lag(surface, FINE_STEP, sheet.lag_s))
+        )
     return np.column_stack(columns)
 
 
@@ -51,18 +66,18 @@ def measure(scenario: Scenario, sheet: PressurePorts, flight: Flight, draws: Dra
     time = sample_times(sheet, flight.start, min([*mortars, flight.end]))
     true = _at_the_transducers(scenario, sheet, flight, time)
     each = (len(sheet.ports_m),)
-    reading = true * (1.0 + draws.error("scale_factor", "1", sheet.scale_factor, each))
-    reading += true**2 * draws.error("nonlinearity", "1/Pa", sheet.nonlinearity_per_pa, each)
-    reading += draws.error("bias", "Pa", sheet.bias_pa, each) + draws.noise(
+    measured = true * (1.0 + draws.error("scale_factor", "1", sheet.scale_factor, each))
+    measured += true**2 * draws.error("nonlinearity", "1/Pa", sheet.nonlinearity_per_pa, each)
+    measured += draws.error("bias", "Pa", sheet.bias_pa, each) + draws.noise(
         "noise", sheet.noise_pa, true.shape
     )
-    reading += np.outer(
+    measured += np.outer(
         np.maximum(time, 0.0), draws.error("thermal_drift", "Pa/s", sheet.thermal_drift_pa_s, each)
     )
     for number, (start, strength) in enumerate(flight.shocks):
-        struck = np.flatnonzero(time > start)[:1]
-        reading[struck] += strength * draws.noise(f"spike_{number}", sheet.spike_pa, each)
+        first_after = np.flatnonzero(time > start)[:1]
+        measured[first_after] += strength * draws.noise(f"spike_{number}", sheet.spike_pa, each)
     if sheet.range_pa and sheet.bits:
         step = sheet.range_pa / 2.0**sheet.bits
-        reading = step * np.round(reading / step)
-    return Stream(time, {"port_pressure": np.minimum(reading, sheet.range_pa or math.inf)})
+        measured = step * np.round(measured / step)
+    return Stream(time, {"port_pressure": np.minimum(measured, sheet.range_pa or math.inf)})

@@ -1,4 +1,14 @@
-"""A wide-beam radar altimeter: height above the terrain straight below, and vertical speed."""
+"""The truth model of a wide-beam radar altimeter.
+
+    range = |r| - R_terrain + bias + noise
+    range rate = (r . v) / |r| + bias + noise           positive up
+
+r and v are the position and velocity of the centre of mass, and R_terrain is the terrain's radius straight
+below. Each bias is constant and each noise is white. There are samples only below the lock height, and from
+`from_segment` on; a two-state Markov chain drops some.
+
+Assumes that the return comes from nadir, so neither attitude nor the terrain's slope enters.
+"""
 
 import numpy as np
 
@@ -16,10 +26,10 @@ def dropouts(sheet: Radar, count: int, draws: Draws) -> Mask:
     """A two-state Markov chain with the sheet's share of lost samples and mean length of a loss."""
     recover = min(1.0, 1.0 / (sheet.dropout_s * sheet.rate_hz))
     lose = recover * sheet.dropout_fraction / (1.0 - sheet.dropout_fraction)
-    lost, chance = np.zeros(count, dtype=bool), sheet.dropout_fraction
-    for k, dice in enumerate(draws.generator("dropouts").random(count)):
-        lost[k] = dice < chance
-        chance = 1.0 - recover if lost[k] else lose
+    lost, probability = np.zeros(count, dtype=bool), sheet.dropout_fraction
+    for k, uniform in enumerate(draws.generator("dropouts").random(count)):
+        lost[k] = uniform < probability
+        probability = 1.0 - recover if lost[k] else lose
     return lost
 
 
@@ -30,10 +40,12 @@ def measure(scenario: Scenario, sheet: Radar, flight: Flight, draws: Draws) -> S
     height = height_above_terrain(flight, time, states)
     locked = height <= sheet.lock_height_m
     time, height, position = time[locked], height[locked], states[locked, three(POSITION)]
-    climb = np.sum(position * states[locked, three(VELOCITY)], axis=1) / np.linalg.norm(position, axis=1)
+    vertical_speed = np.sum(position * states[locked, three(VELOCITY)], axis=1) / np.linalg.norm(
+        position, axis=1
+    )
 
     height += draws.error("bias", "m", sheet.bias_m) + draws.noise("noise", sheet.noise_m, time.shape)
-    climb += draws.error("rate_bias", "m/s", sheet.rate_bias_m_s)
-    climb += draws.noise("rate_noise", sheet.rate_noise_m_s, time.shape)
+    vertical_speed += draws.error("rate_bias", "m/s", sheet.rate_bias_m_s)
+    vertical_speed += draws.noise("rate_noise", sheet.rate_noise_m_s, time.shape)
     kept = ~dropouts(sheet, len(time), draws)
-    return Stream(time[kept], {"range": height[kept], "range_rate": climb[kept]})
+    return Stream(time[kept], {"range": height[kept], "range_rate": vertical_speed[kept]})

@@ -1,4 +1,4 @@
-"""What the vehicle meets along its flight, at any times."""
+"""Freestream conditions, height above the terrain, and planet-fixed vectors along a flight."""
 
 from dataclasses import dataclass
 
@@ -59,11 +59,11 @@ def _grounds(ground: Ground, rotation: float, time: Array, states: Array, out: A
 
 def height_above_terrain(flight: Flight, time: Array, states: Array) -> Array:
     below = np.empty(len(time))
-    _grounds(flight.ground, flight.world.globe.rotation, time, states, below)
+    _grounds(flight.ground, flight.world.planet.rotation, time, states, below)
     return np.asarray(np.linalg.norm(states[:, POSITION : POSITION + 3], axis=1) - below)
 
 
 def planet_fixed(flight: Flight, time: Array, vectors: Array) -> Array:
     """Inertial vectors, a row for each time, in planet-fixed axes."""
-    turned = (vectors[:, 0] + 1j * vectors[:, 1]) * np.exp(-1j * flight.world.globe.rotation * time)
-    return np.column_stack([turned.real, turned.imag, vectors[:, 2]])
+    rotated = (vectors[:, 0] + 1j * vectors[:, 1]) * np.exp(-1j * flight.world.planet.rotation * time)
+    return np.column_stack([rotated.real, rotated.imag, vectors[:, 2]])

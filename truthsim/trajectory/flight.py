@@ -28,11 +28,24 @@ from truthsim.vehicle.stage import Stage, entry_stage, next_stage
 
 
 class FlightError(RuntimeError):
-    """A simulated flight did not reach the ground."""
+    """A simulated flight diverged, or did not reach the ground. The message says when, and what to check.
+
+    Examples
+    --------
+    >>> import scenarios, truthsim
+    >>> short = scenarios.load("phoenix", {"simulation.max_duration_s": 10.0})
+    >>> try:
+    ...     truthsim.simulate(short)
+    ... except truthsim.FlightError as error:
+    ...     print(str(error).partition(",")[0])
+    Seed 0 is still in flight at 10 s
+    """
 
 
 @dataclass(frozen=True)
 class Flight:
+    """The true trajectory, and the environment that it was flown in. Times count from entry."""
+
     world: World
     ground: Ground
     nodes: Nodes
@@ -48,16 +61,17 @@ class Flight:
         return float(self.nodes.time[-1])
 
     def at(self, time: Array) -> tuple[Array, Array]:
-        """States and their rates at rising times."""
+        """The states and their time derivatives, at rising times."""
         return interpolate(*self.nodes, time)
 
 
 def dispersed(scenario: Scenario, draws: Draws, name: str) -> Draws:
+    """The random streams of one dispersion. They give zeros unless `simulation.disperse` lists it."""
     return draws.part(name, active=name in scenario.simulation.disperse)
 
 
 def _trigger(segment: Segment | None, previous: float) -> tuple[Trigger, float]:
-    """The levels that start `segment`, and the time at which it starts in any case."""
+    """The thresholds that start `segment`, and the time at which it starts in any case."""
     if segment is None:
         return Trigger(), math.inf
     levels = (
@@ -72,16 +86,17 @@ def _trigger(segment: Segment | None, previous: float) -> tuple[Trigger, float]:
     return Trigger(*(level or -math.inf for level in levels)), min(at, after)
 
 
-def _corners(stage: Stage) -> list[float]:
+def _breakpoints(stage: Stage) -> list[float]:
+    """Times at which a step must end: where inflation starts and stops, and through a kick."""
     parachute, kick = stage.parachute, stage.kick
-    corners = [parachute.opens, parachute.opens + parachute.inflation] if parachute.drag_area else []
-    return corners + (list(kick.start + kick.duration * np.linspace(0.125, 1.0, 8)) if kick.size else [])
+    breakpoints = [parachute.opens, parachute.opens + parachute.inflation] if parachute.drag_area else []
+    return breakpoints + (list(kick.start + kick.duration * np.linspace(0.125, 1.0, 8)) if kick.size else [])
 
 
-def _coast_in(
+def _propagate_backward(
     world: World, ground: Ground, stage: Stage, nodes: Nodes, state: Array, scenario: Scenario
 ) -> int:
-    """Fill the nodes from the record's start to entry, by flying backward. Returns the row at entry."""
+    """Fill the nodes from the record's start to entry, by propagating backward. Returns the row at entry."""
     nodes.time[0], nodes.state[0] = 0.0, state
     ends = -step_ends(0.0, -scenario.simulation.start_s, scenario.simulation.step_s, [])
     unsteered = stage._replace(thrusters=stage.thrusters._replace(rate_limit=0.0))
@@ -101,7 +116,7 @@ def fly(scenario: Scenario, state: Array, draws: Draws) -> Flight:
     sequence = list(scenario.sequence().items())
     room = int((settings.max_duration_s - settings.start_s) / settings.step_s) + 16 * (len(sequence) + 2)
     nodes = Nodes(np.empty(room), np.empty((room, SIZE)), np.empty((room, SIZE)))
-    row = _coast_in(world, ground, stage, nodes, state, scenario)
+    row = _propagate_backward(world, ground, stage, nodes, state, scenario)
 
     events, shocks, peaks, time = {"entry": 0.0}, [], np.zeros(2), 0.0
     mass_drop = 0.0
@@ -109,7 +124,7 @@ def fly(scenario: Scenario, state: Array, draws: Draws) -> Flight:
         nodes.time[row + 1], nodes.state[row + 1] = time, nodes.state[row]
         nodes.state[row + 1, MASS] -= mass_drop
         trigger, deadline = _trigger(segment, time)
-        ends = step_ends(time, min(deadline, settings.max_duration_s), settings.step_s, _corners(stage))
+        ends = step_ends(time, min(deadline, settings.max_duration_s), settings.step_s, _breakpoints(stage))
         row, status = integrate(world, ground, stage, trigger, peaks, nodes, row + 1, ends)
         time = float(nodes.time[row])
         if status == DIVERGED:
@@ -127,7 +142,7 @@ def fly(scenario: Scenario, state: Array, draws: Draws) -> Flight:
         if segment.engine:
             now = nodes.state[row]
             radius = float(np.linalg.norm(now[three(POSITION)]))
-            below = ground_radius(ground, world.globe.rotation, time, vector_at(now, POSITION))
+            below = ground_radius(ground, world.planet.rotation, time, vector_at(now, POSITION))
             sink_rate = -float(now[three(POSITION)] @ now[three(VELOCITY)]) / radius
             stage = stage._replace(motor=plan_motor(segment.engine, below, radius, sink_rate))
     return Flight(world, ground, Nodes(*(column[: row + 1] for column in nodes)), events, shocks)

@@ -1,4 +1,11 @@
-"""Fourth-order Runge-Kutta through one segment, with its end located inside the step."""
+"""The classical fourth-order Runge-Kutta method through one segment, with event location.
+
+    x(t + h) = x + h (k1 + 2 k2 + 2 k3 + k4) / 6
+
+The step h is fixed, except that a step also ends where a force is not smooth. The event that ends a segment
+is located inside its step by bisection. The end of a step is a node; between nodes, the state is the cubic
+Hermite interpolant of the nodes' states and derivatives.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,7 +14,7 @@ import numpy as np
 
 from scenarios.common.constants import Array
 from scenarios.common.kernels import kernel
-from truthsim.common.state import IMPULSE, MASS, POSITION, SIZE
+from truthsim.common.state import DELTA_VELOCITY, MASS, POSITION, SIZE
 from truthsim.common.vectors import norm, vector_at
 from truthsim.environment.terrain import Ground, ground_radius
 from truthsim.environment.world import Flow, World
@@ -23,7 +30,7 @@ PAST_THE_PEAK = 0.8
 
 
 class Trigger(NamedTuple):
-    """The levels that end a segment when they are fallen to. Minus infinity never does."""
+    """Thresholds that end a segment when the quantity falls to them. Minus infinity disables one."""
 
     dynamic_pressure: float = -math.inf
     deceleration: float = -math.inf
@@ -33,7 +40,7 @@ class Trigger(NamedTuple):
 
 
 class Nodes(NamedTuple):
-    """The integrator's steps. Times rise; at an event there are two nodes at one time."""
+    """Time, state and state derivative at the end of each step. An event has two nodes at one time."""
 
     time: Array
     state: Array
@@ -44,16 +51,16 @@ class Nodes(NamedTuple):
 def _step(world: World, stage: Stage, nodes: Nodes, row: int, end: float, work: Array) -> Flow:
     """Advance node `row` to the time `end`, as node `row + 1`."""
     start, size = nodes.time[row], end - nodes.time[row]
-    before, after, trial, slope = nodes.state[row], nodes.state[row + 1], work[0], work[1]
+    before, after, trial, stage_rate = nodes.state[row], nodes.state[row + 1], work[0], work[1]
     for n in range(SIZE):
-        slope[n] = nodes.rate[row, n]
-        after[n] = slope[n]
-    for reach, weight in ((0.5, 2.0), (0.5, 2.0), (1.0, 1.0)):
+        stage_rate[n] = nodes.rate[row, n]
+        after[n] = stage_rate[n]
+    for fraction, weight in ((0.5, 2.0), (0.5, 2.0), (1.0, 1.0)):
         for n in range(SIZE):
-            trial[n] = before[n] + reach * size * slope[n]
-        derivative(world, stage, start + reach * size, trial, slope)
+            trial[n] = before[n] + fraction * size * stage_rate[n]
+        derivative(world, stage, start + fraction * size, trial, stage_rate)
         for n in range(SIZE):
-            after[n] += weight * slope[n]
+            after[n] += weight * stage_rate[n]
     for n in range(SIZE):
         after[n] = before[n] + size / 6.0 * after[n]
     nodes.time[row + 1] = end
@@ -69,18 +76,18 @@ def _status(
     if not (math.isfinite(height + flow.mach) and nodes.state[row, MASS] > 0.0):
         return DIVERGED
     if height < ground.relief or abs(height - trigger.height) < ground.relief:
-        height = norm(position) - ground_radius(ground, world.globe.rotation, nodes.time[row], position)
+        height = norm(position) - ground_radius(ground, world.planet.rotation, nodes.time[row], position)
     if height <= 0.0:
         return LANDED
     armed = flow.dynamic_pressure <= PAST_THE_PEAK * peaks[0]
-    fallen = (
+    triggered = (
         (armed and flow.dynamic_pressure <= trigger.dynamic_pressure < peaks[0])
-        or (armed and -nodes.rate[row, IMPULSE] <= trigger.deceleration < peaks[1])
+        or (armed and -nodes.rate[row, DELTA_VELOCITY] <= trigger.deceleration < peaks[1])
         or flow.mach <= trigger.mach
         or norm(flow.ground_velocity) <= trigger.speed
         or height <= trigger.height
     )
-    return TRIGGERED if fallen else FLYING
+    return TRIGGERED if triggered else FLYING
 
 
 @kernel
@@ -110,7 +117,7 @@ def _steps(
             trial = late if attempt == BISECTIONS else 0.5 * (early + late)
         row += 1
         peaks[0] = max(peaks[0], flow.dynamic_pressure)
-        peaks[1] = max(peaks[1], -nodes.rate[row, IMPULSE])
+        peaks[1] = max(peaks[1], -nodes.rate[row, DELTA_VELOCITY])
     return row, status
 
 
@@ -131,10 +138,10 @@ def integrate(
     return _steps(world, ground, stage, trigger, peaks, nodes, row, ends, np.empty((2, SIZE)))
 
 
-def step_ends(start: float, stop: float, step: float, corners: list[float]) -> Array:
-    """Whole multiples of `step` from `start` to `stop`, and the `corners` at which a force is not smooth."""
+def step_ends(start: float, stop: float, step: float, breakpoints: list[float]) -> Array:
+    """Whole multiples of `step` from `start` to `stop`, and the `breakpoints` at which a force is not smooth."""
     ends: Array = step * np.arange(math.floor(start / step), math.ceil(stop / step) + 1, dtype=np.float64)
-    ends = np.insert(ends, np.searchsorted(ends, sorted(corners)), sorted(corners))
+    ends = np.insert(ends, np.searchsorted(ends, sorted(breakpoints)), sorted(breakpoints))
     ends = ends[(ends > start + SHORTEST_STEP) & (ends < stop - SHORTEST_STEP)]
     ends = ends[np.diff(ends, prepend=-math.inf) > SHORTEST_STEP]
     return np.append(ends, stop) if stop > start else ends
@@ -152,10 +159,10 @@ def interpolate(node_time: Array, values: Array, rates: Array, time: Array) -> t
         u = min(max((time[k] - node_time[row]) / size, 0.0), 1.0)
         for n in range(values.shape[1]):
             first, last = rates[row, n], rates[row + 1, n]
-            chord = (
+            secant = (
                 (values[row + 1, n] - values[row, n]) / size if size > SHORTEST_STEP else 0.5 * (first + last)
             )
-            square, cube = 3.0 * chord - 2.0 * first - last, first + last - 2.0 * chord
+            square, cube = 3.0 * secant - 2.0 * first - last, first + last - 2.0 * secant
             out[k, n] = values[row, n] + size * u * (first + u * (square + u * cube))
             out_rate[k, n] = first + u * (2.0 * square + 3.0 * u * cube)
     return out, out_rate

@@ -1,4 +1,17 @@
-"""Aerodynamic force and moment about the centre of mass, in body axes."""
+"""Aerodynamic force and moment about the centre of mass, in body axes.
+
+    capsule     F = -q S (C_A e + C_N n)
+                M = l x F + q S d (C_m (n x e) + C_mq w_t d / 2V)
+    canopy      drag = q C_D0 S_0 min(t / t_inflation, 1)^k          (Christian Eq. 33)
+
+q is the dynamic pressure, V the airspeed, and S and d the reference area and diameter. e is the body's
+forward axis, n the direction of the lateral part of the velocity-relative velocity, and w_t the transverse angular
+rate. l leads from the centre of mass to the nose, about which C_m is tabulated. The coefficients depend on
+Mach number, Knudsen number and total angle of attack. t counts from the start of inflation.
+
+Assumes an axisymmetric capsule with no roll moment of its own, and a canopy that is fixed rigidly behind it
+and whose C_D0 does not vary with Mach number.
+"""
 
 import math
 
@@ -11,44 +24,43 @@ from truthsim.vehicle.stage import Body, Parachute
 
 
 @kernel
-def body_load(body: Body, aero: AeroTable, flow: Flow, rate: Vec) -> tuple[Vec, Vec]:
-    """The table acts at the nose. Moving it to an offset centre of mass is what trims the capsule."""
-    air, load = flow.air_velocity, flow.dynamic_pressure * body.area
+def capsule_loads(body: Body, aero: AeroTable, flow: Flow, rate: Vec) -> tuple[Vec, Vec]:
+    """The capsule's force and moment. The force acts at the nose, so an offset centre of mass trims it."""
+    velocity, load = flow.air_velocity, flow.dynamic_pressure * body.area
     if body.drag_coefficient >= 0.0:
-        return scaled(unit(air), -load * body.drag_coefficient), (0.0, 0.0, 0.0)
-    sideways = unit((0.0, air[1], air[2]))
+        return scaled(unit(velocity), -load * body.drag_coefficient), (0.0, 0.0, 0.0)
+    lateral = unit((0.0, velocity[1], velocity[2]))
     mach = locate(aero.mach, flow.mach)
     knudsen = locate(aero.log_knudsen, math.log(flow.knudsen))
-    alpha = locate(aero.alpha, math.atan2(math.sqrt(air[1] ** 2 + air[2] ** 2), air[0]))
+    alpha = locate(aero.alpha, math.atan2(math.sqrt(velocity[1] ** 2 + velocity[2] ** 2), velocity[0]))
 
     axial = -load * blend(aero.values, mach, knudsen, alpha, AXIAL)
-    force = plus((axial, 0.0, 0.0), sideways, -load * blend(aero.values, mach, knudsen, alpha, NORMAL))
+    force = plus((axial, 0.0, 0.0), lateral, -load * blend(aero.values, mach, knudsen, alpha, NORMAL))
     static = load * body.diameter * blend(aero.values, mach, knudsen, alpha, MOMENT)
-    damping = 0.25 * flow.density * norm(air) * body.area * body.diameter**2
+    damping = 0.25 * flow.density * norm(velocity) * body.area * body.diameter**2
     damping *= blend(aero.values, mach, knudsen, alpha, DAMPING)
-    moment = plus(cross(body.nose, force), (0.0, sideways[2], -sideways[1]), static)
+    moment = plus(cross(body.nose, force), (0.0, lateral[2], -lateral[1]), static)
     return force, plus(moment, (0.0, rate[1], rate[2]), damping)
 
 
 @kernel
-def canopy_load(parachute: Parachute, time: float, flow: Flow, rate: Vec) -> tuple[Vec, Vec]:
-    """A canopy fixed behind the body, so that the two swing as one pendulum.
+def canopy_loads(parachute: Parachute, time: float, flow: Flow, rate: Vec) -> tuple[Vec, Vec]:
+    """The force and moment of a canopy that swings with the body as one pendulum.
 
-    Its drag is q C_D0 S_0 ((t - t_start) / t_inflation)^n (Christian Eq. 33). The side force opposes the
-    canopy's own sideways motion. While the pendulum has less energy than a swing of rms angle `swing`, the
-    part due to rotation drives instead of damps. That stands in for the vortex shedding that keeps real
-    canopies swinging.
+    The normal force opposes the canopy's own lateral velocity. While the pendulum has less energy than a swing
+    of rms angle `swing`, the damping is negative, which gives a limit cycle. That stands in for the vortex
+    shedding that keeps real canopies swinging.
     """
-    filled = min(max((time - parachute.opens) / parachute.inflation, 0.0), 1.0) ** parachute.exponent
-    pull = flow.dynamic_pressure * parachute.drag_area * filled
-    air, speed = flow.air_velocity, max(norm(flow.air_velocity), 1e-9)
+    inflated = min(max((time - parachute.opens) / parachute.inflation, 0.0), 1.0) ** parachute.exponent
+    drag = flow.dynamic_pressure * parachute.drag_area * inflated
+    velocity, speed = flow.air_velocity, max(norm(flow.air_velocity), 1e-9)
     arm = (-parachute.distance, 0.0, 0.0)
     damping = 1.0
     if parachute.swing > 0.0:
-        stiffness = max(pull * parachute.normal_slope * parachute.distance, 1e-9)
-        displaced = (air[1] ** 2 + air[2] ** 2) / speed**2
-        moving = parachute.added_inertia * (rate[1] ** 2 + rate[2] ** 2) / stiffness
-        damping = math.tanh(0.5 * (displaced + moving) / parachute.swing**2 - 1.0)
-    sideways = plus((0.0, air[1], air[2]), cross(rate, arm), damping)
-    force = plus((-pull * air[0] / speed, 0.0, 0.0), sideways, -pull * parachute.normal_slope / speed)
+        stiffness = max(drag * parachute.normal_slope * parachute.distance, 1e-9)
+        potential_energy = (velocity[1] ** 2 + velocity[2] ** 2) / speed**2
+        kinetic_energy = parachute.added_inertia * (rate[1] ** 2 + rate[2] ** 2) / stiffness
+        damping = math.tanh(0.5 * (potential_energy + kinetic_energy) / parachute.swing**2 - 1.0)
+    lateral = plus((0.0, velocity[1], velocity[2]), cross(rate, arm), damping)
+    force = plus((-drag * velocity[0] / speed, 0.0, 0.0), lateral, -drag * parachute.normal_slope / speed)
     return force, cross(arm, force)

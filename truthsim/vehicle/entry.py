@@ -1,4 +1,12 @@
-"""The navigated entry state, and the true one that it misses."""
+"""The entry state: the navigated one, which the record holds, and the true one.
+
+    navigated = the scenario's + a draw from `entry.delivery`
+    true = navigated + a draw from `entry.sigma`
+
+Each draw is normal in radius, latitude, longitude, speed, flight-path angle and azimuth, with the scenario's
+correlations. Delivery disperses bank, angle of attack and sideslip. The true attitude differs from the
+navigated one by a small rotation about the inertial axes.
+"""
 
 import math
 
@@ -25,10 +33,10 @@ def cartesian(entry: Entry, rotation: float) -> tuple[Array, Array, Rotation]:
     position = local.apply([0.0, 0.0, -1e3 * entry.radius_km])
     path = Rotation.from_euler("ZY", [entry.azimuth_deg, entry.flight_path_deg], degrees=True)
     velocity = (local * path).apply([entry.speed_m_s, 0.0, 0.0])
-    carried = np.cross([0.0, 0.0, rotation], position)
+    corotation = np.cross([0.0, 0.0, rotation], position)
     if entry.frame == "planet":
-        velocity = velocity + carried
-    north, east, down = local.inv().apply(velocity - carried)
+        velocity = velocity + corotation
+    north, east, down = local.inv().apply(velocity - corotation)
     angles = [
         math.atan2(east, north),
         math.atan2(-down, math.hypot(north, east)),
@@ -51,23 +59,23 @@ def navigated_entry(scenario: Scenario, draws: Draws) -> Entry:
     """Where this flight was delivered, as far as its navigators know."""
     change, (bank, alpha, beta) = _drawn(scenario.entry.delivery, draws.part("delivery"))
     entry = scenario.entry.shifted(change)
-    turned = {
+    angles = {
         "bank_deg": math.remainder(entry.bank_deg + bank, 360.0),
         "alpha_deg": math.remainder(entry.alpha_deg + alpha, 360.0),
         "beta_deg": entry.beta_deg + float(beta),
         "longitude_deg": entry.longitude_deg % 360.0,
         "azimuth_deg": entry.azimuth_deg % 360.0,
     }
-    return entry.model_copy(update=turned)
+    return entry.model_copy(update=angles)
 
 
 def true_state(scenario: Scenario, navigated: Entry, entry_draws: Draws, vehicle_draws: Draws) -> Array:
     """The navigated state plus a draw from its covariance."""
-    change, tilt = _drawn(navigated.sigma, entry_draws)
+    change, attitude_error = _drawn(navigated.sigma, entry_draws)
     rotation = scenario.planet.rotation_rad_s
     state = np.zeros(SIZE)
     state[three(POSITION)], state[three(VELOCITY)], _ = cartesian(navigated.shifted(change), rotation)
-    attitude = Rotation.from_rotvec(tilt, degrees=True) * cartesian(navigated, rotation)[2]
+    attitude = Rotation.from_rotvec(attitude_error, degrees=True) * cartesian(navigated, rotation)[2]
     state[ATTITUDE : ATTITUDE + 4] = attitude.as_quat(scalar_first=True)
     state[RATE] = navigated.spin_rpm * math.tau / 60.0
     vehicle = scenario.vehicle

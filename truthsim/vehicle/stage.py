@@ -26,6 +26,8 @@ NO_ENGINE, RETRO, GRAVITY_TURN = range(3)
 
 
 class Body(NamedTuple):
+    """The capsule or lander, without its parachute."""
+
     area: float
     diameter: float
     inertia: Vec
@@ -45,16 +47,20 @@ class Parachute(NamedTuple):
 
 
 class Kick(NamedTuple):
+    """The velocity impulse of a mortar or a spring, along body x."""
+
     start: float = 0.0
     duration: float = 1.0
     size: float = 0.0
 
 
 class Thrusters(NamedTuple):
+    """The bank schedule against speed, and the limits of the attitude control."""
+
     speeds: Array
     banks: Array
     rate_limit: float  # 0 when there is no steering
-    authority: float
+    authority: float  # the greatest angular acceleration
 
 
 class Motor(NamedTuple):
@@ -67,6 +73,8 @@ class Motor(NamedTuple):
 
 
 class Stage(NamedTuple):
+    """The vehicle's configuration during one segment."""
+
     body: Body
     aero: AeroTable
     parachute: Parachute
@@ -76,11 +84,13 @@ class Stage(NamedTuple):
 
 
 def true_table(scenario: Scenario, settings: Aerodynamics, draws: Draws) -> AeroTable:
-    """The table with this flight's errors in it: smooth in Mach number, and one more in rarefied flow.
+    """The true coefficients: each is the table's times exp(e), with e a Gaussian process in ln Mach.
+
+    C_A has two more errors: a uniform one, and one in rarefied flow.
 
     The moment's error is relative to the moment about the entry centre of mass. In rarefied flow that is a
     small difference of two large terms, C_m about the nose and C_N times its arm, and separate errors in
-    those would turn the capsule over.
+    those would make the capsule statically unstable.
     """
     table, sigma = load_table(settings), settings.sigma
 
@@ -150,7 +160,7 @@ def next_stage(
     vehicle_draws: Draws,
     aero_draws: Draws,
 ) -> Stage:
-    """The stage that `segment` makes of the one before. Its engine is planned separately."""
+    """The configuration after `segment` starts. Its engine is planned separately, by `plan_motor`."""
     body, aero = stage.body, stage.aero
     body = body._replace(
         area=segment.reference_area_m2 or body.area, inertia=segment.inertia_kg_m2 or body.inertia

@@ -22,7 +22,17 @@ RESERVED_EVENTS = ("entry", "touchdown")
 
 
 class Scenario(Section):
-    """All that is known before a flight. Make one with `scenarios.load`."""
+    """All that is known before a flight: planet, entry state, vehicle, sensors, uncertainties and settings.
+
+    Make one with `scenarios.load`. It is immutable, and each attribute is the TOML key or table of that name.
+
+    Examples
+    --------
+    >>> import scenarios
+    >>> scenario = scenarios.load("msl")
+    >>> scenario.sensors["imu"].rate_hz
+    200.0
+    """
 
     name: str
     """Shown in reports. Not inherited: without it, the file's name."""
@@ -44,7 +54,25 @@ class Scenario(Section):
     reconstruction: Reconstruction = Reconstruction()
 
     def sheets(self, kind: type[Kind]) -> dict[str, Kind]:
-        """The data sheets of one kind, by name. Those marked `perfect` come without their errors."""
+        """The data sheets of one kind of sensor.
+
+        Parameters
+        ----------
+        kind : type
+            A class of `scenarios.config.schema.sensors`. `Sheet` selects every sensor.
+
+        Returns
+        -------
+        dict
+            The sheets by sensor name. Those marked `perfect` come without their errors.
+
+        Examples
+        --------
+        >>> import scenarios
+        >>> from scenarios.config.schema.sensors import Imu
+        >>> sorted(scenarios.load("mer").sheets(Imu))
+        ['backshell_imu', 'rover_imu']
+        """
         return {
             name: sheet.without_errors() if sheet.perfect else sheet
             for name, sheet in self.sensors.items()
@@ -52,7 +80,19 @@ class Scenario(Section):
         }
 
     def sequence(self) -> dict[str, Segment]:
-        """The segments that follow the entry, in flight order."""
+        """The segments that follow the entry.
+
+        Returns
+        -------
+        dict
+            The segments by name, in flight order.
+
+        Examples
+        --------
+        >>> import scenarios
+        >>> list(scenarios.load("phoenix").sequence())[:2]
+        ['parachute', 'heat_shield']
+        """
         order = ["entry", *(name for name, segment in self.segments.items() if segment.after is None)]
         waiting = {name: segment.after for name, segment in self.segments.items() if segment.after}
         for second, shared in waiting.items():
@@ -69,7 +109,19 @@ class Scenario(Section):
         return {name: self.segments[name] for name in order[1:]}
 
     def to_toml(self) -> str:
-        """Every value, resolved. Saved as a file, it loads as this scenario."""
+        """Write out every value, with inheritance and defaults resolved.
+
+        Returns
+        -------
+        str
+            TOML text. Saved as a file, it loads as this scenario.
+
+        Examples
+        --------
+        >>> import scenarios
+        >>> scenarios.load("phoenix").to_toml().splitlines()[0]
+        'name = "phoenix"'
+        """
         return tomli_w.dumps(self.model_dump(mode="json", exclude_none=True))
 
     @model_validator(mode="after")

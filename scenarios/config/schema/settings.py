@@ -68,7 +68,7 @@ class Reconstruction(Section):
     profile_step_m: Annotated[Number, Field(ge=10)] = 250.0
     """Spacing of the altitudes in `profile.csv`."""
     zero_offset: Switch = True
-    """Calibrate the accelerometers' zero on the data above `vacuum_altitude_km`."""
+    """Calibrate the accelerometers' bias on the data above `vacuum_altitude_km`."""
     vacuum_altitude_km: Positive = 180.0
     """Drag above this altitude is taken as zero."""
     assumed_alpha_deg: Annotated[NonNegative, Field(le=45)] = 2.0
@@ -78,7 +78,7 @@ class Reconstruction(Section):
     anchor: Literal["top", "surface"] = "top"
     """Where the hydrostatic integral starts. `surface` needs a surface pressure in the record."""
     layers: Literal["level", "spherical"] = "level"
-    """`level` layers of air follow the geopotential. `spherical` counts only the fall in radius, as the
+    """`level` atmospheric layers follow the geopotential. `spherical` counts only the fall in radius, as the
     papers and NASA's archived profiles do, and keeps the difference in the sigma."""
     top_fit_km: Annotated[Number, Field(ge=1)] = 10.0
     """Depth of the layer whose density scale height gives the pressure at the top."""
@@ -99,7 +99,7 @@ class Reconstruction(Section):
     roughness_per_km: Relative = 0.002
     """Relative density structure that is lost for each km that is bridged or smoothed over."""
     gate_sigma: Annotated[Number, Field(ge=2)] = 5.0
-    """The filters and `batch` reject a measurement that misses by more than this many sigmas."""
+    """The filters and `batch` reject a measurement whose residual exceeds this many sigmas."""
     batch_form: Literal["plain", "weighted", "sequential"] = "sequential"
     """For `batch`: unit weights, weights from the data sheets, or those weights and the prior."""
     covariance_hz: Annotated[NonNegative, Field(le=100)] = 0.0

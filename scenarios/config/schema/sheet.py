@@ -143,6 +143,6 @@ class Sampled(Sheet):
     """A sensor that samples at a steady rate."""
 
     rate_hz: Annotated[Positive, Field(le=5000)]
-    """Samples a second."""
+    """Sample rate."""
     phase_s: Annotated[NonNegative, Configuration()] = 0.0
     """One sample falls this long after entry."""

@@ -69,7 +69,7 @@ class Site(Section):
 
 
 class Atmosphere(Section):
-    """The air that `truthsim` flies through. `recon` reads none of this."""
+    """The atmosphere that `truthsim` flies through. `recon` reads none of this."""
 
     table: str = "viking"
     """`viking`, or the path of a table of altitude and temperature, with or without density."""
@@ -105,7 +105,7 @@ class Atmosphere(Section):
 
 
 class Wind(Section):
-    """A forecast, and how far the real wind strays from it. Sigmas are for each horizontal component."""
+    """A forecast, and the real wind's dispersion about it. Sigmas are for each horizontal component."""
 
     altitude_km: tuple[Number, ...] = (0.0,)
     """Altitudes of the mean profile. The end values hold beyond them."""

@@ -1,4 +1,15 @@
-"""The built-in continuum table of a 70-degree capsule: Pathfinder's, completed to all speeds and angles."""
+"""The built-in continuum table of a 70-degree capsule: Pathfinder's, extended to all Mach numbers and angles.
+
+    C_A = C_A,forebody(M, alpha) + C_A,base(M) cos(alpha)
+    C_N = C_N,forebody(M, alpha)
+    C_m = C_m,Newtonian(alpha) C_A,forebody(M, 0) / C_A,Newtonian(0)
+
+M is the Mach number and alpha the total angle of attack. The forebody's values are Gnoffo et al.'s (1996), as
+Christian's Table 4 gives them: Mach 1.9 to 39.3, at 0, 2, 5 and 11 degrees. They are interpolated linearly in
+1 / M^2 and by a monotone cubic in alpha, and extrapolated by modified Newtonian theory.
+
+The base-pressure fit is recalled, and the pitch damping is assumed. Nothing is fitted to a flight's profile.
+"""
 
 from functools import cache
 from pathlib import Path
@@ -14,7 +25,7 @@ FOREBODY = Path(__file__).parents[2] / "data" / "pathfinder_forebody.csv"
 HEAT_RATIO = 1.335  # of the gas that the table was computed for
 FULLEST_ROW = np.radians(2.0)
 SUBSONIC_BASE = 0.26  # assumed: brings the subsonic C_A to about 1.05
-ANGLE_JOIN, MACH_JOIN = np.radians(3.0), 0.15  # a mismatch in slope dies away over these
+ANGLE_JOIN, MACH_JOIN = np.radians(3.0), 0.15  # decay lengths of a mismatch in slope
 
 ALPHA = np.radians(np.concatenate([np.arange(0.0, 25.0, 0.5), np.arange(25.0, 181.0, 5.0)]))
 
@@ -46,13 +57,13 @@ def pitch_damping(mach: Array, alpha: Array) -> Array:
 
 
 def _along_mach(mach: Array, known: Array, values: Array) -> Array:
-    """Linear in 1/M^2, as blunt-body pressures are. That carries the gap from Mach 1.9 to 9.4."""
+    """Interpolate linearly in 1/M^2, as blunt-body pressures vary. This spans the gap from Mach 1.9 to 9.4."""
     order = np.argsort(-known)
     return np.asarray(np.interp(mach**-2.0, known[order] ** -2.0, values[order]))
 
 
-def _printed_rows(mach: Array, table_alpha: Array, table_mach: Array, values: Array) -> Array:
-    """Each printed angle at every Mach number. A sparse row takes its shape from the fullest one."""
+def _tabulated_rows(mach: Array, table_alpha: Array, table_mach: Array, values: Array) -> Array:
+    """Each tabulated angle at every Mach number. A sparse row follows the shape of the 2-degree row."""
     fullest = np.isclose(table_alpha, FULLEST_ROW)
     rows = []
     for angle in np.unique(table_alpha):
@@ -92,7 +103,7 @@ def continuum_table() -> tuple[Array, Array]:
     falling = np.concatenate([fast[1::-1], slow])
     forebody = []
     for column, (name, symmetry) in enumerate([("axial_coefficient", 1.0), ("normal_coefficient", -1.0)]):
-        rows = _printed_rows(fast, table_alpha, table_mach, table.column(name))
+        rows = _tabulated_rows(fast, table_alpha, table_mach, table.column(name))
         if symmetry < 0.0:
             rows[0] = 0.0
         mirrored = np.concatenate([-angles[:0:-1], angles]), np.vstack([symmetry * rows[:0:-1], rows])

@@ -1,4 +1,15 @@
-"""Impact theory on a 70-degree sphere-cone of unit diameter, nose at the origin, x forward."""
+"""Impact theory on a 70-degree sphere-cone of unit diameter, with the nose at the origin and x forward.
+
+    modified Newtonian      C_p = C_p,stag(M) cos^2(theta), along the inward normal
+    free-molecular          force per area = 2 q cos(theta), along the flow
+
+theta is the angle between the outward normal and the vehicle's velocity; a panel that faces away carries no
+load. C_p,stag is isentropic below Mach 1, and follows Rayleigh's pitot formula above. The coefficients are
+sums over panels.
+
+Assumes a perfect gas, a flat base and no backshell, and that in free-molecular flow every molecule gives up
+all its momentum. So it is rough at large angles, and wrong for a tumbling capsule.
+"""
 
 import math
 

@@ -1,4 +1,14 @@
-"""Pressure coefficients at the heat shield's ports."""
+"""Pressure coefficients at the heat shield's ports, from modified Newtonian theory or from a user's table.
+
+    C_p = (p - p_inf) / q = C_p,stag(M) cos^2(theta)
+    cos(theta) = cos(alpha) cos(tilt) + sin(alpha) sin(tilt) cos(clock)
+
+alpha is the total angle of attack, tilt the angle between the port's normal and the axis, and clock the
+port's angle from the windward meridian. A port that faces away has C_p = 0.
+
+Assumes an axisymmetric 70-degree sphere-cone. The theory has no real-gas effects and no subsonic shock layer,
+so real measurements need a table from CFD.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,7 +36,7 @@ class PortTable:
     bearings: Array  # of each port about the axis, from body z towards body y
 
     def coefficient(self, port: int, mach: Array, alpha_total: Array, windward: Array) -> Array:
-        """(p - p_inf) / q at one port. `windward` is the bearing of the sideways motion through the air."""
+        """(p - p_inf) / q at one port. `windward` is the bearing of the lateral air-relative velocity."""
         clock = np.arccos(np.cos(self.bearings[port] - windward))
         out = np.empty(len(mach))
         look_up(self.axes, self.values, np.array([mach, alpha_total, clock]), port, out)

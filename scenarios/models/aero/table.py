@@ -1,4 +1,12 @@
-"""Force and moment coefficients in Mach number, Knudsen number and total angle of attack."""
+"""Force and moment coefficients in Mach number, Knudsen number and total angle of attack.
+
+A table without a Knudsen axis is bridged from continuum to free-molecular flow:
+
+    C = (1 - b) C_continuum + b C_free          b = sin^2(pi (3 + log10 Kn) / 8), for Kn from 0.001 to 10
+
+Assumes an axisymmetric capsule, and no pitch damping in free-molecular flow. Values are interpolated
+linearly, and held constant beyond the table's ends.
+"""
 
 import math
 from functools import cache
@@ -24,7 +32,7 @@ BRIDGE = np.linspace(math.log(1e-3), math.log(10.0), 25)  # ln Kn, from continuu
 class AeroTable(NamedTuple):
     """`values[mach, knudsen, alpha, coefficient]`, read linearly and held beyond the ends.
 
-    C_A acts along body -x and C_N against the sideways motion. C_m is about the nose and positive when it
+    C_A acts along body -x and C_N against the lateral velocity. C_m is about the nose and positive when it
     raises the angle; C_mq is on the rate q d / 2V.
     """
 
@@ -84,8 +92,8 @@ def _across_knudsen(mach: Array, alpha: Array, continuum: Array, bridged: bool) 
 def _check_values(table: Table) -> None:
     """Refuse the signs and sizes that show another convention."""
     refuse_misnamed(table, list(COLUMNS))
-    sideways = [name for name in (COLUMNS[NORMAL], COLUMNS[MOMENT]) if name in table]
-    if sideways:
+    lateral = [name for name in (COLUMNS[NORMAL], COLUMNS[MOMENT]) if name in table]
+    if lateral:
         table.require("alpha_total")
     axial = table.column(COLUMNS[AXIAL])
     alpha = table.column("alpha_total", "angle") if "alpha_total" in table else np.zeros_like(axial)
@@ -95,7 +103,7 @@ def _check_values(table: Table) -> None:
         "axial_coefficient must be above 0 at small angles: it is positive in drag. Change its sign.",
     )
     refuse_rows(table, np.abs(axial) > 10.0, "axial_coefficient is above 10. Divide the force by q S.")
-    for name in sideways:
+    for name in lateral:
         refuse_rows(
             table,
             (np.abs(table.column(name)) > 1e-3) & (alpha == 0.0),

@@ -21,7 +21,7 @@ HELP = "Name the columns as in 'time [s], accel_axial [g]', or map yours in [rec
 
 @dataclass
 class Assembly:
-    """It keeps each table's numbers, and lets its text go."""
+    """Builds a record table by table. It keeps only the numbers, so that each table's text can be freed."""
 
     layout: Layout
     origin: str  # of the layout
@@ -32,7 +32,7 @@ class Assembly:
     headers: dict[str, str] = field(default_factory=dict)
 
     def _on_the_clock(self, times: Times, reading: Reading, place: str) -> Array:
-        """Beside a UTC epoch, plain seconds count from it."""
+        """Times in seconds on the record's clock. With a UTC epoch, plain seconds are taken to count from it."""
         if reading.epoch is not None:
             epoch, utc = one_time(reading.epoch, f"{self.origin}: record.epoch", reading.clock_ticks)
             if utc or not times.utc:

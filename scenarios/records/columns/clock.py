@@ -84,7 +84,7 @@ def _is_utc(text: str) -> bool:
 
 
 def one_time(text: str, place: str, ticks: int | None = None) -> tuple[Decimal, bool]:
-    """Its seconds, and whether they are of UTC."""
+    """One time tag in seconds, and whether it is UTC."""
     if text != (text := text.removesuffix(UNQUOTED)) and ticks:
         raise InputError(
             f"{place}: as a number, {text} has lost any zeros at the end of its ticks. Quote it."

@@ -18,7 +18,7 @@ from scenarios.config.schema.base import Bearing, Name, Number, Positive, Sectio
 from scenarios.records.columns.clock import UNQUOTED
 from scenarios.records.columns.names import KNOWN, known_name
 
-SQUARE = 1e-4  # by which a mounting matrix may miss being a rotation, as its figures are rounded
+ORTHONORMAL_TOLERANCE = 1e-4  # for a mounting matrix, whose figures are rounded
 CURES = {
     "epoch": 'give UTC as in "1997-07-04T16:51:50.482", or seconds as in "1246726316.796"',
     "events": 'give each as a time, as in parachute = 171.4 or parachute = "1997-07-04T16:54:41.9"',
@@ -30,6 +30,8 @@ CURES = {
 
 
 class Mapped(NamedTuple):
+    """A table's own column for one of the record's: its name, its unit, and the sign to apply."""
+
     name: str
     unit: str
     sign: float
@@ -83,7 +85,10 @@ class Reading(Section):
             raise ValueError("give either mounting or mounting_deg")
         if self.mounting:
             matrix = np.clip(self.mounting, -2.0, 2.0)
-            if np.abs(matrix @ matrix.T - np.eye(3)).max() > SQUARE or np.linalg.det(matrix) < 0.0:
+            if (
+                np.abs(matrix @ matrix.T - np.eye(3)).max() > ORTHONORMAL_TOLERANCE
+                or np.linalg.det(matrix) < 0.0
+            ):
                 raise ValueError("mounting is no rotation. Check its rows. A reversed axis goes in columns")
         return self
 
@@ -96,7 +101,7 @@ class Reading(Section):
 
     @property
     def body_from_sensor(self) -> Array | None:
-        """An exact rotation, in which a quarter turn has exact zeros."""
+        """The mounting as an orthonormal matrix, rounded so that a 90-degree rotation has exact zeros."""
         if self.mounting:
             left, _, right = np.linalg.svd(np.array(self.mounting))
             return np.asarray(np.round(left @ right, 15))
@@ -122,7 +127,7 @@ class Listed(Reading):
 
 
 class Layout(Reading):
-    """`[record]`. Its keys of a `Reading` are for the tables that it does not list."""
+    """`[record]`. The keys that it inherits from `Reading` apply to the tables that it does not list."""
 
     tables: dict[Name, Listed] = Field(default_factory=dict)
     events: dict[str, str] = Field(default_factory=dict)
@@ -135,7 +140,7 @@ class Layout(Reading):
         return {key: _as_text(value) for key, value in events.items()} if isinstance(events, dict) else events
 
     def for_table(self, name: str) -> Listed:
-        """With the keys that describe the mission, where the table has none of its own."""
+        """A listed table's keys. It inherits `fill`, `g_m_s2` and the clock, unless it sets its own."""
         own = self.tables[name]
         clock = {"epoch", "clock_ticks"} if own.epoch is None else set()
         shared = ({"fill", "g_m_s2"} | clock) - own.model_fields_set

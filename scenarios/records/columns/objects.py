@@ -74,7 +74,7 @@ def _time_along(dataset: "xr.Dataset", along: Hashable) -> str:
 
 
 def _columns_of(dataset: "xr.Dataset", name: str, across: Hashable, place: str) -> list[str]:
-    """By the labels of the vector's dimension. Without those: x, y and z, or numbers from 1."""
+    """A vector variable's columns, named by its coordinate. Without one: x, y and z, or numbers from 1."""
     quantity, count = VECTORS.get(name), dataset.sizes[across]
     components = quantity.components if quantity else None
     numbered, labels = isinstance(components, Numbered), [str(n + 1) for n in range(count)]

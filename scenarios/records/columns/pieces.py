@@ -38,7 +38,7 @@ def _measured(data: Mapping[str, Array]) -> Array:
 
 
 def _check_times(source: Source, time: Array, shown: Array, values: Array) -> None:
-    """`shown` is the time as the table has it."""
+    """Refuse a clock reset, or two values at one time. `shown` is the time as the table has it."""
     rows = np.flatnonzero(~np.isnan(values).all(axis=1))
     time, both = time[rows], clash(time[rows], values[rows])
     reset = clock_reset(time)
@@ -77,7 +77,7 @@ def pieces_of(
 
 
 def _joined(first: Piece, second: Piece) -> Piece:
-    """Two files of one sensor hold other stretches of the flight, or other axes."""
+    """Join two files of one sensor, which hold different stretches of the flight or different axes."""
     place, data = f"{first.place} and {second.place}", {}
     for name in first.data | second.data:
         like = first.data.get(name, second.data.get(name, first.time))
@@ -138,7 +138,7 @@ def _of_one_kind(piece: Piece) -> Piece:
 
 
 def merged(pieces: Iterable[Piece]) -> list[Piece]:
-    """One for each sensor and part. The accelerometers come first, in the order of their files."""
+    """One piece for each sensor and part. The accelerometers come first, in the order of their files."""
     found: dict[tuple[str, str], Piece] = {}
     for piece in sorted(pieces, key=lambda piece: piece.part.name != ACCELEROMETER):
         key = piece.sensor, piece.part.name

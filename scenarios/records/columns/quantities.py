@@ -33,7 +33,7 @@ def _by_short_names(part: Part, spare: list[str], found: set[str]) -> dict[str, 
 
 
 class Columns:
-    """Which of a table's columns is which of ours. The map comes first, and then the header."""
+    """Matches a table's columns to the record's: by the column map first, and then by the header."""
 
     def __init__(self, source: Source, reading: Reading) -> None:
         self.source, self.reading = source, reading

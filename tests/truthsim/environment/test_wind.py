@@ -4,13 +4,13 @@ import pytest
 import truthsim
 from scenarios.config.schema.world import Wind
 from truthsim.common.draws import Draws
-from truthsim.environment.wind import wind_column
+from truthsim.environment.wind import wind_profile
 
 ALTITUDE = np.arange(0.0, 10e3, 250.0)
 
 
 def winds(**sheet):
-    return np.array([wind_column(Wind(**sheet), ALTITUDE, Draws(seed)) for seed in range(600)])
+    return np.array([wind_profile(Wind(**sheet), ALTITUDE, Draws(seed)) for seed in range(600)])
 
 
 def test_parachute_drifts_with_the_mean_wind(bare):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from truthsim.common.state import ATTITUDE, IMPULSE, POSITION, three
+from truthsim.common.state import ATTITUDE, DELTA_VELOCITY, POSITION, three
 
 DEG_H = math.radians(1.0) / 3600.0
 
@@ -148,4 +148,4 @@ def test_perfect_sheet_ignores_its_errors(mission_flight, reader):
     scenario, flight = mission_flight("pathfinder")
     errors = {"bias_m_s2": 1.0, "noise_m_s2_rthz": 1.0, "ranges_m_s2": [5.0], "vibration_m_s2": 3.0}
     stream = reader(scenario, flight, imu(accelerometer=errors, perfect=True))()
-    assert stream.data["acceleration"] == pytest.approx(flight.at(stream.time)[1][:, three(IMPULSE)])
+    assert stream.data["acceleration"] == pytest.approx(flight.at(stream.time)[1][:, three(DELTA_VELOCITY)])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import scenarios
-from truthsim.sensors.pressure_ports import lagged
+from truthsim.sensors.pressure_ports import first_order_lag
 from truthsim.trajectory.conditions import conditions
 
 PORTS = np.array(scenarios.load("msl").sensors["meads"].ports_m)
@@ -78,7 +78,7 @@ def test_user_s_table_replaces_the_newtonian_one(meads, mission_flight, tmp_path
 def test_tube_follows_a_ramp_as_a_first_order_lag():
     time = np.arange(200) * 0.01
     expected = 5.0 + time - 0.3 * (1.0 - np.exp(-time / 0.3))
-    assert lagged(5.0 + time, 0.01, 0.3) == pytest.approx(expected, abs=1e-12)
+    assert first_order_lag(5.0 + time, 0.01, 0.3) == pytest.approx(expected, abs=1e-12)
 
 
 def test_lag_makes_every_port_late_and_skew_makes_each_later_port_early(meads):

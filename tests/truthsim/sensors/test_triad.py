@@ -11,7 +11,7 @@ from hypothesis.extra.numpy import arrays
 import scenarios
 from scenarios.config.schema.sensors import Accelerometer, Gyro
 from truthsim.common.draws import Draws
-from truthsim.sensors.common.triad import accumulated, analogue, digitised
+from truthsim.sensors.common.triad import as_increments, as_samples, with_analogue_errors
 
 G, INTERVAL = 9.795433, 1.0 / 32.0
 RANGES = G * np.array([0.016, 0.8, 40.0])
@@ -21,12 +21,14 @@ SWITCHED = {"ranges_m_s2": tuple(RANGES.tolist())}
 def convert(axial, seed=0, **sheet):
     """Readings and ranges for a signal on x, with y and z at rest."""
     signal = np.outer(axial, [1.0, 0.0, 0.0])
-    return digitised(Accelerometer(**SWITCHED, **sheet).triad, signal, INTERVAL, "m/s2", Draws(seed))
+    return as_samples(Accelerometer(**SWITCHED, **sheet).triad, signal, INTERVAL, "m/s2", Draws(seed))
 
 
 def test_scale_factor_and_misalignment_have_their_sigmas(assert_normal):
     triad = Accelerometer(scale_factor=3e-4, misalignment_rad=1e-4).triad
-    errors = np.array([analogue(triad, np.eye(3), 1.0, "", Draws(seed)) - np.eye(3) for seed in range(400)])
+    errors = np.array(
+        [with_analogue_errors(triad, np.eye(3), 1.0, "", Draws(seed)) - np.eye(3) for seed in range(400)]
+    )
     diagonal = np.eye(3, dtype=bool)
     assert_normal(errors[:, diagonal], 3e-4)
     assert_normal(errors[:, ~diagonal], 1e-4)
@@ -34,7 +36,9 @@ def test_scale_factor_and_misalignment_have_their_sigmas(assert_normal):
 
 def test_drift_has_its_sigma_from_the_first_sample(assert_normal):
     triad = Accelerometer(drift_m_s2=1e-4).triad
-    assert_normal([analogue(triad, np.zeros((2, 3)), 0.01, "", Draws(seed))[0] for seed in range(400)], 1e-4)
+    assert_normal(
+        [with_analogue_errors(triad, np.zeros((2, 3)), 0.01, "", Draws(seed))[0] for seed in range(400)], 1e-4
+    )
 
 
 def test_each_axis_climbs_and_descends_through_its_ranges_without_saturating():
@@ -92,13 +96,13 @@ def test_switch_to_forty_g_leaves_the_spike_of_pathfinder_s_archive():
 
 def test_readings_saturate_at_the_full_scale():
     assert convert([-500.0, 500.0])[0][:, 0] == pytest.approx([-RANGES[2], RANGES[2]])
-    increments = accumulated(Gyro(range_deg_s=90.0).triad, np.array([[9.0, -9.0, 1.0]]), 0.5, "", Draws(0))
+    increments = as_increments(Gyro(range_deg_s=90.0).triad, np.array([[9.0, -9.0, 1.0]]), 0.5, "", Draws(0))
     assert increments[0] == pytest.approx([math.pi / 4.0, -math.pi / 4.0, 0.5])
 
 
 @settings(derandomize=True, deadline=None, max_examples=30)
 @given(arrays(float, (400, 3), elements=st.floats(-90.0, 90.0)), st.integers(0, 99))
 def test_increments_are_whole_pulses_whose_sum_is_never_a_pulse_out(signal, seed):
-    increments = accumulated(Accelerometer(pulse_m_s=2.7e-3).triad, signal, 0.005, "", Draws(seed))
+    increments = as_increments(Accelerometer(pulse_m_s=2.7e-3).triad, signal, 0.005, "", Draws(seed))
     assert np.abs(increments / 2.7e-3 - np.round(increments / 2.7e-3)).max() < 1e-9
     assert np.abs(np.cumsum(increments - 0.005 * signal, axis=0)).max() < 2.7e-3

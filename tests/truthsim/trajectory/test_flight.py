@@ -5,7 +5,7 @@ import pytest
 
 import scenarios
 import truthsim
-from truthsim.common.state import IMPULSE, MASS, POSITION, VELOCITY, three
+from truthsim.common.state import DELTA_VELOCITY, MASS, POSITION, VELOCITY, three
 
 COARSE = {"simulation.step_s": 0.05, "simulation.output_hz": 2.0}
 
@@ -82,7 +82,7 @@ def test_retro_burn_obeys_the_rocket_equation(orbiter, flown):
     end = flown(orbiter(30.0, {"segments": burn})).nodes.state[-1]
     left = 585.3 - 20.0 * 15000.0 / 2500.0
     assert end[MASS] == pytest.approx(left)
-    assert end[three(IMPULSE)] == pytest.approx([-2500.0 * np.log(585.3 / left), 0.0, 0.0])
+    assert end[three(DELTA_VELOCITY)] == pytest.approx([-2500.0 * np.log(585.3 / left), 0.0, 0.0])
 
 
 def test_coast_before_entry_arrives_at_the_entry_state(bare, flown):

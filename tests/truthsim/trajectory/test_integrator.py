@@ -23,7 +23,7 @@ def test_halving_the_step_cuts_a_spinning_top_s_error_sixteenfold(orbiter, flown
 
 
 def test_halving_the_step_shows_fourth_order_through_a_drag_pulse(bare, flown, tmp_path):
-    """Isothermal air and a constant drag coefficient, since a table's corners would cap the order."""
+    """Isothermal air and a constant drag coefficient, since a table's breakpoints would cap the order."""
     table = tmp_path / "isothermal.csv"
     table.write_text("altitude [km],temperature [K]\n0,150\n200,150\n")
     smooth = {
@@ -55,13 +55,13 @@ def test_halving_the_default_step_hardly_moves_the_parachute(mission_flight, flo
 
 @settings(derandomize=True, deadline=None)
 @given(st.floats(0.0, 9.0), st.floats(0.01, 9.0), st.lists(st.floats(0.0, 20.0), max_size=10))
-def test_steps_reach_the_stop_through_every_corner_and_none_is_too_long(start, length, corners):
+def test_steps_reach_the_stop_through_every_corner_and_none_is_too_long(start, length, breakpoints):
     stop = start + length
-    times = np.append(start, step_ends(start, stop, 0.1, corners))
+    times = np.append(start, step_ends(start, stop, 0.1, breakpoints))
     assert times[-1] == stop
     assert np.diff(times).min() > 0.0
     assert np.diff(times).max() < 0.1 + 3.0 * SHORTEST_STEP
-    for corner in np.clip(corners, start, stop):
+    for corner in np.clip(breakpoints, start, stop):
         assert np.abs(times - corner).min() < 3.0 * SHORTEST_STEP
 
 

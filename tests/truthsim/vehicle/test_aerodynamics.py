@@ -9,7 +9,7 @@ import truthsim
 from scenarios.models.aero.table import AXIAL, MOMENT, NORMAL, coefficient, load_table
 from truthsim.common.draws import Draws
 from truthsim.environment.world import Flow
-from truthsim.vehicle.aerodynamics import body_load, canopy_load
+from truthsim.vehicle.aerodynamics import canopy_loads, capsule_loads
 from truthsim.vehicle.stage import Parachute, entry_stage, true_table
 
 AREA, DIAMETER, INERTIA, MASS = 5.526, 2.65, 240.0, 585.3
@@ -40,7 +40,7 @@ def flow(velocity, density=0.01):
 def test_moment_turns_the_nose_into_the_wind_from_any_side(linear, clock):
     stage, side = entry_stage(linear(), STILL, STILL), np.array([0.0, math.sin(clock), math.cos(clock)])
     air = flow(1000.0 * (np.array([math.cos(0.1), 0.0, 0.0]) + math.sin(0.1) * side))
-    force, moment = body_load(stage.body, stage.aero, air, (0.0, 0.0, 0.0))
+    force, moment = capsule_loads(stage.body, stage.aero, air, (0.0, 0.0, 0.0))
     load = air.dynamic_pressure * AREA
     assert force == pytest.approx(-load * (np.array([DRAG, 0.0, 0.0]) + NORMAL_SLOPE * 0.1 * side), abs=1e-6)
     assert moment == pytest.approx(load * DIAMETER * STIFFNESS * 0.1 * np.cross([1, 0, 0], side), abs=1e-6)
@@ -48,7 +48,7 @@ def test_moment_turns_the_nose_into_the_wind_from_any_side(linear, clock):
 
 def test_damping_opposes_pitch_and_yaw_rates_and_leaves_spin_alone(linear):
     stage, air = entry_stage(linear(), STILL, STILL), flow([1000.0, 0.0, 0.0])
-    _, moment = body_load(stage.body, stage.aero, air, (0.5, 0.2, -0.1))
+    _, moment = capsule_loads(stage.body, stage.aero, air, (0.5, 0.2, -0.1))
     per_rate = air.dynamic_pressure * AREA * DIAMETER * DAMPING * DIAMETER / (2.0 * 1000.0)
     assert moment == pytest.approx(per_rate * np.array([0.0, 0.2, -0.1]))
 
@@ -80,7 +80,7 @@ def test_segment_flies_with_its_own_area_and_table(bare, linear):
 @pytest.mark.parametrize(("time", "share"), [(9.0, 0.0), (10.25, 0.125), (10.5, 1.0), (99.0, 1.0)])
 def test_canopy_drag_grows_as_a_power_of_time(time, share):
     canopy, air = Parachute(drag_area=50.0, opens=10.0, inflation=0.5, exponent=3.0), flow([300.0, 0.0, 0.0])
-    force, _ = canopy_load(canopy, time, air, (0.0, 0.0, 0.0))
+    force, _ = canopy_loads(canopy, time, air, (0.0, 0.0, 0.0))
     assert force == pytest.approx((-50.0 * air.dynamic_pressure * share, 0.0, 0.0))
 
 

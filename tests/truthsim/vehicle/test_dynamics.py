@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 import truthsim
 from truthsim.common.state import ATTITUDE, POSITION, RATE, VELOCITY, three
 from truthsim.common.vectors import rotate, unrotate
-from truthsim.environment.gravity import geopotential, globe_of, gravitation
+from truthsim.environment.gravity import geopotential, gravitation, gravity_field_of
 
 seeded = settings(derandomize=True, deadline=None, max_examples=30)
 INERTIA = np.array([330.0, 260.0, 200.0])
@@ -65,14 +65,14 @@ def test_pathfinder_in_a_vacuum_strikes_the_ground_where_withers_found(bare):
 @seeded
 @given(st.floats(3.3e6, 4e6), st.floats(-1.5, 1.5), st.floats(0.0, 6.3))
 def test_gravity_and_centrifugal_force_are_the_slope_of_the_geopotential(bare, radius, latitude, longitude):
-    globe = globe_of(bare().planet)
+    planet = gravity_field_of(bare().planet)
     point = Rotation.from_euler("ZY", [longitude, -latitude]).apply([radius, 0.0, 0.0])
 
     def potential(at):
-        return geopotential(globe, np.linalg.norm(at), at[2] / np.linalg.norm(at))
+        return geopotential(planet, np.linalg.norm(at), at[2] / np.linalg.norm(at))
 
     slope = [(potential(point + step) - potential(point - step)) / 20.0 for step in 10.0 * np.eye(3)]
-    felt = gravitation(globe, tuple(point)) + globe.rotation**2 * point * [1.0, 1.0, 0.0]
+    felt = gravitation(planet, tuple(point)) + planet.rotation**2 * point * [1.0, 1.0, 0.0]
     assert felt == pytest.approx(-np.array(slope), abs=1e-8)
 
 

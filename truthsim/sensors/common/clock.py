@@ -1,4 +1,4 @@
-"""When a sensor samples."""
+"""A sensor's sample times: phase + k / rate, for whole numbers k."""
 
 import math
 

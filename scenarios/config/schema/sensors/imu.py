@@ -99,9 +99,9 @@ class Accelerometer(SheetSection):
     bias_m_s2: Annotated[NonNegative, ErrorSource("bias")] = 0.0
     """Constant bias."""
     scale_factor: Annotated[Relative, ErrorSource("scale factor")] = 0.0
-    """Relative gain error."""
+    """Scale-factor error, as a fraction."""
     misalignment_rad: Annotated[Relative, ErrorSource("misalignment")] = 0.0
-    """Each axis's tilt towards each of the others."""
+    """Each axis's misalignment towards each of the others."""
     noise_m_s2_rthz: Annotated[NonNegative, ErrorSource("noise")] = 0.0
     """White noise, as a root spectral density: the Allan deviation at 1 s."""
     drift_m_s2: Annotated[NonNegative, ErrorSource("drift")] = 0.0
@@ -111,7 +111,7 @@ class Accelerometer(SheetSection):
     ranges_m_s2: Annotated[tuple[Positive, ...], ErrorDetail()] = ()
     """Full scales, rising. Each axis switches among them, and saturates at the last."""
     bits: Annotated[Bits | None, QUANTISATION] = None
-    """The converter's width, over plus and minus the full scale."""
+    """The converter's resolution, over plus and minus the full scale."""
     noise_counts: Annotated[NonNegative, ErrorSource("noise")] = 0.0
     """The converter's white noise, in its steps."""
     offsets_m_s2: Annotated[tuple[NonNegative, ...], ErrorSource("bias")] = ()
@@ -119,9 +119,9 @@ class Accelerometer(SheetSection):
     switch_fraction: Annotated[Number, Field(ge=0.1, le=1), ErrorDetail()] = 0.9
     """An axis leaves a range at this fraction of its full scale."""
     settling_s: Annotated[NonNegative, ErrorSource("gain transients")] = 0.0
-    """How long readings are wrong after a switch."""
+    """Duration of the transient after a switch of range."""
     pulse_m_s: Annotated[NonNegative, ErrorSource("digitisation")] = 0.0
-    """Step of the velocity increments. The remainder is carried forward."""
+    """Quantisation step of the velocity increments. The remainder is carried forward."""
     readout_noise_m_s: Annotated[NonNegative, ErrorSource("noise")] = 0.0
     """Noise on the running total of the increments. It does not accumulate."""
     vibration_m_s2: Annotated[NonNegative, ErrorSource("shocks")] = 0.0
@@ -135,7 +135,7 @@ class Accelerometer(SheetSection):
 
     @property
     def lever_arms(self) -> Array:
-        """A row for each axis: where it sits."""
+        """Each accelerometer's position from the centre of mass, a row for each axis."""
         return np.broadcast_to(np.array(self.position_m), (3, 3)).copy()
 
     @property
@@ -166,9 +166,9 @@ class Gyro(SheetSection):
     bias_deg_h: Annotated[NonNegative, ErrorSource("bias")] = 0.0
     """Constant bias."""
     scale_factor: Annotated[Relative, ErrorSource("scale factor")] = 0.0
-    """Relative gain error."""
+    """Scale-factor error, as a fraction."""
     misalignment_rad: Annotated[Relative, ErrorSource("misalignment")] = 0.0
-    """Each axis's tilt towards each of the others."""
+    """Each axis's misalignment towards each of the others."""
     noise_deg_rth: Annotated[NonNegative, ErrorSource("noise")] = 0.0
     """White noise, as angle random walk in degrees per root hour."""
     drift_deg_h: Annotated[NonNegative, ErrorSource("drift")] = 0.0
@@ -178,9 +178,9 @@ class Gyro(SheetSection):
     range_deg_s: Annotated[Positive | None, ErrorDetail()] = None
     """Full scale, at which it saturates."""
     bits: Annotated[Bits | None, QUANTISATION] = None
-    """The converter's width, over plus and minus the full scale."""
+    """The converter's resolution, over plus and minus the full scale."""
     pulse_rad: Annotated[NonNegative, ErrorSource("digitisation")] = 0.0
-    """Step of the angle increments. The remainder is carried forward."""
+    """Quantisation step of the angle increments. The remainder is carried forward."""
     readout_noise_rad: Annotated[NonNegative, ErrorSource("noise")] = 0.0
     """Noise on the running total of the increments. It does not accumulate."""
     vibration_deg_s: Annotated[NonNegative, ErrorSource("shocks")] = 0.0
@@ -234,7 +234,7 @@ class Imu(Sampled):
     vibration_hz: Annotated[Positive, ErrorDetail()] = 37.0
     """Frequency of the structure's ringing."""
     vibration_decay_s: Annotated[Positive, ErrorDetail()] = 0.2
-    """Time in which the ringing falls by e."""
+    """Time constant of the ringing's decay."""
     accelerometer: Accelerometer = Accelerometer()
     """Three accelerometers along the body axes."""
     gyro: Gyro | None = None

@@ -48,17 +48,17 @@ class PressurePorts(Sampled):
     range_pa: Annotated[Positive | None, ErrorDetail()] = None
     """Full scale, at which a port saturates."""
     bits: Annotated[Bits | None, QUANTISATION] = None
-    """The converter's width, over the full scale."""
+    """The converter's resolution, over the full scale."""
     noise_pa: Annotated[NonNegative, ErrorSource("noise")] = 0.0
     """White noise."""
     bias_pa: Annotated[NonNegative, ErrorSource("bias")] = 0.0
     """Constant bias."""
     scale_factor: Annotated[Relative, ErrorSource("scale factor")] = 0.0
-    """Relative gain error."""
+    """Scale-factor error, as a fraction."""
     nonlinearity_per_pa: Annotated[NonNegative, Field(le=1e-4), ErrorSource("nonlinearity")] = 0.0
     """Error in proportion to the pressure squared."""
     thermal_drift_pa_s: Annotated[NonNegative, ErrorSource("drift")] = 0.0
-    """Rate at which the zero moves from entry on, as the transducer warms."""
+    """Drift rate of the bias from entry on, as the transducer warms."""
     lag_s: Annotated[NonNegative, ErrorSource("lag and skew")] = 0.0
     """Time constant of the tube. Not drawn: the same for every port and flight."""
     skew_s: Annotated[NonNegative, ErrorSource("lag and skew")] = 0.0

@@ -31,9 +31,9 @@ class Radar(Sampled):
     kind: Literal["radar"]
     """The kind of sensor."""
     lock_height_m: Positive
-    """It reads only below this height."""
+    """It measures only below this height."""
     from_segment: Annotated[Name | None, Configuration()] = None
-    """It is blind until this segment starts."""
+    """It gives no measurements until this segment starts."""
     noise_m: Annotated[NonNegative, ErrorSource("noise")] = 0.0
     """White noise on range."""
     bias_m: Annotated[NonNegative, ErrorSource("bias")] = 0.0
