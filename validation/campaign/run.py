@@ -7,7 +7,7 @@ import xarray as xr
 
 import truthsim
 from recon.conditioning.record import condition_record
-from recon.methods.catalogue import choose_method
+from recon.methods.catalogue import choose_method, uses_every_sensor, uses_ports
 from scenarios import InputError, Record
 from scenarios.config.schema.entry import ELEMENTS, NAVIGATED, Entry
 from scenarios.datasets.files import package_version
@@ -63,12 +63,14 @@ def preflight(plan: Plan) -> None:
         _, record = fly(plan, 0)
     except truthsim.FlightError:
         return
-    try:
-        problem = condition_record(plan.scenario, record)
-    except InputError:
-        return
-    for label in plan.methods:
-        choose_method(problem, options_of(label)["method"])
+    for method in dict.fromkeys(options_of(label)["method"] for label in plan.methods):
+        try:
+            conditioned = condition_record(
+                plan.scenario, record, ports=uses_ports(method), redundant=uses_every_sensor(method)
+            )
+        except InputError:  # the fault may be this flight's alone, and its row will name it
+            continue
+        choose_method(conditioned, method)
 
 
 def cause_of(error: Exception) -> str:

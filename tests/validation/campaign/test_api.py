@@ -14,6 +14,7 @@ import truthsim
 import validation
 from scenarios import InputError
 from validation.campaign import run
+from validation.campaign.plan import Plan
 from validation.campaign.store import NAME, Store
 
 SKIPS_OUT = {"entry.flight_path_deg": -3.0, "simulation.max_duration_s": 200.0}
@@ -174,6 +175,36 @@ def test_bad_input_is_refused_before_anything_is_written(again, tmp_path, option
     with pytest.raises(InputError, match=words):
         again(out=tmp_path / "out", **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_fault_in_the_ports_fails_only_the_methods_that_use_them(again):
+    flown = scenarios.load("msl").sensors["meads"].ports_m
+    told = scenarios.load("msl", {"sensors.meads.ports_m": flown[:-1]})
+    runs = again(
+        1, told, methods=["inertial", "pressure"], truth_overrides={"sensors.meads.ports_m": flown}
+    ).runs
+    assert list(runs.status) == ["ok", "failed"]
+    assert "has 7 ports" in runs.failure[0, "pressure"]
+
+
+def test_the_preflight_conditions_only_the_sensors_that_the_method_uses(monkeypatch):
+    def faulty(*_):
+        raise RuntimeError("an unused sensor was conditioned")
+
+    for name in ("condition_ports", "redundant_imus"):
+        monkeypatch.setattr(f"recon.conditioning.record.{name}", faulty)
+    run.preflight(Plan.of(scenarios.load("msl"), 0, "inertial"))
+    with pytest.raises(RuntimeError, match="unused sensor"):
+        run.preflight(Plan.of(scenarios.load("msl"), 0, "pressure"))
+
+
+def test_a_method_without_its_sensors_is_refused_though_another_cannot_condition_the_record(monkeypatch):
+    def faulty(*_):
+        raise InputError("The second IMU has failed.")
+
+    monkeypatch.setattr("recon.conditioning.record.redundant_imus", faulty)
+    with pytest.raises(InputError, match="needs gyros"):
+        run.preflight(Plan.of(scenarios.load("pathfinder"), 0, ["ekf", "inertial"]))
 
 
 def test_a_failed_run_keeps_its_row_its_seed_and_its_cause(reference, again, tmp_path, monkeypatch):
