@@ -36,7 +36,10 @@ def closed_loop(scenario: scenarios.Scenario) -> None:
 
 
 def strapdown(scenario: scenarios.Scenario, record: scenarios.Record) -> Callable[[], object]:
-    """From conditioned samples to the trajectory, with coning and sculling. The copies drop cached slopes."""
+    """From conditioned samples to the trajectory, with coning and sculling.
+
+    The signals are copied in each call, so that what they cache is computed again and timed.
+    """
     conditioned = condition_record(scenario, record)
     imu, grid = conditioned.imu, conditioned.grid(attitude=True)
     return lambda: integrate_inertial(

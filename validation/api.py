@@ -32,12 +32,52 @@ def montecarlo(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Campaign:
-    """Fly `runs` dispersed flights, and reconstruct each by every method.
+    """Simulate dispersed flights, reconstruct each by every method, and score the estimates.
 
-    Run k depends only on the scenario, `seed` and k. A method may name its own smoother, as "ekf:none" does.
-    `truth_overrides` change what is flown, and not what `recon` is told. With `out`, each run is committed to
-    that folder as it ends, and the same call resumes or extends the campaign. `workers` is a number of local
-    processes, by default one for each core. `scheduler` is the address of a Dask cluster to use instead.
+    Run k depends only on the scenario, `seed` and k.
+
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A scenario, the name of a built-in one, or a TOML file.
+    runs : int
+        The number of flights.
+    seed : int
+        Fixes every flight.
+    methods : str or iterable of str
+        Methods of `recon.reconstruct`. One may name its own smoother, as "ekf:none" does.
+    smoother : str, optional
+        For a filter that names none: "rts" (the default), "fraser-potter" or "none".
+    truth_overrides : mapping or iterable of str
+        Scenario values that change the simulation, while the reconstruction keeps the scenario's own.
+    out : str or path, optional
+        A folder for the store, the tables and the report. Each run is committed as it ends, and the same
+        call resumes or extends the campaign.
+    workers : int, optional
+        The number of local processes. By default, one for each core.
+    scheduler : str, optional
+        The address of a Dask cluster, to use instead of local processes.
+    progress : bool
+        Whether to show progress on standard error.
+
+    Returns
+    -------
+    Campaign
+        The errors of each run, and their statistics.
+
+    Raises
+    ------
+    InputError
+        If an argument is refused, a method lacks its sensors, or `out` holds another campaign.
+    CampaignError
+        If a machine, a disk or the cluster fails. A run that fails is counted, and does not raise.
+
+    Examples
+    --------
+    >>> import validation
+    >>> campaign = validation.montecarlo("pathfinder", 2, methods="drag", workers=1, progress=False)
+    >>> campaign
+    <Campaign of pathfinder: 2 of 2 runs, 0 failed>
     """
     scenario, folder = scenarios.load(scenario), None if out is None else Path(out)
     plan = Plan.of(scenario, seed, methods, scenarios.load(scenario, truth_overrides), smoother)
@@ -59,7 +99,26 @@ def montecarlo(
 
 
 def load_campaign(folder: str | os.PathLike[str]) -> Campaign:
-    """The runs that are committed in a folder, even while more are being added. An unfinished one warns."""
+    """Open the runs that are committed in a folder, even while more are being added.
+
+    Parameters
+    ----------
+    folder : str or path
+        The `out` of `montecarlo`.
+
+    Returns
+    -------
+    Campaign
+        The committed runs. If some are still to come, there is a warning.
+
+    Examples
+    --------
+    >>> import tempfile, validation
+    >>> with tempfile.TemporaryDirectory() as out:
+    ...     _ = validation.montecarlo("pathfinder", 1, methods="drag", out=out, progress=False)
+    ...     validation.load_campaign(out)
+    <Campaign of pathfinder: 1 of 1 runs, 0 failed>
+    """
     campaign = Campaign(Store.open(Path(folder)))
     if not campaign.finished:
         warnings.warn(f"{folder}: {verdict.state(campaign)}", stacklevel=2)

@@ -1,4 +1,4 @@
-"""What a campaign is: all that run k depends on, in a form that can travel to another machine."""
+"""A campaign's definition: everything that a run depends on, in a form that can be sent to a worker."""
 
 import hashlib
 import json
@@ -70,7 +70,7 @@ def _holds(path: str, content: bytes) -> bool:
 
 @dataclass(frozen=True)
 class Plan:
-    """`recon` is given `scenario`, and `truthsim` flies `flown`. Mostly they are the same."""
+    """`recon` is given `scenario`, and `truthsim` flies `flown`. They differ only by truth overrides."""
 
     scenario: Scenario
     flown: Scenario
@@ -115,7 +115,7 @@ class Plan:
         return hashlib.sha256(json.dumps(self._identity(), sort_keys=True).encode()).hexdigest()[:12]
 
     def difference(self, stored: "Plan") -> str:
-        """The first thing that makes another campaign of the stored one. A moved or renamed file does not."""
+        """The first difference from a stored plan, or "". A table that was only moved is no difference."""
         here, there = self._identity(), stored._identity()
         for key in here | there:
             if here.get(key) != there.get(key):

@@ -1,4 +1,4 @@
-"""A campaign, as its user sees it."""
+"""A campaign's results: its runs, statistics and envelopes."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -21,10 +21,30 @@ RUN_COLUMNS = ("run", "method", "seed", "status", *FIGURES, "warnings", "failure
 
 
 class Campaign:
-    """The results of `montecarlo` or `load_campaign`.
+    """The results of a Monte Carlo campaign, from `montecarlo` or `load_campaign`.
 
-    `done` of the `requested` runs are committed, and `failed` of those failed for at least one method.
     `plan`, `totals` and `rows` serve the reports, and may change from one release to the next.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        The scenario that the reconstruction was given.
+    seed : int
+        The campaign's seed.
+    methods : tuple of str
+        The methods, as the tables label them.
+    requested, done, failed : int
+        How many runs were asked for, how many are committed, and how many of those failed for at least one
+        method.
+
+    Examples
+    --------
+    >>> import validation
+    >>> campaign = validation.montecarlo("pathfinder", 2, methods="drag", workers=1, progress=False)
+    >>> campaign.runs.status.tolist()
+    ['ok', 'ok']
+    >>> campaign.statistics.loc[("drag", "density"), "unit"]
+    '%'
     """
 
     def __init__(self, store: Store) -> None:
@@ -45,6 +65,7 @@ class Campaign:
 
     @property
     def finished(self) -> bool:
+        """Whether every requested run is committed."""
         return self.done == self.requested
 
     def rows(self) -> Iterator[list[Any]]:
@@ -71,7 +92,7 @@ class Campaign:
 
     @cached_property
     def worst(self) -> pd.DataFrame:
-        """For each method, the runs with the largest of a few figures."""
+        """For each method, the runs with the largest error over sigma, and with the largest errors."""
         rows = [
             (method, figure, value, run, self.plan.seed_of(run))
             for method, own in self.totals.items()
@@ -88,7 +109,20 @@ class Campaign:
         return envelopes_of(self.totals).assign_attrs(attrs | counts)
 
     def rerun(self, run: int) -> tuple[xr.Dataset, Record, dict[str, xr.Dataset]]:
-        """One run in full: its truth, its record, and each method's estimate. A failed run raises again."""
+        """Repeat one run in full. A run that failed raises its error again.
+
+        Parameters
+        ----------
+        run : int
+            The run's number, from 0.
+
+        Returns
+        -------
+        truth : xarray.Dataset
+        record : Record
+        estimates : dict of str to xarray.Dataset
+            Each method's estimate.
+        """
         with self.plan.unpacked(in_place=True) as plan:
             truth, record = fly(plan, whole_number("run", run, 0, self.requested - 1))
             solved = {

@@ -20,11 +20,14 @@ from validation.scoring.case import reconstruct_quietly
 from validation.scoring.consistency.tally import tally
 from validation.scoring.errors import score
 
-OF_THE_MACHINE = (MemoryError, OSError)  # these say nothing about the run, so they are never its result
+MACHINE_ERRORS = (MemoryError, OSError)  # faults of the machine, which are never stored as a run's result
 
 
 class CampaignError(RuntimeError):
-    """The machines failed, and not the input. The committed runs are safe, and the same call resumes."""
+    """A machine, a disk or the cluster failed during a campaign.
+
+    The input is not at fault. The committed runs are safe, and the same call resumes the campaign.
+    """
 
 
 @dataclass(frozen=True)
@@ -35,25 +38,26 @@ class Outcome:
 
 
 def lost(plan: Plan, cause: str) -> Outcome:
+    """The outcome of a run whose workers died."""
     return Outcome(encode([Digest(method, cause) for method in plan.methods]), failed=True, lost=True)
 
 
-def _as_told(navigated: Entry, flown: Entry, told: Entry) -> Entry:
-    """The navigators miss by whatever the two scenarios' entry states differ."""
-    missed = {key: getattr(told, key) - getattr(flown, key) for key in NAVIGATED if key != "frame"}
-    elements = np.array([missed.pop(key) for key in ELEMENTS])
-    attitude = {key: getattr(navigated, key) + change for key, change in missed.items()}
+def _navigated_entry(navigated: Entry, flown: Entry, assumed: Entry) -> Entry:
+    """The navigated entry state, shifted by the reconstruction's nominal state less the simulation's."""
+    offsets = {key: getattr(assumed, key) - getattr(flown, key) for key in NAVIGATED if key != "frame"}
+    elements = np.array([offsets.pop(key) for key in ELEMENTS])
+    attitude = {key: getattr(navigated, key) + change for key, change in offsets.items()}
     return navigated.shifted(elements).model_copy(
-        update=attitude | {"frame": told.frame, "sigma": told.sigma}
+        update=attitude | {"frame": assumed.frame, "sigma": assumed.sigma}
     )
 
 
 def fly(plan: Plan, run: int, *, whole: bool = True) -> tuple[xr.Dataset, Record]:
-    """The record states the entry and its uncertainty as `recon`'s scenario has them, whatever was flown."""
+    """Simulate one run. Its record has the nominal entry state and sigmas of `recon`'s scenario."""
     truth, record = truth_and_record(plan.flown, plan.seed_of(run), whole=whole)
-    told = plan.scenario.entry
-    entry = record.entry and _as_told(record.entry, plan.flown.entry, told)
-    known = record.scenario and record.scenario.model_copy(update={"entry": told})
+    assumed = plan.scenario.entry
+    entry = record.entry and _navigated_entry(record.entry, plan.flown.entry, assumed)
+    known = record.scenario and record.scenario.model_copy(update={"entry": assumed})
     return truth, replace(record, entry=entry, scenario=known)
 
 
@@ -85,7 +89,7 @@ def _digest(plan: Plan, label: str, truth: xr.Dataset, record: Record) -> Digest
         entries = tally(truth, estimate, scored)
         curves = curves_of(truth, scored, estimate)
         figures = figures_of(plan.scenario, scored, estimate, entries) | profile_figures(curves)
-    except OF_THE_MACHINE:
+    except MACHINE_ERRORS:
         raise
     except Exception as error:
         return Digest(label, f"Reconstruction: {cause_of(error)}")
@@ -98,7 +102,7 @@ def perform(plan: Plan, run: int) -> Outcome:
     with plan.unpacked() as local:
         try:
             flight = fly(local, run, whole=False)
-        except OF_THE_MACHINE:
+        except MACHINE_ERRORS:
             raise
         except Exception as error:
             digests = [Digest(label, f"Simulation: {cause_of(error)}") for label in plan.methods]

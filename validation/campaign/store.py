@@ -18,7 +18,7 @@ from validation.campaign.statistics.digest import Digest, decode
 
 NAME = "campaign.sqlite"
 BATCH = 64  # runs read at once. Between batches the file is free for a writer
-PATIENCE = 60.0  # s that a reader and a writer wait for each other
+LOCK_TIMEOUT = 60.0  # s that a reader and a writer wait for each other
 SCHEMA = """
 CREATE TABLE plan (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE tables (path TEXT PRIMARY KEY, content BLOB NOT NULL);
@@ -53,7 +53,7 @@ class Store:
 
     @classmethod
     def temporary(cls, plan: Plan, requested: int) -> Self:
-        """In a nameless file, which goes with the object."""
+        """A store in a temporary file, which is deleted with the object."""
         _write_plan(database := sqlite3.connect("", check_same_thread=False), plan, requested)
         return cls(database, "the campaign")
 
@@ -70,7 +70,7 @@ class Store:
     def open(cls, folder: Path) -> Self:
         address = f"{(folder / NAME).absolute().as_uri()}?mode=rw"
         try:
-            database = sqlite3.connect(address, PATIENCE, check_same_thread=False, uri=True)
+            database = sqlite3.connect(address, LOCK_TIMEOUT, check_same_thread=False, uri=True)
         except sqlite3.Error:
             raise InputError(f"{folder}: it has no readable {NAME}. Give a campaign's folder.") from None
         return cls(database, str(folder / NAME))

@@ -21,8 +21,8 @@ HEADLINE = (
     "nees",
     "nis",
 )
-CONVINCING = 100  # runs, from which on a sigma that is a third off is likely to show
-NAMED = 3  # misses in a sentence
+CONVINCING = 100  # runs needed for a sigma that is a third off to be likely to fail a test
+NAMED = 3  # failed tests that a sentence names
 
 
 def heading(scenario: Scenario) -> str:
@@ -40,7 +40,7 @@ def state(campaign: Campaign) -> str:
         return f"All {campaign.done} runs succeeded." if campaign.done > 1 else "The one run succeeded."
     return (
         f"{campaign.failed} of {campaign.done} runs failed. The errors below are those of the others, so "
-        "they may flatter."
+        "they may be optimistic."
     )
 
 
@@ -57,7 +57,8 @@ def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
     return table.reset_index().to_dict("records")
 
 
-def misses(campaign: Campaign, method: str) -> list[dict[Any, Any]]:
+def failed_tests(campaign: Campaign, method: str) -> list[dict[Any, Any]]:
+    """The rows of the consistency table that this method fails."""
     rows = records(campaign.consistency)
     return [row for row in rows if row["method"] == method and row["verdict"] != CONSISTENT]
 
@@ -70,14 +71,14 @@ def _size(campaign: Campaign, method: str) -> str:
 
 
 def _trust(campaign: Campaign, method: str) -> str:
-    own, missed = campaign.totals[method], misses(campaign, method)
+    own, failed = campaign.totals[method], failed_tests(campaign, method)
     tests = len(own.pool.sums)
-    if not missed:
-        weak = " So few runs refute only a gross error." if own.runs - own.failed < CONVINCING else ""
+    if not failed:
+        weak = " So few runs can detect only a gross error." if own.runs - own.failed < CONVINCING else ""
         return f"Its sigmas pass all {tests} tests.{weak}"
-    named = [f"{row['statistic']} of {row['subject']}, {row['span']}: {row['verdict']}" for row in missed]
+    named = [f"{row['statistic']} of {row['subject']}, {row['span']}: {row['verdict']}" for row in failed]
     more = "; and more" if len(named) > NAMED else ""
-    return f"Its sigmas fail {len(missed)} of {tests} tests ({'; '.join(named[:NAMED])}{more})."
+    return f"Its sigmas fail {len(failed)} of {tests} tests ({'; '.join(named[:NAMED])}{more})."
 
 
 def sentences(campaign: Campaign) -> list[str]:
@@ -91,7 +92,7 @@ def sentences(campaign: Campaign) -> list[str]:
 
 
 def messages(campaign: Campaign, kind: str) -> Iterator[str]:
-    """Each kind of its "failures" or its "warnings"."""
+    """A sentence for each kind of message. `kind` is "failures" or "warnings"."""
     for method, own in campaign.totals.items():
         kept: Messages = getattr(own, kind)
         for count, run, text in kept.rows():
@@ -119,4 +120,4 @@ def side_by_side(campaign: Campaign, names: tuple[str, ...], caption: str) -> Ta
 
 
 def headline(campaign: Campaign) -> Table:
-    return side_by_side(campaign, HEADLINE, "With 95 % confidence intervals. The air is from 10 to 100 km")
+    return side_by_side(campaign, HEADLINE, "With 95 % confidence intervals. Atmosphere from 10 to 100 km")

@@ -11,7 +11,7 @@ from validation.cli.terminal import BAD_INPUT, fail
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exit with 0 on success, 1 if a run failed, and 2 on bad input."""
-    if arguments is None:  # our own process: spare it a second of searching the libraries for garbage
+    if arguments is None:  # our own process: less garbage collection saves it about a second
         gc.set_threshold(20_000)
         atexit.register(gc.freeze)
     try:

@@ -208,7 +208,7 @@ def check(
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Hold accuracy and consistency to a file of limits. Exits 1 on a miss."""
+    """Check accuracy and consistency against a file of limits. Exits 1 if any is not met."""
     from validation.cli import gates
 
     gates.check(file, cases or [], junit, seed, workers, scheduler)

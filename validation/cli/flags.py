@@ -28,9 +28,7 @@ Methods = Annotated[
 ]
 TruthOverrides = Annotated[
     list[str] | None,
-    typer.Option(
-        "--set-truth", metavar="TABLE.KEY=VALUE", help="As --set, but the reconstruction is not told."
-    ),
+    typer.Option("--set-truth", metavar="TABLE.KEY=VALUE", help="As --set, but for the simulation alone."),
 ]
 Runs = Annotated[int, typer.Option(metavar="N", help="How many flights.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="Fixes every flight.")]

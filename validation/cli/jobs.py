@@ -44,7 +44,7 @@ def _fly(scenario: Scenario, seed: int, folder: Path) -> tuple[xr.Dataset, Recor
 
 
 def _estimate(scenario: Scenario, record: Record, chosen: dict[str, str]) -> xr.Dataset:
-    """With a warning if the record was made by another mission's vehicle. `recon` never asks that."""
+    """Reconstruct, and warn if the record was simulated with another vehicle. `recon` does not check that."""
     estimate, made = reconstruct_quietly(scenario, record, **chosen), record.scenario
     if made is not None and made.name != scenario.name and made.vehicle != scenario.vehicle:
         note = (

@@ -18,7 +18,7 @@ from validation.common.words import MISSING, Table
 
 
 def record_of(scenario: str, files: Sequence[Path]) -> Record:
-    """The scenario's own file may describe the tables, unless another TOML file does, or there are none."""
+    """The scenario's file describes its tables, unless `files` has a TOML file or a record.nc."""
     own = None if scenario in scenarios.names() else Path(scenario).expanduser()
     tomls = [file for file in files if file.suffix.lower() == ".toml"]
     for file in tomls:
@@ -34,7 +34,7 @@ def record_of(scenario: str, files: Sequence[Path]) -> Record:
 
 
 def show_record(scenario: Scenario, record: Record) -> None:
-    """So that a column that was not understood shows by its absence."""
+    """List what was read, so that the user can see if a column was not recognised."""
     rows = []
     for name, stream in record.streams.items():
         time = np.unique(stream.time) - record.entry_time(scenario)

@@ -47,7 +47,7 @@ def sweep(
     ],
     out: Out,
     side: Annotated[
-        str, typer.Option(metavar="NAME", help="Who gets the value: both, truth or recon.")
+        str, typer.Option(metavar="NAME", help="Where the value applies: both, truth or recon.")
     ] = "both",
     runs: Runs = 30,
     seed: Seed = 0,

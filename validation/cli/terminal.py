@@ -17,7 +17,7 @@ UNFOLDED = 200  # columns for a table in a file or a log
 
 
 def _printable(text: str, console: Console) -> Text:
-    """Never markup, and with no character that the terminal would obey or could not encode."""
+    """Plain text, with "?" for each control character and each that the terminal cannot encode."""
     text = "".join(letter if letter.isprintable() or letter == "\n" else "?" for letter in text)
     if not console.encoding.startswith("utf"):
         text = text.replace("±", "+/-").encode(console.encoding, "replace").decode(console.encoding)

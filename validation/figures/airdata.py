@@ -42,7 +42,7 @@ LOADED = 0.05  # share of the peak dynamic pressure above which a coefficient is
 
 
 def _in_entry(estimate: xr.Dataset, name: str) -> Array:
-    """NaN but where the air was measured."""
+    """A variable, with NaN wherever the atmosphere was not measured."""
     return np.where(np.isnan(measured(estimate, "density")), np.nan, estimate[name].values)
 
 
@@ -54,7 +54,29 @@ def overlay(
     *,
     upright: bool = False,
 ) -> None:
-    """Each method's measured values, against time or, if `upright`, against its own altitude."""
+    """Draw one variable from several estimates, where the atmosphere was measured.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    name : str
+        A scalar variable, such as "altitude" or "speed".
+    estimates : mapping of str to xarray.Dataset
+        Estimates of one flight, by the label for the legend.
+    reference : xarray.Dataset, optional
+        A truth, or NASA's `scenarios.flight_profile`.
+    upright : bool
+        Draw against each estimate's own altitude, instead of time.
+
+    Examples
+    --------
+    >>> import recon, truthsim, validation
+    >>> from matplotlib.figure import Figure
+    >>> truth, record = truthsim.simulate("pathfinder")
+    >>> estimates = {name: recon.reconstruct("pathfinder", record, name) for name in ("drag", "ratios")}
+    >>> validation.figures.overlay(Figure().add_subplot(), "density", estimates, truth)
+    """
     curves = [(estimate, _in_entry(estimate, name), style) for estimate, style in styled(estimates)]
     if reference is not None and name in reference:
         times = np.concatenate([estimate.time.values[np.isfinite(value)] for estimate, value, _ in curves])
@@ -71,7 +93,29 @@ def overlay(
 
 
 def overlay_difference(axis: Axes, name: str, estimates: Mapping[str, xr.Dataset], base: xr.Dataset) -> None:
-    """Each method less `base`, in the first one's sigma bands. The view fits 95 % of each curve."""
+    """Draw several estimates less a base, in the first one's sigma bands.
+
+    The view fits 95 % of each curve.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    name : str
+        A scalar variable, such as "altitude" or "speed".
+    estimates : mapping of str to xarray.Dataset
+        Estimates of one flight, by the label for the legend.
+    base : xarray.Dataset
+        A truth, or another estimate.
+
+    Examples
+    --------
+    >>> import recon, truthsim, validation
+    >>> from matplotlib.figure import Figure
+    >>> truth, record = truthsim.simulate("pathfinder")
+    >>> estimates = {name: recon.reconstruct("pathfinder", record, name) for name in ("drag", "ratios")}
+    >>> validation.figures.overlay_difference(Figure().add_subplot(), "density", estimates, truth)
+    """
     sizes = []
     for place, (estimate, style) in enumerate(styled(estimates)):
         time = estimate.time.values
@@ -91,7 +135,25 @@ def overlay_difference(axis: Axes, name: str, estimates: Mapping[str, xr.Dataset
 
 
 def port_residuals(axis: Axes, port: int, estimate: xr.Dataset) -> None:
-    """One port's measured pressure less the model's, before and after the ports' errors are estimated."""
+    """Draw one port's measured less modelled pressure, before and after the ports are calibrated.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    port : int
+        The port's number, from 1.
+    estimate : xarray.Dataset
+        By the method "pressure".
+
+    Examples
+    --------
+    >>> import recon, truthsim, validation
+    >>> from matplotlib.figure import Figure
+    >>> truth, record = truthsim.simulate("msl")
+    >>> estimate = recon.reconstruct("msl", record, method="pressure")
+    >>> validation.figures.port_residuals(Figure().add_subplot(), 1, estimate)
+    """
     for name, colour in (("first", ORANGE), ("final", BLUE)):
         residual = estimate[f"port_residual_{name}"].sel(port=port)
         axis.plot(estimate.time, residual, color=colour, linewidth=0.7, label=f"{name} pass")
@@ -99,12 +161,33 @@ def port_residuals(axis: Axes, port: int, estimate: xr.Dataset) -> None:
 
 
 def loaded(estimate: xr.Dataset) -> Mask:
+    """The times at which dynamic pressure is high enough for the coefficients to be meaningful."""
     pressure = np.nan_to_num(measured(estimate, "dynamic_pressure"))
     return np.asarray(pressure > LOADED * pressure.max())
 
 
 def coefficient(axis: Axes, name: str, estimate: xr.Dataset) -> None:
-    """One of `COEFFICIENTS` as flown, with its sigma, beside the table's value at the same flow."""
+    """Draw a reconstructed aerodynamic coefficient and its sigma, beside the table's value.
+
+    The table is evaluated at the reconstructed flow conditions.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    name : str
+        "axial", "side", "normal", "roll", "pitch" or "yaw".
+    estimate : xarray.Dataset
+        By the method "pressure".
+
+    Examples
+    --------
+    >>> import recon, truthsim, validation
+    >>> from matplotlib.figure import Figure
+    >>> truth, record = truthsim.simulate("msl")
+    >>> estimate = recon.reconstruct("msl", record, method="pressure")
+    >>> validation.figures.coefficient(Figure().add_subplot(), "axial", estimate)
+    """
     time, key = estimate.time.values, f"{name}_coefficient"
     flown, sigma, table = (
         np.where(loaded(estimate), estimate[key + suffix].values, np.nan)
@@ -119,7 +202,25 @@ def coefficient(axis: Axes, name: str, estimate: xr.Dataset) -> None:
 
 
 def canopy_drag(axis: Axes, estimate: xr.Dataset, expected: Mapping[str, float] | None = None) -> None:
-    """C_D0 from an estimate or from `recon.parachute_drag`, with a line at each of the `expected` values."""
+    """Draw the parachute's drag coefficient C_D0 against time.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    estimate : xarray.Dataset
+        From `recon.reconstruct` or `recon.parachute_drag`.
+    expected : mapping of str to float, optional
+        Values to mark with a line, by the label for the legend.
+
+    Examples
+    --------
+    >>> import recon, truthsim, validation
+    >>> from matplotlib.figure import Figure
+    >>> truth, record = truthsim.simulate("phoenix")
+    >>> estimate = recon.reconstruct("phoenix", record, method="inertial")
+    >>> validation.figures.canopy_drag(Figure().add_subplot(), estimate, {"drop test": 0.615})
+    """
     time, value, expected = estimate.time.values, estimate.parachute_drag.values, expected or {}
     marker = "o" if np.isfinite(value).sum() < 200 else ""
     axis.plot(time, value, **THIN, marker=marker, markersize=3.5, label="reconstructed")

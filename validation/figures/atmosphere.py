@@ -34,15 +34,34 @@ def _curve(axis: Axes, value: Array, height: Array, extrapolated: Mask, name: st
     axis.set_ylabel(ALTITUDE)
 
 
-def _reach(size: Array, height: Array) -> float:
-    """How wide a view shows all of `size` below 100 km. Higher up it grows without bound."""
+def _half_width(size: Array, height: Array) -> float:
+    """The half-width of a view that fits `size` below 100 km. Higher up, errors grow without bound."""
     known = np.isfinite(size)
     low = known & (height <= TOP / 1e3)
     return 1.3 * float(np.max(size[low if low.any() else known], initial=1e-6))
 
 
 def profile(axis: Axes, name: str, estimate: xr.Dataset, reference: xr.Dataset | None = None) -> None:
-    """Density, pressure or temperature, over a truth or a `scenarios.flight_profile`."""
+    """Draw an atmospheric profile against altitude, in its 1 and 3 sigma bands.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    name : str
+        "density", "pressure" or "temperature".
+    estimate : xarray.Dataset
+        From `recon.reconstruct` or `recon.altitude_profile`.
+    reference : xarray.Dataset, optional
+        A truth, or NASA's `scenarios.flight_profile`.
+
+    Examples
+    --------
+    >>> import recon, scenarios, validation
+    >>> from matplotlib.figure import Figure
+    >>> estimate = recon.reconstruct("pathfinder", scenarios.flight_record("pathfinder"), method="drag")
+    >>> validation.figures.profile(Figure().add_subplot(), "density", estimate)
+    """
     estimate = _by_altitude(estimate)
     height, value = estimate.altitude.values / 1e3, estimate[name].values
     if name in LOGARITHMIC:
@@ -63,7 +82,25 @@ def profile(axis: Axes, name: str, estimate: xr.Dataset, reference: xr.Dataset |
 
 
 def profile_error(axis: Axes, name: str, score: xr.Dataset) -> None:
-    """The error at equal times, against the reference's altitude, inside the estimate's own 1 and 3 sigma."""
+    """Draw the error at equal times against the reference's altitude, in the estimate's sigma bands.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    name : str
+        "density", "pressure" or "temperature".
+    score : xarray.Dataset
+        From `validation.score` or `validation.compare`.
+
+    Examples
+    --------
+    >>> import recon, scenarios, validation
+    >>> from matplotlib.figure import Figure
+    >>> estimate = recon.reconstruct("pathfinder", scenarios.flight_record("pathfinder"), method="drag")
+    >>> score = validation.compare("pathfinder", estimate)
+    >>> validation.figures.profile_error(Figure().add_subplot(), "density", score)
+    """
     error, sigma, unit = error_and_sigma(score, name)
     height = score.altitude.values / 1e3
     _curve(axis, error, height, score.extrapolated.values != 0, "estimate")
@@ -73,12 +110,29 @@ def profile_error(axis: Axes, name: str, score: xr.Dataset) -> None:
         width = 100.0 * theirs / score[name] if name in RELATIVE else theirs
         for side in (-width, width):
             axis.plot(side, height, color="0.3", linewidth=0.7, linestyle=":", label="NASA's 1 sigma")
-    reach = _reach(np.maximum(np.abs(error), sigma), height)
+    reach = _half_width(np.maximum(np.abs(error), sigma), height)
     axis.set(xlabel=label(f"{name} less {reference_name(score)}", unit), xlim=(-reach, reach))
 
 
 def profile_sigma(axis: Axes, name: str, estimate: xr.Dataset) -> None:
-    """The sigma of density, pressure or temperature at each stated altitude."""
+    """Draw the profile's sigma at each stated altitude.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    name : str
+        "density", "pressure" or "temperature".
+    estimate : xarray.Dataset
+        From `recon.reconstruct` or `recon.altitude_profile`.
+
+    Examples
+    --------
+    >>> import recon, scenarios, validation
+    >>> from matplotlib.figure import Figure
+    >>> estimate = recon.reconstruct("pathfinder", scenarios.flight_record("pathfinder"), method="drag")
+    >>> validation.figures.profile_sigma(Figure().add_subplot(), "density", estimate)
+    """
     estimate = _by_altitude(estimate)
     height, sigma = estimate.altitude.values / 1e3, estimate[f"{name}_sigma"].values
     if name in RELATIVE:

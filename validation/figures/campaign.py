@@ -18,7 +18,7 @@ from validation.scoring.consistency.navigation import ellipse
 from validation.scoring.consistency.tally import HELD
 
 PALE = "#a6cee8"
-QUORUM = 0.5  # a point is drawn if it has this share of the runs that the fullest has
+QUORUM = 0.5  # a point is drawn if it has at least this share of the largest count of runs
 DECADES = 1e5  # the most that a logarithmic axis spans
 
 
@@ -34,14 +34,14 @@ def _line(axis: Axes, envelopes: xr.Dataset, by: str, values: Array, **style: An
 
 
 def _band(axis: Axes, envelopes: xr.Dataset, by: str, low: Array, high: Array, **style: Any) -> None:
-    """It does not widen the view: an interval from few runs can span many decades."""
+    """Shade an interval without widening the view: one from few runs can span many decades."""
     fill, scale = (axis.fill_betweenx, 1e-3) if by == "altitude" else (axis.fill_between, 1.0)
     axis.set(xlim=axis.get_xlim(), ylim=axis.get_ylim())
     fill(scale * envelopes[by].values, low, high, linewidth=0.0, zorder=1, **style)
 
 
 def logarithmic(axis: Axes, side: str) -> None:
-    """With plain numbers at its ticks, however few decades it spans."""
+    """Make the "x" or "y" side logarithmic, with plain numbers at its ticks however few decades it spans."""
     axis.set(**{f"{side}scale": "log"})
     low, high = getattr(axis, f"get_{side}lim")()
     low, high, ticks = max(low, high / DECADES) / 1.3, 1.3 * high, getattr(axis, f"{side}axis")
@@ -66,7 +66,28 @@ def _error_label(envelopes: xr.Dataset, name: str, key: str) -> str:
 
 
 def envelope(axis: Axes, name: str, by: str, envelopes: xr.Dataset, method: str) -> None:
-    """One variable's rms error beside its claimed sigma. `by` is "time" or "altitude"."""
+    """Draw one variable's rms error over a campaign, beside the sigma that the estimates claim.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    name : str
+        A variable of the envelopes, such as "density" or "altitude".
+    by : str
+        "time" or "altitude".
+    envelopes : xarray.Dataset
+        `Campaign.envelopes`.
+    method : str
+        One of the campaign's methods.
+
+    Examples
+    --------
+    >>> import validation
+    >>> from matplotlib.figure import Figure
+    >>> campaign = validation.montecarlo("pathfinder", 2, methods="drag", workers=1, progress=False)
+    >>> validation.figures.envelope(Figure().add_subplot(), "density", "time", campaign.envelopes, "drag")
+    """
     key = f"{name}_by_{by}"
     (rms, low, high), (sigma, _, _) = (_drawn(envelopes, method, key, statistic=s) for s in ("rms", "sigma"))
     _line(axis, envelopes, by, rms, color=BLUE, linewidth=1.3, label="rms error")
@@ -76,7 +97,27 @@ def envelope(axis: Axes, name: str, by: str, envelopes: xr.Dataset, method: str)
 
 
 def methods_compared(axis: Axes, name: str, by: str, envelopes: xr.Dataset) -> None:
-    """One variable's rms error by each method."""
+    """Draw one variable's rms error by each method of a campaign.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    name : str
+        A variable of the envelopes, such as "density" or "altitude".
+    by : str
+        "time" or "altitude".
+    envelopes : xarray.Dataset
+        `Campaign.envelopes`.
+
+    Examples
+    --------
+    >>> import validation
+    >>> from matplotlib.figure import Figure
+    >>> methods = ["drag", "ratios"]
+    >>> campaign = validation.montecarlo("pathfinder", 2, methods=methods, workers=1, progress=False)
+    >>> validation.figures.methods_compared(Figure().add_subplot(), "speed", "time", campaign.envelopes)
+    """
     key = f"{name}_by_{by}"
     methods = envelopes["estimator"].values
     drawn = [_drawn(envelopes, method, key, statistic="rms") for method in methods]
@@ -88,18 +129,54 @@ def methods_compared(axis: Axes, name: str, by: str, envelopes: xr.Dataset) -> N
 
 
 def mean_square(axis: Axes, name: str, envelopes: xr.Dataset, method: str) -> None:
-    """The mean "nees" or "nis" against time, in the bounds of an honest filter."""
+    """Draw the mean NEES or NIS against time, in the 95 % chi-square bounds of a consistent filter.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    name : str
+        "nees" or "nis".
+    envelopes : xarray.Dataset
+        `Campaign.envelopes`.
+    method : str
+        One of the campaign's methods.
+
+    Examples
+    --------
+    >>> import validation
+    >>> from matplotlib.figure import Figure
+    >>> campaign = validation.montecarlo("pathfinder", 2, methods="ekf", workers=1, progress=False)
+    >>> validation.figures.mean_square(Figure().add_subplot(), "nees", campaign.envelopes, "ekf")
+    """
     (mean, _, _), (_, least, most) = (
         _drawn(envelopes, method, f"{name}_by_time", e) for e in ("", "_honest")
     )
     time = envelopes["time"].values
-    axis.fill_between(time, least, most, color=PALE, linewidth=0.0, label="95 % for an honest filter")
+    axis.fill_between(time, least, most, color=PALE, linewidth=0.0, label="95 % for a consistent filter")
     axis.plot(time, mean, ".-", color=BLUE, linewidth=0.8, markersize=2.5, label="mean of the runs")
     _finish(axis, "time", f"{name.upper()} per degree of freedom")
 
 
 def landing_ellipse(axis: Axes, campaign: Campaign, method: str) -> None:
-    """The landing point's errors, with their own ellipse and the one that the estimates claimed."""
+    """Draw the landing errors, with their 95 % ellipse and the one that the estimates claim.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    campaign : Campaign
+        From `validation.montecarlo` or `validation.load_campaign`.
+    method : str
+        One of the campaign's methods that reaches the ground.
+
+    Examples
+    --------
+    >>> import validation
+    >>> from matplotlib.figure import Figure
+    >>> campaign = validation.montecarlo("pathfinder", 2, methods="ekf", workers=1, progress=False)
+    >>> validation.figures.landing_ellipse(Figure().add_subplot(), campaign, "ekf")
+    """
     if method not in campaign.totals or not (totals := campaign.totals[method]).landings:
         raise InputError(
             f"method: the campaign has no landing by '{method}'. Name one that reaches the ground."

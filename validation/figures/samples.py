@@ -23,7 +23,26 @@ def edits(estimate: xr.Dataset, sensor: str) -> Iterator[tuple[str, Mask]]:
 
 
 def deceleration(axis: Axes, estimate: xr.Dataset, *, logarithmic: bool = False) -> None:
-    """The axial samples under the conditioned curve. An edit with no value on the scale is at the edge."""
+    """Draw the axial accelerometer's samples under the conditioned curve.
+
+    An edited sample that has no value, or is off the scale, is marked at the edge.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    estimate : xarray.Dataset
+        From `recon.reconstruct`.
+    logarithmic : bool
+        Use a logarithmic scale.
+
+    Examples
+    --------
+    >>> import recon, scenarios, validation
+    >>> from matplotlib.figure import Figure
+    >>> estimate = recon.reconstruct("pathfinder", scenarios.flight_record("pathfinder"), method="drag")
+    >>> validation.figures.deceleration(Figure().add_subplot(), estimate, logarithmic=True)
+    """
     time, raw = estimate.accel_time.values, -estimate.accel_raw.values[:, 0].astype(float) / STANDARD_GRAVITY
     smooth = estimate.deceleration.values / STANDARD_GRAVITY
     peak = max(FAINTEST, np.nanmax(np.append(smooth, raw[estimate.accel_edit.values[:, 0] == 0])))

@@ -21,7 +21,27 @@ REST = "the rest"
 
 
 def swept_error(axis: Axes, name: str, study: Study) -> None:
-    """One figure's rms at each value, with its confidence interval. The values are spaced evenly."""
+    """Draw an rms error at each value of a sweep, with its confidence interval.
+
+    The values are spaced evenly.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    name : str
+        A `figure` of the study's table, such as "density".
+    study : Study
+        From `validation.sweep`.
+
+    Examples
+    --------
+    >>> import validation
+    >>> from matplotlib.figure import Figure
+    >>> options = {"runs": 2, "methods": "drag", "workers": 1, "progress": False}
+    >>> study = validation.sweep("pathfinder", "entry.sigma.radius_km", [1.0, 2.0], **options)
+    >>> validation.figures.swept_error(Figure().add_subplot(), "altitude", study)
+    """
     values = list(study.curves["value"].values)
     rows = study.table.reset_index().query("figure == @name", local_dict={"name": name})
     methods = study.curves["estimator"].values
@@ -39,7 +59,27 @@ def swept_error(axis: Axes, name: str, study: Study) -> None:
 
 
 def swept_profile(axis: Axes, name: str, study: Study, method: str) -> None:
-    """One variable's rms error against altitude, with a line for each value."""
+    """Draw one variable's rms error against altitude, with a line for each value of a sweep.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    name : str
+        A variable of the envelopes, such as "density" or "altitude".
+    study : Study
+        From `validation.sweep`.
+    method : str
+        One of the sweep's methods.
+
+    Examples
+    --------
+    >>> import validation
+    >>> from matplotlib.figure import Figure
+    >>> options = {"runs": 2, "methods": "drag", "workers": 1, "progress": False}
+    >>> study = validation.sweep("pathfinder", "entry.sigma.radius_km", [1.0, 2.0], **options)
+    >>> validation.figures.swept_profile(Figure().add_subplot(), "density", study, "drag")
+    """
     rms = study.curves[f"{name}_by_altitude"].sel(estimator=method, statistic="rms", bound="value")
     for value, (colour, dash) in zip(rms["value"].values, cycle(SERIES)):
         words = value[-24:].replace("$", r"\$")
@@ -63,7 +103,24 @@ def _largest_sources(study: Study) -> list[str]:
 
 
 def budget_errors(axis: Axes, name: str, study: Study) -> None:
-    """The rms error from each of the largest sources, and from all together."""
+    """Draw the rms error from each of the largest sources, and from all together, against altitude.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    name : str
+        "density", "temperature" or "position".
+    study : Study
+        From `validation.budget`.
+
+    Examples
+    --------
+    >>> import validation
+    >>> from matplotlib.figure import Figure
+    >>> study = validation.budget("pathfinder", 1, method="drag", workers=1, progress=False)
+    >>> validation.figures.budget_errors(Figure().add_subplot(), "density", study)
+    """
     rms, height = study.curves[name], 1e-3 * study.curves.altitude
     axis.plot(rms.sel(source=TOGETHER), height, color="0.7", linewidth=3.5, label=TOGETHER)
     for source, (colour, dash) in zip(_largest_sources(study), SERIES, strict=False):
@@ -75,7 +132,24 @@ def budget_errors(axis: Axes, name: str, study: Study) -> None:
 
 
 def budget_shares(axis: Axes, name: str, study: Study) -> None:
-    """The largest sources' shares of the variance, stacked."""
+    """Draw the largest sources' shares of the variance, stacked, against altitude.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    name : str
+        "density", "temperature" or "position".
+    study : Study
+        From `validation.budget`.
+
+    Examples
+    --------
+    >>> import validation
+    >>> from matplotlib.figure import Figure
+    >>> study = validation.budget("pathfinder", 1, method="drag", workers=1, progress=False)
+    >>> validation.figures.budget_shares(Figure().add_subplot(), "density", study)
+    """
     share, height = study.curves[f"{name}_share"], 1e-3 * study.curves.altitude.values
     left = 0.0 * share.sel(source=TOGETHER).values
     for source, (colour, _) in zip(_largest_sources(study), SERIES, strict=False):
@@ -101,7 +175,23 @@ def experiment_chart(axis: Axes, chart: Chart, names: Sequence[str]) -> None:
 
 
 def experiment(axis: Axes, name: str, panel: int = 0) -> None:
-    """Run one of the papers' experiments, and draw one panel of its figure."""
+    """Run one of the papers' experiments, and draw one panel of its figure.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    name : str
+        An experiment, as for `validation.repeat_papers`.
+    panel : int
+        The panel's number, from 0.
+
+    Examples
+    --------
+    >>> import validation
+    >>> from matplotlib.figure import Figure
+    >>> validation.figures.experiment(Figure().add_subplot(), "uniform-drag")
+    """
     charts = perform(name)[name].charts
     if not 0 <= panel < len(charts):
         raise InputError(f"panel: {panel} is refused. '{name}' has the panels 0 to {len(charts) - 1}.")

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from scenarios.common.constants import Array
 from scenarios.datasets.variables import VARIABLES
 from validation.common.words import SHOWN_UNITS, title
-from validation.scoring.summary import AIR, RELATIVE
+from validation.scoring.summary import ATMOSPHERIC, RELATIVE
 
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"
 ESTIMATE: dict[str, Any] = {"color": BLUE, "linewidth": 1.3, "zorder": 3}
@@ -20,6 +20,10 @@ EXTRAPOLATION: dict[str, Any] = ESTIMATE | {"color": VERMILION, "linestyle": (0,
 REFERENCE: dict[str, Any] = {"color": "black", "linewidth": 0.9, "linestyle": (0, (4, 2)), "zorder": 4}
 OTHERS = ((VERMILION, (0, (6, 1.5))), (GREEN, (0, (1.5, 1))), (PURPLE, "-."))
 SERIES = ((BLUE, "-"), *OTHERS, (ORANGE, (0, (5, 1, 1, 1, 1, 1))), (SKY, (0, (3, 1))), ("black", (0, (1, 2))))
+BANDS: dict[float, dict[str, Any]] = {  # the style of each band, by its half-width in sigmas
+    1.0: {"facecolor": "#a6cee8", "linewidth": 0.0, "zorder": 0.3, "label": "1 sigma"},
+    3.0: {"facecolor": "#e1eef7", "linewidth": 0.0, "zorder": 0.1, "label": "3 sigma"},
+}
 LOGARITHMIC = ("density", "pressure")
 TIME, ALTITUDE = "Time from entry [s]", "Altitude [km]"
 
@@ -46,14 +50,14 @@ def difference_label(name: str) -> str:
 
 
 def reference_name(dataset: xr.Dataset) -> str:
-    """Of a truth, of NASA's profile, or of what a score was taken against."""
+    """The legend's name for a truth, for NASA's profile, or for a score's reference."""
     return str(dataset.attrs.get("reference", dataset.attrs.get("content", "NASA PDS")))
 
 
 def measured(dataset: xr.Dataset, name: str) -> Array:
     """A variable with NaN in place of its extrapolated values."""
     values = dataset[name].values
-    if name not in AIR or "extrapolated" not in dataset:
+    if name not in ATMOSPHERIC or "extrapolated" not in dataset:
         return values
     return np.where(dataset.extrapolated.values == 0, values, np.nan)
 
@@ -64,7 +68,7 @@ def alongside(reference: xr.Dataset, time: Array) -> xr.Dataset:
 
 
 def styled(estimates: Mapping[str, xr.Dataset]) -> Iterator[tuple[xr.Dataset, dict[str, Any]]]:
-    """The first is drawn as the estimate. The others lie under it, and differ in dash as well as colour."""
+    """Each estimate with its line style. The first is on top, and the others differ in dash and colour."""
     for place, (name, estimate) in enumerate(estimates.items()):
         colour, dash = OTHERS[(place - 1) % len(OTHERS)]
         other = {"color": colour, "linestyle": dash, "linewidth": 1.0, "zorder": 2.5}
@@ -78,18 +82,10 @@ def bands(axis: Axes, along: Array, centre: Array | float, sigma: Array, *, upri
     """
     logarithmic = (axis.get_xscale() if upright else axis.get_yscale()) == "log"
     fill = axis.fill_betweenx if upright else axis.fill_between
-    for size, colour in ((1.0, "#a6cee8"), (3.0, "#e1eef7")):
+    for size, style in BANDS.items():
         widths = -size * sigma, size * sigma
         low, high = [centre * np.exp(width / centre) if logarithmic else centre + width for width in widths]
-        fill(
-            along,
-            low,
-            high,
-            facecolor=colour,
-            linewidth=0.0,
-            zorder=0.4 - 0.1 * size,
-            label=f"{size:g} sigma",
-        )
+        fill(along, low, high, **style)
 
 
 @contextmanager

@@ -22,7 +22,26 @@ from validation.scoring.summary import error_and_sigma
 
 
 def history(axis: Axes, name: str, estimate: xr.Dataset, reference: xr.Dataset | None = None) -> None:
-    """One variable against time, with its sigma."""
+    """Draw one variable against time, in its 1 and 3 sigma bands.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    name : str
+        A scalar variable, such as "altitude" or "speed".
+    estimate : xarray.Dataset
+        From `recon.reconstruct`.
+    reference : xarray.Dataset, optional
+        A truth, or NASA's `scenarios.flight_profile`.
+
+    Examples
+    --------
+    >>> import recon, scenarios, validation
+    >>> from matplotlib.figure import Figure
+    >>> estimate = recon.reconstruct("pathfinder", scenarios.flight_record("pathfinder"), method="drag")
+    >>> validation.figures.history(Figure().add_subplot(), "speed", estimate)
+    """
     factor, text = shown(name)
     time, value = estimate.time.values, factor * estimate[name].values
     axis.plot(time, value, **ESTIMATE, label="estimate")
@@ -36,7 +55,26 @@ def history(axis: Axes, name: str, estimate: xr.Dataset, reference: xr.Dataset |
 
 
 def ground_track(axis: Axes, estimate: xr.Dataset, reference: xr.Dataset | None = None) -> None:
-    """Latitude against longitude, which runs on past 0 or 360 degrees, so that the track has no jump."""
+    """Draw latitude against longitude.
+
+    Longitude is unwrapped past 0 or 360 degrees, so that the track has no jump.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    estimate : xarray.Dataset
+        From `recon.reconstruct`.
+    reference : xarray.Dataset, optional
+        A truth, or NASA's `scenarios.flight_profile`.
+
+    Examples
+    --------
+    >>> import recon, scenarios, validation
+    >>> from matplotlib.figure import Figure
+    >>> estimate = recon.reconstruct("pathfinder", scenarios.flight_record("pathfinder"), method="drag")
+    >>> validation.figures.ground_track(Figure().add_subplot(), estimate)
+    """
     start = float(estimate.longitude[0])
     beside = None if reference is None else alongside(reference, estimate.time.values)
     for track, style in ((estimate, ESTIMATE), (beside, REFERENCE)):
@@ -54,7 +92,25 @@ def ground_track(axis: Axes, estimate: xr.Dataset, reference: xr.Dataset | None 
 
 
 def error_history(axis: Axes, name: str, score: xr.Dataset) -> None:
-    """The error against time, inside the estimate's own 1 and 3 sigma."""
+    """Draw one variable's error against time, in the estimate's 1 and 3 sigma bands.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    name : str
+        A scalar variable, such as "altitude" or "speed".
+    score : xarray.Dataset
+        From `validation.score` or `validation.compare`.
+
+    Examples
+    --------
+    >>> import recon, scenarios, validation
+    >>> from matplotlib.figure import Figure
+    >>> estimate = recon.reconstruct("pathfinder", scenarios.flight_record("pathfinder"), method="drag")
+    >>> score = validation.compare("pathfinder", estimate)
+    >>> validation.figures.error_history(Figure().add_subplot(), "radius", score)
+    """
     error, sigma, _ = error_and_sigma(score, name)
     bands(axis, score.time.values, 0.0, sigma)
     axis.plot(score.time, error, **ESTIMATE, label=f"estimate less {reference_name(score)}")
@@ -62,7 +118,24 @@ def error_history(axis: Axes, name: str, score: xr.Dataset) -> None:
 
 
 def sigma_history(axis: Axes, name: str, estimate: xr.Dataset) -> None:
-    """One variable's sigma against time."""
+    """Draw one variable's sigma against time.
+
+    Parameters
+    ----------
+    axis : matplotlib.axes.Axes
+        Where to draw.
+    name : str
+        A scalar variable, such as "altitude" or "speed".
+    estimate : xarray.Dataset
+        From `recon.reconstruct`.
+
+    Examples
+    --------
+    >>> import recon, scenarios, validation
+    >>> from matplotlib.figure import Figure
+    >>> estimate = recon.reconstruct("pathfinder", scenarios.flight_record("pathfinder"), method="drag")
+    >>> validation.figures.sigma_history(Figure().add_subplot(), "speed", estimate)
+    """
     sigma = estimate[f"{name}_sigma"]
     axis.plot(estimate.time, sigma, **ESTIMATE)
     axis.set(xlabel=TIME, ylabel=label(f"sigma of {title(name)}", sigma.attrs["units"]), ylim=(0.0, None))

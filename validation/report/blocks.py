@@ -12,12 +12,14 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.font_manager import findfont, get_font
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
 from validation.common.words import Table
 
 WIDTH, DOTS = 10.5, 125  # inches, and dots to the inch
+LONGEST_TITLE = 48  # characters, which fit over a panel of half the width
 STYLE = {
     "font.size": 9.5,
     "axes.grid": True,
@@ -63,6 +65,14 @@ def _legend(figure: Figure, entries: dict[str, Artist]) -> None:
             handle.set_markersize(6.0)
 
 
+def _fit_title(axis: Axes) -> None:
+    """A user's name may be too long for its panel, or have characters that the font lacks."""
+    text, font = axis.get_title(), get_font(findfont(axis.title.get_fontproperties()))
+    if len(text) > LONGEST_TITLE:
+        text = f"{text[: LONGEST_TITLE - 1]}…"
+    axis.title.set_text("".join(letter if font.get_char_index(ord(letter)) else "?" for letter in text))
+
+
 def plot(caption: str, panels: Sequence[Panel], columns: int | None = None, height: float = 3.0) -> Plot:
     """Panels in rows `height` inches high, under one legend that can cover none of them."""
     columns = columns or len(panels)
@@ -75,6 +85,7 @@ def plot(caption: str, panels: Sequence[Panel], columns: int | None = None, heig
         entries: dict[str, Artist] = {}
         for place, draw in enumerate(panels, start=1):
             draw(axis := figure.add_subplot(rows, columns, place))
+            _fit_title(axis)
             for handle, label in zip(*axis.get_legend_handles_labels(), strict=True):
                 entries.setdefault(label, handle)
         if entries:

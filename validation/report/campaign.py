@@ -20,17 +20,15 @@ from validation.scoring.consistency.pooling import SHARES
 from validation.scoring.consistency.tally import HELD
 
 CAPTIONS = {
-    "time": "At each time. The air is the measured air, at the vehicle",
-    "altitude": "At each altitude. The air is the profile's, so its error includes that of the altitude",
+    "time": "At each time. The atmosphere is that measured at the vehicle",
+    "altitude": "At each altitude. The atmosphere is the profile's, so its error includes the altitude's",
 }
 
 
 def _setting(plan: Plan) -> str:
     methods = listed([f"'{method}'" for method in plan.methods])
     flown = (
-        ""
-        if plan.flown == plan.scenario
-        else " What was flown differs from what the reconstruction was told."
+        "" if plan.flown == plan.scenario else " The simulation's scenario differs from the reconstruction's."
     )
     return f"Seed {plan.seed}, by {methods}.{flown}"
 
@@ -63,7 +61,7 @@ def _envelopes(campaign: Campaign, method: str) -> Iterator[Block]:
         ]:
             yield plot(caption, panels, *((3, 2.1) if by == "time" else (5, 3.0)))
     if names := [name for name in ("nees", "nis") if _has(campaign, method, f"{name}_by_time")]:
-        caption = "Errors are alike from one time to the next, so an honest NEES leaves its band in stretches"
+        caption = "Errors are correlated in time, so even a consistent NEES leaves its band in stretches"
         panels = [
             partial(figures.mean_square, name=name, envelopes=envelopes, method=method) for name in names
         ]
@@ -104,7 +102,8 @@ def _tests(campaign: Campaign, method: str) -> Section:
     header = ["Statistic", "Of", "Span", "Verdict", "Found (95 % confidence)", "Expected", "Bounds", "Runs"]
     captions = {
         True: "Coverage, in per cent",
-        False: "An honest estimator leaves a row's bounds under once in 10,000. A small miss is tolerated",
+        False: "A consistent estimator is outside a row's bounds less than once in 10,000. "
+        "A small excess is tolerated",
     }
     blocks = [Table(caption, header, tables[coverage], 4) for coverage, caption in captions.items()]
     return Section(f"Tests of the sigmas: {method}", blocks)
@@ -128,7 +127,7 @@ def report(campaign: Campaign) -> str:
         _worst(campaign),
         *(_tests(campaign, method) for method in solved),
     ]
-    doubtful = any(verdict.misses(campaign, method) for method in solved)
+    doubtful = any(verdict.failed_tests(campaign, method) for method in solved)
     return Document(
         verdict.heading(campaign.scenario),
         _setting(campaign.plan),

@@ -14,12 +14,12 @@ DROP_TESTS = {"phoenix": 0.615}  # C_D0 in the drop test on Earth, Dutta 3.3
 CAVEATS = {  # docs/flights.md has the measurements behind these
     "pathfinder": (
         "NASA's trajectory was shifted to meet the landing site, so one flown from the published entry state "
-        "lies a constant distance from it. Above 100 km NASA's densities imply another zero for the "
+        "lies a constant distance from it. Above 100 km NASA's densities imply another bias of the "
         "accelerometer than the record shows, so do not rely on that part."
     ),
     "phoenix": (
         "NASA's radius is rounded to 100 m, which is far more than our sigma early in the entry. Its "
-        "trajectory ends 1.1 km above the ground, so it is no truth at touchdown."
+        "trajectory ends 1.1 km above the ground, so it is no reference at touchdown."
     ),
 }
 
@@ -40,11 +40,30 @@ def _at(time: Array, estimate: xr.Dataset, name: str) -> tuple[Array, Array]:
 
 
 def compare(flight: str, estimate: xr.Dataset) -> xr.Dataset:
-    """The estimate less NASA's profile of `pathfinder` or `phoenix`, at the archive's times, as a score.
+    """The estimate of a real flight less NASA's profile, at the archive's times.
 
-    `<name>_sigma` is the estimate's own, and `<name>_reference_sigma` is NASA's 1 sigma where it gives one.
-    Both results come from the same accelerations and share most of their errors, so error over sigma is no
-    test of the sigmas.
+    Both come from the same accelerations and share most of their errors, so error over sigma is no test of
+    the sigmas.
+
+    Parameters
+    ----------
+    flight : str
+        "pathfinder" or "phoenix".
+    estimate : xarray.Dataset
+        From `recon.reconstruct`, for that flight's record.
+
+    Returns
+    -------
+    xarray.Dataset
+        Laid out as by `score`. `<name>_sigma` is the estimate's own, and `<name>_reference_sigma` is NASA's
+        1 sigma where it gives one.
+
+    Examples
+    --------
+    >>> import recon, scenarios, validation
+    >>> estimate = recon.reconstruct("pathfinder", scenarios.flight_record("pathfinder"), method="drag")
+    >>> validation.compare("pathfinder", estimate).attrs["reference"]
+    'NASA PDS'
     """
     require(estimate, "estimate", ("radius", "altitude", "altitude_sigma", "extrapolated"))
     if estimate.attrs.get("synthetic"):

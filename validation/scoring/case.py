@@ -67,6 +67,7 @@ class Case:
         return archived(self.flight, self.estimate) if self.flight else self.truth
 
     def judge(self, estimate: xr.Dataset) -> xr.Dataset | None:
+        """Score any estimate of this flight against its truth or NASA's profile, if it has either."""
         if self.flight:
             return compare(self.flight, estimate)
         return None if self.truth is None else score(self.truth, estimate)
@@ -87,7 +88,7 @@ class Case:
 
     @cached_property
     def score_at_parachute(self) -> xr.Dataset | None:
-        """At the last compared time that is not after the mortar."""
+        """The score at the last compared time that is not after mortar fire."""
         if self.score is None or self.parachute is None:
             return None
         rows = np.flatnonzero(self.score.time.values <= float(self.parachute.event_time))

@@ -1,4 +1,10 @@
-"""An estimate's errors against the truth."""
+"""An estimate's errors against the truth.
+
+    error = estimate - truth                                    longitude and alpha wrap to +/- 180 degrees
+    attitude error = rotation vector of q_estimate q_truth*     in planet-fixed axes
+
+The truth is interpolated to the estimate's times.
+"""
 
 from collections.abc import Mapping
 
@@ -12,12 +18,12 @@ from scenarios.datasets.files import check_dataset, provenance
 from scenarios.datasets.variables import LABELS, VARIABLES
 from validation.scoring.resampling import resampler, wrapped
 
-WRAPPING = ("longitude", "alpha")  # the angles that pass through a whole turn
-CARRIED = ("scenario", "method", "smoother", "synthetic", "source", "warnings")
+WRAPPING = ("longitude", "alpha")  # the angles that wrap at 360 degrees
+COPIED_ATTRS = ("scenario", "method", "smoother", "synthetic", "source", "warnings")
 
 
 def attitude_error(true: Array, estimated: Array) -> Array:
-    """The turn from the true attitude to the estimated, in degrees about the planet-fixed axes.
+    """The rotation from the true attitude to the estimated, in degrees about the planet-fixed axes.
 
     It is the rotation vector of q_estimated q_true*, and so is in the axes of `quaternion_sigma`.
     """
@@ -36,7 +42,7 @@ def error_of(name: str, true: Array, estimated: Array) -> Array:
 
 
 def over_sigma(error: Array, sigma: Array) -> Array:
-    """An error under a sigma of zero is infinite, and no error under it is zero."""
+    """error / sigma. With a sigma of zero it is infinite, or zero if the error is zero too."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where((error == 0.0) & (sigma == 0.0), 0.0, error / sigma)
 
@@ -77,7 +83,9 @@ def score_dataset(
     used = {dim for variable in variables.values() for dim in variable.dims}
     coords = {"time": ("time", time, dict(estimate.variables["time"].attrs))}
     labels = {dim: values for dim, values in LABELS.items() if dim in used}
-    attrs = provenance("score", None) | {key: estimate.attrs[key] for key in CARRIED if key in estimate.attrs}
+    attrs = provenance("score", None) | {
+        key: estimate.attrs[key] for key in COPIED_ATTRS if key in estimate.attrs
+    }
     return xr.Dataset({**variables, **extra}, {**coords, **labels}, attrs | {"reference": reference})
 
 
@@ -108,9 +116,28 @@ def _event_variables(truth: xr.Dataset, estimate: xr.Dataset) -> dict[str, xr.Va
 def score(truth: xr.Dataset, estimate: xr.Dataset) -> xr.Dataset:
     """The estimate less the truth, at each of the estimate's times that the truth covers.
 
-    For every shared variable the result has `<name>_error`, `<name>_sigma` and `<name>_error_over_sigma`,
-    and the truth's value under `<name>`. An error is NaN where the estimate is. The quaternion's error is
-    three angles about the planet-fixed axes. `summarise` makes a table of it.
+    Parameters
+    ----------
+    truth : xarray.Dataset
+        From `truthsim.simulate`.
+    estimate : xarray.Dataset
+        From `recon.reconstruct`, for the same flight.
+
+    Returns
+    -------
+    xarray.Dataset
+        For every shared variable: `<name>_error`, `<name>_sigma`, `<name>_error_over_sigma`, and the
+        truth's value under `<name>`. An error is NaN where the estimate is. The quaternion's error is three
+        angles about the planet-fixed axes. `summarise` makes a table of it.
+
+    Examples
+    --------
+    >>> import recon, truthsim, validation
+    >>> truth, record = truthsim.simulate("pathfinder", seed=1)
+    >>> estimate = recon.reconstruct("pathfinder", record, method="drag")
+    >>> score = validation.score(truth, estimate)
+    >>> score.altitude_error.attrs["units"]
+    'm'
     """
     require(truth, "truth", ("altitude", "event_time"))
     require(estimate, "estimate", ("altitude", "altitude_sigma", "extrapolated"))

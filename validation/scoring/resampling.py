@@ -1,4 +1,7 @@
-"""A truth's values at other times than its own."""
+"""The truth at other times than its own, by Lagrange interpolation on the four nearest samples.
+
+x(t) = sum_i w_i x(t_i)        w_i = product over j != i of (t - t_j) / (t_i - t_j)
+"""
 
 from dataclasses import dataclass
 
@@ -12,7 +15,7 @@ POINTS = 4
 
 @dataclass(frozen=True)
 class Resampler:
-    """A time that the source has is read as it is. Any other is a weighted sum of its neighbours."""
+    """Interpolation weights. A time that the source has takes that sample, and any other its neighbours."""
 
     nearest: Indices
     between: Indices  # the wanted times that the source lacks

@@ -1,4 +1,10 @@
-"""A score as a table."""
+"""A score as a table. Over the samples of a region, with the error e and the estimate's sigma s:
+
+    rms_error = sqrt(mean(e^2))      rms_sigma = sqrt(mean(s^2))
+    rms_error_over_sigma = sqrt(mean((e / s)^2))      within_3_sigma = the share with |e / s| <= 3
+
+Every sample has the same weight. Errors are correlated in time, so these are not independent trials.
+"""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +14,7 @@ from scenarios.common.constants import Array, Mask
 from scenarios.datasets.files import check_dataset
 from scenarios.datasets.variables import VARIABLES
 
-AIR = ("density", "pressure", "temperature", "dynamic_pressure", "mach", "knudsen")
+ATMOSPHERIC = ("density", "pressure", "temperature", "dynamic_pressure", "mach", "knudsen")
 RELATIVE = ("density", "pressure", "dynamic_pressure", "knudsen")  # they span decades, so errors are in %
 BOTTOM, TOP = 10e3, 100e3  # m
 WHOLE, MIDDLE, EXTRAPOLATED = "whole flight", "10 to 100 km", "extrapolated"
@@ -25,7 +31,7 @@ COLUMNS = (
 
 
 def regions(altitude: Array, extrapolated: Mask) -> dict[str, Mask]:
-    """The parts of a flight in which the air is scored. Each time is in one of them."""
+    """The parts of a flight in which the atmosphere is scored. Each time is in one of them."""
     return {
         "above 100 km": ~extrapolated & (altitude > TOP),
         MIDDLE: ~extrapolated & (altitude >= BOTTOM) & (altitude <= TOP),
@@ -35,7 +41,7 @@ def regions(altitude: Array, extrapolated: Mask) -> dict[str, Mask]:
 
 
 def error_and_sigma(score: xr.Dataset, name: str) -> tuple[Array, Array, str]:
-    """With their unit, which is per cent of the reference for the variables that span decades."""
+    """A variable's error, sigma and unit. Those that span decades are in per cent of the reference."""
     error, sigma = score.variables[f"{name}_error"], score.variables[f"{name}_sigma"]
     if name not in RELATIVE:
         return error.values, sigma.values, error.attrs["units"]
@@ -49,10 +55,30 @@ def rms(values: Array) -> float:
 
 
 def summarise(score: xr.Dataset) -> pd.DataFrame:
-    """A row for each variable and region that has a value, from `score` or `compare`.
+    """Tabulate a score: a row for each variable and region that has a value.
 
-    The air is split by the reference's altitude, and its extrapolated values stand apart. The three axes of
-    a vector are pooled. `within_3_sigma` is a share from 0 to 1.
+    Atmospheric variables are split by the reference's altitude, and their extrapolated values have a row of
+    their own. The three axes of a vector are pooled.
+
+    Parameters
+    ----------
+    score : xarray.Dataset
+        From `score` or `compare`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The `unit`, the number of `samples`, `mean_error`, `rms_error`, `max_error`, `rms_sigma`,
+        `rms_error_over_sigma`, and `within_3_sigma` as a share from 0 to 1.
+
+    Examples
+    --------
+    >>> import recon, truthsim, validation
+    >>> truth, record = truthsim.simulate("pathfinder", seed=1)
+    >>> estimate = recon.reconstruct("pathfinder", record, method="drag")
+    >>> table = validation.summarise(validation.score(truth, estimate))
+    >>> table.loc[("density", "10 to 100 km"), "unit"]
+    '%'
     """
     check_dataset(score, "score", "score")
     variables = score.variables
@@ -65,7 +91,7 @@ def summarise(score: xr.Dataset) -> pd.DataFrame:
         error, sigma, unit = error_and_sigma(score, name)
         ratio = variables[f"{name}_error_over_sigma"].values
         known = ~np.isnan(error).reshape(len(error), -1).any(axis=1)
-        for region, inside in (parts if name in AIR else whole).items():
+        for region, inside in (parts if name in ATMOSPHERIC else whole).items():
             if (used := inside & known).any():
                 own, ratios = error[used], ratio[used]
                 sizes = own.mean(), rms(own), np.abs(own).max(), rms(sigma[used])

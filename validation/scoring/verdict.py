@@ -16,10 +16,10 @@ from validation.scoring.archive import CAVEATS, DROP_TESTS
 from validation.scoring.case import Case
 from validation.scoring.summary import EXTRAPOLATED, MIDDLE, RELATIVE, WHOLE, regions, rms
 
-# However a Gaussian error is correlated in time, its rms over an honest sigma passes 3 on at most 0.27 % of
+# However a Gaussian error is correlated in time, its rms over a correct sigma exceeds 3 on at most 0.27 % of
 # flights: the worst case is one constant error.
 LIMIT = 3.0
-NAMED = 4  # of a long list of variables that pass it
+NAMED = 4  # variables that a sentence names, when many exceed the limit
 TRACK = ("radius", "latitude", "longitude", "speed")
 MAIN = (*GAS, *TRACK, "alpha", "beta", "quaternion")  # the rest follow from these, or from the record
 
@@ -76,7 +76,9 @@ def _size(case: Case, summary: pd.DataFrame) -> str:
             if name in there
         ]
         sentences.append(f"At the parachute the {'offset' if case.flight else 'error'} is {listed(offsets)}.")
-    return " ".join(sentences) or f"No air was measured from {MIDDLE}, and no parachute was found."
+    return (
+        " ".join(sentences) or f"The atmosphere was not measured from {MIDDLE}, and no parachute was found."
+    )
 
 
 def _trust(case: Case, summary: pd.DataFrame) -> tuple[str, Sigmas]:
@@ -142,7 +144,7 @@ def _unchecked(case: Case) -> Verdict:
         for region, inside in masks.items()
         if np.isfinite(estimate.density.values[inside]).any()
     }
-    size = f"No air was measured from {MIDDLE}."
+    size = f"The atmosphere was not measured from {MIDDLE}."
     if MIDDLE in sizes:
         parts = [f"{text} in {name}" for name, text in zip(GAS, sizes[MIDDLE], strict=True)]
         at_altitude = _rms_sigmas(estimate, masks[MIDDLE], "sigma_at_altitude")
@@ -182,7 +184,7 @@ def verdict_of(case: Case) -> Verdict:
 
 
 def milestones(case: Case) -> str:
-    """The figures by which a flight is known."""
+    """Sentences on the peak deceleration, the time of the parachute and its drag coefficient."""
     found = []
     if "peak_deceleration" in case.estimate["event"].values:
         peak = case.estimate.sel(event="peak_deceleration")

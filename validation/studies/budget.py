@@ -1,4 +1,11 @@
-"""Where the error comes from. Each source is flown alone, while `recon` is told of them all."""
+"""An error budget by Monte Carlo. Each source is simulated alone, while the reconstruction models them all.
+
+    part_i = e(source i alone) - e(no source)        share_i = mean(part_i^2) / sum_j mean(part_j^2)
+
+e is a run's error at an altitude, both runs have the same seed, and the mean is over the runs. The error
+with no source is split into two more parts: the pressure assumed at the top boundary, and the method's own.
+The shares assume that the sources are independent and add linearly. The run with all of them tests that.
+"""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -36,20 +43,20 @@ def _errors(digest: Digest) -> Array:
     return np.array([_row(digest, name) for name in ("density", "temperature", "north", "east", "altitude")])
 
 
-def _from_the_top(digest: Digest) -> Array:
-    """It reaches the temperature alone."""
+def _top_boundary_error(digest: Digest) -> Array:
+    """The error from the pressure assumed at the top boundary. It affects only the temperature."""
     errors = 0.0 * _errors(digest)
     errors[ROWS["temperature"]] += _row(digest, TOP_BOUNDARY, 1)
     return errors
 
 
 def _parts(stores: dict[str, Store], method: str) -> Iterator[tuple[str, Array]]:
-    """What each source adds to each run's error. With none, the method's and the top's are left."""
+    """What each source adds to each run's error. The run with no source gives two more parts."""
     clean = stores[METHOD]
     for name, store in stores.items():
         for own, base in pairs(store, clean, method):
             if name == METHOD:
-                yield BOUNDARY, (top := _from_the_top(own))
+                yield BOUNDARY, (top := _top_boundary_error(own))
                 yield METHOD, _errors(own) - top
             else:
                 yield name, _errors(own) - (0.0 if name == TOGETHER else _errors(base))
@@ -101,11 +108,41 @@ def budget(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Study:
-    """Each source's part of the error in density, temperature and position, from `runs` flights for each.
+    """An error budget: each source's part of the error in density, temperature and position.
 
-    `curves` has it at each altitude, and `table` its rms from 10 to 100 km. The last row is the flight with
-    all sources at once: its share is near 100 % if they add as independent errors do. The other arguments are
-    those of `montecarlo`, but `out` takes only the runs.
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A scenario, the name of a built-in one, or a TOML file.
+    runs : int
+        The number of flights for each source.
+    seed : int
+        Fixes every flight.
+    method : str
+        A method of `recon.reconstruct`.
+    smoother : str, optional
+        For a filter that names none: "rts" (the default), "fraser-potter" or "none".
+    out : str or path, optional
+        A folder that keeps the runs, so that the same call resumes. No table or report is written.
+    workers : int, optional
+        The number of local processes. By default, one for each core.
+    scheduler : str, optional
+        The address of a Dask cluster, to use instead of local processes.
+    progress : bool
+        Whether to show progress on standard error.
+
+    Returns
+    -------
+    Study
+        `curves` has each source's rms error and share at each altitude, and `table` the same from 10 to 100
+        km. The last row has all sources at once: its share is near 100 % if they add as independent errors.
+
+    Examples
+    --------
+    >>> import validation
+    >>> study = validation.budget("pathfinder", 1, method="drag", workers=1, progress=False)
+    >>> study.table.index[-1]
+    'all together'
     """
     scenario = scenarios.load(scenario)
     sources = sources_of(scenario)

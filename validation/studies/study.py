@@ -20,7 +20,27 @@ CAMPAIGNS = "campaigns"
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`curves` is against altitude. `failures` has a sentence for each kind of failed run, or none."""
+    """The results of `sweep` or `budget`.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        The scenario that the study varied.
+    table : pandas.DataFrame
+        The statistics, for each value of a sweep or each source of a budget.
+    curves : xarray.Dataset
+        The errors against altitude.
+    failures : list of str
+        A sentence for each kind of failed run. It is empty if none failed.
+
+    Examples
+    --------
+    >>> import validation
+    >>> options = {"runs": 2, "methods": "drag", "workers": 1, "progress": False}
+    >>> study = validation.sweep("pathfinder", "entry.sigma.radius_km", [1.0, 2.0], **options)
+    >>> list(study.table.index.names), study.failures
+    (['value', 'method', 'figure'], [])
+    """
 
     scenario: Scenario
     table: pd.DataFrame

@@ -1,4 +1,10 @@
-"""One scenario key over a list of values, on common random numbers."""
+"""One scenario key over a list of values, on common random numbers.
+
+    ratio = sqrt(mean(a) / mean(b))        var(ln ratio^2) = var(a / mean(a) - b / mean(b)) / n
+
+a and b are one run's squared errors at a value and at the first value, and n is the number of runs. The
+variance is to first order. Pairing the runs removes from it the scatter that the two share.
+"""
 
 import os
 from collections.abc import Iterable
@@ -23,11 +29,7 @@ SIDES = ("both", "truth", "recon")
 
 
 def _ratios(store: Store, first: Store, method: str) -> pd.DataFrame:
-    """Each rms error over that at the first value.
-
-    With a and b a run's two squared errors, the log of the ratio of their means has the variance of
-    a / mean(a) - b / mean(b), over the number of runs. What the two runs share drops out of it.
-    """
+    """Each rms error over that at the first value, with its confidence interval."""
     own, base, product = (Moments(len(ERRORS)) for _ in range(3))
     for pair in pairs(store, first, method):
         a, b = (np.array([digest.figures.get(name, np.nan) for name in ERRORS]) for digest in pair)
@@ -66,11 +68,48 @@ def sweep(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Study:
-    """A campaign for each value of `key`, all with the same draws. Text is read as `--set` reads it.
+    """Run a campaign for each value of one scenario key, all with the same random numbers.
 
-    `side` says who gets the value: "both", only the "truth", or only "recon". The table has each campaign's
-    statistics, and the `ratio` of each rms error to that at the first value. The other arguments are those of
-    `montecarlo`, but `out` takes only the runs.
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A scenario, the name of a built-in one, or a TOML file.
+    key : str
+        A scenario key, such as "vehicle.mass_kg".
+    values : iterable
+        Two or more values. Text is parsed as `--set` parses it.
+    runs : int
+        The number of flights for each value.
+    side : str
+        Where the value applies: "truth" for the simulation, "recon" for the reconstruction, or "both".
+    seed : int
+        Fixes every flight.
+    methods : str or iterable of str
+        Methods of `recon.reconstruct`. One may name its own smoother, as "ekf:none" does.
+    smoother : str, optional
+        For a filter that names none: "rts" (the default), "fraser-potter" or "none".
+    out : str or path, optional
+        A folder that keeps the runs, so that the same call resumes. No table or report is written.
+    workers : int, optional
+        The number of local processes. By default, one for each core.
+    scheduler : str, optional
+        The address of a Dask cluster, to use instead of local processes.
+    progress : bool
+        Whether to show progress on standard error.
+
+    Returns
+    -------
+    Study
+        `table` has each campaign's statistics, and the `ratio` of each rms error to that at the first
+        value. `curves` has each campaign's envelopes against altitude.
+
+    Examples
+    --------
+    >>> import validation
+    >>> options = {"runs": 2, "methods": "drag", "workers": 1, "progress": False}
+    >>> study = validation.sweep("pathfinder", "entry.sigma.radius_km", [1.0, 2.0], **options)
+    >>> round(float(study.table.ratio["2.0", "drag", "altitude_at_entry"]), 3)
+    2.0
     """
     if side not in SIDES:
         raise InputError(f"side: there is no '{side}'. {suggest(side, SIDES)}")
@@ -78,8 +117,8 @@ def sweep(
     plans = {}
     for value in [values] if isinstance(values, str) else values:
         changed = scenarios.load(scenario, [f"{key}={value}"] if isinstance(value, str) else {key: value})
-        told, flown = (scenario if side == left else changed for left in ("truth", "recon"))
-        plans[str(value)] = Plan.of(told, seed, methods, flown, smoother)
+        assumed, flown = (scenario if side == left else changed for left in ("truth", "recon"))
+        plans[str(value)] = Plan.of(assumed, seed, methods, flown, smoother)
     if len(plans) < 2:
         raise InputError(f"values: a sweep of {key} needs two or more that differ. Give them as in 1,2,4.")
     stores = dict(

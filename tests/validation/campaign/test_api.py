@@ -58,7 +58,7 @@ def test_the_statistics_are_those_of_the_rows(reference):
     assert list(worst.run) == list(reference.runs.density.droplevel("method").nlargest(3).index)
 
 
-def test_density_at_a_stated_altitude_carries_the_altitude_s_error_over_the_scale_height(again):
+def test_density_at_a_stated_altitude_includes_the_altitude_s_error_over_the_scale_height(again):
     quiet = {"simulation.disperse": ["entry"], "sensors.imu.perfect": True}
     campaign = again(2, scenarios.load("pathfinder", quiet))
     truth, at = campaign.rerun(0)[0], campaign.envelopes.sel(estimator="drag", altitude=40e3, bound="value")

@@ -23,7 +23,7 @@ def case():
     return Case(scenario, reconstruct_quietly(scenario, record, method="ekf"), record, truth)
 
 
-def test_each_channel_is_listed_with_its_readings_and_rejections(case):
+def test_each_channel_is_listed_with_its_measurements_and_rejections(case):
     rows = {row[0]: row[1:3] for row in consistency.sensors(case).blocks[0].rows}
     count = str(len(case.record.streams["radar"].time))
     assert (rows["radar range"], rows["radar range rate"], rows["fix north"]) == (
@@ -33,7 +33,7 @@ def test_each_channel_is_listed_with_its_readings_and_rejections(case):
     )
 
 
-def test_a_rejected_reading_is_drawn_inside_the_view(case):
+def test_a_rejected_measurement_is_drawn_inside_the_view(case):
     residuals(axis := Figure().add_subplot(), "radar", case.estimate)
     ((time, ratio),) = next(line for line in axis.lines if line.get_label() == "rejected").get_xydata()
     assert time == pytest.approx(case.record.streams["radar"].time[10])

@@ -32,7 +32,7 @@ def test_a_longitude_error_is_taken_the_short_way_round(fall):
 
 
 @given(TURNS, TURNS, st.sampled_from([1.0, -1.0]))
-def test_the_attitude_error_is_the_turn_about_the_planet_s_axes(attitude, turn, sign):
+def test_the_attitude_error_is_the_rotation_about_the_planet_s_axes(attitude, turn, sign):
     true = Rotation.from_rotvec([attitude])
     quaternions = [one.as_quat(scalar_first=True) for one in (true, Rotation.from_rotvec(turn) * true)]
     assert attitude_error(quaternions[0], sign * quaternions[1])[0] == pytest.approx(
@@ -50,7 +50,7 @@ def test_an_error_under_a_sigma_of_zero_is_infinite():
     assert over_sigma(np.array([-1.0, 0.0]), np.zeros(2)).tolist() == [-np.inf, 0.0]
 
 
-def test_events_are_matched_by_name_and_a_missed_one_is_nan(fall):
+def test_events_are_matched_by_name_and_an_undetected_one_is_nan(fall):
     truth = fall("truth", events={"entry": 0.0, "parachute": 100.0, "backshell": 120.0})
     score = validation.score(truth, fall("estimate", events={"peak": 50.0, "parachute": 101.0, "entry": 0.0}))
     assert score.event_time_error_over_sigma.values == pytest.approx([0.0, 2.0, np.nan], nan_ok=True)

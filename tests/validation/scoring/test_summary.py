@@ -30,7 +30,7 @@ def test_density_is_in_per_cent_of_the_truth_and_temperature_in_kelvin(fall):
     assert rows.loc["temperature"].tolist() == ["K", 10.0, 2.0]
 
 
-def test_the_air_is_split_by_the_true_altitude_and_extrapolated_values_stand_apart(fall):
+def test_the_atmosphere_is_split_by_the_true_altitude_and_extrapolated_values_stand_apart(fall):
     table = summarise(score(fall("truth"), fall("estimate", altitude=0.0)))
     counts = {"above 100 km": 50, "10 to 100 km": 91, "below 10 km": 4, "extrapolated": 5}
     assert table.loc["density"].samples.to_dict() == counts

@@ -22,7 +22,7 @@ sensors = { imu.perfect = true, radar = false, doppler = false, weather = false,
 
 
 @pytest.mark.parametrize("mission", scenarios.names())
-def test_with_every_source_off_the_seed_changes_no_reading(mission):
+def test_with_every_source_off_the_seed_changes_no_measurement(mission):
     scenario = scenarios.load(
         mission,
         {

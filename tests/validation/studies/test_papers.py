@@ -40,7 +40,7 @@ def test_the_reasons_for_the_differences_hold(papers):
         )
 
 
-def test_flying_the_reconstructed_air_gives_the_record_back(papers):
+def test_flying_the_reconstructed_atmosphere_gives_the_record_back(papers):
     deceleration, _, position = papers[2].value["round-trip"]
     assert deceleration < 1.0  # per cent, which is the table's own sigma
     assert position < 70.0  # m, which Withers puts down to timing alone

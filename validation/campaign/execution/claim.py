@@ -1,4 +1,4 @@
-"""Taking a folder for a campaign. One that is refused is left as it was."""
+"""Checking and locking a campaign's folder. A folder that is refused is left as it was."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -19,7 +19,7 @@ LOCK = ".campaign.lock"
 def existing(folder: Path, plan: Plan, runs: int, outputs: Sequence[str] = ()) -> Store | None:
     """The folder's store, if it has one. It must be of this plan. `outputs` must not be another command's."""
     if not os.path.lexists(folder / NAME):
-        check_free(folder, [NAME, *outputs], "They are of no campaign. Choose another --out.")
+        check_free(folder, [NAME, *outputs], "They do not belong to a campaign. Choose another --out.")
         return None
     store = Store.open(folder)
     if difference := plan.difference(store.plan):

@@ -1,4 +1,4 @@
-"""Doing the runs that some stores lack, and committing each as it ends."""
+"""Performing the runs that the stores lack, and committing each as it ends."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -12,7 +12,7 @@ from validation.campaign.execution.cluster import connect, on_cluster
 from validation.campaign.execution.progress import Progress
 from validation.campaign.execution.workers import Job, in_processes, in_this_process
 from validation.campaign.plan import whole_number
-from validation.campaign.run import OF_THE_MACHINE, CampaignError
+from validation.campaign.run import MACHINE_ERRORS, CampaignError
 from validation.campaign.store import Store
 
 MOST_WORKERS = 1024
@@ -41,10 +41,10 @@ class Engine:
                     for job, outcome in results:
                         stores[job.campaign].commit(job.run, outcome)
                         progress.advance(outcome.failed)
-            except OF_THE_MACHINE as error:
+            except MACHINE_ERRORS as error:
                 raise CampaignError(
-                    f"The machine refused a run: {error!r}. The committed runs are safe. Free some disk or "
-                    "memory, and give the same command again."
+                    f"The machine could not do a run: {error!r}. The committed runs are safe. Free some "
+                    "disk or memory, and give the same command again."
                 ) from None
 
 

@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from validation.campaign.plan import Plan
 from validation.campaign.run import Outcome, lost, perform
 
-LIVES = 3  # workers that one run may take down before it is recorded as failed
+LIVES = 3  # workers that one run may crash before it is recorded as failed
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 
 
@@ -29,14 +29,14 @@ Results = Generator[tuple[Job, Outcome], None, None]
 
 
 def in_this_process(jobs: Iterator[Job]) -> Results:
-    """BLAS keeps to one thread, here and in a worker: more would crowd the cores, and change last digits."""
+    """BLAS uses one thread, as in a worker: more would compete for cores, and change the last digits."""
     with threadpool_limits(1):
         for job in jobs:
             yield job, perform(job.plan, job.run)
 
 
 def _serve(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
+    """Set up a worker: it ignores Ctrl-C, and exits when its parent does, even if that is killed."""
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -51,7 +51,7 @@ def _serve(parent: int) -> None:
 
 
 class _Worker:
-    """Each has an executor of its own, so that a death is laid to the run that caused it and to no other."""
+    """One process with its own executor, so that a crash is attributed only to the run that caused it."""
 
     def __init__(self) -> None:
         self._executor = self._started()

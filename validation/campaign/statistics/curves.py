@@ -1,4 +1,12 @@
-"""One flight's errors on grids that every flight shares. Each grid counts up from zero."""
+"""One flight's errors, interpolated to grids of time and altitude that all flights share from zero up.
+
+    against time:                    e(t) = estimate(t) - truth(t)
+    density, pressure by altitude:   e(h) = 100 ln(estimate(h) / truth(h))        in per cent
+    temperature by altitude:         e(h) = estimate(h) - truth(h)
+
+In the last two the estimate is taken where its own altitude is h, so they include the altitude's error.
+The trajectory's errors against altitude are e(t), at the true altitude.
+"""
 
 import numpy as np
 import xarray as xr
@@ -42,10 +50,10 @@ def _histories(score: xr.Dataset) -> dict[str, tuple[Array, Array]]:
     return found
 
 
-def _air_at_altitudes(grid: Array, truth: xr.Dataset, estimate: xr.Dataset) -> dict[str, Array]:
-    """As a reader of the profile has it: the estimate at its own altitude, less the truth at that altitude.
+def _profile_errors(grid: Array, truth: xr.Dataset, estimate: xr.Dataset) -> dict[str, Array]:
+    """The profile's errors and sigmas at each altitude, and the part that comes from its top boundary.
 
-    An error in altitude makes those of density and pressure large, so their per cent is of a log ratio.
+    An altitude error makes the errors of density and pressure large, so they are log ratios.
     """
     true, own = ({key: data[key].values for key in ("altitude", *GAS)} for data in (truth, estimate))
     measured = np.isfinite(own["density"]) & (estimate.variables["extrapolated"].values == 0)
@@ -55,20 +63,21 @@ def _air_at_altitudes(grid: Array, truth: xr.Dataset, estimate: xr.Dataset) -> d
     )
     if not len(rows) or not len(flown):
         return {}
-    found, air = {}, {}
+    found, true_gas = {}, {}
     for name in GAS:
         value, sigma = own[name][rows], estimate.variables[f"{name}_sigma_at_altitude"].values[rows]
         level, relative = _on(grid, own["altitude"][rows], np.log(value), sigma / value)
-        air[name] = np.exp(_on(grid, true["altitude"][flown], np.log(true[name][flown]))[0])
+        true_gas[name] = np.exp(_on(grid, true["altitude"][flown], np.log(true[name][flown]))[0])
         if name == "temperature":
-            found[name] = np.array([np.exp(level) - air[name], relative * np.exp(level)])
+            found[name] = np.array([np.exp(level) - true_gas[name], relative * np.exp(level)])
         else:
-            found[name] = 100.0 * np.array([level - np.log(air[name]), relative])
-    # What the pressure misses at the top it misses at every depth. The rows are in per cent, and in kelvin.
+            found[name] = 100.0 * np.array([level - np.log(true_gas[name]), relative])
+    # The pressure's error at the top is a constant of the hydrostatic integral, so it is the same in Pa at
+    # every altitude. The two rows are its effect on pressure in per cent, and on temperature in kelvin.
     top = estimate.variables["time"].values[rows[-1]]
-    missed = own["pressure"][rows[-1]] - np.interp(top, truth.variables["time"].values, true["pressure"])
-    share = np.where(np.isnan(found["pressure"][0]), np.nan, missed / air["pressure"])
-    return found | {TOP_BOUNDARY: np.array([100.0 * share, air["temperature"] * share])}
+    top_error = own["pressure"][rows[-1]] - np.interp(top, truth.variables["time"].values, true["pressure"])
+    share = np.where(np.isnan(found["pressure"][0]), np.nan, top_error / true_gas["pressure"])
+    return found | {TOP_BOUNDARY: np.array([100.0 * share, true_gas["temperature"] * share])}
 
 
 def _squares(grid: Array, score: xr.Dataset, estimate: xr.Dataset) -> dict[str, Array]:
@@ -115,7 +124,7 @@ def curves_of(truth: xr.Dataset, score: xr.Dataset, estimate: xr.Dataset) -> dic
     }
     sides = {
         "time": by_time | _squares(times, score, estimate),
-        "altitude": by_altitude | _air_at_altitudes(heights, truth, estimate),
+        "altitude": by_altitude | _profile_errors(heights, truth, estimate),
     }
     return {
         f"{name}_by_{axis}": rows

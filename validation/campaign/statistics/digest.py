@@ -15,7 +15,7 @@ NUMBER = np.dtype("<f4")
 
 @dataclass(frozen=True)
 class Digest:
-    """Of one method on one flight. A failed one has only its `failure`."""
+    """The results of one method on one flight. If it failed, only `failure` is filled."""
 
     method: str
     failure: str = ""

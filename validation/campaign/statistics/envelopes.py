@@ -1,4 +1,12 @@
-"""A campaign's errors against time and altitude, as one dataset."""
+"""A campaign's errors against time and altitude, as one dataset. Over the n runs at each point:
+
+    rms = sqrt(mean(e^2))      sigma = sqrt(mean(s^2))      ratio = sqrt(mean((e / s)^2))
+    NEES or NIS per degree of freedom = sum(q) / d
+
+e is a run's error and s its sigma. q is a run's normalised squared error or innovations, and d the sum of
+the runs' degrees of freedom. For a consistent filter sum(q) is chi-square with d degrees of freedom, which
+gives the bounds in `*_honest`.
+"""
 
 from collections.abc import Iterator, Mapping
 
@@ -26,14 +34,14 @@ def _variables(totals: Totals, key: str) -> Iterator[Variable]:
         yield "_runs", error.count, "1", "runs that have a value"
         return
     count, each = curves[key, "square"].count, curves[key, "freedom"].mean()[0]
-    honest = np.array([each * count, *chi2.interval(CONFIDENCE, each * count)]) / (each * count)
+    bounds = np.array([each * count, *chi2.interval(CONFIDENCE, each * count)]) / (each * count)
     yield (
         "",
         np.maximum(curves[key, "total"].mean() / each, 0.0),
         "1",
         f"mean {name.upper()} per degree of freedom",
     )
-    yield "_honest", honest, "1", "what an honest filter gives, and its 95 % bounds"
+    yield "_honest", bounds, "1", "what a consistent filter gives, and its 95 % bounds"
     yield "_runs", count, "1", "runs that have a value"
 
 

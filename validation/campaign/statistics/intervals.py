@@ -1,4 +1,13 @@
-"""Statistics over flights with their 95 % confidence intervals, from running sums."""
+"""Statistics over n flights, with their 95 % confidence intervals, from running sums.
+
+    mean:         m +/- t s                  s = standard deviation / sqrt(n)
+    mean square:  m exp(+/- t s / m)         the rms and its ends are the square roots
+    proportion:   (p + c/2 +/- sqrt(c (p (1 - p) + c/4))) / (1 + c)        c = z^2 / n  (Wilson)
+
+m is the sample mean, of the values or of their squares, and p the observed proportion. t is the 97.5 %
+point of Student's distribution with n - 1 degrees of freedom, and z that of the normal distribution.
+Assumes independent flights.
+"""
 
 from typing import Any
 
@@ -11,32 +20,32 @@ CONFIDENCE = 0.95
 Interval = tuple[Any, Any, Any]  # the value, and its low and high ends
 
 
-def _reach(count: Any) -> Any:
+def _student(count: Any) -> Any:
     return t.ppf(0.5 + 0.5 * CONFIDENCE, np.where(count > 1, count - 1, np.nan))
 
 
 def around(value: Any, error: Any, count: Any) -> Interval:
     """Student's interval."""
-    reach = _reach(count) * error
-    return value, value - reach, value + reach
+    half_width = _student(count) * error
+    return value, value - half_width, value + half_width
 
 
 def around_positive(value: Any, error: Any, count: Any) -> Interval:
     """Student's interval on the logarithm, for a mean of squares: that is skewed, and never negative."""
     with np.errstate(all="ignore"):
-        factor = np.exp(_reach(count) * np.where(error == 0.0, 0.0, np.divide(error, value)))
+        factor = np.exp(_student(count) * np.where(error == 0.0, 0.0, np.divide(error, value)))
         return value, value / factor, value * factor
 
 
 def share(value: float, count: float) -> Interval:
-    """Wilson's interval, which keeps a width when all or none are hits."""
+    """Wilson's interval for a proportion. It has a width even at 0 and at 1."""
     z2 = norm.ppf(0.5 + 0.5 * CONFIDENCE) ** 2 / count
-    centre, reach = value + 0.5 * z2, np.sqrt(z2 * (value * (1.0 - value) + 0.25 * z2))
-    return value, max((centre - reach) / (1.0 + z2), 0.0), min((centre + reach) / (1.0 + z2), 1.0)
+    centre, half_width = value + 0.5 * z2, np.sqrt(z2 * (value * (1.0 - value) + 0.25 * z2))
+    return value, max((centre - half_width) / (1.0 + z2), 0.0), min((centre + half_width) / (1.0 + z2), 1.0)
 
 
 class Moments:
-    """Sums of powers at each point of a grid, which grows to the longest that is added. NaN is no sample."""
+    """Running sums of powers at each point of a grid, which grows as needed. NaN is skipped."""
 
     def __init__(self, size: int = 0) -> None:
         self._sums = np.zeros((4, size))

@@ -1,4 +1,10 @@
-"""The few numbers that stand for one reconstruction. Campaigns tabulate them, and gates limit them."""
+"""The scalar figures of merit of one reconstruction. Campaigns tabulate them, and gates limit them.
+
+    figure = sqrt(mean(e^2))        e = estimate - reference at equal times; of a vector, its length
+
+The mean is over the measured atmosphere from 10 to 100 km for air data, and from entry on for the
+trajectory. A figure at an event is e itself. docs/campaigns.md defines each.
+"""
 
 import math
 from collections.abc import Iterator
@@ -48,12 +54,12 @@ OTHERS = {
     "error_over_sigma": "1",
 }
 FIGURES = ERRORS | OTHERS
-IN_THE_AIR = ("density", "pressure", "temperature", "dynamic_pressure", "alpha", "beta", "alpha_total")
-ALONG_THE_PATH = {"altitude": "altitude", "position": "position", "speed": "speed", "attitude": "quaternion"}
+AIR_DATA = ("density", "pressure", "temperature", "dynamic_pressure", "alpha", "beta", "alpha_total")
+TRAJECTORY = {"altitude": "altitude", "position": "position", "speed": "speed", "attitude": "quaternion"}
 
 
 def length(values: Array) -> Array:
-    """Of each vector. A scalar keeps its sign."""
+    """The norm of each vector. Scalars are returned as they are, with their signs."""
     return values if values.ndim == 1 else np.linalg.norm(values, axis=1)
 
 
@@ -69,7 +75,7 @@ def ground_errors(score: xr.Dataset) -> dict[str, tuple[Array, Array]]:
 
 
 def _errors(score: xr.Dataset) -> dict[str, Array]:
-    names = {name: name for name in IN_THE_AIR} | ALONG_THE_PATH
+    names = {name: name for name in AIR_DATA} | TRAJECTORY
     errors = {
         name: length(error_and_sigma(score, variable)[0])
         for name, variable in names.items()
@@ -84,7 +90,7 @@ def _over_the_flight(score: xr.Dataset, errors: dict[str, Array]) -> Iterator[tu
     values = score.variables
     middle = regions(values["altitude"].values, values["extrapolated"].values != 0)[MIDDLE]
     for name, error in errors.items():
-        used = error[~np.isnan(error) & (middle if name in IN_THE_AIR else values["time"].values >= 0.0)]
+        used = error[~np.isnan(error) & (middle if name in AIR_DATA else values["time"].values >= 0.0)]
         if len(used):
             yield name, rms(used)
             if name == "density":
@@ -103,7 +109,7 @@ def _at_events(
         yield "peak_deceleration", own["event_deceleration"].values[events["peak_deceleration"]]
     if (row := events.get(parachute_name(scenario))) is not None:
         yield "parachute_time", (mortar := own["event_time"].values[row])
-        last = max(int(np.searchsorted(time, mortar - 0.05)) - 1, 0)  # clear of the mortar's kick
+        last = max(int(np.searchsorted(time, mortar - 0.05)) - 1, 0)  # before the mortar's recoil
         for name in {"altitude", "position", "speed"} & errors.keys():
             yield f"{name}_at_parachute", errors[name][last]
 

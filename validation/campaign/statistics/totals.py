@@ -1,4 +1,4 @@
-"""One method's results, summed as the runs go by. Nothing here grows with their number."""
+"""One method's running sums over the runs. Their memory does not grow with the number of runs."""
 
 import re
 from collections import Counter, defaultdict
@@ -22,7 +22,7 @@ WORST, LANDINGS, KINDS = 3, 1000, 20  # how many of each are kept
 
 @dataclass
 class Messages:
-    """Counted by kind: two that differ only in their numbers are of one."""
+    """Messages counted by kind. Two that differ only in their numbers are of the same kind."""
 
     counts: Counter[str] = field(default_factory=Counter)
     first: dict[str, tuple[int, str]] = field(default_factory=dict)
@@ -40,7 +40,7 @@ class Messages:
 
 
 def _interval(statistic: str, value: float, error: float, flights: int) -> tuple[float, float]:
-    if statistic in SHARES:  # a flight's share is worth more than one trial if the flights agree
+    if statistic in SHARES:  # the number of binomial trials that has this standard error
         trials = value * (1.0 - value) / error**2 if error > 1e-9 else flights
         return share(value, max(trials, flights))[1:]
     if statistic == WHITENESS:

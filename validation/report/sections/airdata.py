@@ -1,4 +1,4 @@
-"""Karlgaard's comparisons, for a record that supports more than one of his solutions."""
+"""Karlgaard's comparisons: methods side by side, port residuals and aerodynamic coefficients."""
 
 from functools import partial
 
@@ -40,7 +40,7 @@ def _side_by_side(case: Case, solved: dict[str, xr.Dataset]) -> list[Block]:
         for method, estimate in solved.items()
         if (score := case.judge(estimate)) is not None
     ]
-    caption = f"Rms {'difference from the PDS' if case.flight else 'error'} in the measured air from {MIDDLE}"
+    caption = f"Rms {'difference from the PDS' if case.flight else 'error'} in the air data from {MIDDLE}"
     return [Table(f"{caption}, and in brackets over sigma", ["Method", *map(title, names)], rows)]
 
 
@@ -72,7 +72,7 @@ def methods(case: Case) -> Section | None:
             2.4,
         ),
         plot(
-            f"The measured air, as in Karlgaard's Fig. 15. At the bottom, {against}.",
+            f"The atmosphere, as in Karlgaard's Fig. 15. At the bottom, {against}.",
             air,
             3,
             2.7,
@@ -92,7 +92,7 @@ def _solution_with(case: Case, name: str) -> xr.Dataset | None:
     return next((estimate for estimate in case.overlays[0].values() if name in estimate), None)
 
 
-def _whose(case: Case, estimate: xr.Dataset) -> list[Block]:
+def _method_note(case: Case, estimate: xr.Dataset) -> list[Block]:
     if estimate is case.estimate:
         return []
     return [f"These results are from the method '{estimate.attrs['method']}', and are not in estimate.nc."]
@@ -128,7 +128,7 @@ def ports(case: Case) -> Section | None:
     return Section(
         "Pressure ports",
         [
-            *_whose(case, estimate),
+            *_method_note(case, estimate),
             Table(
                 f"Each port's {span}, as in Karlgaard's Table 1, and its estimated errors",
                 header,
@@ -137,7 +137,7 @@ def ports(case: Case) -> Section | None:
             ),
             plot("Measured less modelled pressure, as in Karlgaard's Fig. 18 to 20.", panels, 4, 2.2),
             Table(
-                "Port errors that the data cannot reveal, which stay in the sigmas",
+                "Port errors that are unobservable, and stay in the sigmas",
                 ["They mimic", "By"],
                 unseen,
                 labels=2,
@@ -177,4 +177,4 @@ def coefficients(case: Case) -> Section | None:
     panels = [partial(airdata.coefficient, name=name, estimate=estimate) for name in airdata.COEFFICIENTS]
     caption = "The coefficients as flown, and the table's at the same flow, as in Karlgaard's Fig. 17."
     table = Table(f"Where {where}", header, rows)
-    return Section("Aerodynamics", [*_whose(case, estimate), table, plot(caption, panels, 3, 2.5)])
+    return Section("Aerodynamics", [*_method_note(case, estimate), table, plot(caption, panels, 3, 2.5)])

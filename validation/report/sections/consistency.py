@@ -1,55 +1,67 @@
-"""The sections of the filters and the batch solution."""
+"""The sections of the filters and the batch solution. Their rows and panels follow from the estimate.
+
+For the n measurements of a channel that were used, with z = innovation / sigma:
+
+    NIS = sum(z[k]^2) / n        lag-one correlation = sum(z[k] z[k-1]) / sum(z[k]^2)
+"""
 
 from functools import partial
 
 import numpy as np
 import xarray as xr
 
-from validation.common.words import MISSING, SHOWN_UNITS, Table, amount, number, plus_minus
+from validation.common.words import MISSING, SHOWN_UNITS, Table, amount, listed, number, plus_minus
 from validation.figures import consistency
 from validation.report.blocks import Block, Section, plot
 from validation.scoring.case import Case
 from validation.scoring.consistency.navigation import ellipse, landing, nees
 from validation.scoring.consistency.tally import HELD
+from validation.scoring.errors import over_sigma
+from validation.scoring.summary import rms
 
-LEARNT = 0.8  # a parameter is listed if the readings bring its sigma below this share of its prior
-FEWEST = 10  # readings for a figure, or for a correlation
+OBSERVED = 0.8  # a parameter is listed if the measurements bring its sigma below this share of its prior
+FEWEST = 10  # measurements for a correlation
 WIND_TOP = 40e3  # m
+
+
+def _channel_title(channel: str, sensor: str) -> str:
+    """The sensor's name as its user gave it, and then the quantity in words."""
+    return sensor + channel.removeprefix(sensor).replace("_", " ") if channel.startswith(sensor) else channel
 
 
 def _channel_table(estimate: xr.Dataset) -> Table:
     name, rows = consistency.residual_name(estimate), []
-    for n, channel in enumerate(estimate.channel.values):
+    keys = ("channel", "channel_sensor", "channel_units", "channel_divergence")
+    channels = zip(*(estimate[key].values for key in keys), strict=True)
+    for n, (channel, sensor, units, diverged) in enumerate(channels):
         own = estimate.reading_channel.values == n
         used = own & (estimate.reading_rejected.values == 0)
-        miss = estimate[name].values[used]
-        ratio, diverged = miss / estimate[f"{name}_sigma"].values[used], estimate.channel_divergence.values[n]
+        residual = estimate[name].values[used]
+        ratio = over_sigma(residual, estimate[f"{name}_sigma"].values[used])
         figures = [MISSING] * 3
-        if len(miss):
-            figures[:2] = (
-                amount(np.mean(miss**2) ** 0.5, estimate.channel_units.values[n]),
-                f"{np.mean(ratio**2):.2f}",
-            )
-        if len(miss) >= FEWEST and ratio.any():
+        if used.any():
+            figures[:2] = amount(rms(residual), units), f"{np.mean(ratio**2):.2f}"
+        if used.sum() >= FEWEST and ratio.any():
             figures[2] = f"{ratio[1:] @ ratio[:-1] / (ratio @ ratio):z.2f}"
         counts = [str(own.sum()), str(own.sum() - used.sum())]
-        rows.append([channel.replace("_", " "), *counts, *figures, amount(diverged, "s")])
+        rows.append([_channel_title(channel, sensor), *counts, *figures, amount(diverged, "s")])
     header = [
         "Channel",
-        "Readings",
+        "Measurements",
         "Rejected",
         "Rms",
         "Mean square over sigma²",
         "Lag-one correlation",
         "Diverges",
     ]
-    hope = "For an honest filter the mean square (NIS) is near 1 and the correlation near 0"
-    caption = f"The {name}s of the readings that were used" + (f". {hope}" if name == "innovation" else "")
+    caption = f"The {name}s of the measurements that were used"
+    if name == "innovation":
+        caption += ". For a consistent filter the mean square (NIS) is near 1 and the correlation near 0"
     return Table(caption, header, rows)
 
 
 def _parameter_tables(estimate: xr.Dataset) -> list[Block]:
-    learnt = estimate.parameter_value_sigma.values < LEARNT * estimate.parameter_prior_sigma.values
+    observed = estimate.parameter_value_sigma.values < OBSERVED * estimate.parameter_prior_sigma.values
     keys = (
         "parameter",
         "parameter_units",
@@ -60,10 +72,12 @@ def _parameter_tables(estimate: xr.Dataset) -> list[Block]:
     rows = [
         [name, SHOWN_UNITS.get(units, units), plus_minus(value, sigma), number(prior, 2)]
         for name, units, value, sigma, prior in zip(
-            *(estimate[key].values[learnt] for key in keys), strict=True
+            *(estimate[key].values[observed] for key in keys), strict=True
         )
     ]
-    caption = f"The {len(rows)} of {len(learnt)} parameters that the readings reveal, at the last time"
+    caption = (
+        f"The {len(rows)} of {len(observed)} parameters that the measurements constrain, at the last time"
+    )
     return [Table(caption, ["Parameter", "Unit", "Estimate", "Prior sigma"], rows, labels=2)] if rows else []
 
 
@@ -73,11 +87,14 @@ def sensors(case: Case) -> Section | None:
         return None
     if not estimate.sizes["reading"]:
         return Section("Aiding sensors", ["The record has no aiding measurement within the IMU's span."])
-    of_reading = estimate.channel_sensor.values[estimate.reading_channel.values]
-    drawn = [name for name in dict.fromkeys(of_reading) if np.sum(of_reading == name) >= FEWEST]
-    panels = [partial(consistency.residuals, sensor=name, estimate=estimate) for name in drawn]
-    figures = [plot("Each reading less its prediction", panels, min(len(panels), 2))] if panels else []
-    return Section("Aiding sensors", [_channel_table(estimate), *figures, *_parameter_tables(estimate)])
+    names = list(dict.fromkeys(estimate.channel_sensor.values[estimate.reading_channel.values]))
+    panels = [partial(consistency.residuals, sensor=name, estimate=estimate) for name in names]
+    caption = (
+        f"Each measurement less its prediction, over the sigma of that difference, for {listed(names)}. "
+        f"A value beyond {consistency.VIEW:g} sigma is drawn at the edge."
+    )
+    figure = plot(caption, panels, min(len(panels), 2), 2.6)
+    return Section("Aiding sensors", [_channel_table(estimate), figure, *_parameter_tables(estimate)])
 
 
 def wind(case: Case) -> Section | None:
@@ -90,7 +107,7 @@ def wind(case: Case) -> Section | None:
         partial(consistency.wind, name=name, estimate=low, reference=case.truth)
         for name in ("wind_north", "wind_east")
     ]
-    caption = "Below 40 km. Where no sensor feels the wind, only its steady part and its shear are known"
+    caption = "Below 40 km. Where no sensor observes the wind, only its mean and its shear are estimated"
     return Section("Wind", [plot(caption, panels, height=3.6)])
 
 
@@ -101,7 +118,9 @@ def covariance(case: Case) -> Section | None:
         partial(consistency.nees_history, block=name, score=case.score, estimate=case.estimate)
         for name in names
     ]
-    caption = "The error measured by the whole covariance. Over many flights its mean is 1 if that is honest"
+    caption = (
+        "NEES: the error normalised by the covariance. If that is consistent, its mean over flights is 1"
+    )
     blocks: list[Block] = [plot(caption, panels, 2 if len(names) == 4 else 3, 2.6)]
     if landed := landing(case.score, case.estimate):
         major, minor, azimuth = ellipse(landed.covariance, HELD)

@@ -42,12 +42,12 @@ def events(case: Case) -> Section:
         Table("The state at each event", list(columns), rows, labels=2),
         "An event is reported by the record, detected in the data, or inferred from the scenario's trigger. "
         "The deceleration is that just before it. Under the parachute, Mach number and dynamic pressure "
-        "rest on extrapolated air. A dash is a value that the record does not reach.",
+        "use the extrapolated atmosphere. A dash is a value that the record does not reach.",
     ]
     if case.truth is not None and len(
-        missed := np.setdiff1d(case.truth["event"].values, estimate["event"].values)
+        undetected := np.setdiff1d(case.truth["event"].values, estimate["event"].values)
     ):
-        blocks.append(f"True events that were not found: {', '.join(map(title, missed))}.")
+        blocks.append(f"True events that were not found: {', '.join(map(title, undetected))}.")
     return Section("Events", blocks)
 
 
@@ -88,5 +88,5 @@ def parachute(case: Case) -> Section | None:
     if "inflation_duration" not in found:
         blocks.append("Too few samples catch the inflation to time it.")
     panel = partial(canopy_drag, estimate=found, expected={name: pair[0] for name, pair in stated.items()})
-    caption = "C_D0 of the full canopy, on its nominal area (Dutta Eq. 3). It rests on extrapolated air."
+    caption = "C_D0 of the full canopy, on its nominal area (Dutta Eq. 3). The density is extrapolated."
     return Section("Parachute", [*blocks, plot(caption, [panel], height=2.6)])

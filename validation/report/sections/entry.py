@@ -40,7 +40,7 @@ def atmosphere(case: Case) -> Section:
     if case.profile.extrapolated.any():
         top = float(case.profile.altitude[case.profile.extrapolated != 0].max())
         model = case.estimate[f"{case.estimate.attrs['descent_atmosphere']}_density"].attrs["long_name"]
-        blocks.append(f"From {top / 1e3:.1f} km down, the air is {model.partition(', ')[2]}.")
+        blocks.append(f"From {top / 1e3:.1f} km down, the atmosphere is {model.partition(', ')[2]}.")
     return Section("Atmosphere", blocks)
 
 

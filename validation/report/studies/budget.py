@@ -64,8 +64,8 @@ def budget_report(study: Study) -> Document:
     return Document(
         f"Error budget of {study.scenario.name}",
         f"By '{attrs['method']}', with {attrs['runs']} runs for each source, from seed {attrs['seed']}. The "
-        "air's errors are at a stated altitude. If the sources add as independent errors, all together "
-        "have a share of 100 %.",
+        "atmosphere's errors are at a stated altitude. If the sources add as independent errors, all "
+        "together have a share of 100 %.",
         [*(_sentence(study, quantity) for quantity in QUANTITIES), _best_sensor(study)],
         study.scenario,
         [
@@ -76,7 +76,7 @@ def budget_report(study: Study) -> Document:
         ],
         study.failures,
         [
-            Section("By altitude", [plot("The largest sources. Each is flown alone", panels, 3, 3.6)]),
+            Section("By altitude", [plot("The largest sources. Each is simulated alone", panels, 3, 3.6)]),
             Section("Every source", [_table(caption, study.table)]),
         ],
         alarming=bool(study.failures),

@@ -11,10 +11,10 @@ from validation.report.templates import Document
 from validation.studies.study import Study
 
 SHOWN = ("density", "density_at_altitude", "temperature", "position_at_parachute")
-WHO = {
-    "both": "flown, and told to the reconstruction",
-    "truth": "flown, and not told",
-    "recon": "told, and not flown",
+SIDES = {
+    "both": "both the simulation and the reconstruction",
+    "truth": "the simulation alone",
+    "recon": "the reconstruction alone",
 }
 Rows = dict[tuple[str, str, str], dict[Any, Any]]
 
@@ -53,7 +53,7 @@ def sweep_report(study: Study) -> Document:
     names, attrs = [name for name in SHOWN if any(key[2] == name for key in rows)], study.curves.attrs
     methods = list(study.curves["estimator"].values)
     panels = [partial(figures.swept_error, name=name, study=study) for name in names]
-    caption = "With 95 % confidence intervals. The values share their draws, so differences are surer"
+    caption = "With 95 % confidence intervals. The runs are paired, so differences are more precise"
     sections = [Section("Errors", [plot(caption, panels or [lambda axis: None], height=3.2)])]
     drawn = [name for name in ("density", "temperature", "altitude") if f"{name}_by_altitude" in study.curves]
     for method in methods if drawn else ():
@@ -63,7 +63,8 @@ def sweep_report(study: Study) -> Document:
         )
     return Document(
         f"Sweep of {attrs['key']} on {study.scenario.name}",
-        f"{attrs['runs']} runs for each value, from seed {attrs['seed']}. The value is {WHO[attrs['side']]}.",
+        f"{attrs['runs']} runs for each value, from seed {attrs['seed']}. "
+        f"The value applies to {SIDES[attrs['side']]}.",
         [_sentence(study, rows, names, method) for method in methods],
         study.scenario,
         [
@@ -72,7 +73,7 @@ def sweep_report(study: Study) -> Document:
                 rows,
                 names,
                 "rms",
-                "Rms error, with 95 % confidence intervals. The air is from 10 to 100 km",
+                "Rms error, with 95 % confidence intervals. Atmosphere from 10 to 100 km",
             ),
             _table(study, rows, names, "ratio", "The same over that at the first value, paired run by run"),
         ],

@@ -70,8 +70,8 @@ def fixed_drag() -> Experiment:
         "The real record is reconstructed with an axial coefficient of 2 everywhere.",
         findings,
         charts,
-        "Temperature is a ratio of pressure to density, so it feels only how the coefficient changes with "
-        "height.",
+        "Temperature is a ratio of pressure to density, so it depends only on how the coefficient changes "
+        "with height.",
     )
 
 
@@ -133,6 +133,6 @@ def top_pressure() -> Experiment:
         "The hydrostatic integral starts from zero at 100 km. Depth counts in e-folds of the density.",
         findings,
         [Chart(BOTH, "Scale heights below the top", "Pressure lost [%]", lines, paper)],
-        "Withers's figures are for one temperature. In real air they scale with the temperature at the top "
-        "over that at the depth.",
+        "Withers's figures are for one temperature. In a real atmosphere they scale with the temperature at "
+        "the top over that at the depth.",
     )

@@ -38,5 +38,22 @@ def table_of(experiments: Mapping[str, Experiment]) -> pd.DataFrame:
 
 
 def repeat_papers(*names: str) -> pd.DataFrame:
-    """The named experiments, or all. Each row has our value, the paper's, and whether they agree."""
+    """Repeat experiments from the papers of Withers, Karlgaard and Christian.
+
+    Parameters
+    ----------
+    *names : str
+        The experiments, as `edlrecon study --help` lists them. With none, all are run.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each finding, with our `value`, the `paper`'s, and whether it `agrees`.
+
+    Examples
+    --------
+    >>> import validation
+    >>> validation.repeat_papers("uniform-drag").agrees.tolist()
+    [True, True, True]
+    """
     return table_of(perform(*names))

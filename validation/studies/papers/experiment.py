@@ -24,6 +24,7 @@ class Finding:
 def against(
     quantity: str, data: str, value: float, unit: str, paper: str, low: float, high: float
 ) -> Finding:
+    """A finding that agrees with the paper if its value is from `low` to `high`."""
     return Finding(quantity, data, value, unit, paper, f"{low:g} to {high:g}", bool(low <= value <= high))
 
 

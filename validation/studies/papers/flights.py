@@ -1,4 +1,4 @@
-"""Withers 3.6, 4.1 and 4.6, and Christian's parachute: flights through Pathfinder's reconstructed air."""
+"""Withers 3.6, 4.1 and 4.6, and Christian V.F: flights through Pathfinder's reconstructed atmosphere."""
 
 import numpy as np
 import xarray as xr
@@ -24,14 +24,14 @@ from validation.studies.papers.pathfinder import (
     change_in,
     largest,
     nominal,
-    through_own_air,
+    through_own_atmosphere,
     within,
 )
 
 TIME = "Time from entry [s]"
 ARCHIVED = dict(zip(ELEMENTS, (3597.2, 23.0, 343.67, 7444.7, -16.85, 255.41), strict=True))  # Withers 4.1
 NAMES = ("radius", "latitude", "longitude", "speed", "flight-path angle", "azimuth")
-LANDINGS = {0.0: (16.9, 323.6), 1.0: (18.2, 327.3), 10.0: (19.2, 330.2)}  # Withers 4.6, by the air's scale
+LANDINGS = {0.0: (16.9, 323.6), 1.0: (18.2, 327.3), 10.0: (19.2, 330.2)}  # Withers 4.6, by density scale
 MORTAR, ROCKETS = 171.4, 299.1  # s: Christian Table 2
 ON_TIME = {"segments.parachute": {"start_dynamic_pressure_pa": False, "start_time_s": MORTAR}}
 
@@ -39,7 +39,7 @@ ON_TIME = {"segments.parachute": {"start_dynamic_pressure_pa": False, "start_tim
 def _capsule_alone(state: dict[str, float], scale: float = 1.0, *changes: Changes) -> xr.Dataset:
     """As Withers flew it: from the archive's entry state to the ground, with no parachute."""
     bare = {"segments": False, "simulation.start_s": 0.0, "atmosphere.density_scale": scale}
-    return through_own_air(bare, {"entry": {"frame": "planet", "alpha_deg": 0.0} | state}, *changes)
+    return through_own_atmosphere(bare, {"entry": {"frame": "planet", "alpha_deg": 0.0} | state}, *changes)
 
 
 def entry_state() -> Experiment:
@@ -51,12 +51,12 @@ def entry_state() -> Experiment:
         moved[name] = apart(other, landed)
         findings.append(Finding(f"Landing moved by one sigma of {name}", SYNTHETIC, moved[name], "km"))
         if name in ("latitude", "longitude"):
-            carried = float(other[name] - landed[name]) / sigma
+            sensitivity = float(other[name] - landed[name]) / sigma
             findings.append(
                 against(
                     f"Shift of the landing {name}, over that at entry",
                     SYNTHETIC,
-                    carried,
+                    sensitivity,
                     "1",
                     "1",
                     0.85,
@@ -105,20 +105,20 @@ def air() -> Experiment:
     findings.append(Finding("10 times the air, and C_D of 2: landing longitude", SYNTHETIC, east, "degree"))
     landings = np.array([east for _, east in LANDINGS.values()]), np.zeros(3)
     return Experiment(
-        "The capsule is flown from the archive's entry state, through the real record's air times 0, 1 and "
-        "10.",
+        "The capsule is flown from the archive's entry state, through the reconstructed atmosphere with its "
+        "density times 0, 1 and 10.",
         findings,
         [Chart(SYNTHETIC, "East longitude [deg]", HEIGHT, lines, landings)],
-        "In ten times the air we fly about 10 km farther. The likely cause is the drag coefficient: "
+        "At ten times the density we fly about 10 km farther. The likely cause is the drag coefficient: "
         "Withers's is a function of altitude, so it keeps its large rarefied values in the denser air, "
         "where ours falls.",
     )
 
 
 def _flown_again(estimate: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset, Array]:
-    """The estimate until the mortar, the flight through its air, and the distance between them."""
+    """The estimate until the mortar, the flight through its atmosphere, and the distance between them."""
     own = estimate.sel(time=slice(0.0, MORTAR - 0.1))
-    truth = through_own_air(ON_TIME, estimate=estimate).interp(time=own.time)
+    truth = through_own_atmosphere(ON_TIME, estimate=estimate).interp(time=own.time)
     return own, truth, np.linalg.norm(truth.position.values - own.position.values, axis=1)
 
 
@@ -126,17 +126,17 @@ def round_trip() -> Experiment:
     estimate, truth, distance = _flown_again(nominal())
     alpha = float(truth.alpha_total.weighted(truth.deceleration).mean())
     closer = _flown_again(by_drag(pathfinder.real_record(), {"reconstruction.assumed_alpha_deg": alpha}))[2]
-    time, miss = estimate.time.values, 100.0 * (truth.deceleration / estimate.deceleration - 1.0).values
-    felt = rms(within((miss, 1e-3 * estimate.altitude.values), 0, 100))
+    time, residual = estimate.time.values, 100.0 * (truth.deceleration / estimate.deceleration - 1.0).values
+    residual_rms = rms(within((residual, 1e-3 * estimate.altitude.values), 0, 100))
     findings = [
-        Finding("Rms miss of the deceleration below 100 km", SYNTHETIC, felt, "%", "not studied"),
+        Finding("Rms miss of the deceleration below 100 km", SYNTHETIC, residual_rms, "%", "not studied"),
         Finding("Largest miss of the position", SYNTHETIC, largest(distance), "m", "good, but puzzling"),
         Finding("The same, with the angle of attack as flown", SYNTHETIC, largest(closer), "m"),
     ]
     sides = {"real record": estimate, "flown again, synthetic": truth}
     distances = {"assuming 2 deg": (time, distance), f"assuming {alpha:.1f} deg": (time, closer)}
     return Experiment(
-        "The simulator flies the published entry state through the air that the real record gives.",
+        "The simulator flies the published entry state through the real record's atmosphere.",
         findings,
         [
             Chart(
@@ -148,14 +148,14 @@ def round_trip() -> Experiment:
             Chart(BOTH, TIME, "Distance apart [m]", distances),
         ],
         "The simulator and the reconstruction share no dynamics, so this closes a loop through both. Most "
-        "of the miss is the angle of attack: 'drag' assumes 2 degrees, and the simulated capsule flies at "
-        "less.",
+        "of the difference comes from the angle of attack: 'drag' assumes 2 degrees, and the simulated "
+        "capsule flies at less.",
     )
 
 
 def canopy_drag() -> Experiment:
     flown = {
-        drag: through_own_air(ON_TIME, {"segments.parachute.canopy.drag_coefficient": drag})
+        drag: through_own_atmosphere(ON_TIME, {"segments.parachute.canopy.drag_coefficient": drag})
         for drag in (0.41, 0.5)
     }
     late = {drag: float(truth.event_time.sel(event="rockets")) - ROCKETS for drag, truth in flown.items()}
@@ -193,8 +193,8 @@ def canopy_drag() -> Experiment:
         descent = truth.sel(time=slice(MORTAR, None))
         lines[f"C_D0 {drag:.2f}"] = descent.time.values, 1e-3 * descent.altitude.values
     return Experiment(
-        "The simulator flies the real record's air, opens the parachute at the real time, and descends "
-        "with each C_D0.",
+        "The simulator flies the real record's atmosphere, opens the parachute at the real time, and "
+        "descends with each C_D0.",
         findings,
         [Chart(SYNTHETIC, TIME, HEIGHT, lines, (np.array([ROCKETS]), np.array([0.09])))],
         "Christian compares with Spencer's trajectory, and is within 750 m and 18 m/s of it with 0.50. We "

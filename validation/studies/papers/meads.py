@@ -10,16 +10,16 @@ import truthsim
 from validation.scoring.case import reconstruct_quietly
 from validation.studies.papers.experiment import HEIGHT, SYNTHETIC, Chart, Experiment, Finding, against
 
-APPARENT = 5.0  # per cent: our reading of what shows in the paper's figure
+APPARENT = 5.0  # per cent: assumed to be the least change that shows in the paper's figure
 CALM = {"simulation.disperse": [], "wind": {"altitude_km": [0], "north_m_s": [0], "east_m_s": [0]}}
 DENSER = "Change in density [%]"
 
 
 def _closed_form(point: xr.Dataset, east: float) -> float:
-    """At one dynamic pressure, density goes as one over the airspeed squared."""
+    """The change in density, in per cent: at a given dynamic pressure it goes as 1 / airspeed^2."""
     longitude = math.radians(point.longitude)
-    air = point.velocity.values - east * np.array([-math.sin(longitude), math.cos(longitude), 0.0])
-    return 100.0 * (float(point.speed) ** 2 / float(air @ air) - 1.0)
+    relative = point.velocity.values - east * np.array([-math.sin(longitude), math.cos(longitude), 0.0])
+    return 100.0 * (float(point.speed) ** 2 / float(relative @ relative) - 1.0)
 
 
 def wind() -> Experiment:

@@ -1,4 +1,4 @@
-"""The real Pathfinder record by `drag`, which is Withers's method, and flights through its air."""
+"""The real Pathfinder record by `drag`, which is Withers's method, and flights through its atmosphere."""
 
 import math
 import tempfile
@@ -71,7 +71,7 @@ def at_mortar(estimate: xr.Dataset, name: str) -> float:
 
 
 def apart(first: xr.Dataset, second: xr.Dataset) -> float:
-    """The distance in km between two points of a flight."""
+    """The distance in km between two positions."""
     return 1e-3 * math.dist(first.position.values, second.position.values)
 
 
@@ -100,7 +100,7 @@ def flight(*changes: Changes) -> tuple[xr.Dataset, Record]:
     return truthsim.simulate(scenario({"simulation.disperse": [], "sensors.imu.perfect": True}, *changes))
 
 
-def through_own_air(*changes: Changes, estimate: xr.Dataset | None = None) -> xr.Dataset:
+def through_own_atmosphere(*changes: Changes, estimate: xr.Dataset | None = None) -> xr.Dataset:
     """The truth of a flight through the atmosphere that the real record gives."""
     profile = recon.altitude_profile(nominal() if estimate is None else estimate)
     columns = (profile[name].values for name in ("altitude", "temperature", "density"))
