@@ -1,12 +1,15 @@
 PYTHON ?= python3
 
-.PHONY: demo test clean
+.PHONY: demo test docs clean
 
 demo: .venv/demo/installed
 	.venv/demo/bin/edlrecon demo --overwrite
 
 test: .venv/test/installed
 	.venv/test/bin/tox
+
+docs: .venv/test/installed
+	.venv/test/bin/tox -e docs
 
 .venv/demo/installed: pyproject.toml
 	$(PYTHON) -m venv .venv/demo
@@ -19,4 +22,4 @@ test: .venv/test/installed
 	touch $@
 
 clean:
-	rm -rf .venv .tox edlrecon-demo
+	rm -rf .venv .tox docs/_build edlrecon-demo
