@@ -1,4 +1,4 @@
-"""Rewrite the key tables of scenarios.md from the schema: `python docs/scenario_keys.py`."""
+"""Rewrite the key tables of reference/scenarios.md from the schema: `python docs/scenario_keys.py`."""
 
 import inspect
 import json
@@ -13,7 +13,7 @@ from scenarios.config.messages import models_in
 from scenarios.config.schema.quantities import Numbered
 from scenarios.config.schema.sheet import Sheet
 
-PAGE = Path(__file__).with_name("scenarios.md")
+PAGE = Path(__file__).parent / "reference" / "scenarios.md"
 MARK = "<!-- The rest of this page is written by docs/scenario_keys.py. -->\n"
 TYPES = {"number": "number", "integer": "whole number", "boolean": "true, false", "string": "text"}
 BOUNDS = {"exclusiveMinimum": ">", "minimum": "≥", "exclusiveMaximum": "<", "maximum": "≤"}

@@ -16,7 +16,6 @@ HALF_STEP = 0.25  # s on each side of a step
 CLEAR = 8.0  # a step stands this many times above the usual change, and the next largest
 SEARCH_STEP = 0.02  # s between the times that are tried, and the least sigma of a step's time
 SAMPLING_SIGMA = 0.3  # sample intervals: about 1 / sqrt(12), for a step anywhere between two samples
-PEAK_FLOOR = 0.03  # s, assumed: the least sigma of the peak's time, about 1 / sqrt(12) of a step at 10 Hz
 PEAK_SIGMAS = 2.0  # assumed: a node within this many sigmas of noise of the maximum may be the peak
 SETTLING = 4.0  # s after a canopy's mortar in which its own inflation is the largest step
 
@@ -84,9 +83,14 @@ def flight_events(
 
 
 def peak_deceleration(time: Array, deceleration: Uncertain, entry_end: float) -> Event:
-    """The entry's peak. Its sigma is the spread of the times at which the noise could hide the maximum."""
+    """The node of the entry's greatest deceleration.
+
+    Its sigma has two sources: the spread of the nodes at which the noise could hide the maximum, and the
+    rounding to a node, which is uniform over one step.
+    """
     value = np.where(time <= entry_end, deceleration.value, -np.inf)
     peak = int(np.argmax(value))
     noise = deceleration.errors.get("accelerometer noise, x", np.zeros((1, len(time))))[:, peak]
     near = time[value >= value[peak] - PEAK_SIGMAS * np.linalg.norm(noise)]
-    return Event(float(time[peak]), math.hypot(float(np.std(near)), PEAK_FLOOR), "detected")
+    rounding = float(np.gradient(time)[peak]) / 12.0**0.5
+    return Event(float(time[peak]), math.hypot(float(np.std(near)), rounding), "detected")

@@ -68,7 +68,7 @@ def read_record(*tables: Given, layout: str | os.PathLike[str] | None = None, **
         .toml file among them is taken as the `layout`.
     layout : str or path, optional
         A TOML file whose ``[record]`` table maps the columns, and may list more tables.
-    **keys
+    **keys : Any
         Keys of ``[record]``, such as ``columns={"accel_x": "-AZ [g]"}``. They override the file's.
 
     Returns

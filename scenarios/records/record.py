@@ -52,8 +52,8 @@ class Stream:
     time : array_like, shape (n,)
         Time tags in seconds, on the record's clock.
     data : mapping of str to array_like
-        Each quantity in SI units, with a row for each time. NaN is a missing value. The data sheets declare the
-        names and shapes: for example, `acceleration` is (n, 3) in body axes, and `range` is (n,).
+        Each quantity in SI units, with a row for each time. NaN is a missing value. The data sheets declare
+        the names and shapes: for example, `acceleration` is (n, 3) in body axes, and `range` is (n,).
 
     Raises
     ------

@@ -2,6 +2,7 @@
 
 import doctest
 import inspect
+import re
 from importlib import import_module
 from pathlib import Path
 
@@ -29,6 +30,16 @@ def test_every_public_name_has_a_docstring_and_a_page():
     assert not [name for name in PACKAGES if f".. automodule:: {name}\n   :members:\n" not in pages]
 
 
+@pytest.mark.parametrize("name", [name for name, value in PUBLIC.items() if inspect.isfunction(value)])
+def test_a_public_function_has_an_example_and_describes_each_parameter_in_order(name):
+    text = inspect.getdoc(PUBLIC[name])
+    assert ">>>" in text
+    section = text.partition("Parameters\n----------\n")[2].partition("\n---")[0]
+    entries = re.findall(r"^(\S.*?) : ", section, flags=re.MULTILINE)
+    assert re.findall(r"\w+", " ".join(entries)) == list(inspect.signature(PUBLIC[name]).parameters)
+
+
+@pytest.mark.filterwarnings("ignore::recon.ReconstructionWarning")
 @pytest.mark.parametrize("test", DOCTESTS, ids=lambda test: test.name)
 def test_a_docstring_s_example_gives_what_it_shows(test):
     report = []

@@ -139,7 +139,7 @@ def integrate(
 
 
 def step_ends(start: float, stop: float, step: float, breakpoints: list[float]) -> Array:
-    """Whole multiples of `step` from `start` to `stop`, and the `breakpoints` at which a force is not smooth."""
+    """Whole multiples of `step` from `start` to `stop`, and `breakpoints`, where a force is not smooth."""
     ends: Array = step * np.arange(math.floor(start / step), math.ceil(stop / step) + 1, dtype=np.float64)
     ends = np.insert(ends, np.searchsorted(ends, sorted(breakpoints)), sorted(breakpoints))
     ends = ends[(ends > start + SHORTEST_STEP) & (ends < stop - SHORTEST_STEP)]

@@ -5,7 +5,7 @@
     canopy      drag = q C_D0 S_0 min(t / t_inflation, 1)^k          (Christian Eq. 33)
 
 q is the dynamic pressure, V the airspeed, and S and d the reference area and diameter. e is the body's
-forward axis, n the direction of the lateral part of the velocity-relative velocity, and w_t the transverse angular
+forward axis, n the direction of the lateral part of the air-relative velocity, and w_t the transverse angular
 rate. l leads from the centre of mass to the nose, about which C_m is tabulated. The coefficients depend on
 Mach number, Knudsen number and total angle of attack. t counts from the start of inflation.
 
@@ -47,9 +47,9 @@ def capsule_loads(body: Body, aero: AeroTable, flow: Flow, rate: Vec) -> tuple[V
 def canopy_loads(parachute: Parachute, time: float, flow: Flow, rate: Vec) -> tuple[Vec, Vec]:
     """The force and moment of a canopy that swings with the body as one pendulum.
 
-    The normal force opposes the canopy's own lateral velocity. While the pendulum has less energy than a swing
-    of rms angle `swing`, the damping is negative, which gives a limit cycle. That stands in for the vortex
-    shedding that keeps real canopies swinging.
+    The normal force opposes the canopy's own lateral velocity. While the pendulum has less energy than a
+    swing of rms angle `swing`, the damping is negative, which gives a limit cycle. That stands in for the
+    vortex shedding that keeps real canopies swinging.
     """
     inflated = min(max((time - parachute.opens) / parachute.inflation, 0.0), 1.0) ** parachute.exponent
     drag = flow.dynamic_pressure * parachute.drag_area * inflated

@@ -39,7 +39,7 @@ def gain_states(samples: Samples, triad: Triad) -> Indices:
             states[:, axis] = _held(samples, known, recorded[known].astype(np.intp))
         elif len(known := np.flatnonzero(samples.good[:, axis])):
             width = 2 * min(round(triad.settling / float(np.median(samples.interval))), WIDEST) + 1
-            magnitude = median_filter(np.abs(samples.values[known, axis]), magnitude=width, mode="nearest")
+            magnitude = median_filter(np.abs(samples.values[known, axis]), size=width, mode="nearest")
             inferred = np.searchsorted(triad.switch_fraction * triad.ranges[:-1], magnitude)
             states[:, axis], margin = _held(samples, known, inferred), 0.5 * triad.settling
             if "filled" in samples.extras or float(np.median(samples.interval)) > triad.settling:

@@ -57,7 +57,7 @@ def pitch_damping(mach: Array, alpha: Array) -> Array:
 
 
 def _along_mach(mach: Array, known: Array, values: Array) -> Array:
-    """Interpolate linearly in 1/M^2, as blunt-body pressures vary. This spans the gap from Mach 1.9 to 9.4."""
+    """Interpolate linearly in 1/M^2, as blunt-body pressures vary. This bridges Mach 1.9 to 9.4."""
     order = np.argsort(-known)
     return np.asarray(np.interp(mach**-2.0, known[order] ** -2.0, values[order]))
 

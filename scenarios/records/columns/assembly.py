@@ -32,7 +32,7 @@ class Assembly:
     headers: dict[str, str] = field(default_factory=dict)
 
     def _on_the_clock(self, times: Times, reading: Reading, place: str) -> Array:
-        """Times in seconds on the record's clock. With a UTC epoch, plain seconds are taken to count from it."""
+        """Times in seconds on the record's clock. With a UTC epoch, plain seconds count from it."""
         if reading.epoch is not None:
             epoch, utc = one_time(reading.epoch, f"{self.origin}: record.epoch", reading.clock_ticks)
             if utc or not times.utc:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from recon.common.uncertain import constant_error
+from recon.common.uncertain import Uncertain, constant_error
 from recon.descent.events import peak_deceleration
 
 
@@ -28,3 +28,12 @@ def test_the_peak_is_found_in_the_entry_and_its_times_sigma_follows_from_the_noi
     deceleration = constant_error("accelerometer noise, x", np.full(len(time), 1.5)) + (100.0 - time**2)
     peak = peak_deceleration(time, deceleration + 200.0 * (time > 6.0), 5.0)
     assert (peak.time, peak.sigma) == pytest.approx((0.0, 1.0), abs=0.01)
+
+
+@pytest.mark.parametrize("step", [0.01, 0.25])
+def test_without_noise_the_peaks_sigma_is_the_rms_error_of_rounding_to_a_node(step):
+    time = np.arange(-5.0, 5.0, step)
+    true_times = step * (np.arange(50) + 0.5) / 50.0
+    peaks = [peak_deceleration(time, Uncertain(100.0 - (time - when) ** 2), 5.0) for when in true_times]
+    errors = [peak.time for peak in peaks] - true_times
+    assert peaks[0].sigma == pytest.approx(np.sqrt(np.mean(errors**2)), rel=0.01)

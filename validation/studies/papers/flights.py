@@ -129,8 +129,8 @@ def round_trip() -> Experiment:
     time, residual = estimate.time.values, 100.0 * (truth.deceleration / estimate.deceleration - 1.0).values
     residual_rms = rms(within((residual, 1e-3 * estimate.altitude.values), 0, 100))
     findings = [
-        Finding("Rms miss of the deceleration below 100 km", SYNTHETIC, residual_rms, "%", "not studied"),
-        Finding("Largest miss of the position", SYNTHETIC, largest(distance), "m", "good, but puzzling"),
+        Finding("Rms residual of the deceleration below 100 km", SYNTHETIC, residual_rms, "%", "not studied"),
+        Finding("Largest error of the position", SYNTHETIC, largest(distance), "m", "good, but puzzling"),
         Finding("The same, with the angle of attack as flown", SYNTHETIC, largest(closer), "m"),
     ]
     sides = {"real record": estimate, "flown again, synthetic": truth}
@@ -167,7 +167,7 @@ def canopy_drag() -> Experiment:
     ]
     findings += [
         against(
-            "The miss with 0.50, over that with 0.41",
+            "The delay with 0.50, over that with 0.41",
             SYNTHETIC,
             abs(late[0.5] / late[0.41]),
             "1",
