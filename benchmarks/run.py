@@ -1,6 +1,6 @@
 """Measure speed and memory: `tox -e bench`, or `tox -e bench -- peers commands`.
 
-docs/performance.md says what each part times. Keep the machine otherwise idle.
+docs/reference/performance.md says what each part times. Keep the machine otherwise idle.
 """
 
 import argparse

@@ -139,9 +139,9 @@ def _layers(source: str | os.PathLike[str] | Scenario, overrides: Overrides) -> 
 
 def _read_chain(source: str, folder: Path, children: list[Path]) -> list[Layer]:
     built_in = source in (*names(), *BASES)
-    path = MISSIONS / f"{source}.toml" if built_in else folder / os.path.expanduser(source)
+    path = MISSIONS / f"{source}.toml" if built_in else folder / os.path.expanduser(source)  # noqa: PTH111
     place = f"{children[-1]}: extends: " if children else ""
-    if not os.path.isfile(path):
+    if not os.path.isfile(path):  # noqa: PTH113  (Path.is_file raises on a name that is too long)
         raise InputError(f"{place}'{source}' is no file and no built-in scenario. {suggest(source, names())}")
     if any(path.samefile(child) for child in children):
         raise InputError(f"{place}'{source}' leads back to itself. Remove one `extends`.")
@@ -212,7 +212,7 @@ def _anchor_paths(tree: Tree, folder: Path) -> Tree:
         if isinstance(value, dict):
             anchored[key] = _anchor_paths(value, folder)
         elif key == "table" and isinstance(value, str) and value not in BUILT_IN_TABLES.values():
-            anchored[key] = str((folder / os.path.expanduser(value)).absolute())
+            anchored[key] = str((folder / os.path.expanduser(value)).absolute())  # noqa: PTH111
     return anchored
 
 
@@ -223,7 +223,7 @@ def _check_tables(layers: list[Layer], trusted: Scenario | None) -> None:
         built_in = BUILT_IN_TABLES.get(key.partition(".")[0])
         if not key.endswith(".table") or value in (None, built_in, known.get(key)):
             continue
-        if value in BUILT_IN_TABLES.values() or not os.path.isfile(value):
+        if value in BUILT_IN_TABLES.values() or not os.path.isfile(value):  # noqa: PTH113
             raise InputError(
                 f"{_origins(layers)[key]}: {key}: there is no file '{value}'. "
                 f"Give '{built_in}', or a path from the folder of the file that names it."

@@ -90,7 +90,7 @@ def check_version(found: float, place: str) -> None:
 def read_netcdf(path: Path) -> "xr.Dataset":
     import xarray as xr
 
-    if not os.path.isfile(path):
+    if not os.path.isfile(path):  # noqa: PTH113  (Path.is_file raises on a name that is too long)
         raise InputError(f"{path}: no such file. Check the path.")
     engine = netcdf_engine(path) or "h5netcdf"
     options: dict[str, Any] = {"phony_dims": "sort"} if engine == "h5netcdf" else {"mmap": False}

@@ -29,11 +29,11 @@ MARS_FROM_J2000 = (
 
 def _find_label(path: Path, product: str) -> Path:
     """`path` is the label, the table, or a folder of the volume."""
-    if os.path.isdir(path):
+    if os.path.isdir(path):  # noqa: PTH112  (Path.is_dir raises on a name that is too long)
         names = [f"{product}{suffix}".lower() for suffix in LABELS]
         found = (own for depth in ("*", "*/*", "*/*/*") for own in sorted(path.glob(depth)))
         label = next((own for own in found if own.name.lower() in names), None)
-    elif os.path.isfile(path):
+    elif os.path.isfile(path):  # noqa: PTH113
         label = label_of(path)
     else:
         raise InputError(f"{path}: no such file or folder. Check the path.")

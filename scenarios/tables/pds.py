@@ -111,7 +111,7 @@ def _pds3(label: Path) -> Arrays:
     import pdr
 
     product = pdr.read(str(label), label_fn=str(label), skip_existence_check=True)
-    names = [name for name in product.keys() if "ROWS" in (product.metablock_(name) or ())]
+    names = [name for name in product.keys() if "ROWS" in (product.metablock_(name) or ())]  # noqa: SIM118
     if not names:
         raise InputError(f"{label}: it describes no table. Give the label of the record's table.")
     name = max(names, key=lambda name: product.metablock_(name)["ROWS"])
@@ -193,7 +193,7 @@ def _pds4(label: Path) -> Arrays:
 
 def read_product(label: Path) -> Arrays:
     """The label's longest table, scaled, with NaN for each fill value that the label declares."""
-    if not os.path.isfile(label):
+    if not os.path.isfile(label):  # noqa: PTH113  (Path.is_file raises on a name that is too long)
         raise InputError(f"{label}: no such file. Check the path.")
     pds4 = label.suffix.lower() in (".xml", ".lblx")
     check_size(

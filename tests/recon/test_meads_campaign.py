@@ -1,4 +1,7 @@
-"""The air-data methods over dispersed flights. `pytest -s -m slow` prints the figures of docs/airdata.md."""
+"""The air-data methods over dispersed flights.
+
+`pytest -s -m slow` prints the figures of docs/reference/validation/airdata.md.
+"""
 
 import warnings
 from collections import defaultdict

@@ -8,7 +8,7 @@ import scenarios
 from scenarios.config.inheritance import leaves
 from scenarios.config.loading import MISSIONS
 
-SOURCES = Path(__file__).parents[2] / "docs" / "sources.md"
+SOURCES = Path(__file__).parents[2] / "docs" / "reference" / "sources.md"
 
 
 def test_the_four_missions_are_built_in():

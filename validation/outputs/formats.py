@@ -1,4 +1,4 @@
-"""The text files of a result: `profile.csv`, and the summary in JSON. docs/files.md describes both."""
+"""The text files of a result: `profile.csv`, and the summary in JSON. docs/reference/files.md has both."""
 
 import json
 import math

@@ -38,7 +38,7 @@ def _has(campaign: Campaign, method: str, key: str) -> bool:
 
 
 def _methods(campaign: Campaign) -> Section:
-    caption = "Rms over the runs, with 95 % confidence intervals. docs/campaigns.md defines each figure"
+    caption = "Rms over the runs, with 95 % confidence intervals. See docs/reference/figures-of-merit.md"
     blocks: list[Block] = [verdict.side_by_side(campaign, tuple(ERRORS), caption)]
     panels = [
         partial(figures.methods_compared, name=name, by="altitude", envelopes=campaign.envelopes)

@@ -11,7 +11,7 @@ from validation.scoring.errors import require, score_dataset
 
 EXPONENTIAL = ("density", "pressure")
 DROP_TESTS = {"phoenix": 0.615}  # C_D0 in the drop test on Earth, Dutta 3.3
-CAVEATS = {  # docs/flights.md has the measurements behind these
+CAVEATS = {  # docs/reference/validation/flights.md has the measurements behind these
     "pathfinder": (
         "NASA's trajectory was shifted to meet the landing site, so one flown from the published entry state "
         "lies a constant distance from it. Above 100 km NASA's densities imply another bias of the "

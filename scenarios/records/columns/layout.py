@@ -171,7 +171,7 @@ def record_table(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: record: this is a table of keys. Start it with the line [record].")
     for table in tree["tables"].values() if isinstance(tree.get("tables"), dict) else ():
         if isinstance(table, dict) and isinstance(table.get("file"), str):
-            table["file"] = str(path.parent / os.path.expanduser(table["file"]))
+            table["file"] = str(path.parent / os.path.expanduser(table["file"]))  # noqa: PTH111
     return tree
 
 

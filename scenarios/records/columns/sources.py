@@ -23,8 +23,8 @@ def opened(given: Any) -> Any:
     """A netCDF file as its dataset, any other file as its path, and an object as it is."""
     if not isinstance(given, str | os.PathLike):
         return given
-    if not os.path.isfile(path := Path(given)):
-        folder = os.path.isdir(path)
+    if not os.path.isfile(path := Path(given)):  # noqa: PTH113  (Path.is_file raises on a name that is too long)
+        folder = os.path.isdir(path)  # noqa: PTH112
         raise InputError(
             f"{path}: " + ("this is a folder. Name its files." if folder else "no such file. Check the path.")
         )

@@ -11,12 +11,14 @@ import scenarios
 from scenarios.records.flights import FOLDER
 from validation.cli import jobs
 
-PAGE = (Path(__file__).parents[3] / "docs" / "own-data.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[3] / "docs"
+TUTORIAL, HOW_TO = "tutorials/own-flight.md", "how-to/read-your-tables.md"
 RECORD = (FOLDER / "pathfinder" / "record.csv").read_text()
 
 
-def examples(language):
-    return re.findall(rf"^```{language}\n(.*?)^```", PAGE, flags=re.DOTALL | re.MULTILINE)
+def examples(language, page=TUTORIAL):
+    text = (DOCS / page).read_text(encoding="utf-8")
+    return re.findall(rf"^```{language}\n(.*?)^```", text, flags=re.DOTALL | re.MULTILINE)
 
 
 @pytest.fixture
@@ -38,14 +40,14 @@ def test_the_tutorial_gives_the_replay_s_profile(edlrecon, here, real_case, monk
     rows = (line.split(",") for line in RECORD.splitlines()[1:])
     lines = (f"{Decimal(t) + Decimal('1246726316.796')} {float(a) / 9.795433} {f}\n" for t, a, f in rows)
     Path("asi.txt").write_text("SCLK AZ FLAG\n" + "".join(lines))
-    Path("mapped.toml").write_text(examples("toml")[1])
-    assert edlrecon(examples("sh")[1].removeprefix("edlrecon ")).code == 0
+    Path("mapped.toml").write_text(examples("toml", HOW_TO)[0])
+    assert edlrecon(examples("sh", HOW_TO)[0].removeprefix("edlrecon ")).code == 0
     expected = real_case.profile.temperature.sel(altitude=50e3).item()
     for folder in ("result", "mapped"):
         profile = pd.read_csv(f"{folder}/profile.csv", comment="#", index_col=0)
         assert profile["temperature [K]"][50e3] == pytest.approx(expected, abs=1e-3)
 
-    exec(examples("python")[0], found := {})
+    exec(examples("python", HOW_TO)[0], found := {})
     assert found["estimate"].density.equals(real_case.estimate.density)
 
 

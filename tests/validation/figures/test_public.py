@@ -12,7 +12,7 @@ import validation
 from scenarios import InputError
 from validation import figures
 
-PAGE = (Path(__file__).parents[3] / "docs" / "figures.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[3] / "docs" / "how-to" / "draw-figures.md").read_text(encoding="utf-8")
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""What is kept of a run, and its form as bytes. docs/files.md describes that form."""
+"""What is kept of a run, and its form as bytes. docs/reference/files.md describes that form."""
 
 import json
 import zlib

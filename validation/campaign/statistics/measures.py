@@ -3,7 +3,7 @@
     figure = sqrt(mean(e^2))        e = estimate - reference at equal times; of a vector, its length
 
 The mean is over the measured atmosphere from 10 to 100 km for air data, and from entry on for the
-trajectory. A figure at an event is e itself. docs/campaigns.md defines each.
+trajectory. A figure at an event is e itself. docs/reference/figures-of-merit.md defines each.
 """
 
 import math
