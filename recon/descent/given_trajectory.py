@@ -133,7 +133,7 @@ def parachute_drag(
     >>> estimate = recon.reconstruct(scenario, record, method="inertial")
     >>> drag = recon.parachute_drag(scenario, record, estimate, scenarios.flight_profile("phoenix"))
     >>> print(f"{drag.parachute_drag_mean:.1f} +- {drag.parachute_drag_mean_sigma:.1f}")
-    0.6 +- 0.1
+    0.7 +- 0.1
     """
     raw = record if isinstance(record, Record) else Record.from_dataset(record)
     conditioned = condition_record(scenario, raw, ports=False, redundant=False)

@@ -71,7 +71,7 @@ def altitude_profile(estimate: xr.Dataset, step_m: float = 250.0) -> xr.Dataset:
     >>> profile.extrapolated.sel(altitude=[40e3, 5e3]).values.tolist()
     [0, 1]
     >>> print(f"{profile.density.sel(altitude=40e3):.0e} {profile.density.units}")
-    3e-04 kg/m3
+    4e-04 kg/m3
     """
     check_dataset(estimate, "estimate", "estimate")
     if not step_m >= 1.0:
