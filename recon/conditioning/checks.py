@@ -10,6 +10,7 @@ from recon.conditioning.signals.samples import LATEST
 from scenarios import InputError, Record, Scenario
 
 RADAR_REACH = 30.0, 200e3  # m: the least and the most that a radar's largest range may be
+CLEAR_OF_NOISE = 5.0  # times the usual change from one sample to the next
 UNIT_FACTOR = 3.0  # the factor by which a pressure may be off before its unit is doubted
 
 
@@ -101,8 +102,14 @@ def check_ports(scenario: Scenario, record: Record, imu: ConditionedImu) -> None
             -imu.force.at(time[rows])[0][:, 0] * scenario.vehicle.mass_kg / scenario.vehicle.reference_area_m2
         )
         if (strong := load > max(0.5 * load.max(initial=0.0), 100.0)).any():
-            ratio = float(np.median(pressure[rows][strong] / load[strong]))
+            level = pressure[rows][strong]
+            ratio = float(np.median(level / load[strong]))
             if ratio > 0.0 and not 1.0 / UNIT_FACTOR < ratio < UNIT_FACTOR:
+                if len(level) > 1 and np.median(level) < CLEAR_OF_NOISE * np.median(np.abs(np.diff(level))):
+                    raise InputError(
+                        f"{named(record, name)} holds pressures that never rise clear of their noise. Check "
+                        "their clock, or use 'inertial' if the ports have failed."
+                    )
                 raise InputError(
                     f"{named(record, name)} reads {ratio:.2g} times the mean pressure that the deceleration "
                     "puts on the heat shield. The likely cause is a wrong unit of pressure or of "
