@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Iterable
 from dataclasses import replace
 
 import xarray as xr
@@ -10,6 +11,7 @@ from recon.airdata.result import Result
 from recon.airdata.surface import anchored_at_surface
 from recon.conditioning.record import ConditionedRecord, condition_record
 from recon.descent.analysis import analyse_descent
+from recon.estimation.sensors.user.measurement import Measurement
 from recon.methods.catalogue import (
     DEFAULT_SMOOTHER,
     METHODS,
@@ -20,11 +22,23 @@ from recon.methods.catalogue import (
 )
 from recon.results.checks import check_result
 from recon.results.dataset import estimate_dataset
-from scenarios import Record, Scenario, load
+from scenarios import InputError, Record, Scenario, load
 
 
 class ReconstructionWarning(UserWarning):
     """The estimate stands, but something about the record or the method limits it."""
+
+
+def _listed(measurements: Iterable[Measurement] | Measurement | None, method: str) -> list[Measurement]:
+    given = (
+        list(measurements) if isinstance(measurements, Iterable) else [measurements] if measurements else []
+    )
+    for each in given:
+        if not isinstance(each, Measurement):
+            raise InputError(f"measurements: each must be a recon.Measurement, not a {type(each).__name__}.")
+        if not uses_every_sensor(method):
+            raise each.error(f"method '{method}' cannot use it. Use ekf, ukf or batch.")
+    return given
 
 
 def reconstruct(
@@ -32,14 +46,47 @@ def reconstruct(
     record: Record | xr.Dataset,
     method: str = "auto",
     smoother: str = DEFAULT_SMOOTHER,
+    *,
+    measurements: Iterable[Measurement] = (),
 ) -> xr.Dataset:
-    """The trajectory and the atmosphere, each value with its sigma, from the scenario and the record alone.
+    """Estimate the trajectory and the atmosphere, each value with its sigma.
 
-    `auto` takes the best method that the record supports. `attrs["method"]` says which was used, and
-    `attrs["warnings"]` holds each `ReconstructionWarning`, one to a line. `smoother` is "rts",
-    "fraser-potter" or "none", and counts only for `ekf` and `ukf`.
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        The planet, vehicle, entry state and data sheets, or a name or a file to load them from.
+    record : Record or xarray.Dataset
+        The sensors' data.
+    method : str, optional
+        "drag", "ratios", "inertial", "aerodatabase", "pressure", "batch", "ekf" or "ukf". The default,
+        "auto", takes the best that the record supports.
+    smoother : str, optional
+        "rts", "fraser-potter" or "none". It counts only for `ekf` and `ukf`.
+    measurements : list of Measurement, optional
+        Your own measurements, for `ekf`, `ukf` and `batch`. With any, "auto" is `ekf`.
+
+    Returns
+    -------
+    xarray.Dataset
+        The estimate. `attrs["method"]` says which method made it, and `attrs["warnings"]` holds each
+        `ReconstructionWarning`, one to a line.
+
+    Raises
+    ------
+    InputError
+        If the record cannot be used, or lacks what the method needs.
+
+    Examples
+    --------
+    >>> import recon, scenarios, truthsim
+    >>> scenario = scenarios.load("phoenix")
+    >>> truth, record = truthsim.simulate(scenario, seed=1)
+    >>> recon.reconstruct(scenario, record).attrs["method"]
+    'ekf'
     """
     check_names(method, smoother)
+    own = _listed(measurements, method)
+    method = "ekf" if own and method == "auto" else method
     scenario = scenario if isinstance(scenario, Scenario) else load(scenario)
     raw = record if isinstance(record, Record) else Record.from_dataset(record)
     conditioned = condition_record(
@@ -47,7 +94,7 @@ def reconstruct(
     )
     method = choose_method(conditioned, method)
     chosen = METHODS[method]
-    result = chosen.run(conditioned, smoother) if chosen.smooths else chosen.run(conditioned)
+    result = chosen.run(conditioned, *[own] * chosen.aided, *[smoother] * chosen.smooths)
     estimate = complete(conditioned, result, method, smoother if chosen.smooths else "none")
     if conditioned.scenario is not scenario:  # its entry time was moved to the record's epoch
         estimate.attrs["scenario"] = scenario.to_toml()
@@ -57,7 +104,7 @@ def reconstruct(
 
 
 def complete(conditioned: ConditionedRecord, result: Result, method: str, smoother: str) -> xr.Dataset:
-    """What all methods share once they have a trajectory and the measured air."""
+    """What all methods share once they have a trajectory and the measured atmosphere."""
     scenario, solution = conditioned.scenario, result.solution
     check_result(conditioned, result)
     if solution.unconverged.any():

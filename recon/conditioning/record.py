@@ -30,6 +30,7 @@ class ConditionedRecord:
     """The conditioned sensors of one flight, with the scenario's planet, entry state and vehicle."""
 
     scenario: Scenario
+    entry_time: float  # on the record's clock
     field: GravityField
     start: EntryState
     capsule: Capsule
@@ -88,6 +89,7 @@ def condition_record(
     cannot stop it. The ports need an attitude, and are left out without one.
     """
     notes: list[str] = []
+    entry_time = scenario.entry.time_s
     check_span(scenario, record)
     if record.epoch_s:
         entry = scenario.entry.model_copy(update={"time_s": record.entry_time(scenario)})
@@ -102,6 +104,7 @@ def condition_record(
         check_ports(scenario, record, imu)
     return ConditionedRecord(
         scenario,
+        entry_time,
         gravity_field_of(scenario),
         start,
         Capsule(scenario),

@@ -1,69 +1,57 @@
 """The methods `ekf`, `ukf` and `batch`."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 
 from recon.airdata.result import Result
 from recon.conditioning.record import ConditionedRecord
-from recon.estimation import variables
-from recon.estimation.atmosphere import air_along
-from recon.estimation.batch import MOST_ITERATIONS, least_squares
-from recon.estimation.fit import BreakdownError, Fit, kalman, kept_nodes
-from recon.estimation.health import divergence_times, health_notes
-from recon.estimation.navigation import navigation_of
-from recon.estimation.system import Setup, set_up
-from scenarios import InputError
+from recon.estimation.assembly.own_measurements import assemble_with
+from recon.estimation.assembly.problem import Assembled, naming_the_sensor, request_for
+from recon.estimation.outputs import variables
+from recon.estimation.outputs.atmosphere import atmosphere_along
+from recon.estimation.outputs.health import divergence_times, health_notes
+from recon.estimation.outputs.navigation import navigation_of
+from recon.estimation.sensors.user.measurement import Measurement
+from recon.estimation.solvers.batch import MOST_ITERATIONS, least_squares
+from recon.estimation.solvers.fit import Fit, filter_and_smooth
 
 
-@contextmanager
-def _naming_the_sensor(setup: Setup) -> Iterator[None]:
-    try:
-        yield
-    except BreakdownError as error:
-        reading = setup.system.readings[error.reading]
-        raise InputError(
-            f"The estimate diverged beyond repair at {setup.nodes.time[reading['node']]:.1f} s, on "
-            f"{setup.channels[reading['channel']].label}. Check that sensor's unit and data sheet, "
-            "and the entry state's sigmas."
-        ) from None
-
-
-def result_of(setup: Setup, fit: Fit, residual: str = "innovation") -> Result:
-    diverged = divergence_times(setup, fit)
-    setup.conditioned.notes.extend(health_notes(setup, fit, diverged))
+def result_of(problem: Assembled, fit: Fit, residual: str = "innovation") -> Result:
+    setup, channels, _ = problem
+    diverged = divergence_times(setup, channels, fit)
+    setup.conditioned.notes.extend(health_notes(setup, channels, fit, diverged))
     navigation = navigation_of(setup, fit)
     found = (
-        variables.navigation_variables(setup, navigation)
+        variables.navigation_variables(navigation)
         | variables.wind_variables(setup, navigation)
-        | variables.reading_variables(setup, fit, diverged, residual)
-        | variables.port_variables(setup)
+        | variables.measurement_variables(setup, channels, fit, diverged, residual)
+        | variables.port_variables(channels)
         | variables.parameter_variables(setup, fit)
         | variables.state_variables(setup, fit)
     )
-    return replace(air_along(setup, navigation, causal=fit.causal), variables=found)
+    return replace(atmosphere_along(setup, navigation, causal=fit.causal), variables=found)
 
 
-def by_filter(conditioned: ConditionedRecord, smoother: str, *, unscented: bool) -> Result:
-    setup = set_up(conditioned, unscented=unscented)
-    with _naming_the_sensor(setup):
-        return result_of(setup, kalman(setup, smoother, unscented=unscented))
-
-
-def by_batch(conditioned: ConditionedRecord) -> Result:
-    setup, settings = set_up(conditioned), conditioned.scenario.reconstruction
-    with _naming_the_sensor(setup):
-        fit, settled = least_squares(
-            setup.system,
-            setup.reported,
-            kept_nodes(setup),
-            setup.width,
-            setup.parameters.estimated(),
-            settings.batch_form,
-            settings.gate_sigma,
+def by_filter(
+    conditioned: ConditionedRecord, measurements: Sequence[Measurement], smoother: str, *, unscented: bool
+) -> Result:
+    problem = assemble_with(conditioned, measurements, unscented=unscented)
+    gate = conditioned.scenario.reconstruction.gate_sigma
+    with naming_the_sensor(problem):
+        fit = filter_and_smooth(
+            problem.model, request_for(problem.setup), gate, smoother, unscented=unscented
         )
-    if not settled:
+    return result_of(problem, fit)
+
+
+def by_batch(conditioned: ConditionedRecord, measurements: Sequence[Measurement]) -> Result:
+    problem, settings = assemble_with(conditioned, measurements), conditioned.scenario.reconstruction
+    with naming_the_sensor(problem):
+        fit, converged = least_squares(
+            problem.model, request_for(problem.setup), settings.gate_sigma, settings.batch_form
+        )
+    if not converged:
         conditioned.notes.append(
-            f"The batch solution had not settled after {MOST_ITERATIONS} iterations. Use 'ekf'."
+            f"The batch solution had not converged after {MOST_ITERATIONS} iterations. Use 'ekf'."
         )
-    return result_of(setup, fit, "residual")
+    return result_of(problem, fit, "residual")

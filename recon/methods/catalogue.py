@@ -6,9 +6,9 @@ from functools import partial
 
 from recon.airdata.result import Result
 from recon.conditioning.record import ConditionedRecord
-from recon.estimation.fit import SMOOTHERS
+from recon.estimation.assembly.problem import is_aided
 from recon.estimation.method import by_batch, by_filter
-from recon.estimation.system import is_aided
+from recon.estimation.solvers.fit import SMOOTHERS
 from recon.methods import direct
 from scenarios import InputError
 from scenarios.common.errors import suggest
@@ -18,7 +18,8 @@ from scenarios.config.schema.sensors import PressurePorts
 @dataclass(frozen=True)
 class Method:
     needs: tuple[str, ...]
-    run: Callable[..., Result]  # of the problem, and of the smoother if it takes one
+    run: Callable[..., Result]  # of the record, and of the measurements and the smoother if it takes them
+    aided: bool = False  # whether it uses every sensor, and a user's own measurements
     smooths: bool = False
 
 
@@ -30,9 +31,9 @@ METHODS = {
     "inertial": Method((LATERAL, ATTITUDE), partial(direct.with_attitude, ratios=False)),
     "aerodatabase": Method((LATERAL, ATTITUDE), partial(direct.with_attitude, ratios=True)),
     "pressure": Method((LATERAL, ATTITUDE, PORTS), direct.with_ports),
-    "batch": Method((), by_batch),
-    "ekf": Method((), partial(by_filter, unscented=False), smooths=True),
-    "ukf": Method((), partial(by_filter, unscented=True), smooths=True),
+    "batch": Method((), by_batch, aided=True),
+    "ekf": Method((), partial(by_filter, unscented=False), aided=True, smooths=True),
+    "ukf": Method((), partial(by_filter, unscented=True), aided=True, smooths=True),
 }
 DEFAULT_SMOOTHER = "rts"
 BEST_FIRST = ("inertial", "ratios", "drag")  # with nothing to aid it, a filter adds nothing to these
@@ -46,7 +47,7 @@ def check_names(name: str, smoother: str) -> None:
 
 
 def uses_every_sensor(name: str) -> bool:
-    return name in ("auto", "batch", "ekf", "ukf")
+    return name == "auto" or METHODS[name].aided
 
 
 def uses_ports(name: str) -> bool:

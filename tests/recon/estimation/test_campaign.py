@@ -10,9 +10,9 @@ import pytest
 import scenarios
 import truthsim
 from recon.conditioning.record import condition_record
-from recon.estimation.fit import kalman
+from recon.estimation.assembly.problem import assemble, request_for
 from recon.estimation.method import result_of
-from recon.estimation.system import set_up
+from recon.estimation.solvers.fit import filter_and_smooth
 from recon.reconstruction import complete
 from validation.scoring.case import reconstruct_quietly
 from validation.scoring.consistency.pooling import pooled
@@ -41,9 +41,10 @@ def wind_squares(truth, estimate, prefix=""):
 
 def filtered_and_smoothed(scenario, record):
     """What `recon.reconstruct` gives for each smoother, with the record conditioned only once."""
-    setup = set_up(condition_record(scenario, record))
-    fits = {smoother: kalman(setup, smoother, unscented=False) for smoother in SMOOTHERS}
-    return {key: complete(setup.conditioned, result_of(setup, fit), "ekf", key) for key, fit in fits.items()}
+    problem = assemble(conditioned := condition_record(scenario, record))
+    request, gate = request_for(problem.setup), scenario.reconstruction.gate_sigma
+    fits = {smoother: filter_and_smooth(problem.model, request, gate, smoother) for smoother in SMOOTHERS}
+    return {key: complete(conditioned, result_of(problem, fit), "ekf", key) for key, fit in fits.items()}
 
 
 @cache

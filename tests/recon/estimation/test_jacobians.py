@@ -7,29 +7,40 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from recon.common.planet import gravity
-from recon.estimation.air import density_at
-from recon.estimation.curvature import curve
-from recon.estimation.layout import DENSITY, FORCE, MOVED, POINT, PRESSURE, TILT, TURN, VELOCITY, WIND, three
-from recon.estimation.measurements import channel
-from recon.estimation.measurements.catalogue import observe
-from recon.estimation.model import move
-from recon.estimation.motion.tangent import gravity_change
-from recon.estimation.system import set_up
+from recon.estimation.assembly.problem import assemble
+from recon.estimation.dynamics.atmosphere import density_at
+from recon.estimation.dynamics.model import propagate_step
+from recon.estimation.dynamics.variational import gravity_gradient_times
+from recon.estimation.sensors.catalogue import FUNCTIONS
+from recon.estimation.sensors.common.linear import linearised, linearised_constants
+from recon.estimation.solvers.curvature import to_cartesian
+from recon.estimation.state.layout import (
+    ATTITUDE,
+    DELTA_ANGLE,
+    DELTA_V,
+    DENSITY,
+    PHYSICAL,
+    PRESSURE,
+    PROPAGATED,
+    VELOCITY,
+    WIND,
+    three,
+)
 
 STEPS = np.array([20.0] * 3 + [1e-3] * 3 + [1e-6] * 3 + [0.0] + [1e-3] * 3 + [1e-6] + [1e-3] * 3 + [1e-6] * 3)
-NO_SLOPES, NO_JACOBIAN = np.empty(0), np.empty((0, 0))
+NO_ROW, NO_JACOBIAN = np.empty(0), np.empty((0, 0))
 shares, seeds = st.floats(0.0, 1.0), st.integers(0, 2**32)
 
 
 @pytest.fixture(scope="module")
-def setups(flight):
-    return {name: set_up(flight(name).conditioned) for name in ("pathfinder", "msl")}
+def problems(flight):
+    return {name: assemble(flight(name).conditioned) for name in ("msl", "pathfinder")}
 
 
-def drawn(setup, k, seed):
+def drawn(problem, k, seed):
     """An attitude and a point that suit step k: any place and heading, and a flow within 20 degrees."""
-    random, air = np.random.default_rng(seed), setup.air
-    attitude, point = Rotation.random(random_state=random), np.zeros(POINT)
+    random, air = np.random.default_rng(seed), problem.setup.air
+    attitude, point = Rotation.random(random_state=random), np.zeros(PHYSICAL)
     point[:3] = Rotation.random(random_state=random).apply([0.0, 0.0, random.uniform(3.39e6, 3.5e6)])
     speed, point[PRESSURE] = random.uniform(30.0, 6000.0), 100.0
     if air and air.rows.start <= k < air.rows.stop:
@@ -38,9 +49,12 @@ def drawn(setup, k, seed):
         point[PRESSURE] = first.pressure.value[row] * random.uniform(0.9, 1.1)
     point[three(VELOCITY)] = attitude.apply([speed, *(speed * random.uniform(-0.25, 0.25, 2))])
     point[three(WIND)], point[DENSITY] = random.normal(0.0, 5.0, 3), random.normal(0.0, 0.03)
-    if not setup.strapdown:
-        point[three(TILT)], point[three(TURN)] = attitude.apply([1.0, 0.0, 0.0]), random.normal(0.0, 0.05, 3)
-        point[FORCE] = random.normal(0.0, 0.01)
+    if not problem.setup.strapdown:
+        point[three(ATTITUDE)], point[three(DELTA_ANGLE)] = (
+            attitude.apply([1.0, 0.0, 0.0]),
+            random.normal(0.0, 0.05, 3),
+        )
+        point[DELTA_V] = random.normal(0.0, 0.01)
     return tuple(attitude.as_quat(scalar_first=True)), point
 
 
@@ -54,83 +68,103 @@ def check(function, point, jacobian, rounding):
         columns.append((0.5 * (above - below), bend))
     changes, bends = np.moveaxis(np.array(columns), 0, -1)
     allowed = 1e-4 * np.abs(changes).clip(0.0) + np.asarray(rounding)[..., None]
-    assume(np.all(bends <= allowed + 2e-4 * np.abs(changes)))  # a table's slope jumps between its cells
+    assume(np.all(bends <= allowed + 2e-4 * np.abs(changes)))  # a table's gradient jumps between its cells
     assert np.all(np.abs(jacobian * steps - changes) <= 2.0 * allowed), (
         np.abs(jacobian * steps - changes) / allowed
     )
 
 
-def check_step(setup, k, seed):
-    model, (attitude, point) = setup.system.model, drawn(setup, k, seed)
-    jacobian = np.zeros((MOVED, POINT))
-    centre = Rotation.from_quat(move(model, k, attitude, point, np.empty(MOVED), jacobian), scalar_first=True)
+def check_step(problem, k, seed):
+    model, (attitude, point) = problem.model.dynamics, drawn(problem, k, seed)
+    jacobian = np.zeros((PROPAGATED, PHYSICAL))
+    centre = Rotation.from_quat(
+        propagate_step(model, k, attitude, point, np.empty(PROPAGATED), jacobian), scalar_first=True
+    )
 
-    def moved(at):
-        out = np.empty(MOVED)
-        after = Rotation.from_quat(move(model, k, attitude, at, out, NO_JACOBIAN), scalar_first=True)
-        out[three(TILT)] += (after * centre.inv()).as_rotvec()
+    def propagated(at):
+        out = np.empty(PROPAGATED)
+        after = Rotation.from_quat(
+            propagate_step(model, k, attitude, at, out, NO_JACOBIAN), scalar_first=True
+        )
+        out[three(ATTITUDE)] += (after * centre.inv()).as_rotvec()
         return out
 
-    check(moved, point, jacobian, [2e-9] * 3 + [5e-11] * 3 + [1e-13] * 3 + [2e-11 * point[PRESSURE]])
+    check(propagated, point, jacobian, [2e-9] * 3 + [5e-11] * 3 + [1e-13] * 3 + [2e-11 * point[PRESSURE]])
 
 
 @given(shares, seeds)
-def test_a_strapdown_step_with_the_air_s_weight(setups, share, seed):
-    check_step(setups["msl"], int(share * (len(setups["msl"].nodes.time) - 2)), seed)
+def test_a_strapdown_step_with_the_hydrostatic_pressure(problems, share, seed):
+    check_step(problems["msl"], int(share * (len(problems["msl"].setup.epochs.time) - 2)), seed)
 
 
-@pytest.mark.parametrize("holds", [False, True])
+@pytest.mark.parametrize("retro", [False, True])
 @given(shares, seeds)
-def test_a_point_mass_step_under_drag_and_under_rockets(setups, holds, share, seed):
-    steps = np.flatnonzero(setups["pathfinder"].system.model.point_mass["holds"] == holds)
-    check_step(setups["pathfinder"], steps[int(share * (len(steps) - 1))], seed)
+def test_a_point_mass_step_under_drag_and_under_rockets(problems, retro, share, seed):
+    steps = np.flatnonzero(problems["pathfinder"].model.dynamics.point_mass["fixed_direction"] == retro)
+    check_step(problems["pathfinder"], steps[int(share * (len(steps) - 1))], seed)
 
 
-@pytest.mark.parametrize("function", ["PROJECTION", "RADIUS", "CLIMB", "PORT", "SURFACE_PRESSURE"])
+@pytest.mark.parametrize("function", [each for each in FUNCTIONS if each is not linearised])
 @given(shares, seeds)
-def test_each_measurement(setups, function, share, seed):
-    setup = setups["msl"]
-    model, readings = setup.system.model, setup.system.readings
-    readings = readings[readings["function"] == getattr(channel, function)]
-    reading = readings[int(share * (len(readings) - 1))]
-    attitude, point = drawn(setup, reading["node"], seed)
-    if function == "SURFACE_PRESSURE":
-        point[:3] *= (model.field.site_radius + 1e4) / np.linalg.norm(point[:3])
-    slopes = np.zeros(POINT)
-    value = observe(model.field, model.air, reading, attitude, point, slopes)
-    assert slopes.any()
-    rounding = 1e-11 * abs(value) + (1e-9 if function in ("PROJECTION", "RADIUS") else 1e-12)
+def test_each_measurement_function(problems, function, share, seed):
+    """A new sensor's function is tested here once one of the `problems` has that sensor."""
+    number = FUNCTIONS.index(function)
+    problem = next(each for each in problems.values() if number in each.model.measurements.rows["function"])
+    dynamics, table = problem.model.dynamics, problem.model.measurements
+    rows = table.rows[table.rows["function"] == number]
+    row = rows[int(share * (len(rows) - 1))]
+    arguments = table.arguments["constant"][slice(*row["arguments"])].copy()
+    attitude, point = drawn(problem, row["epoch"], seed)
+    point[:3] *= (dynamics.field.site_radius + 1e4) / np.linalg.norm(point[:3])
+    jacobian = np.zeros(PHYSICAL + len(arguments))
+    value = function(dynamics, row["epoch"], attitude, point, arguments, jacobian)
+    assert jacobian.any()
+    rounding = 1e-11 * abs(value) + 1e-12 + 1e-9 * np.abs(jacobian[:3]).max()
     check(
-        lambda at: observe(model.field, model.air, reading, attitude, at, NO_SLOPES), point, slopes, rounding
+        lambda at: function(dynamics, row["epoch"], attitude, at, arguments, NO_ROW),
+        point,
+        jacobian[:PHYSICAL],
+        rounding,
     )
 
 
+@given(seeds)
+def test_a_linearised_measurement_at_its_reference(problems, seed):
+    dynamics, (attitude, point) = problems["msl"].model.dynamics, drawn(problems["msl"], 0, seed)
+    given_jacobian, jacobian = np.random.default_rng(seed).normal(size=(1, 9)), np.zeros(PHYSICAL)
+    arguments = linearised_constants(given_jacobian, [7.0], point[None, :6], [attitude])[0]
+    assert linearised(dynamics, 0, attitude, point, arguments, jacobian) == pytest.approx(7.0)
+    check(lambda at: linearised(dynamics, 0, attitude, at, arguments, NO_ROW), point, jacobian, 1e-9)
+
+
 @given(shares, seeds)
-def test_the_density(setups, share, seed):
-    setup = setups["msl"]
-    air, rows = setup.system.model.air, setup.air.rows
+def test_the_density(problems, share, seed):
+    problem = problems["msl"]
+    air, rows = problem.model.dynamics.air, problem.setup.air.rows
     k = rows.start + int(share * (rows.stop - rows.start - 1))
-    (attitude, point), slopes = drawn(setup, k, seed), np.zeros(POINT)
-    density_at(air, k, attitude, point, slopes)
-    check(lambda at: np.log(density_at(air, k, attitude, at, NO_SLOPES)), point, slopes, 1e-11)
+    (attitude, point), jacobian = drawn(problem, k, seed), np.zeros(PHYSICAL)
+    density_at(air, k, attitude, point, jacobian)
+    check(lambda at: np.log(density_at(air, k, attitude, at, NO_ROW)), point, jacobian, 1e-11)
 
 
 @given(seeds)
-def test_the_gravity_gradient(setups, seed):
-    field, position = setups["msl"].conditioned.field, drawn(setups["msl"], 0, seed)[1][:3]
-    jacobian = np.column_stack([gravity_change(field, tuple(position), tuple(unit)) for unit in np.eye(3)])
+def test_the_gravity_gradient(problems, seed):
+    field, position = problems["msl"].setup.conditioned.field, drawn(problems["msl"], 0, seed)[1][:3]
+    jacobian = np.column_stack(
+        [gravity_gradient_times(field, tuple(position), tuple(unit)) for unit in np.eye(3)]
+    )
     check(lambda at: np.array(gravity(field, tuple(at))), position, jacobian, 1e-14)
 
 
 @given(seeds)
-def test_a_correction_along_the_curve(setups, seed):
-    anchor, turning = drawn(setups["msl"], 0, seed)[1][:3], np.empty((3, 3))
+def test_a_correction_along_the_curve(problems, seed):
+    anchor, transform = drawn(problems["msl"], 0, seed)[1][:3], np.empty((3, 3))
     corrected = anchor + np.random.default_rng(seed).normal(0.0, 1e5, 3)
 
     def curved(at, jacobian=NO_JACOBIAN):
-        curve(tuple(anchor), out := at.copy(), jacobian)
+        to_cartesian(tuple(anchor), out := at.copy(), jacobian)
         return out
 
-    radius = np.linalg.norm(curved(corrected, turning))
+    radius = np.linalg.norm(curved(corrected, transform))
     assert radius == pytest.approx(corrected @ anchor / np.linalg.norm(anchor), abs=1e-6)
-    check(curved, corrected, turning, 1e-4)
+    check(curved, corrected, transform, 1e-4)

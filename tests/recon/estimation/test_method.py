@@ -71,7 +71,7 @@ def test_the_unscented_filter_agrees_with_the_extended_one(flight, mission):
 def test_a_batch_solution_is_inside_its_sigmas_and_claims_no_more_than_the_smoother(flight, mission, form):
     case = flight(mission)
     batch = solved(case.believing({"reconstruction.batch_form": form}), "batch")
-    assert "settled" not in batch.attrs["warnings"]
+    assert "converged" not in batch.attrs["warnings"]
     assert worst_ratio(case, batch) < 5.0
     assert (batch.radius_sigma > 0.98 * solved(case).radius_sigma).all()
     assert batch.radius_sigma[-1] < 0.2 * case.estimate("drag").radius_sigma[-1]
@@ -153,7 +153,7 @@ def test_an_outlier_is_rejected_and_listed_with_its_sensor_and_time(flight):
     assert rejected.reading_time.values == pytest.approx([when])
     assert estimate.channel.values[rejected.reading_channel].tolist() == ["radar range"]
     assert (
-        f"readings of 'radar' (range), as more than 5 sigma off: at {when:.2f} s"
+        f"measurements of 'radar' (range), as more than 5 sigma off: at {when:.2f} s"
         in estimate.attrs["warnings"]
     )
     assert "diverges" not in estimate.attrs["warnings"]

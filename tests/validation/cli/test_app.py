@@ -6,7 +6,7 @@ from importlib.metadata import entry_points, version
 import pytest
 
 import scenarios
-from recon.estimation.fit import SMOOTHERS
+from recon.estimation.solvers.fit import SMOOTHERS
 from recon.methods.catalogue import METHODS
 from scenarios.config.loading import loads
 from validation.cli import main

@@ -1,0 +1,90 @@
+"""The prior: the entry state and its covariance, taken back to the first epoch, above the atmosphere.
+
+    x[0] = Phi^-1 (x[entry] - Psi p)
+
+Phi and Psi are the transition matrices from the navigation states and from the parameters p.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from recon.common.vectors import Quaternion
+from recon.conditioning.record import ConditionedRecord
+from recon.estimation.dynamics.model import Dynamics, dead_reckon
+from recon.estimation.solvers.algebra import apply_transition
+from recon.estimation.state.epochs import Epochs
+from recon.estimation.state.layout import (
+    ATTITUDE,
+    PHYSICAL,
+    POSITION,
+    PROPAGATED,
+    SCALES,
+    VELOCITY,
+    ParameterProcesses,
+    StateMap,
+    three,
+)
+from scenarios.common.constants import Array
+
+NEWTON_STEPS = 4
+
+
+@dataclass(frozen=True)
+class InitialState:
+    values: Array  # the propagated states, in SI units
+    attitude: Quaternion
+    jacobians: Array  # of each step up to the entry
+    given: int  # how many of the values the entry state gives: 6, or 9 with the attitude
+
+
+def initial_state(
+    conditioned: ConditionedRecord, dynamics: Dynamics, epochs: Epochs, offset: Array
+) -> InitialState:
+    """The values from which dead reckoning arrives at the entry state, by Newton's method."""
+    start, count, given = conditioned.start, epochs.entry + 1, 9 if len(dynamics.strapdown) else 6
+    wanted = conditioned.imu.recorded.at_entry if conditioned.imu.recorded else start.planet_from_body
+    values, attitude = np.zeros(PROPAGATED), wanted
+    values[three(POSITION)], values[three(VELOCITY)] = (
+        start.position + epochs.time[0] * start.velocity,
+        start.velocity,
+    )
+    for _ in range(NEWTON_STEPS):
+        w, x, y, z = attitude.as_quat(scalar_first=True).tolist()
+        jacobians = np.zeros((count, PROPAGATED, PHYSICAL))
+        reached, attitudes = dead_reckon(dynamics, offset, values, (w, x, y, z), count, jacobians)
+        transition = np.eye(given)
+        for jacobian in jacobians[:-1, :given, :given]:
+            transition = jacobian @ transition
+        attitude_error = (wanted * Rotation.from_quat(attitudes[-1], scalar_first=True).inv()).as_rotvec()
+        residual = np.concatenate([start.position, start.velocity, attitude_error]) - np.append(
+            reached[-1, :6], np.zeros(3)
+        )
+        change = np.linalg.solve(transition, residual[:given])
+        values[:6] += change[:6]
+        attitude = Rotation.from_rotvec(change[ATTITUDE:]) * attitude if given == 9 else attitude
+    w, x, y, z = attitude.as_quat(scalar_first=True).tolist()
+    return InitialState(values, (w, x, y, z), jacobians[:-1], given)
+
+
+def prior_covariance(
+    conditioned: ConditionedRecord,
+    initial: InitialState,
+    state_map: StateMap,
+    processes: ParameterProcesses,
+    parameters: Array,
+) -> Array:
+    """The navigators' error at entry owes nothing to the IMU. So before the entry, the two are correlated."""
+    size, given = len(parameters), initial.given
+    transition, work = np.eye(size), np.empty((PHYSICAL, size))
+    for k, jacobian in enumerate(initial.jacobians):
+        apply_transition(state_map, processes, k, jacobian / SCALES[:, None], transition, work)
+    at_entry = parameters.copy()
+    at_entry[:6, :6] = conditioned.start.modes.T @ conditioned.start.modes / np.outer(SCALES[:6], SCALES[:6])
+    at_entry[6:given, 6:given] = np.diag((conditioned.start.attitude_sigma / SCALES[6:given]) ** 2)
+    back = np.eye(size)
+    back[:given, PROPAGATED:] = -transition[:given, PROPAGATED:]
+    back[:given] = np.linalg.solve(transition[:given, :given], back[:given])
+    covariance = back @ at_entry @ back.T
+    return np.asarray(0.5 * (covariance + covariance.T))

@@ -1,0 +1,140 @@
+"""One flight as an estimation problem: its epochs, dynamics, measurements and prior."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from recon.conditioning.record import ConditionedRecord
+from recon.estimation.assembly.motion import point_mass_motion, strapdown_motion
+from recon.estimation.assembly.prior import prior_covariance
+from recon.estimation.dynamics.atmosphere_prior import add_atmosphere
+from recon.estimation.dynamics.imu_errors import OVERHANG
+from recon.estimation.dynamics.wind import add_wind
+from recon.estimation.sensors.catalogue import FUNCTIONS, channels_of
+from recon.estimation.sensors.common.channel import Channel
+from recon.estimation.sensors.common.table import measurement_table
+from recon.estimation.setup import FilterSetup
+from recon.estimation.solvers.fit import BreakdownError
+from recon.estimation.solvers.history import Request
+from recon.estimation.solvers.model import StateSpaceModel
+from recon.estimation.state.epochs import epochs_for
+from recon.estimation.state.layout import PRESSURE, PROPAGATED, SCALES
+from recon.estimation.state.parameters import Parameters
+from scenarios import InputError
+from scenarios.common.constants import Array
+from scenarios.common.times import SAME_TIME, with_times
+
+
+class Assembled(NamedTuple):
+    """The model that the solvers take, beside what is needed to name its states and its measurements."""
+
+    setup: FilterSetup
+    channels: list[Channel]
+    model: StateSpaceModel
+
+
+def reported_times(conditioned: ConditionedRecord) -> Array:
+    """The other methods' times, and the touchdown if it comes just after the last sample."""
+    time = conditioned.grid(attitude=conditioned.imu.has_six_axes).time
+    touchdown = conditioned.known.get("touchdown")
+    return (
+        with_times(time, [touchdown.time])
+        if touchdown and 0.0 < touchdown.time - time[-1] < OVERHANG
+        else time
+    )
+
+
+def _within(channels: Sequence[Channel], first: float, last: float) -> list[Channel]:
+    inside = [c.where((c.time > first - SAME_TIME) & (c.time < last + SAME_TIME)) for c in channels]
+    return [channel for channel in inside if len(channel.time)]
+
+
+def is_aided(conditioned: ConditionedRecord) -> bool:
+    """Whether any measurement falls within the time that the IMU covers."""
+    times = reported_times(conditioned)
+    return bool(_within(channels_of(conditioned), times[0], times[-1]))
+
+
+def _usable(conditioned: ConditionedRecord, channels: list[Channel], times: Array) -> list[Channel]:
+    usable = _within(channels, times[0], times[-1])
+    for sensor in dict.fromkeys(c.sensor for c in channels if all(c.sensor != d.sensor for d in usable)):
+        conditioned.notes.append(
+            f"'{sensor}' is not used: its times lie outside the {times[0]:.1f} to "
+            f"{times[-1]:.1f} s from entry over which the IMU can be integrated."
+        )
+    return usable
+
+
+def assemble(
+    conditioned: ConditionedRecord, extra: Sequence[Channel] = (), *, unscented: bool = False
+) -> Assembled:
+    """`extra` are channels from outside the record.
+
+    Sigma points find the mean of a curved function themselves, so `unscented` leaves its correction out.
+    """
+    scenario, times = conditioned.scenario, reported_times(conditioned)
+    channels = _usable(conditioned, [*channels_of(conditioned), *extra], times)
+    epochs = epochs_for(times, [channel.time for channel in channels])
+    parameters = Parameters(len(epochs.time), scenario.reconstruction.parameters)
+    if conditioned.imu.has_six_axes:
+        dynamics, initial, track = strapdown_motion(conditioned, epochs, parameters)
+    else:
+        dynamics, initial, track = point_mass_motion(conditioned, epochs, parameters, unscented=unscented)
+
+    air = None
+    if any(channel.needs_atmosphere for channel in channels):
+        assert conditioned.ports is not None
+        add_wind(parameters, scenario, epochs, track.position.value)
+        air = add_atmosphere(parameters, conditioned, epochs, track, conditioned.ports.sheet)
+        first, last = epochs.time[air.rows][[0, -1]]
+        channels = [
+            c
+            for each in channels
+            for c in (_within([each], first, last) if each.needs_atmosphere else [each])
+        ]
+        dynamics = dynamics._replace(air=air.model)
+
+    setup = FilterSetup(conditioned, epochs, epochs.index(times), parameters, track, air)
+    measurements = measurement_table(setup, channels, FUNCTIONS)
+    state_map, processes = parameters.packed()
+    state = np.zeros(parameters.size)
+    state[:PROPAGATED] = initial.values / SCALES
+    covariance = prior_covariance(conditioned, initial, state_map, processes, parameters.prior())
+    if air:
+        state[PRESSURE] = air.first_pass.pressure.value[0]
+        covariance[PRESSURE, PRESSURE] = air.top_pressure_sigma**2
+    model = StateSpaceModel(
+        dynamics,
+        setup.strapdown,
+        state_map,
+        processes,
+        measurements,
+        parameters.estimated(),
+        state,
+        initial.attitude,
+        covariance,
+    )
+    return Assembled(setup, channels, model)
+
+
+def request_for(setup: FilterSetup) -> Request:
+    """The whole state is kept at `reconstruction.covariance_hz`, and at the last time."""
+    rate, reported = setup.conditioned.scenario.reconstruction.covariance_hz, setup.reported
+    period = np.floor(setup.epochs.time[reported] * rate + 1e-6)
+    first_in_period = np.diff(period, prepend=-np.inf if rate else 0.0) > 0.0
+    return Request(reported, setup.width, np.union1d(reported[first_in_period], reported[-1:]))
+
+
+@contextmanager
+def naming_the_sensor(problem: Assembled) -> Iterator[None]:
+    try:
+        yield
+    except BreakdownError as error:
+        row = problem.model.measurements.rows[error.measurement]
+        raise InputError(
+            f"The estimate diverged beyond repair at {problem.setup.epochs.time[row['epoch']]:.1f} s, on "
+            f"{problem.channels[row['channel']].label}. Check that sensor's unit and data sheet, "
+            "and the entry state's sigmas."
+        ) from None

@@ -1,1 +1,0 @@
-"""How the carried values change from one node to the next."""

@@ -1,0 +1,1 @@
+"""From a solver's states and covariances to the variables of an estimate."""

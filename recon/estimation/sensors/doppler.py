@@ -1,0 +1,45 @@
+"""One-way Doppler: the inertial velocity away from a receiver whose direction is fixed among the stars.
+
+    z = -d . (v + w x r) + bias + drift t
+
+d is the unit vector towards the receiver, in planet-fixed axes, and w is the planet's rate. So z is linear in
+the position r and the velocity v. Assumes a receiver so far away that d does not depend on r.
+"""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from recon.conditioning.record import ConditionedRecord
+from recon.estimation.sensors.common.channel import Channel, ErrorModel
+from recon.estimation.sensors.common.linear import projection
+from recon.estimation.setup import FilterSetup
+from scenarios.config.schema.sensors import Doppler
+
+FUNCTIONS = (projection,)
+NOISE_FLOOR = 0.001  # m/s, assumed
+
+
+def _errors(sheet: Doppler, setup: FilterSetup, channel: Channel) -> ErrorModel:
+    add, name = setup.parameters.add, channel.sensor
+    bias = add("doppler_bias", f"{name} bias", "m/s", sheet.bias_m_s)
+    drift = add("doppler_bias", f"{name} drift", "m/s2", sheet.drift_m_s2)
+    return ErrorModel(bias=[(bias, 1.0), (drift, channel.time)])
+
+
+def channels(conditioned: ConditionedRecord) -> list[Channel]:
+    found, rotation = [], conditioned.field.rotation
+    for name, series, sheet in conditioned.sensors(Doppler, "doppler"):
+        time, value = series["doppler"]
+        latitude = math.radians(sheet.latitude_deg)
+        level = math.cos(latitude) * np.exp(1j * (math.radians(sheet.longitude_deg) - rotation * time))
+        towards = np.column_stack([level.real, level.imag, np.full(len(time), math.sin(latitude))])
+        jacobian = -np.hstack([np.cross(towards, [0.0, 0.0, rotation]), towards])
+        sigma = max(sheet.noise_m_s, NOISE_FLOOR)
+        found.append(
+            Channel(
+                name, "velocity", "m/s", time, value, sigma, projection, jacobian, partial(_errors, sheet)
+            )
+        )
+    return found

@@ -1,0 +1,42 @@
+"""The landing point, as three distances along the local axes there.
+
+    0 = north . r        0 = east . r        measured radius = |r|
+
+north and east are the unit vectors at the measured latitude and longitude.
+"""
+
+import numpy as np
+
+from recon.common.planet import north_east_up
+from recon.conditioning.record import ConditionedRecord
+from recon.estimation.sensors.common.channel import Channel
+from recon.estimation.sensors.common.linear import projection
+from recon.estimation.sensors.radar import predict_height
+from scenarios.config.schema.sensors import LandingFix
+
+FUNCTIONS = (projection, predict_height)
+NOISE_FLOOR = 0.01  # m, assumed
+
+
+def channels(conditioned: ConditionedRecord) -> list[Channel]:
+    """The radius comes last, when the other two have found the place where it is to be taken."""
+    found = []
+    for name, series, sheet in conditioned.sensors(LandingFix, "radius", "latitude", "longitude"):
+        if "latitude" in series and "longitude" in series:
+            time, *rows = np.intersect1d(
+                series["latitude"].time, series["longitude"].time, return_indices=True
+            )
+            latitude, longitude = series["latitude"].value[rows[0]], series["longitude"].value[rows[1]]
+            level = np.cos(latitude) * np.exp(1j * longitude)
+            axes = north_east_up(np.column_stack([level.real, level.imag, np.sin(latitude)]))[:2]
+            sigma = max(sheet.horizontal_m, NOISE_FLOOR)
+            for label, axis in zip(("north", "east"), axes, strict=True):
+                jacobian = np.hstack([axis, np.zeros_like(axis)])
+                found.append(
+                    Channel(name, label, "m", time, np.zeros(len(time)), sigma, projection, jacobian)
+                )
+        if "radius" in series:
+            time, radius = series["radius"]
+            height, sigma = radius - conditioned.field.site_radius, max(sheet.vertical_m, NOISE_FLOOR)
+            found.append(Channel(name, "radius", "m", time, height, sigma, predict_height))
+    return found

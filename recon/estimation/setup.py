@@ -1,0 +1,34 @@
+"""What the dynamics of one flight leave for its measurement models and its outputs to draw on."""
+
+from dataclasses import dataclass
+
+from recon.conditioning.record import ConditionedRecord
+from recon.estimation.dynamics.atmosphere_prior import AtmospherePrior
+from recon.estimation.state.epochs import Epochs
+from recon.estimation.state.layout import PRESSURE, REPORTED
+from recon.estimation.state.parameters import Parameters
+from recon.trajectory.motion import Trajectory
+from scenarios.common.constants import Indices
+
+
+@dataclass(frozen=True)
+class FilterSetup:
+    conditioned: ConditionedRecord
+    epochs: Epochs
+    reported: Indices  # the epochs that are the estimate's times
+    parameters: Parameters
+    track: Trajectory  # dead-reckoned, at every epoch
+    air: AtmospherePrior | None  # if the atmosphere is in the state
+
+    @property
+    def strapdown(self) -> bool:
+        return self.track.planet_from_body is not None
+
+    @property
+    def has_wind(self) -> bool:
+        return self.air is not None or not self.strapdown
+
+    @property
+    def width(self) -> int:
+        """How many elements of the physical vector an estimate needs."""
+        return REPORTED if self.has_wind else PRESSURE

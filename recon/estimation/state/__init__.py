@@ -1,0 +1,1 @@
+"""What the state holds, how its parameters vary, and the epochs at which it is estimated."""

@@ -1,0 +1,47 @@
+"""The epochs at which a filter has a state: the estimate's times, and those of the measurements."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from recon.common.grid import Grid
+from scenarios.common.constants import Array, Indices
+from scenarios.common.times import nearest_index, with_times
+
+Records = NDArray[Any]  # a structured array, whose fields a kernel reads by name
+
+LONGEST_STEP = 0.1  # s
+
+
+@dataclass(frozen=True, eq=False)
+class Epochs(Grid):
+    """A grid that runs forward. Step k goes from epoch k to k + 1. The last has no length."""
+
+    @cached_property
+    def origin(self) -> int:
+        return 0
+
+    @cached_property
+    def duration(self) -> Array:
+        return np.diff(self.time, append=self.time[-1])
+
+    @cached_property
+    def entry(self) -> int:
+        return int(self.index(np.zeros(1))[0])
+
+    def index(self, time: Array) -> Indices:
+        return nearest_index(self.time, time)
+
+    def change(self, values: Array) -> Array:
+        """The difference of `values` over each step."""
+        return np.diff(values, axis=0, append=values[-1:])
+
+
+def epochs_for(reported: Array, measured: list[Array]) -> Epochs:
+    parts = np.ceil(np.diff(reported) / LONGEST_STEP - 1e-6).astype(np.intp).clip(1)
+    rows = np.append(0, np.cumsum(parts))
+    even = np.interp(np.arange(rows[-1] + 1), rows, reported)
+    return Epochs(with_times(even, np.concatenate([np.empty(0), *measured])))
