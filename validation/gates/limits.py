@@ -1,4 +1,4 @@
-"""The file of limits: its keys, and its reading. docs/gates.md describes it."""
+"""The file of limits: its keys, and its reading. docs/reference/gates.md describes it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -1,82 +1,100 @@
 """A problem with users' own measurements, relinearised about the smoothed estimate until it settles.
 
-The first estimate is made without them. Each pass then linearises every function about the last estimate,
-and filters and smooths again. The method that the user asked for solves the last of these linear models.
+The first estimate is made without them. Each pass then linearises every function about the last estimate, and
+filters and smooths again. The method that the user asked for solves the last of these linear models.
+
+A nonlinear function may fit in two places, as ranges to one beacon do on either side of it. So the passes
+start from several sides of the first estimate. The solutions that they reach are weighted by their
+likelihoods, and the last linearisation is about their mean and covariance, which covers all that are likely.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.transform import Rotation
+from scipy.special import softmax
 
 from recon.conditioning.record import ConditionedRecord
 from recon.estimation.assembly.problem import Assembled, assemble, naming_the_sensor
 from recon.estimation.sensors.catalogue import FUNCTIONS
-from recon.estimation.sensors.common.angular_rate import angular_rate
-from recon.estimation.sensors.common.linear import MOTION, NAVIGATION
+from recon.estimation.sensors.common.channel import Channel
+from recon.estimation.sensors.common.linear import NAVIGATION
 from recon.estimation.sensors.common.table import measurement_table
-from recon.estimation.sensors.user.channels import (
-    by_column,
-    inert_channels,
-    linearised_channels,
-    own_parameters,
-)
-from recon.estimation.sensors.user.measurement import Measurement, State
-from recon.estimation.sensors.user.regression import Linearisation, linearise
-from recon.estimation.setup import FilterSetup
-from recon.estimation.solvers.fit import filter_and_smooth
+from recon.estimation.sensors.user.channels import by_column, inert_channels, linearised_channels
+from recon.estimation.sensors.user.measurement import Measurement
+from recon.estimation.sensors.user.reference import linearise_about, time_from_entry, usable
+from recon.estimation.sensors.user.regression import Linearisation
+from recon.estimation.solvers.fit import Fit, filter_and_smooth
 from recon.estimation.solvers.history import Estimates, Request
-from recon.estimation.state.layout import ATTITUDE, POSITION, VELOCITY, three
-from scenarios.common.constants import Array, Indices, Mask
-from scenarios.common.times import SAME_TIME
+from recon.estimation.solvers.mixture import distance, mixture, sides
+from scenarios.common.constants import Indices
 
 MOST_PASSES = 40
-SETTLED = 0.02  # a pass changes no prediction, and no sigma, by more than this fraction of the sigma
+UNDAMPED = 6  # passes, after which each step is halved, so that the iteration cannot swing for ever
+SETTLED = 0.05  # a pass changes no prediction, and no sigma, by more than this fraction of the sigma
+LINEAR = 0.5  # with a linearisation error below this fraction of the noise, one start is enough
+LIKELY = 0.05  # the weight of other solutions, above which the user is told of them
 
 
-def _from_entry(conditioned: ConditionedRecord, measurement: Measurement) -> Array:
-    return np.asarray(measurement.time, dtype=float) - conditioned.entry_time
+class Solution(NamedTuple):
+    estimates: Estimates
+    log_likelihood: float
+    settled: bool
 
 
-def _needed(setup: FilterSetup, measurement: Measurement) -> Mask:
-    time, (first, last) = (
-        _from_entry(setup.conditioned, measurement),
-        setup.epochs.time[setup.reported[[0, -1]]],
-    )
-    inside = (time > first - SAME_TIME) & (time < last + SAME_TIME)
-    return np.asarray(np.isfinite(by_column(measurement.value)) & inside[:, None])
+@dataclass(frozen=True)
+class Passes:
+    problem: Assembled  # with inert channels for the `measurements`
+    measurements: list[Measurement]
+    epochs: Indices  # theirs
+    unscented: bool
 
+    def linearised(self, about: Estimates) -> list[Linearisation]:
+        return [linearise_about(self.problem.setup, each, about, self.epochs) for each in self.measurements]
 
-def _about(
-    setup: FilterSetup, measurement: Measurement, estimates: Estimates, epochs: Indices
-) -> Linearisation:
-    """A time outside the flight gets the state at its nearer end, and its prediction is not used."""
-    time = _from_entry(setup.conditioned, measurement)
-    rows = np.searchsorted(epochs, setup.epochs.index(time))
-    physical, size = estimates.physical[rows], NAVIGATION if setup.strapdown else MOTION
-    quaternion, rate = np.full((len(time), 4), np.nan), np.full((len(time), 3), np.nan)
-    if setup.strapdown:
-        attitude = Rotation.from_quat(estimates.attitude[rows], scalar_first=True)
-        quaternion = (Rotation.from_rotvec(physical[:, three(ATTITUDE)]) * attitude).as_quat(
-            scalar_first=True
-        )
-        rate = np.column_stack([axis.value for axis in angular_rate(setup, time)])
-    parameters = {
-        name: 0.0
-        if parameter.column is None
-        else float(estimates.whole_state[-1, parameter.column] * parameter.sigma)
-        for name, parameter in own_parameters(setup, measurement).items()
-    }
-    position, velocity = physical[:, three(POSITION)], physical[:, three(VELOCITY)]
-    state = State(np.asarray(measurement.time), time, position, velocity, quaternion, rate, parameters)
-    return linearise(
-        measurement, state, estimates.covariance[rows, :size, :size], _needed(setup, measurement)
-    )
+    def assembled(self, linear: list[Linearisation]) -> Assembled:
+        setup, names = self.problem.setup, {each.name for each in self.measurements}
+        channels: list[Channel] = [
+            channel for channel in self.problem.channels if channel.sensor not in names
+        ]
+        for each, own in zip(self.measurements, linear, strict=True):
+            channels += linearised_channels(setup, each, own, usable(setup, each))
+        table = measurement_table(setup, channels, FUNCTIONS)
+        return Assembled(setup, channels, self.problem.model._replace(measurements=table))
 
+    def solved(self, problem: Assembled) -> Fit:
+        request = Request(self.epochs, NAVIGATION, self.epochs[-1:])
+        gate = problem.setup.conditioned.scenario.reconstruction.gate_sigma
+        with naming_the_sensor(problem):
+            return filter_and_smooth(problem.model, request, gate, "rts", unscented=self.unscented)
 
-def _settled(measurement: Measurement, old: Linearisation, new: Linearisation) -> bool:
-    before, after = (np.hypot(by_column(measurement.sigma), each.error_sigma) for each in (old, new))
-    return not np.any(np.maximum(np.abs(new.value - old.value), np.abs(after - before)) > SETTLED * after)
+    def _settled(self, before: list[Linearisation], after: list[Linearisation]) -> bool:
+        for each, old, new in zip(self.measurements, before, after, strict=True):
+            was, sigma = (np.hypot(by_column(each.sigma), own.error_sigma) for own in (old, new))
+            if np.any(np.maximum(np.abs(new.value - old.value), np.abs(sigma - was)) > SETTLED * sigma):
+                return False
+        return True
+
+    def iterate(self, about: Estimates, known: list[Solution]) -> Solution | None:
+        """The solution that the passes reach from `about`, or None if they approach one that is `known`."""
+        linear = self.linearised(about)
+        for count in range(MOST_PASSES):
+            fit = self.solved(self.assembled(linear))
+            if any(distance(other.estimates, fit.estimates) < 1.0 for other in known):
+                return None
+            about = fit.estimates if count < UNDAMPED else mixture([fit.estimates, about], np.full(2, 0.5))
+            if settled := self._settled(linear, linear := self.linearised(about)):
+                break
+        return Solution(about, fit.log_likelihood, settled)
+
+    def starts(self) -> Iterator[Estimates]:
+        linear = self.linearised(unaided := self.solved(self.problem).estimates)
+        pairs = zip(self.measurements, linear, strict=True)
+        if any(np.any(own.error_sigma > LINEAR * by_column(each.sigma)) for each, own in pairs):
+            yield from sides(self.solved(self.assembled(linear)).estimates)
+        else:
+            yield unaided
 
 
 def _check_names(conditioned: ConditionedRecord, measurements: Sequence[Measurement]) -> None:
@@ -91,37 +109,28 @@ def assemble_with(
     conditioned: ConditionedRecord, measurements: Sequence[Measurement], *, unscented: bool = False
 ) -> Assembled:
     _check_names(conditioned, measurements)
-    inert = [c for each in measurements for c in inert_channels(each, _from_entry(conditioned, each))]
+    inert = [c for each in measurements for c in inert_channels(each, time_from_entry(conditioned, each))]
     problem = assemble(conditioned, inert, unscented=unscented)
-    setup, names = problem.setup, {measurement.name for measurement in measurements}
-    if not (measurements := [each for each in measurements if _needed(setup, each).any()]):
+    if not (used := [each for each in measurements if usable(problem.setup, each).any()]):
         return problem
-    built_in = [channel for channel in problem.channels if channel.sensor not in names]
-    epochs = np.unique(
-        setup.epochs.index(np.concatenate([_from_entry(conditioned, each) for each in measurements]))
+    times = np.concatenate([time_from_entry(conditioned, each) for each in used])
+    passes = Passes(problem, used, np.unique(problem.setup.epochs.index(times)), unscented)
+    solutions: list[Solution] = []
+    for start in passes.starts():
+        solutions += filter(None, [passes.iterate(start, solutions)])
+
+    weights = softmax([solution.log_likelihood for solution in solutions])
+    best, names = solutions[int(np.argmax(weights))], ", ".join(f"'{each.name}'" for each in used)
+    if not best.settled:
+        conditioned.notes.append(
+            f"The linearisation of {names} had not settled after {MOST_PASSES} passes. "
+            "Do not trust the sigmas. Check that each function is smooth, and its values and units."
+        )
+    if weights[[distance(best.estimates, other.estimates) > 3.0 for other in solutions]].sum() > LIKELY:
+        conditioned.notes.append(
+            f"More than one trajectory fits {names}, as on both sides of one beacon. "
+            "The sigmas are widened to span them. Add a measurement that tells them apart."
+        )
+    return passes.assembled(
+        passes.linearised(mixture([solution.estimates for solution in solutions], weights))
     )
-    request, gate = Request(epochs, NAVIGATION, epochs[-1:]), conditioned.scenario.reconstruction.gate_sigma
-    previous: list[Linearisation] = []
-    unsettled = measurements
-    for _ in range(MOST_PASSES):
-        with naming_the_sensor(problem):
-            estimates = filter_and_smooth(problem.model, request, gate, "rts", unscented=unscented).estimates
-        linear = [_about(setup, each, estimates, epochs) for each in measurements]
-        channels = list(built_in)
-        for each, own in zip(measurements, linear, strict=True):
-            channels += linearised_channels(setup, each, own, _needed(setup, each))
-        model = problem.model._replace(measurements=measurement_table(setup, channels, FUNCTIONS))
-        problem = Assembled(setup, channels, model)
-        if previous:
-            unsettled = [
-                own[0] for own in zip(measurements, previous, linear, strict=True) if not _settled(*own)
-            ]
-        if not unsettled:
-            break
-        previous = linear
-    conditioned.notes.extend(
-        f"The linearisation of measurement '{each.name}' had not settled after {MOST_PASSES} passes. "
-        "Do not trust the sigmas. Check that its function is smooth, and its values and units."
-        for each in unsettled
-    )
-    return problem

@@ -95,7 +95,7 @@ def _add_trim(
     entry: Mask,
     lift: float | None,
 ) -> None:
-    """Lift that rotates with the roll: as large as the offset centre of mass trims, or as the record shows."""
+    """Lift that rolls with the body: as large as the offset centre of mass trims, or as the record shows."""
     capsule, vehicle = conditioned.capsule, conditioned.scenario.vehicle
     offset = math.hypot(*(y / 2.0**0.5 for y in vehicle.centre_of_mass_m[1:]), vehicle.centre_of_mass_sigma_m)
     size, spin = offset / capsule.restoring_arm * (1.0 - capsule.normal_slope), conditioned.start.spin
@@ -162,7 +162,7 @@ def _angle_squared(conditioned: ConditionedRecord, epochs: Epochs, slope: Array)
 def _flow_direction_covariance(
     conditioned: ConditionedRecord, track: Trajectory, direction: Array, airspeed: Array, slowing: Array
 ) -> Array:
-    """Covariance of the flow's true direction about `direction`, from wind that the vehicle has not yet followed."""
+    """Covariance of the flow's true direction about `direction`, from wind not yet followed."""
     wind = forecast_wind(conditioned.scenario, track.position.value)
     if not wind.errors:
         return np.zeros((len(direction), 3, 3))
@@ -188,7 +188,7 @@ def add_unsensed(
     *,
     unscented: bool,
 ) -> Array:
-    """Returns the drag over the axial force in each step. `direction` is the drag's direction along the track."""
+    """Returns the drag over the axial force in each step. `direction` is the drag's, along the track."""
     scenario, capsule, delta_v = conditioned.scenario, conditioned.capsule, steps["delta_v"]
     wind = forecast_wind(scenario, track.position.value).value
     airspeed = np.maximum(np.linalg.norm(track.velocity.value - wind, axis=1), 1.0)

@@ -25,7 +25,7 @@ FEWEST = 10  # measurements, from which to tell that a channel is dead
 
 
 def _by_number(functions: Sequence[Callable[..., float]]) -> Callable[..., float]:
-    """A kernel that calls `functions[number]`. numba cannot index a list of kernels, so this nests the tests."""
+    """A kernel that calls `functions[number]`. numba cannot index a list of kernels, so tests are nested."""
     first = functions[0]
 
     @kernel

@@ -180,7 +180,7 @@ def least_squares(model: StateSpaceModel, request: Request, gate: float, form: s
     # Estimated and considered states correlate only through the IMU's zero calibration, which is neglected.
     root = np.hstack([free, _root(model.covariance * np.outer(~estimated, ~estimated))])
     unknown, used = np.zeros(root.shape[1]), np.ones(len(model.measurements.rows), dtype=bool)
-    # A filter with no gain and no prior covariance gives the residuals, their Jacobians and the variance of w.
+    # With no gain and no prior covariance, a filter gives residuals, Jacobians and the variance of w.
     open_loop = model._replace(covariance=np.zeros((size, size)), estimated=np.zeros(size, dtype=bool))
     for iteration in range(MOST_ITERATIONS):
         history = filtered(open_loop._replace(state=model.state + root @ unknown), request, 0.0)
@@ -202,4 +202,4 @@ def least_squares(model: StateSpaceModel, request: Request, gate: float, form: s
         unknown, used = unknown + step, passed if iteration else used
     estimates = _with_true_covariance(model, history, design, gain, paths)
     rows = model.measurements.rows
-    return Fit(estimates, request.kept, rows, history.innovation, scatter, used, causal=False), settled
+    return Fit(estimates, request.kept, rows, history.innovation, scatter, used, gate, causal=False), settled

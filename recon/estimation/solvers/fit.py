@@ -29,7 +29,15 @@ class Fit:
     residual: Array  # of each measurement: a filter's innovation, or a batch solution's post-fit residual
     variance: Array  # of that
     used: Mask  # False where the gate rejected the measurement
+    gate: float
     causal: bool  # each estimate knows only the measurements up to its time, so it jumps at each
+
+    @property
+    def log_likelihood(self) -> float:
+        """Of a filter's innovations, less a constant. A rejected one counts as if it had been on the gate."""
+        return float(
+            -0.5 * np.sum(np.minimum(self.residual**2 / self.variance, self.gate**2) + np.log(self.variance))
+        )
 
 
 class BreakdownError(ArithmeticError):
@@ -93,4 +101,4 @@ def filter_and_smooth(
         whole_state=estimates.whole_state[rows], whole_covariance=estimates.whole_covariance[rows]
     )
     residuals = history.innovation, history.variance, history.used
-    return Fit(estimates, request.kept, model.measurements.rows, *residuals, causal=smoother == "none")
+    return Fit(estimates, request.kept, model.measurements.rows, *residuals, gate, causal=smoother == "none")

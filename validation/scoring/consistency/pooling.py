@@ -132,12 +132,29 @@ def pooled(tallies: Iterable[Iterable[Entry]]) -> pd.DataFrame:
 
 
 def check_consistency(flights: Iterable[tuple[xr.Dataset, xr.Dataset]]) -> pd.DataFrame:
-    """Test the sigmas of one method on pairs of a truth and its estimate. A generator keeps the memory flat.
+    """Test whether the sigmas of one method hold its errors, over many flights.
 
-    The rows are NEES per degree of freedom, NIS and the innovations' lag-one correlation for each sensor, rms
-    error over sigma by flight phase and altitude band, and the coverage of 1, 2 and 3 sigma and of the
-    landing ellipse. `low` and `high` bound what chance gives an honest estimator. The `verdict` is
-    "consistent" inside them, or within 10 % in variance (15 % in error over sigma) of what is `expected`.
+    Parameters
+    ----------
+    flights : iterable of (xarray.Dataset, xarray.Dataset)
+        Pairs of a truth and its estimate. A generator keeps the memory flat.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The rows are NEES per degree of freedom, NIS and the innovations' lag-one correlation for each sensor,
+        rms error over sigma by flight phase and altitude band, and the coverage of 1, 2 and 3 sigma and of
+        the landing ellipse. `low` and `high` bound what chance gives an honest estimator. The `verdict` is
+        "consistent" inside them, or within 10 % in variance (15 % in error over sigma) of what is `expected`.
+
+    Examples
+    --------
+    >>> import recon, scenarios, truthsim, validation
+    >>> scenario = scenarios.load("mer")
+    >>> flights = (truthsim.simulate(scenario, seed) for seed in range(2))
+    >>> pairs = ((truth, recon.reconstruct(scenario, record)) for truth, record in flights)
+    >>> validation.check_consistency(pairs).verdict["NIS", "radar", "all"]
+    'consistent'
     """
 
     def tallied(pair: tuple[xr.Dataset, xr.Dataset]) -> list[Entry]:
