@@ -21,7 +21,7 @@ from validation.gates.limits import CONSISTENCY, Gate
 from validation.scoring.archive import compare
 from validation.scoring.case import reconstruct_quietly
 from validation.scoring.consistency.pooling import ALLOWED, chance_bounds
-from validation.scoring.consistency.tally import RATIO
+from validation.scoring.consistency.tally import RATIO, STANDSTILL
 
 NOT_GIVEN = "The method does not give this figure in every run."
 
@@ -76,6 +76,9 @@ def judged(gate: Gate, method: str, totals: Totals) -> Iterator[Result]:
         _, low, high = chance_bounds(statistic, sums, gate.chance)
         value, slack = math.sqrt(sums.mean) if statistic == RATIO else sums.mean, ALLOWED[statistic]
         yield Result(*head, f"consistent {name}", value, low * (1.0 - slack), high * (1.0 + slack))
+        if slow := totals.pool.sums.get((RATIO, name, STANDSTILL)):  # where a conservative sigma is allowed
+            most = chance_bounds(RATIO, slow, gate.chance)[2] * (1.0 + slack)
+            yield Result(*head, f"consistent {name} {STANDSTILL}", math.sqrt(slow.mean), 0.0, most)
 
 
 def _replayed(gate: Gate, flight: str, method: str) -> Totals:

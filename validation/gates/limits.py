@@ -18,12 +18,12 @@ from scenarios.datasets.variables import GAS
 from scenarios.records.flights import real_flight
 from validation.campaign.plan import MOST_RUNS, Plan
 from validation.campaign.statistics.measures import ERRORS, FIGURES
-from validation.scoring.consistency.tally import NEES, NIS, RATIO, TRAJECTORY, WHOLE
+from validation.scoring.consistency.tally import MOVING, NEES, NIS, RATIO, TRAJECTORY, WHOLE
 
 BUILT_IN = Path(__file__).with_name("accuracy.toml")
 GATES_FORMAT = 1
 CONSISTENCY = {"nees": (NEES, "navigation", WHOLE), "nis": (NIS, WHOLE, WHOLE)} | {
-    name: (RATIO, name, WHOLE) for name in (*TRAJECTORY, *GAS)
+    name: (RATIO, name, MOVING if name == "speed" else WHOLE) for name in (*TRAJECTORY, *GAS)
 }
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from scenarios.common.constants import Array
+from scenarios.common.constants import Array, Mask
 from validation.scoring.errors import over_sigma
 
 BLOCKS = {"position": slice(0, 3), "velocity": slice(3, 6), "attitude": slice(6, 9)}
@@ -47,6 +47,22 @@ def nees(score: xr.Dataset, estimate: xr.Dataset) -> dict[str, tuple[Array, int]
         count = rows.stop - rows.start
         found[name] = normalised_square(error[:, rows], covariance[:, rows, rows]) / count, count
     return found
+
+
+def near_standstill(score: xr.Dataset, estimate: xr.Dataset) -> Mask:
+    """The times at which the speed is not linear in the velocity's error, so that its sigma is conservative.
+
+    An error e across the true velocity v adds e^2 / (2 |v|) to the speed. These are the times at which the
+    mean of that passes a tenth of the sigma along v. The true velocity is used, so that no error selects
+    itself.
+    """
+    velocity = score.variables["velocity"].values
+    if "navigation_covariance" not in estimate.variables:
+        return np.zeros(len(velocity), dtype=bool)
+    covariance = _covariance_at(score, estimate)[:, BLOCKS["velocity"], BLOCKS["velocity"]]
+    speed = np.maximum(np.linalg.norm(velocity, axis=1), 1e-30)
+    along = np.einsum("ki,kij,kj->k", velocity, covariance, velocity) / speed**2
+    return np.asarray((np.einsum("kii->k", covariance) - along) / (2.0 * speed) > 0.1 * np.sqrt(along))
 
 
 @dataclass(frozen=True)

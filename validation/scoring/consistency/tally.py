@@ -8,13 +8,13 @@ import xarray as xr
 
 from scenarios.common.constants import Array, Mask
 from scenarios.datasets.variables import GAS
-from validation.scoring.consistency.navigation import landing, nees
+from validation.scoring.consistency.navigation import landing, near_standstill, nees
 from validation.scoring.errors import score
 
 NEES, NIS, RATIO, WHITENESS = "NEES", "NIS", "error/sigma", "whiteness"
 COVERAGE = {f"within {n} sigma": n for n in (1, 2, 3)}
 ELLIPSE, HELD = "within 95 % ellipse", 0.95
-WHOLE = "all"
+WHOLE, MOVING, STANDSTILL = "all", "away from a standstill", "near a standstill"
 TRAJECTORY = ("radius", "speed")
 BAND, TOP = 20e3, 100e3  # m
 
@@ -66,9 +66,9 @@ def _error_entries(name: str, ratio: Array, spans: dict[str, Mask]) -> Iterator[
 
 
 def innovation_ratios(estimate: xr.Dataset) -> Array:
-    """Each over its sigma. Rejected readings count too: a gate must not hide a filter that is too sure.
+    """Each over its sigma. Rejected measurements count too: a gate must not hide a filter that is too sure.
 
-    So that one wild reading does not decide a campaign, each is cut off at 5 sigma, which an honest one
+    So that one wild measurement does not decide a campaign, each is cut off at 5 sigma, which an honest one
     passes less than once in a million.
     """
     values = estimate.variables
@@ -106,7 +106,8 @@ def tally(truth: xr.Dataset, estimate: xr.Dataset, scored: xr.Dataset | None = N
         entries.append(Entry(NEES, "landing", WHOLE, landed.normalised_square / 2.0, freedom=2))
         entries.append(Entry(ELLIPSE, "landing", WHOLE, float(landed.inside(HELD))))
     entries += innovation_entries(estimate)
-    for names, where in ((TRAJECTORY, spans), (GAS, bands(scored))):
-        for name in names:
-            entries += _error_entries(name, scored.variables[f"{name}_error_over_sigma"].values, where)
+    slow = near_standstill(scored, estimate)
+    by_name = {"radius": spans, "speed": spans | {MOVING: flying & ~slow, STANDSTILL: flying & slow}}
+    for name, where in (by_name | dict.fromkeys(GAS, bands(scored))).items():
+        entries += _error_entries(name, scored.variables[f"{name}_error_over_sigma"].values, where)
     return entries

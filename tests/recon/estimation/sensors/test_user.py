@@ -96,9 +96,7 @@ def test_a_sun_vector_corrects_the_attitude(flight):
 
 
 def test_a_measured_angular_rate_finds_the_gyro_s_bias(flight):
-    case = flight(
-        "phoenix", UNAIDED | {"sensors.imu.gyro.bias_deg_h": 10.0}
-    )
+    case = flight("phoenix", UNAIDED | {"sensors.imu.gyro.bias_deg_h": 10.0})
     truth = case.truth.sel(time=slice(0.0, 30.0)).isel(time=slice(None, None, 4))
     rate = recon.Measurement(
         "rate", truth.time, truth.angular_rate[:, 0], 1e-5, predict=lambda s: s.angular_rate[:, 0]
