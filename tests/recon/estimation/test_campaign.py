@@ -1,4 +1,4 @@
-"""The filter and the smoother over dispersed flights. `-s` prints the figures of docs/theory/consistency.md."""
+"""The filter and the smoother over dispersed flights. `-s` prints the figures of the manual."""
 
 from dataclasses import dataclass, field
 from functools import cache

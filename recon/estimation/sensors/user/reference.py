@@ -17,7 +17,7 @@ from scenarios.common.times import SAME_TIME
 
 
 def time_from_entry(conditioned: ConditionedRecord, measurement: Measurement) -> Array:
-    return np.asarray(measurement.time, dtype=float) - conditioned.entry_time
+    return np.asarray(np.asarray(measurement.time, dtype=float) - conditioned.entry_time)
 
 
 def usable(setup: FilterSetup, measurement: Measurement) -> Mask:

@@ -96,7 +96,8 @@ def test_a_sun_vector_corrects_the_attitude(flight):
 
 
 def test_a_measured_angular_rate_finds_the_gyro_s_bias(flight):
-    case = flight("phoenix", UNAIDED | {"sensors.imu.gyro.bias_deg_h": 10.0})
+    quiet = {"bias_deg_h": 10.0, "readout_noise_rad": 0.0, "pulse_rad": 1e-8}
+    case = flight("phoenix", UNAIDED | {f"sensors.imu.gyro.{key}": value for key, value in quiet.items()})
     truth = case.truth.sel(time=slice(0.0, 30.0)).isel(time=slice(None, None, 4))
     rate = recon.Measurement(
         "rate", truth.time, truth.angular_rate[:, 0], 1e-5, predict=lambda s: s.angular_rate[:, 0]
@@ -114,7 +115,7 @@ def test_the_gate_rejects_an_outlier_and_names_the_measurement(flight):
     value = beacon_of(case).value + 80.0 * (np.arange(len(descent_of(case).time)) == 60)
     estimate = solved(case, [beacon_of(case, value=value)])
     rejected = estimate.isel(reading=estimate.reading_rejected.values == 1)
-    assert rejected.reading_time.values == pytest.approx([descent_of(case).time[60]])
+    assert rejected.reading_time.values == pytest.approx([descent_of(case).time.item(60)])
     assert "'beacon'" in estimate.attrs["warnings"]
 
 

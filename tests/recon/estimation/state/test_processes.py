@@ -6,10 +6,10 @@ from recon.estimation.state.processes import damped_oscillation, gauss_markov, s
 
 def correlation(process):
     """Of the first node's value with each later one's."""
-    carried, found = np.eye(process.carry.shape[1]), []
-    for carry in process.carry:
-        carried = carry @ carried
-        found.append(carried[0, 0])
+    product, found = np.eye(process.transition.shape[1]), []
+    for transition in process.transition:
+        product = transition @ product
+        found.append(product[0, 0])
     return np.array(found)
 
 
@@ -29,7 +29,7 @@ DISTANCE = np.cumsum(STEPS)
 )
 def test_a_process_correlates_as_its_name_says_and_its_noise_is_a_covariance(process, expected, within):
     np.testing.assert_allclose(correlation(process), expected, rtol=0.0, atol=within)
-    assert np.linalg.eigvalsh(process.shake).min() > -1e-12
+    assert np.linalg.eigvalsh(process.process_noise).min() > -1e-12
 
 
 def test_the_smooth_process_has_the_slope_of_the_gaussian_correlation():

@@ -52,6 +52,7 @@ def test_an_error_in_one_phase_or_band_shows_there_alone(pair):
     found = means(tally(truth, estimate))
     ratios = {key[1:]: mean for key, mean in found.items() if key[0] == "error/sigma" and key[2] != "all"}
     wrong = {key: mean for key, mean in ratios.items() if key[0] in ("speed", "density") and mean}
+    assert 0.0 < wrong.pop(("speed", "near a standstill")) < 6.25  # the burn is a part of that span
     assert wrong == pytest.approx({("speed", "rockets"): 6.25, ("density", "60 to 80 km"): 2.25})
     assert sum(key[0] == "density" for key in ratios) == 5
     flying = int((truth.time > 0.0).sum())
