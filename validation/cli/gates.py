@@ -48,7 +48,7 @@ def check(
         say(f"Missed: {result.case}, {result.method}, {result.limit}: {sentence(result)}", "red")
     say(
         f"{len(results) - len(missed)} of {len(results)} limits hold, with seed {seed}. If all is well, "
-        f"chance alone failed_tests one for under 1 seed in {1.0 / false_alarm:,.0f}.",
+        f"chance alone fails one for under 1 seed in {1.0 / false_alarm:,.0f}.",
         "bold",
     )
     if missed:
