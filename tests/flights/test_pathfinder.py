@@ -52,3 +52,11 @@ def test_pathfinder_s_summary_gives_the_same_differences(flight, from_10_to_100_
         stated = errors[name]["10 to 100 km"]
         assert stated["samples"] == len(from_10_to_100_km)
         assert stated["rms_error"] == pytest.approx(factor * rms(from_10_to_100_km[name]), rel=2e-3)
+
+
+def test_pathfinder_s_zero_is_doubted_and_above_100_km_it_is_within_2_sigma_of_the_pds(flight, rms):
+    assert "The zero offset of accelerometer x is in doubt" in flight.stderr
+    rows = flight.less_pds.query("altitude_km > 100").dropna(subset="temperature")
+    assert flight.estimate.altitude.where(flight.estimate.temperature.notnull()).max() > 120e3
+    sigma = flight.estimate.temperature_sigma.interp(time=rows.time.to_numpy()).values
+    assert rms(rows.temperature / sigma) < 2.0

@@ -15,6 +15,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from recon.common.entry import EntryState, coast_end
+from recon.common.findings import Finding
 from recon.common.timeline import Event
 from recon.conditioning.imu.attitude import RecordedAttitude, recorded_attitude, same_sign
 from recon.conditioning.imu.checks import check_coverage, describe_edits, excess_noise
@@ -52,6 +53,7 @@ class ConditionedImu:
     entry_end: float  # the last sample that is surely free of the parachute
     samples: dict[str, Samples]  # "accel", and "gyro" or "attitude": the raw values and their edits
     sparse: bool
+    findings: tuple[Finding, ...] = ()  # where the record contradicts the data sheet
 
     @property
     def gyro(self) -> Triad:
@@ -206,13 +208,23 @@ def condition_imu(scenario: Scenario, record: Record, start: EntryState, notes: 
         force = with_kick_uncertainty(force, mortar, scenario)
     force = arms.removed_from(force)
     gain = gain[np.minimum(np.searchsorted(accel.time, force.centre), len(gain) - 1)]
-    zero = prior_zero(triad)
+    zero, findings = prior_zero(triad), tuple[Finding, ...]()
     if scenario.reconstruction.zero_offset:
         vacuum = coast_end(scenario, start)
         growth_time = vacuum - coast_end(scenario, start, THERMOSPHERE_HEIGHT)
         if math.isfinite(growth_time):
-            force, zero = calibrate_zero(force, gain, triad, vacuum, growth_time, notes)
+            force, zero, findings = calibrate_zero(
+                force,
+                gain,
+                triad,
+                vacuum,
+                growth_time,
+                notes,
+                name=name,
+                repair=scenario.reconstruction.repair,
+            )
     notes += describe_edits(samples)
+    entry_end = min(quiet, force.span[0, 1])
     return ConditionedImu(
-        name, sheet, force, rate, recorded, gain, zero, mortar, min(quiet, force.span[0, 1]), samples, sparse
+        name, sheet, force, rate, recorded, gain, zero, mortar, entry_end, samples, sparse, findings
     )

@@ -6,7 +6,9 @@ y is an axis's weighted mean output in the coast, less the residual drag. b is t
 drift, o the offset of the range in use, and v the noise of the mean. One Kalman update, in Potter's
 square-root form, estimates b, d and o from the data sheet's prior.
 
-Assumes that drag is the only force in the coast, and that it grows exponentially with time.
+Assumes that drag is the only force in the coast, and that it grows exponentially with time. `drift` tests
+that against the samples. Where they refute it, the estimate stays as it is, and its covariance gains the
+error that the drift which they support would leave.
 """
 
 import math
@@ -14,6 +16,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from recon.common.findings import Finding
+from recon.conditioning.imu.drift import FLOOR, REACH, Drift, find_drifts
 from recon.conditioning.signals.signal import Signal
 from scenarios.common.constants import Array, Indices
 from scenarios.config.schema.sensors import Triad
@@ -21,11 +25,8 @@ from scenarios.config.schema.sensors import Triad
 BIAS, DRIFT, OFFSETS = 0, 1, 2  # the terms of the zero offset; each range has its own from OFFSETS on
 TAIL_SIGMA = 0.4  # assumed: relative error of the drag that is left in the coast
 SHORTEST, LONGEST = 2.0, 60.0  # s: the shortest coast that is used, and the most of it
-FLOOR = 1e-6  # m/s2, assumed: the least sigma of the coast's mean
 GATE = 5.0  # sigmas of the innovation, beyond which the data sheet's bias is not believed
-DIFFUSE_PRIOR = (
-    10.0  # the bias's prior sigma is then this multiple of the measurement, so that the data decide
-)
+DIFFUSE_PRIOR = 10.0  # the bias's prior sigma is then this multiple of the measurement
 
 
 @dataclass(frozen=True)
@@ -49,32 +50,98 @@ def _window(force: Signal, axis: int, start: float, end: float) -> Array:
     return np.asarray(weights / max(weights.sum(), 1e-300))
 
 
-def _drag_in_coast(force: Signal, coast: Array, coast_end: float, growth_time: float) -> float:
-    """The mean residual drag in the coast, extrapolated back along an exponential from just after it."""
-    after = _window(force, 0, coast_end, coast_end + 2.0 * growth_time)
+def _drag_weights(force: Signal, coast: Array, coast_end: float, growth_time: float) -> Array:
+    """Weights for the mean drag in the coast, extrapolated back along an exponential from just after it."""
+    rise = _window(force, 0, coast_end, coast_end + 2.0 * growth_time) - coast
     shape = np.exp(np.minimum((force.centre - coast_end) / growth_time, 3.0))
-    return float((after - coast) @ force.mean[:, 0] / ((after - coast) @ shape) * (coast @ shape))
+    return np.asarray(rise * (coast @ shape) / (rise @ shape))
+
+
+def _coast_starts(force: Signal, coast_end: float) -> dict[int, float]:
+    """For each axis that has enough of a coast."""
+    starts = np.maximum(force.span[:, 0], coast_end - LONGEST)
+    usable = (coast_end - starts >= SHORTEST) & (coast_end < force.span[:, 1])
+    return {int(axis): float(starts[axis]) for axis in np.flatnonzero(usable)}
+
+
+def _drift_left(drift: Drift, time: Array, removed: Array) -> float:
+    """The rms error that the ramps leave at `drift.end`. `removed` are the weights of the correction."""
+    left = drift.end - drift.onset - np.maximum(time - drift.onset[:, None], 0.0) @ removed
+    return math.sqrt(drift.probability @ (drift.mean_square_rate * left**2))
+
+
+def _widened(root: Array, sigma: float, correlation_times: float) -> Array:
+    """Add an error that starts from zero, and reaches `sigma` after so many of the drift's time constants.
+
+    That is s (1 - exp(-t / tau)): a bias s and an initial drift -s, which cancel until the drift decays.
+    """
+    mode = np.zeros(root.shape[1])
+    mode[[BIAS, DRIFT]] = np.array([1.0, -1.0]) * sigma / -math.expm1(-correlation_times)
+    return np.asarray(np.linalg.qr(np.vstack([root, mode]), mode="r"))
+
+
+def _report_bias(
+    name: str, axis: str, measurement: float, sigma: float, coast: tuple[float, float], notes: list[str]
+) -> Finding:
+    notes.append(
+        f"Accelerometer {axis} reads {measurement:.3g} m/s2 before the atmosphere, far more than its data "
+        "sheet allows. It was removed as a bias. Check the sheet, the spin and the sensor's position."
+    )
+    return Finding(
+        f"{name} accelerometer {axis} bias",
+        f"removed a bias of {measurement:.3g} m/s2",
+        f"the mean output in the coast is {abs(measurement) / sigma:.1f} sigmas from zero",
+        (measurement / sigma) ** 2,
+        *coast,
+    )
+
+
+def _report_drift(
+    name: str, axis: str, drift: Drift, before: float, added: float, notes: list[str]
+) -> Finding:
+    action = (
+        f"widened its sigma at {drift.end:.0f} s from {before:.1e} to {math.hypot(before, added):.1e} m/s2, "
+        "and let it grow from there"
+    )
+    evidence = (
+        f"from {drift.start:.0f} to {drift.end:.0f} s the output is not a steady zero plus the expected drag "
+        f"(chi-square {drift.chi_square:.0f}): the zero drifts, or the drag grows at another rate"
+    )
+    notes.append(
+        f"The zero offset of accelerometer {axis} is in doubt, since {evidence}. The estimate {action}. "
+        "No drift was removed."
+    )
+    return Finding(
+        f"{name} accelerometer {axis} zero", action, evidence, drift.chi_square, drift.start, drift.end
+    )
 
 
 def calibrate_zero(
-    force: Signal, gain: Indices, triad: Triad, coast_end: float, growth_time: float, notes: list[str]
-) -> tuple[Signal, Zero]:
-    """The force with the estimated zero offset removed, and that estimate.
+    force: Signal,
+    gain: Indices,
+    triad: Triad,
+    coast_end: float,
+    growth_time: float,
+    notes: list[str],
+    *,
+    name: str,
+    repair: bool,
+) -> tuple[Signal, Zero, tuple[Finding, ...]]:
+    """The force with the estimated zero offset removed, that estimate, and what contradicts the data sheet.
 
     The offset of a range that the coast did not use keeps its prior. `growth_time` is the time in which drag
-    grows by a factor of e at the coast's end.
+    grows by a factor of e at the coast's end. Only with `repair` is a drift looked for.
     """
-    zero, mean = prior_zero(triad), force.mean.copy()
-    epoch, count = 0.0, int(np.searchsorted(force.edges, coast_end + 2.0 * growth_time)) + 1
+    zero, mean, findings = prior_zero(triad), force.mean.copy(), []
+    epoch, count = 0.0, int(np.searchsorted(force.edges, coast_end + REACH * growth_time)) + 1
     early = replace(force, edges=force.edges[: count + 1], mean=force.mean[:count], noise=force.noise[:count])
-    for axis, (first, last) in enumerate(force.span):
-        measured = (force.centre >= first) & (force.centre <= last)
-        first = max(first, coast_end - LONGEST)
-        duration = min(coast_end, last) - first
-        if not (duration >= SHORTEST and coast_end < last):
-            continue
+    starts = _coast_starts(force, coast_end)
+    drifts = find_drifts(early, gain[:count], triad, starts, coast_end, growth_time) if repair else {}
+    for axis, first in starts.items():
+        duration, epoch = coast_end - first, 0.5 * (first + coast_end)
         weights = _window(early, axis, first, coast_end)
-        drag = _drag_in_coast(early, weights, coast_end, growth_time) if axis == 0 else 0.0
+        of_drag = _drag_weights(early, weights, coast_end, growth_time) if axis == 0 else 0.0 * weights
+        drag = float(of_drag @ early.mean[:, axis])
         measurement = float(weights @ early.mean[:, axis]) - drag
         variance = weights**2 @ (early.noise[:, axis] / early.width) + (TAIL_SIGMA * drag) ** 2 + FLOOR**2
         # Jitter passes by the integral of the weights' squared derivative, 12 / T^3. A count of pulses is
@@ -82,12 +149,9 @@ def calibrate_zero(
         variance += 12.0 * force.jitter[axis] / duration**3 + force.pulse**2 / 3.0 / duration**2
         jacobian = np.concatenate([[1.0, 1.0], np.bincount(gain[:count, axis], weights, len(triad.offsets))])
         root = zero.root[axis]
-        if abs(measurement) > GATE * math.sqrt(np.sum((root @ jacobian) ** 2) + variance):
-            notes.append(
-                f"Accelerometer {'xyz'[axis]} reads {measurement:.3g} m/s2 before the atmosphere, far more "
-                "than its data sheet allows. It was removed as a bias. Check the sheet, the spin and the "
-                "sensor's position."
-            )
+        expected = math.sqrt(np.sum((root @ jacobian) ** 2) + variance)
+        if abs(measurement) > GATE * expected:
+            findings.append(_report_bias(name, "xyz"[axis], measurement, expected, (first, coast_end), notes))
             root[BIAS, BIAS] = DIFFUSE_PRIOR * abs(measurement)
         projected = root @ jacobian
         innovation_variance = float(projected @ projected + variance)
@@ -95,8 +159,17 @@ def calibrate_zero(
         root -= np.outer(projected, projected @ root) / (
             innovation_variance + math.sqrt(innovation_variance * variance)
         )  # Potter's update
-        zero.measured[axis], epoch = measurement, first + 0.5 * duration
+        if drift := drifts.get(axis):
+            believed = 1.0 - variance / innovation_variance
+            added = _drift_left(drift, early.centre, believed * (weights - of_drag))
+            elapsed = (drift.end - epoch) / triad.drift_time
+            jacobian[DRIFT] = math.exp(-elapsed)
+            before = math.hypot(*(root @ jacobian), triad.drift * math.sqrt(-math.expm1(-2.0 * elapsed)))
+            findings.append(_report_drift(name, "xyz"[axis], drift, before, added, notes))
+            root[:] = _widened(root, added, elapsed)
+        zero.measured[axis] = measurement
         decay = np.exp(-np.abs(force.centre - epoch) / triad.drift_time)
+        measured = (force.centre >= force.span[axis, 0]) & (force.centre <= force.span[axis, 1])
         mean[:, axis] -= measured * (terms[BIAS] + terms[DRIFT] * decay + terms[OFFSETS + gain[:, axis]])
     removed = tuple(np.nan_to_num(zero.measured).tolist())
-    return replace(force, mean=mean, removed=removed), replace(zero, time=epoch)
+    return replace(force, mean=mean, removed=removed), replace(zero, time=epoch), tuple(findings)

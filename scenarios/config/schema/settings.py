@@ -100,6 +100,8 @@ class Reconstruction(Section):
     """Relative density structure that is lost for each km that is bridged or smoothed over."""
     gate_sigma: Annotated[Number, Field(ge=2)] = 5.0
     """The filters and `batch` reject a measurement whose residual exceeds this many sigmas."""
+    repair: Switch = True
+    """Let the record correct the scenario: widen an uncertainty that the data refute, and report it."""
     batch_form: Literal["plain", "weighted", "sequential"] = "sequential"
     """For `batch`: unit weights, weights from the data sheets, or those weights and the prior."""
     covariance_hz: Annotated[NonNegative, Field(le=100)] = 0.0
