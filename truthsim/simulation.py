@@ -10,7 +10,7 @@ from truthsim.common.draws import Draws
 from truthsim.sensors import measure
 from truthsim.trajectory.flight import FlightError, dispersed, fly
 from truthsim.truth import truth_dataset
-from truthsim.vehicle.entry import navigated_entry, true_state
+from truthsim.vehicle.entry import navigated_entry, passage_time, true_state
 
 
 def simulate(scenario: Scenario | str | os.PathLike[str], seed: int = 0) -> tuple[xr.Dataset, Record]:
@@ -56,9 +56,8 @@ def truth_and_record(scenario: Scenario, seed: int, *, whole: bool) -> tuple[xr.
     draws = Draws(int(seed))
     entry_draws = dispersed(scenario, draws, "entry")
     navigated = navigated_entry(scenario, entry_draws)
-    flight = fly(
-        scenario, true_state(scenario, navigated, entry_draws, dispersed(scenario, draws, "vehicle")), draws
-    )
+    state = true_state(scenario, navigated, entry_draws, dispersed(scenario, draws, "vehicle"))
+    flight = fly(scenario, state, draws, passage_time(scenario, entry_draws))
     if "touchdown" not in flight.events:
         raise FlightError(
             f"Seed {seed} is still in flight at {flight.end:g} s, in the segment '{[*flight.events][-1]}'. "

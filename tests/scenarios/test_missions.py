@@ -11,8 +11,8 @@ from scenarios.config.loading import MISSIONS
 SOURCES = Path(__file__).parents[2] / "docs" / "reference" / "sources.md"
 
 
-def test_the_four_missions_are_built_in():
-    assert scenarios.names() == ["mer", "msl", "pathfinder", "phoenix"]
+def test_the_missions_are_built_in():
+    assert scenarios.names() == ["mer", "msl", "msl_beams", "pathfinder", "phoenix"]
 
 
 @pytest.mark.parametrize("path", sorted(MISSIONS.glob("*.toml")), ids=lambda path: path.stem)

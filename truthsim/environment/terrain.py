@@ -18,9 +18,12 @@ from scenarios import Scenario
 from scenarios.common.constants import Array
 from scenarios.common.kernels import kernel
 from truthsim.common.draws import Draws
-from truthsim.common.vectors import Vec, norm
+from truthsim.common.vectors import Vec, dot, norm, plus
 
 WAVES_PER_SCALE = 32
+# In m, of a ray's end above the terrain: where the secant method takes over, and where it stops.
+NEAR, TOUCHING = 0.05, 1e-6
+MOST_STEPS = 10_000
 
 
 class Ground(NamedTuple):
@@ -65,3 +68,33 @@ def ground_radius(ground: Ground, rotation: float, time: float, position: Vec) -
     for n in range(len(waves)):
         total += waves[n, 4] * math.cos(waves[n, 0] * x + waves[n, 1] * y + waves[n, 2] * z + waves[n, 3])
     return total
+
+
+def steepest_slope(ground: Ground) -> float:
+    """A bound on the terrain's gradient: that of all its waves in phase."""
+    return float(np.linalg.norm(ground.waves[:, :3], axis=1) @ ground.waves[:, 4])
+
+
+@kernel
+def distance_to_ground(ground: Ground, steepest: float, origin: Vec, direction: Vec) -> float:
+    """The distance along a ray to where it first meets the terrain, in planet-fixed axes.
+
+    At the angle i from nadir, the ray's height above the terrain falls no faster than cos i + steepest sin i.
+    A step of the height over that cannot pass through a hill. The result is NaN if the ray starts under the
+    ground, or passes over the horizon.
+    """
+    distance, step, height = 0.0, 0.0, 0.0
+    for _ in range(MOST_STEPS):
+        point = plus(origin, direction, distance)
+        before, height = height, norm(point) - ground_radius(ground, 0.0, 0.0, point)
+        cosine = -dot(point, direction) / norm(point)
+        if abs(height) < TOUCHING:
+            return distance
+        if cosine <= 0.0 or (distance == 0.0 and height < 0.0):
+            break
+        fall = cosine + steepest * math.sqrt(max(1.0 - cosine**2, 0.0))
+        if height < NEAR and step != 0.0:
+            fall = max((before - height) / step, 0.1 * fall)
+        step = height / fall
+        distance += step
+    return math.nan

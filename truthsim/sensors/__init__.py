@@ -11,6 +11,7 @@ from scenarios import Scenario, Stream
 from scenarios.config.schema.sensors import Sheet
 from truthsim.common.draws import Draws
 from truthsim.sensors import doppler, imu, landing_fix, pressure_ports, radar, surface_weather
+from truthsim.sensors.common.clock import tag_errors
 from truthsim.sensors.faults import with_fault
 from truthsim.trajectory.flight import Flight
 
@@ -34,6 +35,8 @@ def measure(scenario: Scenario, flight: Flight, draws: Draws) -> dict[str, Strea
     # Clock faults come last, so that every other fault's window is in true time.
     for name, fault in sorted(scenario.faults.items(), key=lambda item: item[1].kind == "clock"):
         streams[fault.sensor] = with_fault(streams[fault.sensor], name, fault)
-    return {
-        name: Stream(stream.time + scenario.entry.time_s, stream.data) for name, stream in streams.items()
-    }
+    for name, sheet in scenario.sheets(Sheet).items():
+        time = streams[name].time
+        tags = time + tag_errors(sheet, time, draws.part(f"sensor_{name}"))
+        streams[name] = Stream(tags + scenario.entry.time_s, streams[name].data)
+    return streams

@@ -1,24 +1,35 @@
-"""The truth model of a wide-beam radar altimeter.
+"""The truth model of a radar: a wide-beam altimeter, or narrow beams that are fixed to the body.
 
-    range = |r| - R_terrain + bias + noise
-    range rate = (r . v) / |r| + bias + noise           positive up
+    nadir       range = |r| - R_terrain                 rate = (r . v) / |r|
+    a beam      r + C l + range u is on the terrain     rate = -u . (v + C (w x l) - Omega x (r + C l))
+    y = (1 + s) x + bias + noise                        for each range or rate x
 
-r and v are the position and velocity of the centre of mass, and R_terrain is the terrain's radius straight
-below. Each bias is constant and each noise is white. There are samples only below the lock height, and from
-`from_segment` on; a two-state Markov chain drops some.
+r and v are the inertial position and velocity of the centre of mass, and R_terrain is the terrain's radius
+straight below. C rotates body axes into inertial ones, w is the inertial angular rate, l the antenna's lever
+arm, and Omega the planet's rotation. u = C M b is the true direction of the sheet's beam b, where M is the
+antenna's misalignment. The scale-factor error s is the radar's; each beam has its own constant biases and
+white noise. There are samples only below the lock height, and from `from_segment` on; a two-state Markov
+chain drops some, on all beams at once.
 
-Assumes that the return comes from nadir, so neither attitude nor the terrain's slope enters.
+Assumes beams of no width that all measure at the same instant. The rate is the Doppler shift of the point
+that is hit, so the terrain's slope does not enter it.
 """
 
+import math
+
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from scenarios import Scenario, Stream
-from scenarios.common.constants import Mask
+from scenarios.common.constants import Array, Mask
+from scenarios.common.kernels import kernel
 from scenarios.config.schema.sensors import Radar
 from truthsim.common.draws import Draws
-from truthsim.common.state import POSITION, VELOCITY, three
+from truthsim.common.state import ATTITUDE, POSITION, RATE, VELOCITY, three
+from truthsim.common.vectors import dot, unit, vector_at
+from truthsim.environment.terrain import Ground, distance_to_ground, steepest_slope
 from truthsim.sensors.common.clock import sample_times
-from truthsim.trajectory.conditions import height_above_terrain
+from truthsim.trajectory.conditions import height_above_terrain, planet_fixed
 from truthsim.trajectory.flight import Flight
 
 
@@ -33,19 +44,55 @@ def dropouts(sheet: Radar, count: int, draws: Draws) -> Mask:
     return lost
 
 
+@kernel
+def _slant_ranges(
+    ground: Ground, steepest: float, least_cosine: float, antenna: Array, beam: Array, out: Array
+) -> None:
+    for k in range(len(out)):
+        origin, direction = vector_at(antenna[k], 0), vector_at(beam[k], 0)
+        seen = -dot(unit(origin), direction) >= least_cosine
+        out[k] = distance_to_ground(ground, steepest, origin, direction) if seen else math.nan
+
+
+def _along_beams(
+    sheet: Radar, flight: Flight, time: Array, states: Array, draws: Draws
+) -> tuple[Array, Array]:
+    """The true range and range rate, with a column for each beam, or as plain series if there is one."""
+    attitude = Rotation.from_quat(states[:, ATTITUDE : ATTITUDE + 4], scalar_first=True).as_matrix()
+    antenna = states[:, three(POSITION)] + attitude @ sheet.position_m
+    velocity = states[:, three(VELOCITY)] - np.cross([0.0, 0.0, flight.world.planet.rotation], antenna)
+    velocity += np.einsum("kij,kj->ki", attitude, np.cross(states[:, three(RATE)], sheet.position_m))
+    misalignment = Rotation.from_rotvec(draws.error("misalignment", "rad", sheet.misalignment_rad, (3,)))
+
+    origin, steepest = planet_fixed(flight, time, antenna), steepest_slope(flight.ground)
+    least_cosine = math.cos(math.radians(sheet.max_incidence_deg))
+    ranges, rates = np.empty((2, len(sheet.beams), len(time)))
+    for number, in_body_axes in enumerate(misalignment.apply(sheet.directions)):
+        beam = attitude @ in_body_axes
+        direction = planet_fixed(flight, time, beam)
+        _slant_ranges(flight.ground, steepest, least_cosine, origin, direction, ranges[number])
+        rates[number] = -np.sum(beam * velocity, axis=1)
+    rates[np.isnan(ranges)] = np.nan
+    return (ranges.T, rates.T) if len(sheet.beams) > 1 else (ranges[0], rates[0])
+
+
 def measure(scenario: Scenario, sheet: Radar, flight: Flight, draws: Draws) -> Stream:
     uncovered = flight.events.get(sheet.from_segment or "entry", np.inf if scenario.segments else 0.0)
     time = sample_times(sheet, min(uncovered, flight.end + 1.0), flight.end)
     states, _ = flight.at(time)
     height = height_above_terrain(flight, time, states)
     locked = height <= sheet.lock_height_m
-    time, height, position = time[locked], height[locked], states[locked, three(POSITION)]
-    vertical_speed = np.sum(position * states[locked, three(VELOCITY)], axis=1) / np.linalg.norm(
-        position, axis=1
-    )
+    time, states = time[locked], states[locked]
+    if sheet.beams:
+        ranges, rates = _along_beams(sheet, flight, time, states, draws)
+    else:
+        ranges, position = height[locked], states[:, three(POSITION)]
+        rates = np.sum(position * states[:, three(VELOCITY)], axis=1) / np.linalg.norm(position, axis=1)
 
-    height += draws.error("bias", "m", sheet.bias_m) + draws.noise("noise", sheet.noise_m, time.shape)
-    vertical_speed += draws.error("rate_bias", "m/s", sheet.rate_bias_m_s)
-    vertical_speed += draws.noise("rate_noise", sheet.rate_noise_m_s, time.shape)
+    gain, each = 1.0 + draws.error("scale_factor", "1", sheet.scale_factor), ranges.shape[1:]
+    ranges, rates = gain * ranges, gain * rates
+    ranges += draws.error("bias", "m", sheet.bias_m, each) + draws.noise("noise", sheet.noise_m, ranges.shape)
+    rates += draws.error("rate_bias", "m/s", sheet.rate_bias_m_s, each)
+    rates += draws.noise("rate_noise", sheet.rate_noise_m_s, rates.shape)
     kept = ~dropouts(sheet, len(time), draws)
-    return Stream(time[kept], {"range": height[kept], "range_rate": vertical_speed[kept]})
+    return Stream(time[kept], {"range": ranges[kept], "range_rate": rates[kept]})

@@ -4,12 +4,14 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from scenarios import Scenario
 from scenarios.common.constants import Array
+from scenarios.config.schema.settings import Simulation
 from scenarios.config.schema.vehicle import Segment
 from truthsim.common.draws import Draws
-from truthsim.common.state import MASS, POSITION, SIZE, VELOCITY, three
+from truthsim.common.state import ATTITUDE, MASS, POSITION, SIZE, VELOCITY, three
 from truthsim.common.vectors import vector_at
 from truthsim.environment.terrain import Ground, ground_radius, make_ground
 from truthsim.environment.world import World, make_world
@@ -93,37 +95,65 @@ def _breakpoints(stage: Stage) -> list[float]:
     return breakpoints + (list(kick.start + kick.duration * np.linspace(0.125, 1.0, 8)) if kick.size else [])
 
 
-def _propagate_backward(
-    world: World, ground: Ground, stage: Stage, nodes: Nodes, state: Array, scenario: Scenario
+def _in_inertial_axes(state: Array, angle: float) -> Array:
+    """A state that is given in the planet's axes, as they stand once it has rotated through `angle`."""
+    inertial, rotation = state.copy(), Rotation.from_rotvec([0.0, 0.0, angle])
+    if angle:
+        for part in (POSITION, VELOCITY):
+            inertial[three(part)] = rotation.apply(state[three(part)])
+        attitude = Rotation.from_quat(state[ATTITUDE : ATTITUDE + 4], scalar_first=True)
+        inertial[ATTITUDE : ATTITUDE + 4] = (rotation * attitude).as_quat(scalar_first=True)
+    return inertial
+
+
+def _approach(
+    world: World, ground: Ground, stage: Stage, nodes: Nodes, state: Array, time: float, settings: Simulation
 ) -> int:
-    """Fill the nodes from the record's start to entry, by propagating backward. Returns the row at entry."""
-    nodes.time[0], nodes.state[0] = 0.0, state
-    ends = -step_ends(0.0, -scenario.simulation.start_s, scenario.simulation.step_s, [])
+    """Fill the nodes from the record's start to entry, or to `time` if that is later. Returns the last row.
+
+    The vehicle has `state` at `time`, and is not steered. From there it is flown on to entry if need be, and
+    then backward.
+    """
     unsteered = stage._replace(thrusters=stage.thrusters._replace(rate_limit=0.0))
+    nodes.time[0], nodes.state[0] = time, _in_inertial_axes(state, world.planet.rotation * time)
+    if time < 0.0:
+        ends = step_ends(time, 0.0, settings.step_s, [])
+        row, status = integrate(world, ground, unsteered, Trigger(), np.zeros(2), nodes, 0, ends)
+        if status != FLYING:
+            raise FlightError(
+                f"The entry state is for {time:.2f} s, and the flight ends before 0 s. "
+                "Give its time a smaller error."
+            )
+        nodes.time[0], nodes.state[0] = 0.0, nodes.state[row]
+    ends = -step_ends(-nodes.time[0], -settings.start_s, settings.step_s, [])
     row, _ = integrate(world, ground, unsteered, Trigger(), np.zeros(2), nodes, 0, ends)
     for column in nodes:
         column[: row + 1] = column[: row + 1][::-1].copy()
     return row
 
 
-def fly(scenario: Scenario, state: Array, draws: Draws) -> Flight:
-    """Fly from `state` at entry until touchdown, or until `simulation.max_duration_s`."""
+def fly(scenario: Scenario, state: Array, draws: Draws, passage: float = 0.0) -> Flight:
+    """Fly until touchdown, or until `simulation.max_duration_s`.
+
+    The vehicle has `state` at the time `passage` from entry, in the planet's axes of that instant.
+    """
     settings = scenario.simulation
     world = make_world(scenario, dispersed(scenario, draws, "atmosphere"), dispersed(scenario, draws, "wind"))
     ground = make_ground(scenario, dispersed(scenario, draws, "terrain"))
     stage_draws = dispersed(scenario, draws, "vehicle"), dispersed(scenario, draws, "aerodynamics")
     stage = entry_stage(scenario, *stage_draws)
     sequence = list(scenario.sequence().items())
-    room = int((settings.max_duration_s - settings.start_s) / settings.step_s) + 16 * (len(sequence) + 2)
+    span = settings.max_duration_s - settings.start_s + abs(passage)
+    room = int(span / settings.step_s) + 16 * (len(sequence) + 2)
     nodes = Nodes(np.empty(room), np.empty((room, SIZE)), np.empty((room, SIZE)))
-    row = _propagate_backward(world, ground, stage, nodes, state, scenario)
+    row = _approach(world, ground, stage, nodes, state, passage, settings)
 
-    events, shocks, peaks, time = {"entry": 0.0}, [], np.zeros(2), 0.0
+    events, shocks, peaks, time = {"entry": 0.0}, [], np.zeros(2), max(passage, 0.0)
     mass_drop = 0.0
     for name, segment in [*sequence, ("", None)]:
         nodes.time[row + 1], nodes.state[row + 1] = time, nodes.state[row]
         nodes.state[row + 1, MASS] -= mass_drop
-        trigger, deadline = _trigger(segment, time)
+        trigger, deadline = _trigger(segment, max(events.values()))
         ends = step_ends(time, min(deadline, settings.max_duration_s), settings.step_s, _breakpoints(stage))
         row, status = integrate(world, ground, stage, trigger, peaks, nodes, row + 1, ends)
         time = float(nodes.time[row])

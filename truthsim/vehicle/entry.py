@@ -5,7 +5,8 @@
 
 Each draw is normal in radius, latitude, longitude, speed, flight-path angle and azimuth, with the scenario's
 correlations. Delivery disperses bank, angle of attack and sideslip. The true attitude differs from the
-navigated one by a small rotation about the inertial axes.
+navigated one by a small rotation about the planet's axes. The vehicle has the true state, in planet-fixed
+axes, at a time that is drawn from `entry.sigma.time_s`.
 """
 
 import math
@@ -67,6 +68,11 @@ def navigated_entry(scenario: Scenario, draws: Draws) -> Entry:
         "azimuth_deg": entry.azimuth_deg % 360.0,
     }
     return entry.model_copy(update=angles)
+
+
+def passage_time(scenario: Scenario, entry_draws: Draws) -> float:
+    """When the vehicle has its true entry state, counted from `entry.time_s`."""
+    return float(entry_draws.error("time", "s", scenario.entry.sigma.time_s))
 
 
 def true_state(scenario: Scenario, navigated: Entry, entry_draws: Draws, vehicle_draws: Draws) -> Array:

@@ -34,8 +34,11 @@ def _of_the_world(scenario: Scenario) -> dict[str, dict[str, Any]]:
                 f"segments.{name}.canopy", segment.canopy, "drag_sigma", "normal_slope_sigma"
             )
     disperse = scenario.simulation.disperse
+    entry_time = _off("entry.sigma", scenario.entry.sigma, "time_s")
+    entry_state = {key: False for key in _off("entry.sigma", scenario.entry.sigma) if key not in entry_time}
     found = {
-        "entry state": ("entry", _off("entry.sigma", scenario.entry.sigma)),
+        "entry state": ("entry", entry_state),
+        "entry time": ("entry", entry_time),
         "mass and balance": (
             "vehicle",
             _off("vehicle", scenario.vehicle, "mass_sigma", "centre_of_mass_sigma"),

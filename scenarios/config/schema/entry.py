@@ -32,6 +32,9 @@ class EntrySpread(Section):
     """Azimuth."""
     attitude_deg: SmallAngle = 0.0
     """Attitude, about each axis."""
+    time_s: Annotated[NonNegative, Field(le=10)] = 0.0
+    """In `entry.sigma` only: the time at which the vehicle has this state, attitude included. The truth's and
+    the estimate's times still count from `entry.time_s`."""
     correlation: tuple[tuple[Number, ...], ...] | None = None
     """The 6 by 6 correlation matrix of radius to azimuth, in the order above. Without it, none."""
 
@@ -90,6 +93,12 @@ class Entry(Section):
     """Knowledge: how far the true state is from the navigated one, as one sigma in the entry's frame."""
     delivery: EntrySpread = EntrySpread()
     """How far a simulated flight's navigated state is from the one given here."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.delivery.time_s:
+            raise ValueError("delivery.time_s has no meaning, as times count from entry. Use sigma.time_s")
+        return self
 
     def shifted(self, change: Array) -> Self:
         """This state with `change` added to its `ELEMENTS`."""

@@ -139,7 +139,16 @@ class Sheet(SheetSection):
         """Raise ValueError if this sheet contradicts the rest of the scenario. `place` is its dotted key."""
 
 
-class Sampled(Sheet):
+class Clocked(Sheet):
+    """A sensor whose time tags matter. A sample taken at t has the tag t + offset + rate (t - entry)."""
+
+    clock_offset_s: Annotated[NonNegative, Field(le=10), ErrorSource("clock")] = 0.0
+    """Error of the time tags at entry. A sample taken at t has the tag t + offset + rate (t - entry)."""
+    clock_rate: Annotated[NonNegative, Field(le=0.01), ErrorSource("clock")] = 0.0
+    """Error of the clock's rate, as a fraction: 1e-6 is 1 ppm."""
+
+
+class Sampled(Clocked):
     """A sensor that samples at a steady rate."""
 
     rate_hz: Annotated[Positive, Field(le=5000)]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from truthsim.common.draws import Draws
-from truthsim.environment.terrain import ground_radius, make_ground
+from truthsim.environment.terrain import distance_to_ground, ground_radius, make_ground, steepest_slope
 
 SITE = 3389715.0
 FLAT = {"elevation_sigma_m": 0.0, "slope_deg": 0.0, "roughness_m": 0.0}
@@ -39,3 +39,23 @@ def test_terrain_turns_with_the_planet(bare):
     carried = (1.1 * SITE * math.cos(turn), 1.1 * SITE * math.sin(turn), 0.0)
     start = ground_radius(ground, 7e-5, 0.0, (SITE, 0.0, 0.0))
     assert ground_radius(ground, 7e-5, 300.0, carried) == pytest.approx(start, abs=1e-6)
+
+
+def test_ray_stops_at_the_first_hill_in_its_way(bare):
+    """Against a search in steps of 0.5 m, over hills that are steep enough to hide one another."""
+    ground = make_ground(bare({"terrain": {"slope_deg": 20.0, "slope_length_m": 100.0}}), Draws(2))
+    origin, along, hidden = np.array([ground.radius + 200.0, 0.0, 0.0]), np.arange(0.0, 2000.0, 0.5), 0
+    for azimuth in np.arange(0.0, 6.0, 0.2):
+        direction = np.array([-0.2, *np.sqrt(0.96) * np.array([np.cos(azimuth), np.sin(azimuth)])])
+        points = origin + np.outer(along, direction)
+        under = np.linalg.norm(points, axis=1) < [ground_radius(ground, 0.0, 0.0, tuple(p)) for p in points]
+        found = distance_to_ground(ground, steepest_slope(ground), tuple(origin), tuple(direction))
+        assert found == pytest.approx(along[under.argmax()] - 0.25, abs=0.25)
+        hidden += np.count_nonzero(np.diff(under)) > 1
+    assert hidden >= 3
+
+
+def test_ray_over_the_horizon_or_from_under_the_ground_has_no_range(bare):
+    ground = make_ground(bare(), Draws(0, active=False))
+    assert np.isnan(distance_to_ground(ground, 0.0, (SITE + 50e3, 0.0, 0.0), (-0.1, np.sqrt(0.99), 0.0)))
+    assert np.isnan(distance_to_ground(ground, 0.0, (SITE - 1.0, 0.0, 0.0), (-1.0, 0.0, 0.0)))

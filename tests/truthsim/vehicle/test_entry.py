@@ -2,12 +2,14 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
+import scenarios
 import truthsim
 from truthsim.common.draws import Draws
 from truthsim.common.state import ATTITUDE, MASS, POSITION, VELOCITY, three
-from truthsim.vehicle.entry import cartesian, navigated_entry, true_state
+from truthsim.vehicle.entry import cartesian, navigated_entry, passage_time, true_state
 
 KEYS = ("radius_km", "latitude_deg", "longitude_deg", "speed_m_s", "flight_path_deg", "azimuth_deg")
 
@@ -71,3 +73,24 @@ def test_true_state_misses_the_navigated_one_by_the_stated_covariance(bare, asse
     assert_normal(tilts, 0.5)
     assert_normal(delivered, 0.1)
     assert_normal(masses, 0.002)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_vehicle_has_its_entry_state_at_the_drawn_time_and_timers_stay_on_the_axis(seed):
+    keys = {"sensors": False, "simulation.disperse": ["entry"], "segments.ballast_1.start_delay_s": 200.0}
+    punctual, _ = truthsim.simulate(scenarios.load("msl", keys), seed)
+    truth, record = truthsim.simulate(scenarios.load("msl", keys | {"entry.sigma.time_s": 1.0}), seed)
+    passage = float(truth.drawn_entry_time)
+    assert passage != 0.0
+    # From before the passage alone, since the thrusters start at it.
+    before = truth.sel(time=slice(passage - 0.2, passage))
+    for name, tolerance in (("position", 1e-4), ("velocity", 1e-6), ("quaternion", 1e-8)):
+        found = CubicSpline(before.time, before[name])(passage)
+        assert found == pytest.approx(punctual[name].sel(time=0.0).values, abs=tolerance), name
+    assert truth.event_time.values[:2] == pytest.approx([0.0, 200.0])
+    assert (float(truth.time[0]), record.entry.time_s) == (-60.0, 0.0)
+
+
+def test_time_of_the_entry_state_has_its_sigma(bare, assert_normal):
+    scenario = bare({"entry.sigma.time_s": 0.5})
+    assert_normal([passage_time(scenario, Draws(seed)) for seed in range(500)], 0.5)

@@ -70,3 +70,19 @@ def test_each_source_gets_what_theory_gives_it(edlrecon, tmp_path):
     assert table.density_share.drop("all together").sum() == pytest.approx(100.0, abs=0.01)
     assert table.position_share["all together"] == pytest.approx(100.0, abs=10.0)
     assert "comes most from entry state" in outcome.out
+
+
+@pytest.mark.parametrize(
+    ("key", "row"),
+    [
+        ("entry.sigma.time_s", "entry time"),
+        ("sensors.imu.clock_rate", "imu: clock"),
+        ("sensors.meads.clock_offset_s", "meads: clock"),
+        ("sensors.fix.clock_offset_s", "fix: clock"),
+        ("sensors.radar.scale_factor", "radar: scale factor"),
+        ("sensors.radar.misalignment_rad", "radar: misalignment"),
+    ],
+)
+def test_an_error_is_switched_off_by_its_own_row_and_no_other(key, row):
+    sources = sources_of(scenarios.load("msl_beams", {key: 0.001}))
+    assert [source.name for source in sources if key in source.off] == [row]

@@ -17,6 +17,7 @@ from scenarios.config.schema.sensors.landing_fix import LandingFix as LandingFix
 from scenarios.config.schema.sensors.pressure_ports import PressurePorts as PressurePorts
 from scenarios.config.schema.sensors.radar import Radar as Radar
 from scenarios.config.schema.sensors.surface_weather import SurfaceWeather as SurfaceWeather
+from scenarios.config.schema.sheet import Clocked as Clocked
 from scenarios.config.schema.sheet import Sampled as Sampled
 from scenarios.config.schema.sheet import Sheet as Sheet
 

@@ -4,10 +4,10 @@ from typing import Annotated, Literal
 
 from scenarios.config.schema.base import NonNegative
 from scenarios.config.schema.quantities import Quantity
-from scenarios.config.schema.sheet import ErrorSource, Sheet
+from scenarios.config.schema.sheet import Clocked, ErrorSource
 
 
-class LandingFix(Sheet):
+class LandingFix(Clocked):
     """The landing point, as tracking finds it afterwards."""
 
     DEFAULT_NAME = "fix"
