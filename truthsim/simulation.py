@@ -10,7 +10,7 @@ from truthsim.common.draws import Draws
 from truthsim.sensors import measure
 from truthsim.trajectory.flight import FlightError, dispersed, fly
 from truthsim.truth import truth_dataset
-from truthsim.vehicle.entry import navigated_entry, passage_time, true_state
+from truthsim.vehicle.entry import navigated_entry, passage_time, true_state, with_attitude_faults
 
 
 def simulate(scenario: Scenario | str | os.PathLike[str], seed: int = 0) -> tuple[xr.Dataset, Record]:
@@ -57,7 +57,9 @@ def truth_and_record(scenario: Scenario, seed: int, *, whole: bool) -> tuple[xr.
     entry_draws = dispersed(scenario, draws, "entry")
     navigated = navigated_entry(scenario, entry_draws)
     state = true_state(scenario, navigated, entry_draws, dispersed(scenario, draws, "vehicle"))
-    flight = fly(scenario, state, draws, passage_time(scenario, entry_draws))
+    flight = fly(
+        scenario, with_attitude_faults(scenario, state, draws), draws, passage_time(scenario, entry_draws)
+    )
     if "touchdown" not in flight.events:
         raise FlightError(
             f"Seed {seed} is still in flight at {flight.end:g} s, in the segment '{[*flight.events][-1]}'. "

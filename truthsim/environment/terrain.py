@@ -6,6 +6,9 @@ x is the point on the mean sphere. Hills and roughness each have N = 32 plane wa
 wave vectors k whose components are normal with sigma 1 / L. Heights then have the rms sigma and the
 correlation exp(-d^2 / 2 L^2), and the rms slope in each direction is sigma / L.
 
+A `site_elevation` fault raises the mean ground. Its slope is one more wave, of wave number 1 / (10 km), that
+rises through zero at the landing point: a plane would reach the entry path.
+
 Assumes a stationary, isotropic random surface, with no map of a real site.
 """
 
@@ -21,6 +24,7 @@ from truthsim.common.draws import Draws
 from truthsim.common.vectors import Vec, dot, norm, plus
 
 WAVES_PER_SCALE = 32
+PLATEAU_LENGTH = 10e3  # m: 3 km from the landing point, the slope is still 95 % of the stated one
 # In m, of a ray's end above the terrain: where the secant method takes over, and where it stops.
 NEAR, TOUCHING = 0.05, 1e-6
 MOST_STEPS = 10_000
@@ -50,7 +54,17 @@ def make_ground(scenario: Scenario, draws: Draws) -> Ground:
             amplitudes = np.full(WAVES_PER_SCALE, sigma * math.sqrt(2.0 / WAVES_PER_SCALE))
             waves = np.vstack([waves, np.column_stack([vectors, phases, amplitudes])])
     radius = 1e3 * scenario.site.radius_km + float(draws.error("elevation", "m", settings.elevation_sigma_m))
+    radius += sum(fault.offset_m or 0.0 for fault in scenario.faults.values())
     return Ground(radius, float(waves[:, 4].sum()), waves)
+
+
+def sloped(ground: Ground, pivot: Array, azimuth: float, slope: float) -> Ground:
+    """The ground, tilted by `slope` about a planet-fixed point so that it rises towards `azimuth`."""
+    east = np.array([-pivot[1], pivot[0], 0.0]) / math.hypot(*pivot[:2])
+    uphill = math.sin(azimuth) * east + math.cos(azimuth) * np.cross(pivot / np.linalg.norm(pivot), east)
+    amplitude = PLATEAU_LENGTH * math.tan(slope)
+    wave = [*uphill / PLATEAU_LENGTH, -math.pi / 2.0, amplitude]
+    return Ground(ground.radius, ground.relief + amplitude, np.vstack([ground.waves, wave]))
 
 
 @kernel

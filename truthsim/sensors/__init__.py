@@ -12,7 +12,7 @@ from scenarios.config.schema.sensors import Sheet
 from truthsim.common.draws import Draws
 from truthsim.sensors import doppler, imu, landing_fix, pressure_ports, radar, surface_weather
 from truthsim.sensors.common.clock import tag_errors
-from truthsim.sensors.faults import with_fault
+from truthsim.sensors.faults import Sensor, clock_errors, with_fault
 from truthsim.trajectory.flight import Flight
 
 # By the `kind` of the data sheet.
@@ -26,17 +26,23 @@ MODELS: dict[str, Callable[[Scenario, Any, Flight, Draws], Stream]] = {
 }
 
 
+def _stream(scenario: Scenario, name: str, flight: Flight, draws: Draws) -> Stream:
+    """One sensor's stream. Its tags are set last, so that every fault's window is in true time."""
+    sheet = scenario.sensors[name]
+
+    def healthy(own: Sheet) -> Stream:
+        return MODELS[sheet.kind](scenario, own.without_errors() if own.perfect else own, flight, draws)
+
+    stream, sensor = healthy(sheet), Sensor(sheet, healthy, flight.events, draws)
+    faults = [(key, fault) for key, fault in scenario.faults.items() if fault.sensor == name]
+    for key, fault in sorted(faults, key=lambda item: item[1].kind != "noise"):
+        if fault.kind != "clock":
+            stream = with_fault(stream, key, fault, sensor)
+    errors = tag_errors(sheet.without_errors() if sheet.perfect else sheet, stream.time, draws)
+    errors += sum(clock_errors(own, stream.time, flight.events) for _, own in faults if own.kind == "clock")
+    return Stream(stream.time + errors + scenario.entry.time_s, stream.data)
+
+
 def measure(scenario: Scenario, flight: Flight, draws: Draws) -> dict[str, Stream]:
     """Every sensor's stream, with the scenario's faults in it, on the record's clock."""
-    streams = {
-        name: MODELS[scenario.sensors[name].kind](scenario, sheet, flight, draws.part(f"sensor_{name}"))
-        for name, sheet in scenario.sheets(Sheet).items()
-    }
-    # Clock faults come last, so that every other fault's window is in true time.
-    for name, fault in sorted(scenario.faults.items(), key=lambda item: item[1].kind == "clock"):
-        streams[fault.sensor] = with_fault(streams[fault.sensor], name, fault)
-    for name, sheet in scenario.sheets(Sheet).items():
-        time = streams[name].time
-        tags = time + tag_errors(sheet, time, draws.part(f"sensor_{name}"))
-        streams[name] = Stream(tags + scenario.entry.time_s, streams[name].data)
-    return streams
+    return {name: _stream(scenario, name, flight, draws.part(f"sensor_{name}")) for name in scenario.sensors}

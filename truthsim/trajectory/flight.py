@@ -11,9 +11,9 @@ from scenarios.common.constants import Array
 from scenarios.config.schema.settings import Simulation
 from scenarios.config.schema.vehicle import Segment
 from truthsim.common.draws import Draws
-from truthsim.common.state import ATTITUDE, MASS, POSITION, SIZE, VELOCITY, three
+from truthsim.common.state import ATTITUDE, DELTA_ANGLE, DELTA_VELOCITY, MASS, POSITION, SIZE, VELOCITY, three
 from truthsim.common.vectors import vector_at
-from truthsim.environment.terrain import Ground, ground_radius, make_ground
+from truthsim.environment.terrain import Ground, ground_radius, make_ground, sloped
 from truthsim.environment.world import World, make_world
 from truthsim.trajectory.integrator import (
     DIVERGED,
@@ -27,6 +27,7 @@ from truthsim.trajectory.integrator import (
 )
 from truthsim.vehicle.guidance import plan_motor
 from truthsim.vehicle.stage import Stage, entry_stage, next_stage
+from truthsim.vehicle.wrist import Wrist, rocked, wrist_of
 
 
 class FlightError(RuntimeError):
@@ -132,14 +133,28 @@ def _approach(
     return row
 
 
-def fly(scenario: Scenario, state: Array, draws: Draws, passage: float = 0.0) -> Flight:
-    """Fly until touchdown, or until `simulation.max_duration_s`.
+def _rock(wrist: Wrist | None, nodes: Nodes, last: int) -> None:
+    """Turn the pendulum's nodes, from the start of a wrist mode to the row `last`, into the capsule's.
 
-    The vehicle has `state` at the time `passage` from entry, in the planet's axes of that instant.
+    The running integrals of specific force and angular rate gain the difference, by Simpson's rule.
     """
+    if wrist is None or nodes.time[last] <= wrist.start:
+        return
+    first = int(np.searchsorted(nodes.time[:last], wrist.start, side="right")) - 1
+    time, states, derivatives = (column[first : last + 1] for column in nodes)
+    middle = 0.5 * (time[:-1] + time[1:])
+    between = interpolate(time, states, derivatives, middle)
+    capsule, capsule_derivatives = rocked(wrist, time, states, derivatives)
+    at_nodes, at_middles = capsule_derivatives - derivatives, rocked(wrist, middle, *between)[1] - between[1]
+    gained = np.diff(time)[:, None] / 6.0 * (at_nodes[:-1] + 4.0 * at_middles + at_nodes[1:])
+    for part in (DELTA_VELOCITY, DELTA_ANGLE):
+        capsule[1:, three(part)] += np.cumsum(gained[:, three(part)], axis=0)
+    states[:], derivatives[:] = capsule, capsule_derivatives
+
+
+def _fly_over(ground: Ground, scenario: Scenario, state: Array, draws: Draws, passage: float) -> Flight:
     settings = scenario.simulation
     world = make_world(scenario, dispersed(scenario, draws, "atmosphere"), dispersed(scenario, draws, "wind"))
-    ground = make_ground(scenario, dispersed(scenario, draws, "terrain"))
     stage_draws = dispersed(scenario, draws, "vehicle"), dispersed(scenario, draws, "aerodynamics")
     stage = entry_stage(scenario, *stage_draws)
     sequence = list(scenario.sequence().items())
@@ -149,7 +164,7 @@ def fly(scenario: Scenario, state: Array, draws: Draws, passage: float = 0.0) ->
     row = _approach(world, ground, stage, nodes, state, passage, settings)
 
     events, shocks, peaks, time = {"entry": 0.0}, [], np.zeros(2), max(passage, 0.0)
-    mass_drop = 0.0
+    mass_drop, wrist = 0.0, None
     for name, segment in [*sequence, ("", None)]:
         nodes.time[row + 1], nodes.state[row + 1] = time, nodes.state[row]
         nodes.state[row + 1, MASS] -= mass_drop
@@ -168,6 +183,9 @@ def fly(scenario: Scenario, state: Array, draws: Draws, passage: float = 0.0) ->
             break
         events[name], mass_drop = time, segment.mass_drop_kg
         shocks.append((time, segment.shock))
+        if segment.canopy or segment.release_canopy:  # the capsule goes on with the rocking that it has
+            _rock(wrist, nodes, row)
+            wrist = wrist_of(segment.canopy, time, stage_draws[0].part(name)) if segment.canopy else None
         stage = next_stage(scenario, stage, name, segment, time, *stage_draws)
         if segment.engine:
             now = nodes.state[row]
@@ -175,4 +193,25 @@ def fly(scenario: Scenario, state: Array, draws: Draws, passage: float = 0.0) ->
             below = ground_radius(ground, world.planet.rotation, time, vector_at(now, POSITION))
             sink_rate = -float(now[three(POSITION)] @ now[three(VELOCITY)]) / radius
             stage = stage._replace(motor=plan_motor(segment.engine, below, radius, sink_rate))
+    _rock(wrist, nodes, row)
     return Flight(world, ground, Nodes(*(column[: row + 1] for column in nodes)), events, shocks)
+
+
+def fly(scenario: Scenario, state: Array, draws: Draws, passage: float = 0.0) -> Flight:
+    """Fly until touchdown, or until `simulation.max_duration_s`.
+
+    The vehicle has `state` at the time `passage` from entry, in the planet's axes of that instant.
+    """
+    ground = make_ground(scenario, dispersed(scenario, draws, "terrain"))
+    flight = _fly_over(ground, scenario, state, draws, passage)
+    slopes = {name: fault.slope_deg for name, fault in scenario.faults.items() if fault.slope_deg}
+    if not slopes:
+        return flight
+    # A plateau slopes about the landing point, which only a flight over the level one can give.
+    planet_from_inertial = Rotation.from_rotvec([0.0, 0.0, -scenario.planet.rotation_rad_s * flight.end])
+    pivot = planet_from_inertial.apply(flight.nodes.state[-1, three(POSITION)])
+    for name, slope in slopes.items():
+        own = draws.part(f"fault_{name}")
+        azimuth = own.keep("uphill", "degree", np.asarray(own.generator("uphill").uniform(0.0, 360.0)))
+        ground = sloped(ground, pivot, math.radians(azimuth), math.radians(slope))
+    return _fly_over(ground, scenario, state, draws, passage)

@@ -72,7 +72,22 @@ def navigated_entry(scenario: Scenario, draws: Draws) -> Entry:
 
 def passage_time(scenario: Scenario, entry_draws: Draws) -> float:
     """When the vehicle has its true entry state, counted from `entry.time_s`."""
-    return float(entry_draws.error("time", "s", scenario.entry.sigma.time_s))
+    late = sum(fault.offset_s for fault in scenario.faults.values() if fault.kind == "entry_time")
+    return float(entry_draws.error("time", "s", scenario.entry.sigma.time_s)) + late
+
+
+def with_attitude_faults(scenario: Scenario, state: Array, draws: Draws) -> Array:
+    """The state, rotated by each `entry_attitude` fault about its body axis."""
+    state = state.copy()
+    for name, fault in scenario.faults.items():
+        if fault.kind == "entry_attitude" and fault.angle_deg:
+            own = draws.part(f"fault_{name}")
+            direction = np.array(fault.axis or own.noise("axis", 1.0, (3,)))
+            axis = own.keep("axis", "1", direction / math.hypot(*direction))
+            attitude = Rotation.from_quat(state[ATTITUDE : ATTITUDE + 4], scalar_first=True)
+            attitude *= Rotation.from_rotvec(fault.angle_deg * axis, degrees=True)
+            state[ATTITUDE : ATTITUDE + 4] = attitude.as_quat(scalar_first=True)
+    return state
 
 
 def true_state(scenario: Scenario, navigated: Entry, entry_draws: Draws, vehicle_draws: Draws) -> Array:

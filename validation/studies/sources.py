@@ -28,8 +28,10 @@ def _off(table: str, section: BaseModel, *starts: str) -> dict[str, Any]:
 
 def _of_the_world(scenario: Scenario) -> dict[str, dict[str, Any]]:
     aerodynamics = _off("aerodynamics.sigma", scenario.aerodynamics.sigma, "axial_", "normal", "moment")
+    wrist: dict[str, Any] = {}
     for name, segment in scenario.segments.items():
         if segment.canopy:
+            wrist |= _off(f"segments.{name}.canopy", segment.canopy, "wrist_rate")
             aerodynamics |= _off(
                 f"segments.{name}.canopy", segment.canopy, "drag_sigma", "normal_slope_sigma"
             )
@@ -47,8 +49,8 @@ def _of_the_world(scenario: Scenario) -> dict[str, dict[str, Any]]:
         "wind": ("wind", _off("wind", scenario.wind, "steady_", "shear_sigma", "gust_sigma", "vertical_")),
         "terrain": ("terrain", _off("terrain", scenario.terrain, "elevation_", "slope_deg", "roughness_m")),
     }
-    faults = {"faults": {"faults": False} if scenario.faults else {}}
-    return {name: off for name, (kind, off) in found.items() if kind in disperse} | faults
+    always = {"wrist mode": wrist, "faults": {"faults": False} if scenario.faults else {}}
+    return {name: off for name, (kind, off) in found.items() if kind in disperse} | always
 
 
 def _of_a_sheet(label: str, table: str, section: SheetSection) -> Iterator[Source]:

@@ -156,6 +156,12 @@ class Scenario(Section):
                 raise ValueError(
                     f"segments.{name}: a new segment that changes nothing. Did you mean '{meant[0]}'?"
                 )
+            canopy = segment.canopy
+            if canopy and canopy.wrist_rate_deg_s and canopy.wrist_hz * self.simulation.step_s > 0.05:
+                raise ValueError(
+                    f"segments.{name}.canopy.wrist_hz: a period needs 20 steps or more. "
+                    f"Shorten simulation.step_s to {0.05 / canopy.wrist_hz:.2g}"
+                )
             mass -= segment.mass_drop_kg
             if mass <= 0.0:
                 raise ValueError(
@@ -166,11 +172,8 @@ class Scenario(Section):
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
-        wanted = [
-            (f"faults.{name}.sensor", fault.sensor, [*self.sensors]) for name, fault in self.faults.items()
-        ]
-        wanted.append(("reconstruction.imu", self.reconstruction.imu or "", [*self.sheets(Imu)]))
-        for key, name, known in wanted:
-            if name and name not in known:
-                raise ValueError(f"{key}: there is no '{name}'. {suggest(name, known)}")
+        for name, fault in self.faults.items():
+            fault.check_against(self, f"faults.{name}")
+        if (imu := self.reconstruction.imu) and imu not in self.sheets(Imu):
+            raise ValueError(f"reconstruction.imu: there is no '{imu}'. {suggest(imu, [*self.sheets(Imu)])}")
         return self

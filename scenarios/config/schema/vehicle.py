@@ -136,6 +136,22 @@ class Canopy(Section):
     """Its relative uncertainty. It matters to a filter without gyros, which finds the swing from it."""
     swing_deg: Annotated[NonNegative, Field(le=30)] = 0.0
     """The rms angle at which the swing sustains itself. At 0 it dies out."""
+    wrist_rate_deg_s: NonNegative = 0.0
+    """The wrist mode, in which the capsule rocks against the riser: its rate at the first peak, half a period
+    after full inflation. At 0 there is none."""
+    wrist_hz: Annotated[Number, Field(ge=0.2, le=5)] = 2.0
+    """Frequency of the wrist mode."""
+    wrist_damping: Annotated[NonNegative, Field(le=0.3)] = 0.05
+    """Its damping ratio."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (angle := self.wrist_rate_deg_s / (math.tau * self.wrist_hz)) > 90.0:
+            raise ValueError(
+                f"the wrist mode would rock the capsule by {angle:.0f} degrees, which is over 90. "
+                "Lower wrist_rate_deg_s, or raise wrist_hz"
+            )
+        return self
 
 
 class Engine(Section):

@@ -76,6 +76,7 @@ def test_each_source_gets_what_theory_gives_it(edlrecon, tmp_path):
     ("key", "row"),
     [
         ("entry.sigma.time_s", "entry time"),
+        ("segments.parachute.canopy.wrist_rate_deg_s", "wrist mode"),
         ("sensors.imu.clock_rate", "imu: clock"),
         ("sensors.meads.clock_offset_s", "meads: clock"),
         ("sensors.fix.clock_offset_s", "fix: clock"),

@@ -17,6 +17,7 @@ def fields(model=Scenario):
 def test_a_key_that_can_be_none_has_none_as_its_default():
     """TOML has no null, so any other default would come back when a scenario is stored and read."""
     defaults = {key: field.default for key, field in fields() if type(None) in get_args(field.annotation)}
+    del defaults["Fault.sensor"]  # it has no default: a fault's kind decides whether it may be left out
     assert set(defaults.values()) == {None}, defaults
 
 

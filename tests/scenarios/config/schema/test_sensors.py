@@ -45,10 +45,10 @@ def test_a_perfect_sensor_keeps_its_layout_and_nothing_else():
         ("sensors.radar.position_m=[1, 0, 0]", "need beams"),
         ("sensors.radar.misalignment_rad=0.01", "need beams"),
         ("sensors.weather.clock_offset_s=1", "unknown key"),
+        ("segments.parachute.canopy={wrist_rate_deg_s=600, wrist_hz=1}", "by 95 degrees"),
         ("entry.delivery.time_s=1", "Use sigma.time_s"),
         ('faults.f={sensor="imu", kind="gap", start_s=5, end_s=4}', "end_s must be after start_s"),
         ('faults.f={sensor="imu", kind="gap", channel="accel_x"}', "strikes the whole sensor"),
-        ('faults.f={sensor="imu", kind="clock"}', "go together"),
     ],
 )
 def test_a_data_sheet_that_contradicts_itself_is_refused(refusal, flag, message):
