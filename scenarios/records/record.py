@@ -53,7 +53,8 @@ class Stream:
         Time tags in seconds, on the record's clock.
     data : mapping of str to array_like
         Each quantity in SI units, with a row for each time. NaN is a missing value. The data sheets declare
-        the names and shapes: for example, `acceleration` is (n, 3) in body axes, and `range` is (n,).
+        the names and shapes: `acceleration` is (n, 3) in body axes, and `range` is (n,), or
+        (n, k) for k beams.
 
     Raises
     ------
@@ -78,10 +79,12 @@ class Stream:
             raise InputError("A stream's time must be a list of finite numbers.")
         if len(self.time) > MOST_ROWS:
             raise InputError(f"A stream has over {MOST_ROWS:,} samples. Cut it to the entry and descent.")
+        shapes: dict[object, tuple[int, ...]] = {}  # a radar's ranges and rates have the same beams
         for name, values in self.data.items():
             if name not in QUANTITIES:
                 raise InputError(f"A stream cannot hold '{name}'. {suggest(name, QUANTITIES)}")
             shape = (len(self.time), *QUANTITIES[name].sample_shape(values.shape[1:]))
+            shape = shapes.setdefault(QUANTITIES[name].components, shape)
             if values.shape != shape:
                 raise InputError(f"A stream's {name} has shape {values.shape}, where {shape} is needed.")
 

@@ -120,7 +120,8 @@ def _check_complete(columns: Columns, part: Part) -> None:
             cure += f", with empty cells if that {quantity.components.dimension} is dead"
         elif not quantity.required:
             continue
-        for name in quantity.columns(_sample_shape(columns, quantity)):
+        alike = [quantity, *(own for own in given if own.components == quantity.components)]
+        for name in quantity.columns(max(_sample_shape(columns, own) for own in alike)):
             if name not in columns:
                 raise InputError(
                     f"{columns.source.place}: no column named '{name}'. {cure}. "

@@ -44,7 +44,7 @@ def test_the_version_is_the_package_s(edlrecon):
 
 
 def test_every_built_in_scenario_is_listed(edlrecon):
-    assert re.findall(r"^([a-z]+) ", edlrecon("scenario list").out, re.MULTILINE) == list(scenarios.names())
+    assert re.findall(r"^([a-z_]+) ", edlrecon("scenario list").out, re.MULTILINE) == list(scenarios.names())
 
 
 def test_a_shown_scenario_loads_again_with_its_overrides(edlrecon):
