@@ -103,16 +103,33 @@ def _table_coefficients(
     }
 
 
+def _body_along(conditioned: ConditionedRecord, flow: Flow, deceleration: Uncertain, air: Air) -> Body:
+    conditions = trigger_conditions(flow, deceleration, air)
+    events = timeline(conditioned.scenario, conditioned.known, flow.time, conditions)
+    return body_at(conditioned.scenario, events, flow.time)
+
+
+def axial_excess(
+    conditioned: ConditionedRecord, flow: Flow, deceleration: Uncertain, solution: Solution
+) -> Uncertain:
+    """ln(C_A as flown / the table's), as a mean that is weighted by the dynamic pressure squared."""
+    assert solution.angles is not None
+    flow, deceleration, air = flow[solution.rows], deceleration[solution.rows], solution.air
+    body, capsule = _body_along(conditioned, flow, deceleration, air), conditioned.capsule
+    table = tabulated(capsule.table, AXIAL, air.mach, air.knudsen, solution.angles.total)
+    table *= capsule.axial_error(air.mach.value, air.knudsen.value) + 1.0
+    weight = air.dynamic_pressure.value**2
+    ratio = deceleration * body.mass / (air.dynamic_pressure * body.area * table)
+    return ratio.dot(weight / weight.sum()).log()
+
+
 def coefficient_variables(
     conditioned: ConditionedRecord, flow: Flow, deceleration: Uncertain, solution: Solution
 ) -> Variables:
     assert solution.angles is not None
     count, rows, air = len(flow.time), solution.rows, solution.air
     flow, deceleration = flow[rows], deceleration[rows]
-    events = timeline(
-        conditioned.scenario, conditioned.known, flow.time, trigger_conditions(flow, deceleration, air)
-    )
-    body = body_at(conditioned.scenario, events, flow.time)
+    body = _body_along(conditioned, flow, deceleration, air)
     flown = _flown_coefficients(conditioned, flow, air, body, deceleration)
     table = _table_coefficients(conditioned, flow, air, solution.angles, body, deceleration)
     variables: Variables = {}

@@ -24,6 +24,7 @@ from scenarios.common.constants import Array
 from scenarios.config.schema.sensors import PressurePorts
 
 SPIKE_SIGMAS = 5.0
+SHOCKED_PORTS = 2  # noise alone does not spike on this many at once
 FEWEST_ZERO_SAMPLES = 16
 NOISE_FLOOR = 0.01  # Pa, assumed: added to each port's noise, so that no weight is infinite
 
@@ -54,7 +55,11 @@ class ConditionedPorts:
 
 
 def _flag_spikes(samples: Samples, noise: float) -> None:
-    """Pressure is smooth, so a spike stands out from the cubic through its neighbours."""
+    """Pressure is smooth, so a spike stands out from the cubic through its neighbours.
+
+    A shock reaches every port, and on some its spike is too small to stand out. So where several ports spike
+    at once, the samples of all are edited out.
+    """
     for port in range(samples.values.shape[1]):
         rows = np.flatnonzero(samples.good[:, port])
         if len(rows) > 25:
@@ -63,6 +68,8 @@ def _flag_spikes(samples: Samples, noise: float) -> None:
             sigma = np.maximum(1.4 * noise, 1.5 * median_filter(residual, size=21, mode="mirror"))
             spikes = (residual > SPIKE_SIGMAS * sigma) & (residual == maximum_filter1d(residual, 5))
             samples.flag(Edit.OUTLIER, rows[2:-2][spikes], port)
+    shocked = np.count_nonzero(samples.edits & Edit.OUTLIER, axis=1) >= SHOCKED_PORTS
+    samples.flag(Edit.OUTLIER, shocked)
 
 
 def condition_ports(

@@ -53,8 +53,8 @@ def with_ports(conditioned: ConditionedRecord) -> Result:
     """`pressure`: the inertial trajectory, with air data from the heat-shield pressures."""
     flow = flow_along(conditioned.scenario, _inertial(conditioned))
     deceleration = axial_deceleration(conditioned.imu, conditioned.capsule, flow)
-    result = solve_by_pressure(conditioned, flow, deceleration.value)
+    result = solve_by_pressure(conditioned, flow, deceleration)
     variables = port_variables(result, len(flow.time)) | coefficient_variables(
         conditioned, flow, deceleration, result.solution
     )
-    return Result(flow, deceleration, result.solution, variables)
+    return Result(flow, deceleration, result.solution, variables, result.findings)

@@ -1,7 +1,4 @@
-"""The air-data methods over dispersed flights.
-
-`pytest -s -m slow` prints the figures of docs/reference/validation/airdata.md.
-"""
+"""The air-data methods over dispersed flights. `pytest -s -m slow` prints the figures of the manual."""
 
 import warnings
 from collections import defaultdict
@@ -18,6 +15,7 @@ import truthsim
 import validation
 from scenarios.config.schema.faults import Fault
 from truthsim.sensors.faults import with_fault
+from validation.studies.papers.meads_errors import TRANSDUCERS_ONLY, with_real_port_errors
 
 pytestmark = pytest.mark.slow
 
@@ -89,7 +87,7 @@ def meets_requirement(found):
 @cache
 def campaign():
     """Each flight by both methods, and again with one port dead: each port in turn, from seed to seed."""
-    scenario, results, blamed = scenarios.load("msl"), defaultdict(list), []
+    scenario, results, blamed = scenarios.load("msl", TRANSDUCERS_ONLY), defaultdict(list), []
     for seed in range(FLIGHTS):
         truth, record = truthsim.simulate(scenario, seed)
         fault = Fault(sensor="meads", kind="dead", channel=f"port_{seed % PORTS + 1}")
@@ -102,7 +100,7 @@ def campaign():
     return {name: pooled(flights) for name, flights in results.items()} | {"blamed": np.array(blamed)}
 
 
-def test_pressure_meets_the_meads_requirement():
+def test_pressure_meets_the_meads_requirement_with_an_exact_table():
     rows = campaign()["pressure"]
     strong = rows["measured"] & (rows["q"] > LEVELS[0])
     tails = {name: round(float(np.quantile(np.abs(rows[name][strong]), 0.9973)), 2) for name in REQUIREMENT}
@@ -140,7 +138,10 @@ def test_errors_match_their_sigmas_whichever_port_is_dead(port):
 
 def test_a_wrong_axial_coefficient_misleads_the_aerodatabase_alone():
     """The ratios also read the 16 degrees of trim 5 % low, where C_A, as cos^2, is 0.8 % greater."""
-    scenario, results = scenarios.load("msl", {"simulation.axial_scale": 1.05}), defaultdict(list)
+    scenario, results = (
+        scenarios.load("msl", TRANSDUCERS_ONLY | {"simulation.axial_scale": 1.05}),
+        defaultdict(list),
+    )
     for seed in range(FLIGHTS):
         truth, record = truthsim.simulate(scenario, seed)
         for method in ("aerodatabase", "pressure"):
@@ -155,11 +156,12 @@ def test_a_wrong_axial_coefficient_misleads_the_aerodatabase_alone():
     assert means == pytest.approx([4.2, 0.0, 5.0], abs=0.6)
 
 
-@pytest.mark.parametrize(("times", "met"), [(1.25, True), (2.0, False), (10.0, False)])
+@pytest.mark.parametrize(("times", "met"), [(1.25, True), (2.0, False)])
 def test_the_requirement_breaks_as_the_port_errors_grow(times, met):
-    sheet = scenarios.load("msl").sensors["meads"]
+    base = scenarios.load("msl", TRANSDUCERS_ONLY)
+    sheet = base.sensors["meads"]
     keys = ("scale_factor", "nonlinearity_per_pa")
-    scenario = scenarios.load("msl", {f"sensors.meads.{key}": times * getattr(sheet, key) for key in keys})
+    scenario = scenarios.load(base, {f"sensors.meads.{key}": times * getattr(sheet, key) for key in keys})
     flights = (truthsim.simulate(scenario, seed) for seed in range(SWEEP_FLIGHTS))
     rows = pooled([columns_of(truth, solved(scenario, record, "pressure")) for truth, record in flights])
     tabulate(f"{times:g} times, 3 rms {three_sigma(rows)}", rows, rows["measured"])
@@ -167,11 +169,55 @@ def test_the_requirement_breaks_as_the_port_errors_grow(times, met):
 
 
 def test_errors_match_their_sigmas_without_mach_aiding():
-    scenario = scenarios.load("msl", {"reconstruction.mach_aiding": False})
+    scenario = scenarios.load("msl", TRANSDUCERS_ONLY | {"reconstruction.mach_aiding": False})
     flights = (truthsim.simulate(scenario, seed) for seed in range(SWEEP_FLIGHTS))
     rows = pooled([columns_of(truth, solved(scenario, record, "pressure")) for truth, record in flights])
     ratios = tabulate(f"no Mach aiding, 3 rms {three_sigma(rows)}", rows, rows["measured"])
     assert all(abs(ratio - 1.0) < 3.0 / np.sqrt(2.0 * SWEEP_FLIGHTS) for ratio in ratios.values())
+
+
+def by_pressure(sheet, seeds, true=(), change=lambda record: record):
+    """Columns and estimate of each flight. `true` holds the ports' keys that the estimate is not told."""
+    believed = scenarios.load("msl", sheet)
+    flown = scenarios.load(believed, {f"sensors.meads.{key}": value for key, value in dict(true).items()})
+    for seed in seeds:
+        truth, record = truthsim.simulate(flown, seed)
+        estimate = solved(believed, change(record), "pressure")
+        yield columns_of(truth, estimate), estimate
+
+
+@pytest.mark.parametrize(
+    ("sheet", "met"), [({}, False), (TRANSDUCERS_ONLY, True)], ids=["msl", "transducers"]
+)
+def test_declared_port_errors_match_their_sigmas_and_draw_no_warning(sheet, met):
+    flights = [(rows, bool(own.attrs["warnings"])) for rows, own in by_pressure(sheet, range(1000, 1100))]
+    rows, warned = pooled([rows for rows, _ in flights]), sum(warned for _, warned in flights)
+    ratios = tabulate(f"{warned} warned, 3 rms {three_sigma(rows)}", rows, rows["measured"])
+    assert warned <= 1
+    assert all(0.85 < ratio < 1.15 for ratio in ratios.values())
+    assert meets_requirement(three_sigma(rows)) == met
+
+
+DEPARTURES = {
+    "table 1": {"change": with_real_port_errors},
+    "table 1 x 3": {"change": lambda record: with_real_port_errors(record, 3.0)},
+    "skew 3 ms": {"true": {"skew_s": 0.007}},
+    "skew 9 ms": {"true": {"skew_s": 0.013}},
+    "table 1 %": {"true": {"table_error": 0.01, "table_error_length_m": 1.0, "table_error_log_mach": 1.0}},
+    "table 3 %": {"true": {"table_error": 0.03, "table_error_length_m": 1.0, "table_error_log_mach": 1.0}},
+}
+
+
+@pytest.mark.parametrize("sheet", [{}, TRANSDUCERS_ONLY], ids=["msl", "transducers"])
+@pytest.mark.parametrize("departure", DEPARTURES)
+def test_undeclared_port_errors_drop_no_port_and_are_not_far_off(departure, sheet):
+    flights = list(by_pressure(sheet, range(2000, 2006), **DEPARTURES[departure]))
+    rows = pooled([rows for rows, _ in flights])
+    worst = {n: round(max(rms(own[f"{n}/sigma"][own["measured"]]) for own, _ in flights), 1) for n in NAMES}
+    ratios = tabulate(f"{departure}, worst flight {worst}", rows, rows["measured"])
+    assert all((estimate.port_status == "used").all() for _, estimate in flights)
+    assert max(worst.values()) < 4.0
+    assert departure != "table 1" or max(ratios.values()) < 2.0
 
 
 def test_phoenix_canopy_drag_is_recovered_within_its_sigma():

@@ -1,10 +1,12 @@
-"""Detection and isolation of failed ports.
+"""Ports that have plainly failed, and the likeliest of the rest.
 
-A port has failed if its samples are edited out, or if its residual against the prediction from the other
-ports and the inertial flow angles exceeds `LIMIT` sigmas, for over `LOST_SECONDS`. The limits are assumed.
+A port has failed if for over `LOST_SECONDS` its samples are edited out, or its residual against the
+prediction from the other ports and the inertial flow angles exceeds `LIMIT` sigmas and is `GROSS`. A smaller
+residual may be the table's fault, so `repair` judges it. The limits are assumed.
 """
 
-from dataclasses import replace
+import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,12 +14,13 @@ from recon.airdata.flow import Angles
 from recon.airdata.ports.model import PortModel
 from recon.conditioning.ports import ConditionedPorts
 from recon.conditioning.signals.edits import Edit
-from scenarios.common.constants import Array
+from scenarios.common.constants import Array, Mask
 
 FEWEST_PORTS = 4
 LOST_SECONDS = 2.0  # a port that is wrong, or silent while the others read, for this long has failed
 LIMIT = 8.0  # sigmas
 GROSS = 0.2  # relative error that no calibration explains
+FAINT = 0.02  # of the peak pressure
 STATIC_SIGMA = 0.3  # assumed: relative sigma of the static pressure before the temperature is known
 # Assumed: the test widens the inertial angles' sigma by this factor, and adds this many radians.
 ANGLE_MARGIN, ANGLE_FLOOR = 2.0, 1e-3
@@ -34,6 +37,12 @@ def silent_ports(ports: ConditionedPorts, start: float, end: float) -> dict[int,
             cause = " and ".join(str(flag.name).lower() for flag in Edit(int(edit.argmax()))) or "silent"
             failed[port] = f"{cause} from {samples.time[lost.argmax()]:.1f} s"
     return failed
+
+
+def _risen(pressure: Array) -> Mask:
+    """The times after the first faint ones, at which noise or an offset is a large part of the pressure."""
+    level = np.median(pressure, axis=1)
+    return np.asarray(np.maximum.accumulate(level) > FAINT * level.max())
 
 
 def first_guess(model: PortModel, angles: Angles, static_ratio: Array, pressure: Array) -> Array:
@@ -65,29 +74,40 @@ def _leave_one_out_residuals(
     return np.abs(score) / np.sqrt(weight), np.abs(score / weight / predicted)
 
 
-def disagreeing_ports(
-    model: PortModel, angles: Angles, static_ratio: Array, time: Array, pressure: Array, variance: Array
-) -> tuple[dict[int, str], bool]:
-    """The ports to drop, worst first, and whether the rest then agree within `variance`.
+class Suspect(NamedTuple):
+    port: int
+    offset: float  # relative to its pressure
+    status: str
+    chi_square: float = math.nan  # that goes with it, if its failure had to be weighed
 
-    If no choice of ports agrees, the table or the data sheet is at fault, and only gross failures go.
-    """
-    failed: dict[int, str] = {}
-    gross: dict[int, str] = {}
-    step = np.gradient(time)
-    while True:
-        keep = ~np.isin(model.ports, list(failed))
-        trial = replace(model, ports=model.ports[keep])
-        sigmas, relative = _leave_one_out_residuals(
-            trial, angles, static_ratio, pressure[:, keep], variance[:, keep]
+
+def furthest_port(
+    model: PortModel, angles: Angles, static_ratio: Array, time: Array, pressure: Array, variance: Array
+) -> Suspect | None:
+    """The port that disagrees most with the others, if they disagree beyond `LIMIT` for long enough."""
+    sigmas, relative = _leave_one_out_residuals(model, angles, static_ratio, pressure, variance)
+    wrong = (sigmas.max(axis=1) > LIMIT) & _risen(pressure)
+    if np.gradient(time)[wrong].sum() <= LOST_SECONDS:
+        return None
+    worst = int(np.argmax(np.sum(sigmas[wrong] ** 2, axis=0)))
+    offset = float(np.median(relative[wrong, worst]))
+    status = f"{100.0 * offset:.1f} % off the others from {time[wrong][0]:.1f} s"
+    return Suspect(int(model.ports[worst]), offset, status)
+
+
+def unsteady_ports(model: PortModel, angles: Angles, static_ratio: Array, pressure: Array) -> list[Suspect]:
+    """Every port, by how much its gain varies against the median port's at the inertial angles."""
+    predicted = model.linearised(first_guess(model, angles, static_ratio, pressure))[0]
+    weight = _risen(pressure) / (np.hypot(angles.alpha.sigma, angles.beta.sigma) + ANGLE_FLOOR) ** 2
+    gain = pressure / predicted
+    gain -= np.average(gain, axis=0, weights=weight)
+    gain -= np.median(gain, axis=1, keepdims=True)
+    scatter = np.sqrt(np.average(gain**2, axis=0, weights=weight))
+    return [
+        Suspect(
+            int(model.ports[n]),
+            float(scatter[n]),
+            f"unsteady against the others by {100 * scatter[n]:.1f} % rms",
         )
-        wrong = sigmas.max(axis=1) > LIMIT
-        if step[wrong].sum() <= LOST_SECONDS:
-            return failed, True
-        worst = int(np.argmax(np.sum(sigmas[wrong] ** 2, axis=0)))
-        port, residual = int(trial.ports[worst]), float(np.median(relative[wrong, worst]))
-        failed[port] = f"{100.0 * residual:.1f} % off the others from {time[wrong][0]:.1f} s"
-        if residual > GROSS:
-            gross[port] = failed[port]
-        if keep.sum() <= FEWEST_PORTS + (residual <= GROSS):
-            return gross, False
+        for n in np.argsort(-scatter)
+    ]

@@ -7,7 +7,7 @@ The state x is angle of attack, sideslip, dynamic pressure q and static pressure
 pressure coefficient at port i, and gamma the ratio of specific heats. y holds the measured pressures, H is
 the Jacobian of p(x), and W the inverse of the noise variances. Each time is solved by itself.
 
-Assumes independent noise at the ports, and a table without error.
+Assumes independent noise at the ports. Their systematic errors, and the table's, are for `calibration`.
 """
 
 import math
@@ -19,7 +19,8 @@ from scenarios.common.constants import Array, Indices, Mask
 from scenarios.models.aero.ports import PortTable
 
 ALPHA, BETA, DYNAMIC, STATIC = range(4)
-ANGLE_STEP, SLOWNESS_STEP = math.radians(0.25), 0.004  # difference steps that span the table's breakpoints
+# Difference steps that span the corners of the interpolated table, which the iteration would else circle.
+ANGLE_STEP, SLOWNESS_STEP = math.radians(1.0), 0.004
 LONGEST_STEP, LARGEST = math.radians(8.0), math.radians(60.0)
 SETTLED, MOST_ITERATIONS = 0.05, 15  # a step below this many sigmas ends the iteration
 

@@ -3,7 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from recon.airdata.ports.calibration import TERMS, unobservable_errors
+from recon.airdata.ports.calibration import unobservable_errors
+from recon.airdata.ports.errors import PER_PORT, SOURCES
 from recon.airdata.ports.model import DYNAMIC
 from recon.airdata.ports.solution import PortSolution
 from recon.common.variables import described, series
@@ -59,11 +60,8 @@ def port_variables(result: PortSolution, count: int) -> dict[str, xr.Variable]:
         variables[f"port_residual_{name}_rms"] = described(
             "port", rms, "Pa", f"rms residual above {STRONG:g} Pa, {name} pass"
         )
-    calibration = result.calibration
-    sigmas = calibration.prior * np.linalg.norm(calibration.root, axis=0)
-    for (term, units), mean, sigma in zip(
-        TERMS.items(), (calibration.prior * calibration.mean).T, sigmas.T, strict=True
-    ):
+    for term in PER_PORT:
+        (mean, sigma), units = result.calibration.fitted(term), SOURCES[term].units
         long_name = f"each port's {term.replace('_', ' ')}" + (
             ", with its zero offset" if term == "bias" else ""
         )
@@ -71,4 +69,8 @@ def port_variables(result: PortSolution, count: int) -> dict[str, xr.Variable]:
             "port", by_port(mean) + (term == "bias") * result.ports.zero, units, long_name
         )
         variables[f"port_{term}_sigma"] = described("port", by_port(sigma), units, f"1 sigma of {long_name}")
+    (skew,), (sigma,) = result.calibration.fitted("skew")
+    long_name = "delay between the samples of successive ports"
+    variables["port_skew"] = described((), np.array(result.ports.sheet.skew_s + skew), "s", long_name)
+    variables["port_skew_sigma"] = described((), np.array(sigma), "s", f"1 sigma of {long_name}")
     return variables

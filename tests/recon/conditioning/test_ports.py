@@ -57,6 +57,12 @@ def test_a_spike_on_the_steepest_slope_is_edited_out():
     assert np.abs(errors_and_sigmas(ports)[0][np.abs(NODES - 41.5) < 1.0, 2]).max() < 3.0
 
 
+def test_a_shock_on_several_ports_edits_out_its_small_spikes_too():
+    measured, row = noisy(), np.searchsorted(TIME, 70.0)
+    measured[row] += [150.0, -90.0, 8.0, 200.0, -6.0, 60.0, 11.0]
+    assert np.argwhere(conditioned(measured).samples.edits).tolist() == [[row, port] for port in range(7)]
+
+
 def test_skew_and_lag_are_undone_and_smoothing_shifts_no_phase():
     """The pressure's rate reaches 214 Pa/s, so 0.1 Pa is half a millisecond."""
     measured = pulse(TIME[:, None] + 0.015 * np.arange(7) - 0.05)

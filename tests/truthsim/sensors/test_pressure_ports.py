@@ -111,6 +111,38 @@ def test_each_port_s_error_has_its_shape_and_sigma(brief, assert_normal, key, si
     assert np.ptp(sizes, axis=1).min() > 0.0
 
 
+def test_the_common_gain_is_one_draw_for_all_ports(brief, assert_normal):
+    clean, read = pressures(brief()), brief(common_scale_factor=0.01)
+    gains = np.array([pressures(read, seed) / clean - 1.0 for seed in range(200)])
+    assert np.ptp(gains, axis=(1, 2)).max() < 1e-12
+    assert_normal(gains[:, 0, 0], 0.01)
+
+
+def test_the_skews_error_shifts_each_port_in_proportion_to_its_number(brief, assert_normal):
+    clean, read = pressures(brief()), brief(skew_sigma_s=0.002)
+    per_second = (pressures(brief(skew_s=0.002)) - clean)[4:-1] / 0.002
+    errors = np.array([(pressures(read, seed) - clean)[4:-1] for seed in range(200)])
+    skews = np.sum(errors * per_second, axis=(1, 2)) / np.sum(per_second**2)
+    assert np.std(errors - skews[:, None, None] * per_second) < 0.1 * np.std(errors)
+    assert_normal(skews, 0.002)
+
+
+def test_the_tables_error_has_its_sigma_and_its_correlations_in_place_and_mach(meads, mission_flight):
+    true, flight = meads()(), mission_flight("msl")[1]
+    air = conditions(flight, flight.at(true.time)[0])
+    rows = [np.flatnonzero(air.mach > mach)[-1] for mach in (12.0, 4.0)]
+    clean, read = true.data["port_pressure"][rows], meads(table_error=0.02, table_error_log_mach=1.0)
+    errors = [
+        (pressures(read, seed)[rows] - clean) / (clean - air.pressure[rows, None]) for seed in range(80)
+    ]
+    errors = np.array(errors) / 0.02
+    in_mach = np.exp(-0.5 * np.log(3.0) ** 2)
+    assert np.mean(errors**2) == pytest.approx(1.0, abs=0.2)
+    assert np.mean((errors[:, 0] - errors[:, 1]) ** 2) == pytest.approx(2.0 * (1.0 - in_mach), rel=0.25)
+    in_place = np.exp(-0.5 * (0.3 / 0.5) ** 2)  # ports 4 and 5
+    assert np.mean((errors[..., 3] - errors[..., 4]) ** 2) == pytest.approx(2.0 * (1.0 - in_place), rel=0.35)
+
+
 def test_noise_has_its_sigma(meads, assert_normal):
     assert_normal(pressures(meads(noise_pa=2.0)) - pressures(meads()), 2.0)
 

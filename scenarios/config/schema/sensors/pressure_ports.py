@@ -54,7 +54,15 @@ class PressurePorts(Sampled):
     bias_pa: Annotated[NonNegative, ErrorSource("bias")] = 0.0
     """Constant bias."""
     scale_factor: Annotated[Relative, ErrorSource("scale factor")] = 0.0
-    """Scale-factor error, as a fraction."""
+    """Each port's own scale-factor error, as a fraction."""
+    common_scale_factor: Annotated[Relative, ErrorSource("common scale factor")] = 0.0
+    """A scale-factor error that all ports share, as a fraction."""
+    table_error: Annotated[Relative, ErrorSource("pressure table")] = 0.0
+    """Relative error of the table's pressure coefficient, smooth in the port's place and in Mach number."""
+    table_error_length_m: Annotated[Positive, ErrorDetail()] = 0.5
+    """Correlation length of `table_error` across the heat shield. The default is assumed."""
+    table_error_log_mach: Annotated[Number, Field(ge=0.2), ErrorDetail()] = 2.0
+    """Correlation length of `table_error` in ln(Mach). The default is assumed."""
     nonlinearity_per_pa: Annotated[NonNegative, Field(le=1e-4), ErrorSource("nonlinearity")] = 0.0
     """Error in proportion to the pressure squared."""
     thermal_drift_pa_s: Annotated[NonNegative, ErrorSource("drift")] = 0.0
@@ -62,7 +70,9 @@ class PressurePorts(Sampled):
     lag_s: Annotated[NonNegative, ErrorSource("lag and skew")] = 0.0
     """Time constant of the tube. Not drawn: the same for every port and flight."""
     skew_s: Annotated[NonNegative, ErrorSource("lag and skew")] = 0.0
-    """Each port is read this long after the one before it. Not drawn."""
+    """Each port is read this long after the one before it, but for `skew_sigma_s`."""
+    skew_sigma_s: Annotated[NonNegative, Field(le=0.1), ErrorSource("skew error")] = 0.0
+    """Error of `skew_s`: one value for all ports."""
     spike_pa: Annotated[NonNegative, ErrorSource("shocks")] = 0.0
     """Spike in the first sample after each event."""
 

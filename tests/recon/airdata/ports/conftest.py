@@ -8,11 +8,12 @@ import pytest
 import scenarios
 from recon.airdata.ports.model import PortModel
 from scenarios.models.aero.ports import load_port_table
+from validation.studies.papers.meads_errors import TRANSDUCERS_ONLY
 
 
 @pytest.fixture(scope="session")
 def pulse():
-    scenario, time = scenarios.load("msl"), np.arange(0.0, 100.0, 0.25)
+    scenario, time = scenarios.load("msl", TRANSDUCERS_ONLY), np.arange(0.0, 100.0, 0.25)
     sheet, heat_ratio = scenario.sensors["meads"], scenario.planet.specific_heat_ratio
     table = load_port_table(scenario, sheet)
     alpha, beta = np.radians([-16.0 + 2.0 * np.sin(time), 2.0 * np.cos(0.7 * time)])

@@ -3,7 +3,7 @@ import pytest
 
 import recon
 from recon.airdata.flow import Angles
-from recon.airdata.ports.health import disagreeing_ports
+from recon.airdata.ports.health import furthest_port
 from recon.common.uncertain import constant_error
 from scenarios import InputError
 
@@ -12,11 +12,11 @@ def judged(pulse, measured):
     alpha, beta = (constant_error("wind", 0.003) + pulse.state[:, n] for n in range(2))
     angles = Angles(alpha[:], beta[:], np.ones(len(measured), dtype=bool))
     variance = 4.0 + (0.002 * pulse.pressure) ** 2
-    return disagreeing_ports(pulse.model, angles, pulse.share, pulse.time, measured, variance)
+    return furthest_port(pulse.model, angles, pulse.share, pulse.time, measured, variance)
 
 
-def test_healthy_ports_all_stay(pulse):
-    assert judged(pulse, pulse.pressure) == ({}, True)
+def test_healthy_ports_agree(pulse):
+    assert judged(pulse, pulse.pressure) is None
 
 
 @pytest.mark.parametrize("gain", [0.0, 0.9])
@@ -24,13 +24,9 @@ def test_healthy_ports_all_stay(pulse):
 def test_a_dead_or_leaking_port_is_isolated(pulse, port, gain):
     measured = pulse.pressure.copy()
     measured[pulse.time >= 30.0, port] *= gain
-    failed, agree = judged(pulse, measured)
-    assert (list(failed), agree) == ([port], True)
-    assert failed[port].endswith("from 30.0 s")
-
-
-def test_no_port_is_dropped_when_all_disagree(pulse):
-    assert judged(pulse, pulse.pressure * [1.05, 0.95, 1.08, 0.93, 1.04, 0.92, 0.96]) == ({}, False)
+    suspect = judged(pulse, measured)
+    assert suspect.port == port
+    assert suspect.status.endswith("from 30.0 s")
 
 
 def with_ports(case, ports, value, start=-np.inf):
