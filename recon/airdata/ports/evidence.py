@@ -163,7 +163,7 @@ def weigh_evidence(
     projector, whitened, white = _projected(calibration, fit, noise_density, inertial)
     design = (projector[:, :, ports] @ signatures).reshape(whitened.size, -1)
     information, score = design.T @ design, design.T @ whitened.ravel()
-    freedom = float(np.sum((np.einsum("kii->ki", projector) * np.sqrt(white))[:, ports]))
+    freedom = float(np.sum(np.einsum("kii->ki", projector)[:, ports] * np.sqrt(white[:, ports])))
 
     def misfit(noise_factor: float) -> tuple[dict[str, Widening], Array, float]:
         likelihood = _Likelihood(information / noise_factor, score / noise_factor, columns, declared)

@@ -1,4 +1,5 @@
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -119,12 +120,13 @@ def test_the_common_gain_is_one_draw_for_all_ports(brief, assert_normal):
 
 
 def test_the_skews_error_shifts_each_port_in_proportion_to_its_number(brief, assert_normal):
-    clean, read = pressures(brief()), brief(skew_sigma_s=0.002)
-    per_second = (pressures(brief(skew_s=0.002)) - clean)[4:-1] / 0.002
+    between = partial(brief, phase_s=0.0025)  # the simulator's own steps, where pressure is linear in time
+    clean, read = pressures(between()), between(skew_sigma_s=1e-4)
+    per_second = (pressures(between(skew_s=1e-4)) - clean)[4:-1] / 1e-4
     errors = np.array([(pressures(read, seed) - clean)[4:-1] for seed in range(200)])
     skews = np.sum(errors * per_second, axis=(1, 2)) / np.sum(per_second**2)
-    assert np.std(errors - skews[:, None, None] * per_second) < 0.1 * np.std(errors)
-    assert_normal(skews, 0.002)
+    assert np.std(errors - skews[:, None, None] * per_second) < 0.01 * np.std(errors)
+    assert_normal(skews, 1e-4)
 
 
 def test_the_tables_error_has_its_sigma_and_its_correlations_in_place_and_mach(meads, mission_flight):
