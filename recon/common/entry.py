@@ -14,10 +14,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from recon.common.planet import north_east_up
+from recon.common.planet import GravityField, coriolis, gravity, north_east_up
 from scenarios import Record, Scenario
 from scenarios.common.constants import Array
-from scenarios.config.schema.entry import NAVIGATED, Entry
+from scenarios.config.schema.entry import ELEMENTS, NAVIGATED, Entry
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,18 @@ class EntryState:
     modes: Array  # six rows of position and velocity: a square root of their covariance
     attitude_sigma: float
     spin: float  # rad/s about body x
+    time_sigma: float  # s
+    partials: Array  # of position and velocity, a row for each of the scenario's `ELEMENTS` in its unit
+
+    def rates(self, field: GravityField) -> Array:
+        """The time derivatives of position, velocity and attitude error: the error of a state that is 1 s old.
+
+        Assumes that the entry is in a vacuum, and that the body rotates only by its spin.
+        """
+        position, velocity = ((x, y, z) for x, y, z in (self.position.tolist(), self.velocity.tolist()))
+        acceleration = np.add(gravity(field, position), coriolis(field, velocity))
+        rate = self.planet_from_body.apply([self.spin, 0.0, 0.0]) - [0.0, 0.0, field.rotation]
+        return np.concatenate([self.velocity, acceleration, rate])
 
 
 def choose_entry(scenario: Scenario, record: Record, notes: list[str]) -> Entry:
@@ -75,19 +87,20 @@ def _attitude(entry: Entry, position: Array, velocity: Array) -> Rotation:
 def entry_state_of(entry: Entry, rotation: float) -> EntryState:
     """`rotation` is the planet's rate in rad/s. The covariance is mapped by central differences."""
     state = _position_and_velocity(entry, rotation)
-    modes = [
-        50.0
-        * (
-            _position_and_velocity(entry.shifted(0.01 * step), rotation)
-            - _position_and_velocity(entry.shifted(-0.01 * step), rotation)
+
+    def change(step: Array) -> Array:
+        after, before = (
+            _position_and_velocity(entry.shifted(side * step), rotation) for side in (0.01, -0.01)
         )
-        for step in entry.sigma.root().T
-    ]
+        return 50.0 * (after - before)
+
+    modes, partials = (
+        np.array([change(step) for step in steps]) for steps in (entry.sigma.root().T, np.eye(len(ELEMENTS)))
+    )
     position, velocity = state[:3], state[3:]
     attitude_sigma, spin = math.radians(entry.sigma.attitude_deg), entry.spin_rpm * math.tau / 60.0
-    return EntryState(
-        position, velocity, _attitude(entry, position, velocity), np.array(modes), attitude_sigma, spin
-    )
+    attitude = _attitude(entry, position, velocity)
+    return EntryState(position, velocity, attitude, modes, attitude_sigma, spin, entry.sigma.time_s, partials)
 
 
 def time_at_radius(start: EntryState, gm: float, radius: float) -> float:

@@ -8,10 +8,27 @@ from dataclasses import dataclass
 class Finding:
     """One departure of the record from the scenario."""
 
-    cause: str  # what was found, such as "imu accelerometer x zero"
-    action: str  # what was changed, and by how much
+    cause: str  # what was found, such as "the entry attitude"
+    action: str  # what was changed, and by how much, to follow "The estimate"
     evidence: str  # what in the record shows it
-    chi_square: float  # the fall in -2 ln(likelihood) that the cause explains
+    chi_square: float  # the fall in -2 ln(likelihood) that the cause explains, or NaN
     start: float = math.nan  # s from entry: the stretch of the record concerned, if it is one stretch
     end: float = math.nan
     suspect: bool = False  # it could not be repaired, so the sigmas do not stand
+
+    @property
+    def message(self) -> str:
+        return f"The record puts {self.cause} in doubt: {self.evidence}. The estimate {self.action}."
+
+
+class Notes(list[str]):
+    """The warnings for the user, and the findings that some of them report."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.findings: list[Finding] = []
+
+    def report(self, finding: Finding, message: str = "") -> None:
+        """Keep a finding, and warn of it in `message` or else in its own words."""
+        self.findings.append(finding)
+        self.append(message or finding.message)

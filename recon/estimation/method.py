@@ -17,7 +17,7 @@ from recon.estimation.solvers.fit import Fit, filter_and_smooth
 
 
 def result_of(problem: Assembled, fit: Fit, residual: str = "innovation") -> Result:
-    setup, channels, _ = problem
+    setup, channels = problem.setup, problem.channels
     diverged = divergence_times(setup, channels, fit)
     setup.conditioned.notes.extend(health_notes(setup, channels, fit, diverged))
     navigation = navigation_of(setup, fit)

@@ -61,7 +61,7 @@ class Passes:
         for each, own in zip(self.measurements, linear, strict=True):
             channels += linearised_channels(setup, each, own, usable(setup, each))
         table = measurement_table(setup, channels, FUNCTIONS)
-        return Assembled(setup, channels, self.problem.model._replace(measurements=table))
+        return self.problem._replace(channels=channels, model=self.problem.model._replace(measurements=table))
 
     def solved(self, problem: Assembled) -> Fit:
         request = Request(self.epochs, NAVIGATION, self.epochs[-1:])

@@ -68,23 +68,34 @@ def initial_state(
     return InitialState(values, (w, x, y, z), jacobians[:-1], given)
 
 
-def prior_covariance(
-    conditioned: ConditionedRecord,
-    initial: InitialState,
-    state_map: StateMap,
-    processes: ParameterProcesses,
-    parameters: Array,
-) -> Array:
-    """The navigators' error at entry owes nothing to the IMU. So before the entry, the two are correlated."""
-    size, given = len(parameters), initial.given
-    transition, work = np.eye(size), np.empty((PHYSICAL, size))
+def from_entry(initial: InitialState, state_map: StateMap, processes: ParameterProcesses, size: int) -> Array:
+    """The matrix that takes errors of the entry state, and of the parameters, to those of the first epoch.
+
+    The navigators' error at entry owes nothing to the IMU. So before the entry, the two are correlated.
+    """
+    given, transition, work = initial.given, np.eye(size), np.empty((PHYSICAL, size))
     for k, jacobian in enumerate(initial.jacobians):
         apply_transition(state_map, processes, k, jacobian / SCALES[:, None], transition, work)
-    at_entry = parameters.copy()
-    at_entry[:6, :6] = conditioned.start.modes.T @ conditioned.start.modes / np.outer(SCALES[:6], SCALES[:6])
-    at_entry[6:given, 6:given] = np.diag((conditioned.start.attitude_sigma / SCALES[6:given]) ** 2)
     back = np.eye(size)
     back[:given, PROPAGATED:] = -transition[:given, PROPAGATED:]
     back[:given] = np.linalg.solve(transition[:given, :given], back[:given])
+    return back
+
+
+def prior_covariance(conditioned: ConditionedRecord, given: int, back: Array, parameters: Array) -> Array:
+    """`back` is `from_entry`, and `parameters` is their own prior covariance."""
+    start = conditioned.start
+    modes = (
+        np.vstack(
+            [
+                np.pad(start.modes, ((0, 0), (0, 3))),
+                start.attitude_sigma * np.eye(9)[ATTITUDE:],
+                start.time_sigma * start.rates(conditioned.field),
+            ]
+        )[:, :given]
+        / SCALES[:given]
+    )
+    at_entry = parameters.copy()
+    at_entry[:given, :given] = modes.T @ modes
     covariance = back @ at_entry @ back.T
     return np.asarray(0.5 * (covariance + covariance.T))

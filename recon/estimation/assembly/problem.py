@@ -8,7 +8,7 @@ import numpy as np
 
 from recon.conditioning.record import ConditionedRecord
 from recon.estimation.assembly.motion import point_mass_motion, strapdown_motion
-from recon.estimation.assembly.prior import prior_covariance
+from recon.estimation.assembly.prior import from_entry, prior_covariance
 from recon.estimation.dynamics.atmosphere_prior import add_atmosphere
 from recon.estimation.dynamics.imu_errors import OVERHANG
 from recon.estimation.dynamics.wind import add_wind
@@ -33,6 +33,7 @@ class Assembled(NamedTuple):
     setup: FilterSetup
     channels: list[Channel]
     model: StateSpaceModel
+    from_entry: Array  # takes errors at the entry to the first epoch
 
 
 def reported_times(conditioned: ConditionedRecord) -> Array:
@@ -101,7 +102,8 @@ def assemble(
     state_map, processes = parameters.packed()
     state = np.zeros(parameters.size)
     state[:PROPAGATED] = initial.values / SCALES
-    covariance = prior_covariance(conditioned, initial, state_map, processes, parameters.prior())
+    back = from_entry(initial, state_map, processes, parameters.size)
+    covariance = prior_covariance(conditioned, initial.given, back, parameters.prior())
     if air:
         state[PRESSURE] = air.first_pass.pressure.value[0]
         covariance[PRESSURE, PRESSURE] = air.top_pressure_sigma**2
@@ -116,7 +118,7 @@ def assemble(
         initial.attitude,
         covariance,
     )
-    return Assembled(setup, channels, model)
+    return Assembled(setup, channels, model, back)
 
 
 def request_for(setup: FilterSetup) -> Request:

@@ -21,10 +21,11 @@ from recon.conditioning.record import ConditionedRecord
 from recon.conditioning.signals.smoothing import best_half_width, noisy_fit
 from recon.descent.events import find_step
 from recon.estimation.dynamics.atmosphere import EPOCH, AtmosphereModel, Table
+from recon.estimation.dynamics.clocks import clock_terms
 from recon.estimation.dynamics.imu_errors import triad_terms
 from recon.estimation.state.epochs import Epochs
 from recon.estimation.state.layout import DENSITY
-from recon.estimation.state.parameters import Parameters
+from recon.estimation.state.parameters import Parameters, Source
 from recon.estimation.state.processes import gauss_markov, smooth_process, white_noise
 from recon.trajectory.motion import Trajectory
 from scenarios.common.constants import Array
@@ -38,6 +39,12 @@ LEAST_VARIATION = (
 MACH_CELL, KNUDSEN_CELL = 0.1, 0.4  # assumed: how far a table keeps one slope, in ln M and ln Kn
 SEARCH = 2.0  # s, assumed: how far from its trigger a release is looked for
 RELEASE = 0.3  # s, assumed: how long a release of mass disturbs the force balance, on each side of its time
+SOURCES = {
+    "uniform": Source("the vehicle's mass or axial coefficient", "aerodynamics.sigma.axial_uniform"),
+    "by Mach number": Source(
+        "the axial coefficient's change with Mach number", "aerodynamics.sigma.axial_supersonic"
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -131,7 +138,9 @@ def _add_force_balance(
         ("noise", 1.0, white_noise(len(nearest)), noise),
     ):
         parameters.connect(
-            DENSITY, parameters.add("density", f"force balance, {name}", "1", size, process), weight
+            DENSITY,
+            parameters.add("density", f"force balance, {name}", "1", size, process, source=SOURCES.get(name)),
+            weight,
         )
 
 
@@ -167,6 +176,12 @@ def add_atmosphere(
     force[rows, 0], relative[rows] = -deceleration, 1.0 / deceleration
     for parameter, weight in triad_terms(parameters, epochs, imu.name, "accelerometer", imu, 0, force):
         parameters.connect(DENSITY, parameter, weight * relative)
+    before, after = (
+        imu.force.between(imu.force.mean, epochs.time + side, epochs.time + side + 0.25)
+        for side in (-0.25, 0.0)
+    )
+    for parameter, weight in clock_terms(parameters, imu.name, imu.sheet, epochs.time):
+        parameters.connect(DENSITY, parameter, -weight * relative * (after - before)[:, 0] / 0.25**2)
 
     table = np.zeros(count, EPOCH)
     table["load"][rows] = body.mass.value * deceleration / body.area

@@ -21,7 +21,7 @@ from recon.estimation.dynamics.point_mass import STEP
 from recon.estimation.dynamics.segments import engine_times, events_along
 from recon.estimation.state.epochs import Epochs, Records
 from recon.estimation.state.layout import DELTA_V, FORCE_OFFSET
-from recon.estimation.state.parameters import Parameters
+from recon.estimation.state.parameters import Parameters, Reach, Source
 from recon.estimation.state.processes import damped_oscillation, gauss_markov
 from recon.trajectory.increments import preintegrate
 from recon.trajectory.lift import NOTABLE
@@ -30,6 +30,8 @@ from scenarios.common.constants import Array, Mask
 from scenarios.config.schema.vehicle import Canopy
 
 TURN_LEAD = 3.0  # s, assumed: a gravity turn aims at the velocity after this long a free fall
+TRIM = Source("the capsule's lift", "vehicle.centre_of_mass_sigma_m", reach=Reach.ALL)
+SWING = Source("the canopy's swing")
 COHERENCE = math.tau  # assumed: a swing forgets its phase in one period
 ROLL_MEMORY = 300.0  # s, assumed: how long the trim keeps its size and its place in the roll
 STEEPEST = 0.3  # rad: a larger angle from the lateral accelerometers is noise
@@ -107,7 +109,9 @@ def _add_trim(
     for n, direction in enumerate((rolled.real, rolled.imag)):
         process = gauss_markov(epochs.duration / ROLL_MEMORY)
         parameters.connect(
-            FORCE_OFFSET, parameters.add("lift", f"trim lift {n + 1}", "1", size, process), direction
+            FORCE_OFFSET,
+            parameters.add("lift", f"trim lift {n + 1}", "1", size, process, source=TRIM),
+            direction,
         )
 
 
@@ -141,7 +145,7 @@ def _add_swing(
     weight = np.where(phases.canopy, 1.0 - slope, ~phases.entry)[:, None]
     for n, direction in enumerate(axes):
         swing = parameters.add(
-            "lift", f"swing {n + 1}", "rad", math.radians(canopy.swing_deg) / 2.0**0.5, process
+            "lift", f"swing {n + 1}", "rad", math.radians(canopy.swing_deg) / 2.0**0.5, process, source=SWING
         )
         parameters.connect(FORCE_OFFSET, swing, weight * direction)
     return slope, canopy.normal_slope * canopy_fraction * canopy.normal_slope_sigma

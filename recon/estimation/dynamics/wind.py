@@ -6,15 +6,22 @@ for each horizontal component, with H the shear's height. The gusts are a smooth
 and have a vertical component too.
 """
 
+from functools import partial
+
 import numpy as np
 
 from recon.common.planet import north_east_up
 from recon.estimation.state.epochs import Epochs
 from recon.estimation.state.layout import WIND, three
-from recon.estimation.state.parameters import Parameters
+from recon.estimation.state.parameters import Parameters, Source
 from recon.estimation.state.processes import smooth_process
 from scenarios import Scenario
 from scenarios.common.constants import Array
+
+STEADY = Source("the steady wind", "wind.steady_sigma_m_s")
+SHEAR = Source("the wind shear", "wind.shear_sigma_m_s_km")
+GUSTS = Source("the gusts", "wind.gust_sigma_m_s")
+VERTICAL = Source("the vertical wind", "wind.vertical_sigma_m_s")
 
 
 def mean_wind(scenario: Scenario, position: Array) -> Array:
@@ -37,12 +44,11 @@ def add_wind(parameters: Parameters, scenario: Scenario, epochs: Epochs, positio
     gusts = smooth_process(epochs.change(altitude) / (1e3 * settings.gust_length_km))
     height = 1e3 * settings.shear_height_km * np.tanh(altitude / (1e3 * settings.shear_height_km))[:, None]
     parameters.offset[:, three(WIND)] = mean_wind(scenario, position)
+    add = partial(parameters.add, "wind")
     for name, direction in (("north", north), ("east", east)):
-        steady = parameters.add("wind", f"steady wind {name}", "m/s", settings.steady_sigma_m_s)
-        shear = parameters.add("wind", f"wind shear {name}", "1/s", 1e-3 * settings.shear_sigma_m_s_km)
-        parameters.connect(WIND, steady, direction)
-        parameters.connect(WIND, shear, direction * height)
-        parameters.connect(
-            WIND, parameters.add("wind", f"gust {name}", "m/s", settings.gust_sigma_m_s, gusts), direction
-        )
-    parameters.connect(WIND, parameters.add("wind", "gust up", "m/s", settings.vertical_sigma_m_s, gusts), up)
+        steady = add(f"steady wind {name}", "m/s", settings.steady_sigma_m_s, source=STEADY)
+        shear = add(f"wind shear {name}", "1/s", 1e-3 * settings.shear_sigma_m_s_km, source=SHEAR)
+        gust = add(f"gust {name}", "m/s", settings.gust_sigma_m_s, gusts, source=GUSTS)
+        for parameter, weight in ((steady, direction), (shear, direction * height), (gust, direction)):
+            parameters.connect(WIND, parameter, weight)
+    parameters.connect(WIND, add("gust up", "m/s", settings.vertical_sigma_m_s, gusts, source=VERTICAL), up)

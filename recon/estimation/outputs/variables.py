@@ -88,7 +88,7 @@ def port_variables(channels: list[Channel]) -> Variables:
 
 def parameter_variables(setup: FilterSetup, fit: Fit) -> Variables:
     """At the last time. A considered parameter keeps its prior."""
-    present = setup.parameters.present
+    present = [parameter for parameter in setup.parameters.present if parameter.sigma > 0.0]
     columns = np.array([parameter.column for parameter in present], dtype=np.intp)
     prior = np.array([parameter.sigma for parameter in present])
     considered = np.array([parameter.considered for parameter in present], dtype=bool)
@@ -120,7 +120,7 @@ def state_variables(setup: FilterSetup, fit: Fit) -> Variables:
     present = setup.parameters.present
     ends = [parameter.column for parameter in present[1:]] + [len(scale)]
     for parameter, end in zip(present, ends, strict=False):
-        scale[len(names) : end] = parameter.sigma
+        scale[len(names) : end] = parameter.scale
         names += [parameter.name + f", state {n + 1}" * (n > 0) for n in range((end or 0) - len(names))]
     covariance, dims = fit.estimates.whole_covariance * np.outer(scale, scale), ("state_row", "state_column")
     return {

@@ -16,17 +16,23 @@ import numpy as np
 from recon.common.planet import north_east_up
 from recon.common.vectors import Quaternion, combine, dot, length, multiply
 from recon.conditioning.record import ConditionedRecord
+from recon.estimation.dynamics.clocks import delay_terms
 from recon.estimation.dynamics.model import Dynamics
 from recon.estimation.dynamics.wind import mean_wind, prior_sigma
 from recon.estimation.sensors.common.channel import Channel, ErrorModel
 from recon.estimation.setup import FilterSetup
 from recon.estimation.state.layout import POSITION, VELOCITY, part, set_part, three
+from recon.estimation.state.parameters import Source, Term
 from recon.estimation.state.processes import smooth_process
 from scenarios.common.constants import Array
 from scenarios.common.kernels import kernel
 from scenarios.config.schema.sensors import Radar
 
 RANGE_NOISE_FLOOR, RATE_NOISE_FLOOR = 0.01, 0.001  # m and m/s, assumed
+TYPICAL_BIAS, TYPICAL_RATE_BIAS, TYPICAL_SCALE = 0.5, 0.02, 1e-3  # m, m/s and a fraction; assumed
+ELEVATION = Source("the site's elevation", "terrain.elevation_sigma_m", typical=30.0)
+HILLS = Source("the terrain's slope", "terrain.slope_deg")
+ROUGHNESS = Source("the terrain's roughness", "terrain.roughness_m")
 
 
 @kernel
@@ -82,20 +88,41 @@ def _range_errors(sheet: Radar, setup: FilterSetup, channel: Channel) -> ErrorMo
     distance = _ground_speed(setup) * epochs.duration * (epochs.time + epochs.duration > channel.time[0])
     hills = math.tan(math.radians(terrain.slope_deg)) * terrain.slope_length_m
     ground = (
-        ("elevation", terrain.elevation_sigma_m, None),
-        ("hills", hills, smooth_process(distance / terrain.slope_length_m)),
-        ("roughness", terrain.roughness_m, smooth_process(distance / terrain.roughness_length_m)),
+        ("elevation", terrain.elevation_sigma_m, None, ELEVATION),
+        ("hills", hills, smooth_process(distance / terrain.slope_length_m), HILLS),
+        ("roughness", terrain.roughness_m, smooth_process(distance / terrain.roughness_length_m), ROUGHNESS),
     )
-    bias = parameters.add("altimeter_bias", f"{channel.sensor} bias", "m", sheet.bias_m)
+    name, height = channel.sensor, np.linalg.norm(setup.track.position.value, axis=1)
+    source = Source(f"the range bias of '{name}'", f"sensors.{name}.bias_m", TYPICAL_BIAS, steps=True)
+    bias = parameters.add("altimeter_bias", f"{name} bias", "m", sheet.bias_m, source=source)
     relief = [
-        parameters.add("terrain", f"terrain {name}", "m", sigma, process) for name, sigma, process in ground
+        (parameters.add("terrain", f"terrain {name}", "m", sigma, process, source=source), -1.0)
+        for name, sigma, process, source in ground
     ]
-    return ErrorModel(bias=[(bias, 1.0), *((parameter, -1.0) for parameter in relief)])
+    return _with_shared_errors(sheet, setup, channel, [(bias, 1.0), *relief], height)
 
 
 def _rate_errors(sheet: Radar, setup: FilterSetup, channel: Channel) -> ErrorModel:
-    name = f"{channel.sensor} rate bias"
-    return ErrorModel(bias=[(setup.parameters.add("altimeter_bias", name, "m/s", sheet.rate_bias_m_s), 1.0)])
+    name, track = channel.sensor, setup.track
+    source = Source(
+        f"the rate bias of '{name}'", f"sensors.{name}.rate_bias_m_s", TYPICAL_RATE_BIAS, steps=True
+    )
+    bias = setup.parameters.add(
+        "altimeter_bias", f"{name} rate bias", "m/s", sheet.rate_bias_m_s, source=source
+    )
+    climb_rate = np.sum(north_east_up(track.position.value)[2] * track.velocity.value, axis=1)
+    return _with_shared_errors(sheet, setup, channel, [(bias, 1.0)], climb_rate)
+
+
+def _with_shared_errors(
+    sheet: Radar, setup: FilterSetup, channel: Channel, bias: list[Term], along: Array
+) -> ErrorModel:
+    """Range and rate have one scale factor and one clock. `along` is h on the track, at each epoch."""
+    name, parameters = channel.sensor, setup.parameters
+    source = Source(f"the scale factor of '{name}'", f"sensors.{name}.scale_factor", TYPICAL_SCALE)
+    scale = parameters.add("altimeter_bias", f"{name} scale", "1", sheet.scale_factor, source=source)
+    delay = delay_terms(parameters, name, sheet, channel.time, setup.epochs.derivative(along, channel.time))
+    return ErrorModel([*bias, *delay], [(scale, 1.0)])
 
 
 def channels(conditioned: ConditionedRecord) -> list[Channel]:

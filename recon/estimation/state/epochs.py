@@ -39,6 +39,12 @@ class Epochs(Grid):
         """The difference of `values` over each step."""
         return np.diff(values, axis=0, append=values[-1:])
 
+    def derivative(self, values: Array, time: Array) -> Array:
+        """The rate of change at each `time` of `values`, which has one for each epoch."""
+        start, end = (np.clip(time + side * LONGEST_STEP, *self.time[[0, -1]]) for side in (-0.5, 0.5))
+        change = np.interp(end, self.time, values) - np.interp(start, self.time, values)
+        return np.asarray(change / np.maximum(end - start, 1e-9))
+
 
 def epochs_for(reported: Array, measured: list[Array]) -> Epochs:
     parts = np.ceil(np.diff(reported) / LONGEST_STEP - 1e-6).astype(np.intp).clip(1)

@@ -1,6 +1,7 @@
 """The parameters that the models ask for, gathered into one state."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 
 import numpy as np
 
@@ -10,15 +11,44 @@ from scenarios.common.constants import Array, Mask
 from scenarios.config.schema.settings import Roles
 
 
+class Reach(Enum):
+    """Which of the direct methods an error reaches."""
+
+    NONE = auto()  # it belongs to an aiding sensor, or to a model that only the filters have
+    ATTITUDE = auto()  # those that integrate the attitude
+    ALL = auto()
+
+
+@dataclass(frozen=True)
+class Source:
+    """A named source of error: the parameters that one key of the scenario sizes.
+
+    The diagnosis tests each source against the record, and may widen its prior. If the scenario gives a constant
+    no error at all, a source with a `typical` size keeps it in the state with no variance. It is then *dormant*.
+    """
+
+    words: str  # for the user, such as "the bias of 'radar'"
+    key: str = ""
+    typical: float = 0.0  # in the parameters' units; assumed
+    steps: bool = False  # whether each of its parameters may also jump during the flight
+    reach: Reach = Reach.NONE
+
+
 @dataclass(frozen=True)
 class Parameter:
-    """An unknown of zero prior mean. Its state is its value over `sigma`."""
+    """An unknown of zero prior mean. Its state is its value over `scale`."""
 
     name: str
     units: str
     sigma: float
-    column: int | None = None  # in the state. None if the parameter is ignored, or its sigma is zero
+    column: int | None = None  # in the state. None if it is ignored, or has no error and is not dormant
     considered: bool = False
+    source: Source | None = None
+    states: int = 1
+
+    @property
+    def scale(self) -> float:
+        return self.sigma or (self.source.typical if self.source else 0.0)
 
 
 Term = tuple[Parameter, Array | float]  # a parameter, and the partial derivative with respect to it
@@ -39,7 +69,14 @@ class Parameters:
         self.input_noise = np.zeros((self.count, PHYSICAL - DELTA_V))
 
     def add(
-        self, group: str | None, name: str, units: str, sigma: float, process: Process | None = None
+        self,
+        group: str | None,
+        name: str,
+        units: str,
+        sigma: float,
+        process: Process | None = None,
+        *,
+        source: Source | None = None,
     ) -> Parameter:
         """A random constant, unless it follows a `process`. Models that give one name share one parameter.
 
@@ -47,11 +84,13 @@ class Parameters:
         """
         if name not in self.by_name:
             role = getattr(self.roles, group) if group else "estimated"
-            column = self.size if sigma > 0.0 and role != "ignored" else None
-            self.by_name[name] = Parameter(name, units, sigma, column, role == "considered")
-            if column is not None:
-                self.size += 1 if process is None else process.transition.shape[1]
-                self._processes += [] if process is None else [(column, process)]
+            states = 1 if process is None else process.transition.shape[1]
+            parameter = Parameter(name, units, sigma, None, role == "considered", source, states)
+            if (sigma if process else parameter.scale) > 0.0 and role != "ignored":
+                parameter = replace(parameter, column=self.size)
+                self._processes += [] if process is None else [(self.size, process)]
+                self.size += states
+            self.by_name[name] = parameter
         return self.by_name[name]
 
     def connect(self, row: int, parameter: Parameter, weight: Array | float) -> None:
@@ -62,12 +101,12 @@ class Parameters:
         if parameter.column is not None:
             for n, weights in enumerate(np.atleast_2d(np.asarray(weight).T)):
                 if weights.any():
-                    self._entries.append((row + n, parameter.column, weights * parameter.sigma))
+                    self._entries.append((row + n, parameter.column, weights * parameter.scale))
 
     def set_prior(self, parameters: list[Parameter], covariance: Array) -> None:
         """Give some parameters a joint prior covariance in SI units, such as a calibration leaves."""
         kept = [n for n, parameter in enumerate(parameters) if parameter.column is not None]
-        sigmas = np.array([parameters[n].sigma for n in kept])
+        sigmas = np.array([parameters[n].scale for n in kept])
         columns = [parameter.column for parameter in parameters if parameter.column is not None]
         self._priors.append((columns, covariance[np.ix_(kept, kept)] / np.outer(sigmas, sigmas)))
 
@@ -78,6 +117,8 @@ class Parameters:
     def prior(self) -> Array:
         """The state's prior covariance, with zeros for the propagated states."""
         covariance = np.diag(1.0 * (np.arange(self.size) >= PROPAGATED))
+        for parameter in self.present:
+            covariance[parameter.column, parameter.column] = parameter.sigma > 0.0
         for columns, block in self._priors:
             covariance[np.ix_(columns, columns)] = block
         return np.asarray(covariance)

@@ -31,6 +31,7 @@ class Simulation(Section):
 
 # The groups that belong to no one sensor. Each data sheet declares its own.
 MODEL_GROUPS = (
+    ParameterGroup("clocks", "The offset and the rate of each sensor's clock."),
     ParameterGroup("terrain", "Elevation, hills and roughness."),
     ParameterGroup("wind", "Steady wind, shear and gusts. Needs ports, or a flight without gyros."),
     ParameterGroup("lift", "Without gyros: trim lift, the canopy's swing, and the drag that they hide."),

@@ -30,7 +30,7 @@ def _arrays(setup: FilterSetup, channel: Channel) -> tuple[Records, Records]:
     terms = np.zeros((count, len(present)), TERM)
     for n, (place, parameter, weight) in enumerate(present):
         terms[:, n]["place"], terms[:, n]["column"] = place, parameter.column
-        terms[:, n]["weight"] = weight * parameter.sigma
+        terms[:, n]["weight"] = weight * parameter.scale
     return arguments, terms
 
 

@@ -14,7 +14,7 @@ from recon.estimation.sensors.common.linear import NAVIGATION, linearised, linea
 from recon.estimation.sensors.user.measurement import Measurement
 from recon.estimation.sensors.user.regression import Linearisation
 from recon.estimation.setup import FilterSetup
-from recon.estimation.state.parameters import Parameter, Term
+from recon.estimation.state.parameters import Parameter, Source, Term
 from scenarios.common.constants import Array, Mask
 
 
@@ -25,7 +25,13 @@ def by_column(values: object) -> Array:
 
 def own_parameters(setup: FilterSetup, measurement: Measurement) -> dict[str, Parameter]:
     return {
-        name: setup.parameters.add(None, f"{measurement.name}: {name}", "", float(sigma))
+        name: setup.parameters.add(
+            None,
+            f"{measurement.name}: {name}",
+            "",
+            float(sigma),
+            source=Source(f"the parameter '{name}' of '{measurement.name}'"),
+        )
         for name, sigma in measurement.parameters.items()
     }
 
@@ -39,7 +45,13 @@ def _errors(
     channel: Channel,
 ) -> ErrorModel:
     label, parameters = f"{channel.sensor} {channel.name}".strip(), own_parameters(setup, measurement)
-    bias = setup.parameters.add(None, f"{label} bias", measurement.units, float(measurement.bias_sigma))
+    bias = setup.parameters.add(
+        None,
+        f"{label} bias",
+        measurement.units,
+        float(measurement.bias_sigma),
+        source=Source(f"the bias of '{measurement.name}'", steps=True),
+    )
     curvature = setup.parameters.add(None, f"{label} linearisation error", "1", 1.0)
     if linear is None:
         return ErrorModel()
