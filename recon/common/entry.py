@@ -32,7 +32,7 @@ class EntryState:
     partials: Array  # of position and velocity, a row for each of the scenario's `ELEMENTS` in its unit
 
     def rates(self, field: GravityField) -> Array:
-        """The time derivatives of position, velocity and attitude error: the error of a state that is 1 s old.
+        """The time derivatives of position, velocity and attitude: the error of a state that is 1 s old.
 
         Assumes that the entry is in a vacuum, and that the body rotates only by its spin.
         """

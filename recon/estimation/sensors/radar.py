@@ -117,11 +117,16 @@ def _rate_errors(sheet: Radar, setup: FilterSetup, channel: Channel) -> ErrorMod
 def _with_shared_errors(
     sheet: Radar, setup: FilterSetup, channel: Channel, bias: list[Term], along: Array
 ) -> ErrorModel:
-    """Range and rate have one scale factor and one clock. `along` is h on the track, at each epoch."""
+    """Range and rate have one scale factor and one clock. `along` is h on the track, at each epoch.
+
+    The scale factor multiplies the measured range. The first predicted one may be wrong by its whole size.
+    """
     name, parameters = channel.sensor, setup.parameters
     source = Source(f"the scale factor of '{name}'", f"sensors.{name}.scale_factor", TYPICAL_SCALE)
     scale = parameters.add("altimeter_bias", f"{name} scale", "1", sheet.scale_factor, source=source)
     delay = delay_terms(parameters, name, sheet, channel.time, setup.epochs.derivative(along, channel.time))
+    if channel.name == "range":
+        return ErrorModel([*bias, *delay, (scale, channel.value)])
     return ErrorModel([*bias, *delay], [(scale, 1.0)])
 
 

@@ -23,8 +23,9 @@ class Reach(Enum):
 class Source:
     """A named source of error: the parameters that one key of the scenario sizes.
 
-    The diagnosis tests each source against the record, and may widen its prior. If the scenario gives a constant
-    no error at all, a source with a `typical` size keeps it in the state with no variance. It is then *dormant*.
+    The diagnosis tests each source against the record, and may widen its prior. If the scenario gives a
+    constant no error at all, a source with a `typical` size keeps it in the state with no variance. It is
+    then *dormant*.
     """
 
     words: str  # for the user, such as "the bias of 'radar'"
