@@ -7,7 +7,9 @@ over each step is the filter's process noise on the increments, N in `solvers/al
 
 A clock error e (`clocks.py`) delays the running total of u. So it adds to the increment of each step
 
-    -(e u at its end - e u at its start)        and, for samples of u and not of its integral,  + clock rate u dt
+    -(e u at its end - e u at its start)
+
+and, if the IMU samples u and not its integral, the clock's rate times u dt.
 """
 
 from dataclasses import dataclass, replace

@@ -22,6 +22,7 @@ from recon.estimation.solvers.algebra import (
 )
 from recon.estimation.solvers.fit import Fit, filtered
 from recon.estimation.solvers.history import Estimates, FilterHistory, Request
+from recon.estimation.solvers.linearised import Reference
 from recon.estimation.solvers.model import StateSpaceModel
 from recon.estimation.state.layout import PHYSICAL, ParameterProcesses, StateMap
 from scenarios.common.constants import Array, Indices
@@ -170,7 +171,9 @@ def _with_true_covariance(
     return estimates
 
 
-def least_squares(model: StateSpaceModel, request: Request, gate: float, form: str) -> tuple[Fit, bool]:
+def least_squares(
+    model: StateSpaceModel, request: Request, gate: float, form: str, reference: Reference | None = None
+) -> tuple[Fit, bool]:
     """Gauss-Newton iteration. Also returns whether it converged.
 
     A considered parameter stays at its prior, and its uncertainty stays in the weights and the covariance.
@@ -179,11 +182,13 @@ def least_squares(model: StateSpaceModel, request: Request, gate: float, form: s
     free = _root(model.covariance * np.outer(estimated, estimated))
     # Estimated and considered states correlate only through the IMU's zero calibration, which is neglected.
     root = np.hstack([free, _root(model.covariance * np.outer(~estimated, ~estimated))])
-    unknown, used = np.zeros(root.shape[1]), np.ones(len(model.measurements.rows), dtype=bool)
+    unknown, used = np.zeros(root.shape[1]), ~model.measurements.rows["left_out"]
     # With no gain and no prior covariance, a filter gives residuals, Jacobians and the variance of w.
     open_loop = model._replace(covariance=np.zeros((size, size)), estimated=np.zeros(size, dtype=bool))
     for iteration in range(MOST_ITERATIONS):
-        history = filtered(open_loop._replace(state=model.state + root @ unknown), request, 0.0)
+        history = filtered(
+            open_loop._replace(state=model.state + root @ unknown), request, 0.0, reference=reference
+        )
         design, paths = _propagated(model, history, np.empty((0, 0)), root)
         solved, considered = np.hsplit(design, [free.shape[1]])
         variance = history.variance + np.sum(considered**2, axis=1)
@@ -196,6 +201,7 @@ def least_squares(model: StateSpaceModel, request: Request, gate: float, form: s
         scatter = history.variance + np.sum(unresolved**2, axis=1)
         scatter += np.sum(design @ (gain.T @ (gain * history.variance[:, None])) * design, axis=1)
         passed = (history.innovation - design @ step) ** 2 <= gate**2 * scatter
+        passed &= ~model.measurements.rows["left_out"]
         settled = bool(np.all(np.abs(design @ step) <= SETTLED * np.sqrt(scatter)) and np.all(passed == used))
         if settled or iteration == MOST_ITERATIONS - 1:
             break

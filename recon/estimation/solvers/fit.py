@@ -1,14 +1,17 @@
 """What every solver hands on, and a filter followed by its smoother."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from recon.estimation.solvers.consider import add_considered, without_considered
 from recon.estimation.solvers.curvature import all_to_cartesian
 from recon.estimation.solvers.history import Estimates, FilterHistory, Request, empty_history
 from recon.estimation.solvers.kalman import COMPLETED, run_filter
 from recon.estimation.solvers.linearisation import workspace
+from recon.estimation.solvers.linearised import Misfits, Reference, run_linearised_filter
 from recon.estimation.solvers.model import StateSpaceModel
+from recon.estimation.solvers.scores import Scores, empty_scores
 from recon.estimation.solvers.smoothers import fraser_potter, rauch_tung_striebel
 from recon.estimation.solvers.unscented import sigma_points
 from recon.estimation.state.epochs import Records
@@ -31,6 +34,7 @@ class Fit:
     used: Mask  # False where the gate rejected the measurement
     gate: float
     causal: bool  # each estimate knows only the measurements up to its time, so it jumps at each
+    scores: Scores | None = None  # if the Rauch-Tung-Striebel smoother made it
 
     @property
     def log_likelihood(self) -> float:
@@ -49,8 +53,16 @@ class BreakdownError(ArithmeticError):
 
 
 def filtered(
-    model: StateSpaceModel, request: Request, gate: float, *, unscented: bool = False
+    model: StateSpaceModel,
+    request: Request,
+    gate: float,
+    *,
+    unscented: bool = False,
+    reference: Reference | None = None,
 ) -> FilterHistory:
+    """About a `reference` there is no gate, and there are no sigma points."""
+    if reference is not None:
+        return filtered_about(model, request, reference)[0]
     history = empty_history(model, request)
     stopped = run_filter(model, gate, sigma_points() if unscented else None, workspace(model), history)
     if stopped != COMPLETED:
@@ -58,23 +70,45 @@ def filtered(
     return history
 
 
-def smoothed(model: StateSpaceModel, history: FilterHistory, smoother: str) -> Estimates:
-    """The finished estimates, in Cartesian axes. They overwrite the filter's in the history."""
+def filtered_about(
+    model: StateSpaceModel, request: Request, reference: Reference
+) -> tuple[FilterHistory, Misfits]:
+    history, reference = empty_history(model, request), reference.of_size(len(model.state))
+    misfits = Misfits(np.zeros_like(reference.state), np.zeros(len(model.measurements.rows)))
+    stopped = run_linearised_filter(model, reference, workspace(model), history, misfits)
+    if stopped != COMPLETED:
+        raise BreakdownError(stopped)
+    return history, misfits
+
+
+def smoothed(
+    model: StateSpaceModel, history: FilterHistory, smoother: str
+) -> tuple[Estimates, Scores | None]:
+    """The estimates overwrite the filter's in the history. Their position is still about its anchor."""
     out = history.estimates._replace(whole_covariance=history.estimates.whole_covariance.copy())
-    if smoother != "none":
-        backward = rauch_tung_striebel if smoother == "rts" else fraser_potter
-        backward(model.state_map, model.processes, model.measurements.rows["epoch"].copy(), history, out)
+    parts = model.state_map, model.processes, model.measurements.rows["epoch"].copy(), history, out
+    if smoother == "rts":
+        rauch_tung_striebel(*parts, scores := empty_scores(model))
+        return out, scores
+    if smoother == "fraser-potter":
+        fraser_potter(*parts)
+    return out, None
+
+
+def _to_cartesian(history: FilterHistory, out: Estimates) -> None:
     all_to_cartesian(history.anchor, out.physical, out.covariance)
     anchors = history.anchor[history.reported[history.kept >= 0]] / SCALES[0]
     all_to_cartesian(anchors, out.whole_state, out.whole_covariance)
-    return out
 
 
-def _variances(estimates: Estimates) -> Array:
+def _variances(history: FilterHistory) -> Array:
     """Of position and velocity along each axis, and of the radius."""
-    up = estimates.physical[:, :3] / np.linalg.norm(estimates.physical[:, :3], axis=1, keepdims=True)
-    radial = np.einsum("ki,kij,kj->k", up, estimates.covariance[:, :3, :3], up)
-    return np.column_stack([np.einsum("kii->ki", estimates.covariance)[:, :ATTITUDE], radial])
+    up, covariance = (
+        history.anchor / np.linalg.norm(history.anchor, axis=1, keepdims=True),
+        history.estimates.covariance,
+    )
+    radial = np.einsum("ki,kij,kj->k", up, covariance[:, :3, :3], up)
+    return np.column_stack([np.einsum("kii->ki", covariance)[:, :ATTITUDE], radial])
 
 
 def _lost_digits(before: Array, after: Array) -> bool:
@@ -83,22 +117,37 @@ def _lost_digits(before: Array, after: Array) -> bool:
 
 
 def filter_and_smooth(
-    model: StateSpaceModel, request: Request, gate: float, smoother: str, *, unscented: bool = False
+    model: StateSpaceModel,
+    request: Request,
+    gate: float,
+    smoother: str,
+    *,
+    unscented: bool = False,
+    reference: Reference | None = None,
 ) -> Fit:
-    """A considered parameter gets no gain in a filter, as in Schmidt's.
-
-    A smoother takes all the measurements as one. Schmidt's update then gives every other state just what the
-    full update gives it, so the full one is run, and the considered parameter's own estimate is left unused.
-    """
+    """A considered parameter gets no gain in a filter, as in Schmidt's. A smoother has `consider.py`."""
     kept = request.reported if smoother == "fraser-potter" else request.kept
-    forward = model._replace(estimated=model.estimated | (smoother != "none"))
-    history = filtered(forward, request._replace(kept=kept), gate, unscented=unscented)
-    before = _variances(history.estimates)
-    estimates, rows = smoothed(model, history, smoother), np.searchsorted(kept, request.kept)
-    if smoother == "rts" and _lost_digits(before, _variances(estimates)):
-        return filter_and_smooth(model, request, gate, "fraser-potter", unscented=unscented)
+    considers = smoother != "none" and not model.estimated.all()
+    solved = without_considered(model) if considers else model
+    history = filtered(solved, request._replace(kept=kept), gate, unscented=unscented, reference=reference)
+    before = _variances(history)
+    estimates, scores = smoothed(solved, history, smoother)
+    if smoother == "rts" and _lost_digits(before, _variances(history)):
+        again = filter_and_smooth(
+            model, request, gate, "fraser-potter", unscented=unscented, reference=reference
+        )
+        return replace(again, scores=scores)
+    if considers:
+        add_considered(model, history, estimates)
+    _to_cartesian(history, estimates)
+    rows = np.searchsorted(kept, request.kept)
     estimates = estimates._replace(
         whole_state=estimates.whole_state[rows], whole_covariance=estimates.whole_covariance[rows]
     )
     residuals = history.innovation, history.variance, history.used
-    return Fit(estimates, request.kept, model.measurements.rows, *residuals, gate, causal=smoother == "none")
+    return Fit(estimates, request.kept, model.measurements.rows, *residuals, gate, smoother == "none", scores)
+
+
+def estimating_all(model: StateSpaceModel) -> StateSpaceModel:
+    """With the considered parameters estimated: the most that the measurements can tell."""
+    return model._replace(estimated=np.ones_like(model.estimated))

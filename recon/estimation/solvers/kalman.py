@@ -79,26 +79,41 @@ def update(
     history: FilterHistory,
 ) -> Quaternion:
     """The measurement update, in place. Returns the corrected attitude."""
-    jacobian, cross, gain = history.measurement_jacobian[m], history.cross[m], work.gain
     predicted, noise = linearise_measurement(
-        model, m, anchor, attitude, state, covariance, sigma_points, work, jacobian
+        model, m, anchor, attitude, state, covariance, sigma_points, work, history.measurement_jacobian[m]
     )
     innovation = model.measurements.rows[m]["value"] - predicted
-    transposed_product(covariance, jacobian, cross)  # P H'
-    variance = inner(jacobian, cross) + noise  # S
-    history.innovation[m], history.variance[m], history.noise_variance[m] = innovation, variance, noise
-    history.used[m] = innovation**2 <= gate**2 * variance
-    if not history.used[m]:
-        return attitude
-    for i in range(len(state)):
-        gain[i] = cross[i] / variance if model.estimated[i] else 0.0  # K
-        state[i] += gain[i] * innovation
-    joseph_update(covariance, gain, cross, variance, work.rows[0])
-    if not model.has_attitude:
+    apply_gain(model, m, gate, innovation, noise, state, covariance, work, history)
+    if not (model.has_attitude and history.used[m]):
         return attitude
     error = multiply(SCALES[ATTITUDE], part(state, ATTITUDE))
     set_part(state, ATTITUDE, (0.0, 0.0, 0.0))
     return compose(from_rotation_vector(error), attitude)
+
+
+@kernel
+def apply_gain(
+    model: StateSpaceModel,
+    m: int,
+    gate: float,
+    innovation: float,
+    noise: float,
+    state: Array,
+    covariance: Array,
+    work: Workspace,
+    history: FilterHistory,
+) -> None:
+    """The linear part of the update. `noise` is R, and H is in the history already."""
+    jacobian, cross, gain = history.measurement_jacobian[m], history.cross[m], work.gain
+    transposed_product(covariance, jacobian, cross)  # P H'
+    variance = inner(jacobian, cross) + noise  # S
+    history.innovation[m], history.variance[m], history.noise_variance[m] = innovation, variance, noise
+    history.used[m] = innovation**2 <= gate**2 * variance and not model.measurements.rows[m]["left_out"]
+    if history.used[m]:
+        for i in range(len(state)):
+            gain[i] = cross[i] / variance if model.estimated[i] else 0.0  # K
+            state[i] += gain[i] * innovation
+        joseph_update(covariance, gain, cross, variance, work.rows[0])
 
 
 @kernel

@@ -28,9 +28,11 @@ MEASUREMENT = np.dtype(
         ("function", np.intp),  # which h
         ("value", "f8"),  # z
         ("variance", "f8"),  # R
+        ("left_out", "?"),  # it is predicted, and not used
         ("arguments", np.intp, 2),  # its first row in `Measurements.arguments`, and the row after its last
         ("terms", np.intp, 2),  # the same in `Measurements.terms`
-    ]
+    ],
+    align=True,
 )
 ARGUMENT = np.dtype([("constant", "f8"), ("variance", "f8")])  # the variance is that of white noise on it
 TERM = np.dtype([("place", np.intp), ("column", np.intp), ("weight", "f8")])  # adds weight * x[column]

@@ -17,6 +17,7 @@ from recon.estimation.solvers.algebra import (
     transposed_product,
 )
 from recon.estimation.solvers.history import Estimates, FilterHistory
+from recon.estimation.solvers.scores import Scores, store_epoch, store_step
 from recon.estimation.state.layout import PHYSICAL, ParameterProcesses, StateMap
 from scenarios.common.constants import Array, Indices
 from scenarios.common.kernels import kernel
@@ -24,7 +25,12 @@ from scenarios.common.kernels import kernel
 
 @kernel
 def rauch_tung_striebel(
-    state_map: StateMap, processes: ParameterProcesses, epoch: Indices, history: FilterHistory, out: Estimates
+    state_map: StateMap,
+    processes: ParameterProcesses,
+    epoch: Indices,
+    history: FilterHistory,
+    out: Estimates,
+    scores: Scores,
 ) -> None:
     """The Rauch-Tung-Striebel smoother, in the modified Bryson-Frazier form (Bierman).
 
@@ -41,16 +47,17 @@ def rauch_tung_striebel(
         over a measurement    lambda- = A' lambda + H' v / S   Lambda- = A' Lambda A + H' H / S
 
     with A = I - K H and v the innovation. It inverts nothing, so it holds for a singular P, and a step costs
-    no more than one of the filter's.
+    no more than one of the filter's. On the way it fills `scores`.
     """
     size = history.measurement_jacobian.shape[1]
-    column, information = np.zeros((size, 1)), np.zeros((size, size))  # lambda and Lambda
+    column, information = np.zeros((size, 1)), scores.first_information  # lambda and Lambda
     adjoint, row_work = column.reshape(size), np.empty(size)
     work, narrow_work = np.empty((PHYSICAL, size)), np.empty((PHYSICAL, 1))
     m = len(epoch) - 1
     for k in range(epoch[-1] if len(epoch) else -1, -1, -1):
         if k < epoch[-1]:
             jacobian = history.jacobian[k]
+            store_step(scores, processes, k, jacobian, adjoint, information)
             apply_transposed_transition(state_map, processes, k, jacobian, column, narrow_work)
             apply_transposed_transition(state_map, processes, k, jacobian, information, work)
             transpose(information)
@@ -66,8 +73,9 @@ def rauch_tung_striebel(
             )
         while m >= 0 and epoch[m] == k:
             if history.used[m]:
-                _back_over_measurement(history, m, adjoint, information, row_work)
+                _back_over_measurement(history, m, adjoint, information, row_work, scores)
             m -= 1
+        store_epoch(scores, k, adjoint, information)
 
 
 @kernel
@@ -84,7 +92,7 @@ def _smooth(
 
 @kernel
 def _back_over_measurement(
-    history: FilterHistory, m: int, adjoint: Array, information: Array, work: Array
+    history: FilterHistory, m: int, adjoint: Array, information: Array, work: Array, scores: Scores
 ) -> None:
     """The recursion over one measurement, multiplied out.
 
@@ -95,6 +103,7 @@ def _back_over_measurement(
     weight = (history.innovation[m] - inner(cross, adjoint)) / variance
     transposed_product(information, cross, work)
     half = 0.5 * (inner(cross, work) / variance + 1.0) / variance
+    scores.measurement_score[m], scores.measurement_information[m] = weight, 2.0 * half
     for i in range(len(work)):
         adjoint[i] += jacobian[i] * weight
         work[i] = work[i] / variance - half * jacobian[i]

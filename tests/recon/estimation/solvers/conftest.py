@@ -17,7 +17,7 @@ from recon.estimation.sensors.common.table import measurement_table
 from recon.estimation.solvers.history import Request
 from recon.estimation.solvers.model import StateSpaceModel
 from recon.estimation.state.epochs import Epochs
-from recon.estimation.state.layout import DELTA_V, PROPAGATED, SCALES
+from recon.estimation.state.layout import DELTA_V, SCALES
 from recon.estimation.state.parameters import Parameters
 from recon.estimation.state.processes import gauss_markov
 from scenarios.config.schema.settings import Roles
@@ -41,6 +41,7 @@ class Linear:
     measurements: np.ndarray  # [measurement, number]
     values: np.ndarray
     epoch: np.ndarray
+    modelled: np.ndarray  # False for the numbers that belong to an ignored parameter
     epochs = np.arange(COUNT)
     request = Request(epochs, 9, epochs)
 
@@ -98,7 +99,9 @@ def _linear(*, noisy=True, roles=None):
     steps["duration"], steps["rotation"][:, 0], steps["half_rotation"][:, 0] = DT, 1.0, 1.0
     start, covariance = np.zeros(parameters.size), parameters.prior()
     start[:6], covariance[:6, :6] = FAR / SCALES[:6], root @ root.T / np.outer(SCALES[:6], SCALES[:6])
-    assert parameters.size == PROPAGATED + 3
+    modelled = np.ones(measurements.shape[1], dtype=bool)
+    for name, own in (("bias", [6]), ("drift", [7, *range(12, 9 + 4 * COUNT, 4)]), ("offset", [8])):
+        modelled[own] = parameters.by_name[name].column is not None
     dynamics = Dynamics(GravityField(0.0, 0.0, 1.0, 0.0, 0.0), steps, NO_POINT_MASS, no_atmosphere())
     model = StateSpaceModel(
         dynamics,
@@ -110,7 +113,7 @@ def _linear(*, noisy=True, roles=None):
         (1.0, 0.0, 0.0, 0.0),
         covariance,
     )
-    return Linear(model, parameters, states, measurements, values, epoch)
+    return Linear(model, parameters, states, measurements, values, epoch, modelled)
 
 
 @pytest.fixture(scope="session")

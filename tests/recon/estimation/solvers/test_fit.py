@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from recon.estimation.solvers.fit import BreakdownError, filtered, smoothed
+from recon.estimation.solvers.fit import BreakdownError, filter_and_smooth
 from scenarios.config.schema.settings import Roles
 
 
 def run(problem, smoother="none", gate=np.inf, **options):
-    history = filtered(problem.model, problem.request, gate, **options)
-    return smoothed(problem.model, history, smoother), history
+    fit = filter_and_smooth(problem.model, problem.request, gate, smoother, **options)
+    return fit.estimates, fit
 
 
 @pytest.mark.parametrize("unscented", [False, True])
@@ -29,7 +29,7 @@ def test_the_innovations_are_the_measurements_made_independent_by_cholesky_s_fac
     root, history = np.linalg.cholesky(problem.measurements @ problem.measurements.T), run(problem)[1]
     np.testing.assert_allclose(history.variance, np.diag(root) ** 2, rtol=1e-5)
     np.testing.assert_allclose(
-        history.innovation / history.variance**0.5, np.linalg.solve(root, problem.values), atol=1e-4
+        history.residual / history.variance**0.5, np.linalg.solve(root, problem.values), atol=1e-4
     )
 
 
@@ -66,3 +66,22 @@ def test_a_measurement_that_is_no_number_stops_the_filter_there(linear):
     with pytest.raises(BreakdownError) as raised:
         run(problem)
     assert raised.value.measurement == 17
+
+
+@pytest.mark.parametrize("smoother", ["rts", "fraser-potter"])
+@pytest.mark.parametrize("group", ["accelerometer_bias", "accelerometer_drift", "altimeter_bias"])
+def test_a_smoother_leaves_a_considered_parameter_out_of_its_gain_and_in_its_covariance(
+    linear, group, smoother
+):
+    problem, ignoring = (linear(roles=Roles(**{group: role})) for role in ("considered", "ignored"))
+    seen = ignoring.measurements * ignoring.modelled
+
+    def expected(k):
+        return problem.by_gain(
+            k, (problem.states[k] * ignoring.modelled) @ seen.T @ np.linalg.inv(seen @ seen.T)
+        )
+
+    estimates = run(problem, smoother)[0]
+    problem.check(estimates, expected)
+    if_estimated = problem.conditioned(-1, problem.epoch >= 0)[1]
+    assert np.trace(estimates.covariance[-1, :6, :6]) > 1.001 * np.trace(if_estimated)
