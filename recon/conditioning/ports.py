@@ -53,6 +53,15 @@ class ConditionedPorts:
             variances[:, port] = variance + self.signal.guessed[self.signal.row(tagged), port] ** 2
         return values, variances
 
+    def rate_at(self, port: int, time: Array, end: float, half_width: Array) -> Array:
+        """The rate of change of one port's smoothed pressure, by a central difference within the window."""
+        tagged, step = time + self.sheet.lag_s - port * self.sheet.skew_s, 0.25 * half_width
+        sides = [np.clip(tagged + side * step, *self.signal.span[port]) for side in (-1.0, 1.0)]
+        before, after = (
+            local_fit(self.signal, port, side, np.full(len(time), end), half_width)[0] for side in sides
+        )
+        return np.asarray((after - before) / np.maximum(sides[1] - sides[0], 1e-9))
+
 
 def _flag_spikes(samples: Samples, noise: float) -> None:
     """Pressure is smooth, so a spike stands out from the cubic through its neighbours.

@@ -26,6 +26,7 @@ from recon.trajectory.propagation import covariance_modes
 from scenarios import InputError
 from scenarios.common.constants import Array, Indices
 from scenarios.common.times import count_until
+from scenarios.config.schema.sensors import PressurePorts
 from scenarios.models.aero.ports import load_port_table
 
 WEAKEST, LEAST_PRESSURE = 40.0, 1.0  # the solution starts at this many sigmas, and no lower than this many Pa
@@ -130,6 +131,12 @@ def _report(notes: list[str], failed: list[Suspect], findings: list[Finding]) ->
     return (*ports, *findings)
 
 
+def _clock_error(sheet: PressurePorts, time: Array, state: Array) -> Uncertain:
+    """A wrong time tag gives the flow of another time, on every port alike, so it leaves no residual."""
+    sigmas = np.array([np.full(len(time), sheet.clock_offset_s), sheet.clock_rate * time])
+    return error("port clock", -sigmas[..., None] * np.gradient(state, time, axis=0))
+
+
 def _with_errors(
     atmosphere: Atmosphere, passes: Passes, correlation_time: Array, loss: Array, common_sigma: float
 ) -> tuple[Uncertain, Air]:
@@ -146,6 +153,7 @@ def _with_errors(
     smoothing = (unit_modes * loss)[..., None] * fit.state * np.eye(4)[DYNAMIC]
     common = common_sigma * fit.state * np.eye(4)[[DYNAMIC, STATIC]].sum(axis=0)
     own = own + error("port smoothing", smoothing) + error("port common gain", common[None]) + fit.state
+    own = own + _clock_error(calibration.errors.sheet, time, fit.state)
     dynamic = own[:, DYNAMIC]
     for _ in range(ERROR_PASSES):
         air = atmosphere(dynamic)

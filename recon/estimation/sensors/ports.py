@@ -1,10 +1,10 @@
 """Heat-shield pressures (Karlgaard, section III).
 
     h = p + q C_p(M, alpha, clock angle)        M = sqrt(2 q / (gamma p))
-    z = bias + drift t + (1 + scale factor) h + nonlinearity h^2
 
-for each port, with its own four errors. p and q are the static and the dynamic pressure, which come from the
-state (`dynamics/atmosphere.py`). The clock angle is the port's bearing from the windward meridian.
+for each port, to which `port_errors.py` adds its errors. p and q are the static and the dynamic pressure,
+which come from the state (`dynamics/atmosphere.py`). The clock angle is the port's bearing from the windward
+meridian.
 """
 
 import math
@@ -13,7 +13,6 @@ from functools import partial
 import numpy as np
 
 from recon.common.vectors import Quaternion, combine
-from recon.conditioning.ports import ConditionedPorts
 from recon.conditioning.record import ConditionedRecord
 from recon.estimation.dynamics.atmosphere import (
     free_stream,
@@ -22,8 +21,8 @@ from recon.estimation.dynamics.atmosphere import (
     with_gradient,
 )
 from recon.estimation.dynamics.model import Dynamics
-from recon.estimation.sensors.common.channel import Channel, ErrorModel
-from recon.estimation.setup import FilterSetup
+from recon.estimation.sensors.common.channel import Channel
+from recon.estimation.sensors.port_errors import port_errors
 from recon.estimation.state.layout import PRESSURE
 from scenarios.common.constants import Array
 from scenarios.common.kernels import kernel
@@ -55,22 +54,6 @@ def predict_port_pressure(
 FUNCTIONS = (predict_port_pressure,)
 
 
-def _errors(ports: ConditionedPorts, port: int, setup: FilterSetup, channel: Channel) -> ErrorModel:
-    sheet = ports.sheet
-    bias, scale, nonlinearity, drift = (
-        setup.parameters.add("port_errors", f"port {port + 1} {name}", units, sigma)
-        for name, units, sigma in (
-            ("bias", "Pa", float(ports.zero_sigma[port])),
-            ("scale", "1", sheet.scale_factor),
-            ("nonlinearity", "1/Pa", sheet.nonlinearity_per_pa),
-            ("drift", "Pa/s", sheet.thermal_drift_pa_s),
-        )
-    )
-    return ErrorModel(
-        [(bias, 1.0), (drift, np.maximum(channel.time, 0.0))], [(scale, 1.0)], [(nonlinearity, 1.0)]
-    )
-
-
 def channels(conditioned: ConditionedRecord) -> list[Channel]:
     """Each sample, unsmoothed, so that its noise stays white. A shift of a few milliseconds brings the ports
     to the time at which the middle one was read, less the tube's lag.
@@ -95,7 +78,7 @@ def channels(conditioned: ConditionedRecord) -> list[Channel]:
                 ports.noise,
                 predict_port_pressure,
                 constants=np.full((len(time), 1), float(port)),
-                errors=partial(_errors, ports, port),
+                errors=partial(port_errors, ports, port),
                 needs_atmosphere=True,
                 samples=samples,
             )

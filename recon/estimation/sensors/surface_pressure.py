@@ -18,11 +18,14 @@ from recon.estimation.dynamics.model import Dynamics
 from recon.estimation.sensors.common.channel import Channel, ErrorModel
 from recon.estimation.setup import FilterSetup
 from recon.estimation.state.layout import PHYSICAL, POSITION, PRESSURE, part, set_part
+from recon.estimation.state.parameters import Source
 from scenarios.common.constants import Array
 from scenarios.common.kernels import kernel
 
 NOISE_FLOOR = 1e-5  # relative, assumed
 BEFORE_MORTAR = 0.5  # s
+LAYER = Source("the temperature of the air below the parachute", "reconstruction.surface_layer_sigma_k")
+STATION = Source("the weather station's height", "terrain.elevation_sigma_m")
 
 
 @kernel
@@ -54,8 +57,10 @@ def _errors(setup: FilterSetup, channel: Channel) -> ErrorModel:
     per_metre = field.gm / field.site_radius**2 * air.density.value[-1] / air.pressure.value[-1]
     sigma = scenario.reconstruction.surface_layer_sigma_k
     sigma = math.hypot(sigma, 0.0 if surface.temperature is None else 0.5 * surface.temperature.sigma[0])
-    layer = add("density", "surface layer temperature", "K", sigma)
-    ground = add("terrain", "height of the weather station", "m", float(surface.altitude.sigma[0]))
+    layer = add("density", "surface layer temperature", "K", sigma, source=LAYER)
+    ground = add(
+        "terrain", "height of the weather station", "m", float(surface.altitude.sigma[0]), source=STATION
+    )
     return ErrorModel(bias=[(layer, -per_metre * altitude / air.temperature.value[-1]), (ground, -per_metre)])
 
 
