@@ -11,7 +11,7 @@ from recon.trajectory.motion import Trajectory
 from scenarios.common.constants import Indices
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FilterSetup:
     conditioned: ConditionedRecord
     epochs: Epochs
@@ -19,6 +19,7 @@ class FilterSetup:
     parameters: Parameters
     track: Trajectory  # dead-reckoned, at every epoch
     air: AtmospherePrior | None  # if the atmosphere is in the state
+    smoothed: Trajectory | None = None  # at every epoch, from an earlier pass, if a channel needs it
 
     @property
     def strapdown(self) -> bool:

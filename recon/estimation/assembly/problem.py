@@ -5,7 +5,9 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
+from recon.common.uncertain import Uncertain
 from recon.conditioning.record import ConditionedRecord
 from recon.estimation.assembly.motion import point_mass_motion, strapdown_motion
 from recon.estimation.assembly.prior import from_entry, prior_covariance
@@ -16,12 +18,13 @@ from recon.estimation.sensors.catalogue import FUNCTIONS, channels_of
 from recon.estimation.sensors.common.channel import Channel
 from recon.estimation.sensors.common.table import measurement_table
 from recon.estimation.setup import FilterSetup
-from recon.estimation.solvers.fit import BreakdownError
+from recon.estimation.solvers.fit import BreakdownError, estimating_all, filter_and_smooth
 from recon.estimation.solvers.history import Request
 from recon.estimation.solvers.model import StateSpaceModel
 from recon.estimation.state.epochs import epochs_for
-from recon.estimation.state.layout import PRESSURE, PROPAGATED, SCALES
+from recon.estimation.state.layout import ATTITUDE, POSITION, PRESSURE, PROPAGATED, SCALES, VELOCITY, three
 from recon.estimation.state.parameters import Parameters
+from recon.trajectory.motion import Trajectory
 from scenarios import InputError
 from scenarios.common.constants import Array
 from scenarios.common.times import SAME_TIME, with_times
@@ -75,6 +78,28 @@ def assemble(
 
     Sigma points find the mean of a curved function themselves, so `unscented` leaves its correction out.
     """
+    problem = _assemble(conditioned, extra, None, unscented=unscented)
+    if any(channel.needs_smoothed for channel in problem.channels):
+        return _assemble(conditioned, extra, smoothed_track(problem), unscented=unscented)
+    return problem
+
+
+def smoothed_track(problem: Assembled) -> Trajectory:
+    """The smoother's trajectory at every epoch, without its errors. The flight must have an attitude."""
+    setup, every = problem.setup, np.arange(len(problem.setup.epochs.time))
+    gate = setup.conditioned.scenario.reconstruction.gate_sigma
+    with naming_the_sensor(problem):
+        found = filter_and_smooth(
+            estimating_all(problem.model), Request(every, PRESSURE, every[-1:]), gate, "rts"
+        ).estimates
+    position, velocity, error = (found.physical[:, three(first)] for first in (POSITION, VELOCITY, ATTITUDE))
+    attitude = Rotation.from_rotvec(error) * Rotation.from_quat(found.attitude, scalar_first=True)
+    return Trajectory(setup.epochs.time, Uncertain(position), Uncertain(velocity), attitude)
+
+
+def _assemble(
+    conditioned: ConditionedRecord, extra: Sequence[Channel], smoothed: Trajectory | None, *, unscented: bool
+) -> Assembled:
     scenario, times = conditioned.scenario, reported_times(conditioned)
     channels = _usable(conditioned, [*channels_of(conditioned), *extra], times)
     epochs = epochs_for(times, [channel.time for channel in channels])
@@ -97,7 +122,7 @@ def assemble(
         ]
         dynamics = dynamics._replace(air=air.model)
 
-    setup = FilterSetup(conditioned, epochs, epochs.index(times), parameters, track, air)
+    setup = FilterSetup(conditioned, epochs, epochs.index(times), parameters, track, air, smoothed)
     measurements = measurement_table(setup, channels, FUNCTIONS)
     state_map, processes = parameters.packed()
     state = np.zeros(parameters.size)

@@ -5,34 +5,33 @@
 
 u = r / |r| is the local vertical, and R is the site's radius. The hills and the roughness are smooth random
 processes in the distance flown over the ground. Assumes that the radar measures along the vertical, whatever
-the attitude.
+the attitude. `radar_beams.py` has one that does not.
 """
 
-import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from recon.common.planet import north_east_up
 from recon.common.vectors import Quaternion, combine, dot, length, multiply
+from recon.conditioning.aiding import Series
 from recon.conditioning.record import ConditionedRecord
 from recon.estimation.dynamics.clocks import delay_terms
 from recon.estimation.dynamics.model import Dynamics
 from recon.estimation.dynamics.wind import mean_wind, prior_sigma
 from recon.estimation.sensors.common.channel import Channel, ErrorModel
+from recon.estimation.sensors.common.terrain import height_below
 from recon.estimation.setup import FilterSetup
 from recon.estimation.state.layout import POSITION, VELOCITY, part, set_part, three
-from recon.estimation.state.parameters import Source, Term
-from recon.estimation.state.processes import smooth_process
+from recon.estimation.state.parameters import Source
+from scenarios import InputError
 from scenarios.common.constants import Array
 from scenarios.common.kernels import kernel
 from scenarios.config.schema.sensors import Radar
 
 RANGE_NOISE_FLOOR, RATE_NOISE_FLOOR = 0.01, 0.001  # m and m/s, assumed
 TYPICAL_BIAS, TYPICAL_RATE_BIAS, TYPICAL_SCALE = 0.5, 0.02, 1e-3  # m, m/s and a fraction; assumed
-ELEVATION = Source("the site's elevation", "terrain.elevation_sigma_m", typical=30.0)
-HILLS = Source("the terrain's slope", "terrain.slope_deg")
-ROUGHNESS = Source("the terrain's roughness", "terrain.roughness_m")
 
 
 @kernel
@@ -82,68 +81,67 @@ def _ground_speed(setup: FilterSetup) -> Array:
     return np.asarray(np.sqrt(np.sum(level**2, axis=1) + variance))
 
 
-def _range_errors(sheet: Radar, setup: FilterSetup, channel: Channel) -> ErrorModel:
-    """The terrain changes with the distance flown over it."""
-    terrain, epochs, parameters = setup.conditioned.scenario.terrain, setup.epochs, setup.parameters
-    distance = _ground_speed(setup) * epochs.duration * (epochs.time + epochs.duration > channel.time[0])
-    hills = math.tan(math.radians(terrain.slope_deg)) * terrain.slope_length_m
-    ground = (
-        ("elevation", terrain.elevation_sigma_m, None, ELEVATION),
-        ("hills", hills, smooth_process(distance / terrain.slope_length_m), HILLS),
-        ("roughness", terrain.roughness_m, smooth_process(distance / terrain.roughness_length_m), ROUGHNESS),
-    )
-    name, height = channel.sensor, np.linalg.norm(setup.track.position.value, axis=1)
-    source = Source(f"the range bias of '{name}'", f"sensors.{name}.bias_m", TYPICAL_BIAS, steps=True)
-    bias = parameters.add("altimeter_bias", f"{name} bias", "m", sheet.bias_m, source=source)
-    relief = [
-        (parameters.add("terrain", f"terrain {name}", "m", sigma, process, source=source), -1.0)
-        for name, sigma, process, source in ground
-    ]
-    return _with_shared_errors(sheet, setup, channel, [(bias, 1.0), *relief], height)
-
-
-def _rate_errors(sheet: Radar, setup: FilterSetup, channel: Channel) -> ErrorModel:
-    name, track = channel.sensor, setup.track
-    source = Source(
-        f"the rate bias of '{name}'", f"sensors.{name}.rate_bias_m_s", TYPICAL_RATE_BIAS, steps=True
-    )
-    bias = setup.parameters.add(
-        "altimeter_bias", f"{name} rate bias", "m/s", sheet.rate_bias_m_s, source=source
-    )
-    climb_rate = np.sum(north_east_up(track.position.value)[2] * track.velocity.value, axis=1)
-    return _with_shared_errors(sheet, setup, channel, [(bias, 1.0)], climb_rate)
-
-
-def _with_shared_errors(
-    sheet: Radar, setup: FilterSetup, channel: Channel, bias: list[Term], along: Array
+def sheet_errors(
+    sheet: Radar, setup: FilterSetup, channel: Channel, change: Array, beam: str = ""
 ) -> ErrorModel:
-    """Range and rate have one scale factor and one clock. `along` is h on the track, at each epoch.
+    """A channel's own bias, and the scale factor and the clock that all share. `change` is dh/dt.
 
     The scale factor multiplies the measured range. The first predicted one may be wrong by its whole size.
     """
-    name, parameters = channel.sensor, setup.parameters
+    name, add, is_range = channel.sensor, setup.parameters.add, channel.units == "m"
+    if is_range:
+        source = Source(f"the range bias of '{name}'", f"sensors.{name}.bias_m", TYPICAL_BIAS, steps=True)
+        bias = add("altimeter_bias", f"{name} bias{beam}", "m", sheet.bias_m, source=source)
+    else:
+        key = f"sensors.{name}.rate_bias_m_s"
+        source = Source(f"the rate bias of '{name}'", key, TYPICAL_RATE_BIAS, steps=True)
+        bias = add("altimeter_bias", f"{name} rate bias{beam}", "m/s", sheet.rate_bias_m_s, source=source)
     source = Source(f"the scale factor of '{name}'", f"sensors.{name}.scale_factor", TYPICAL_SCALE)
-    scale = parameters.add("altimeter_bias", f"{name} scale", "1", sheet.scale_factor, source=source)
-    delay = delay_terms(parameters, name, sheet, channel.time, setup.epochs.derivative(along, channel.time))
-    if channel.name == "range":
-        return ErrorModel([*bias, *delay, (scale, channel.value)])
-    return ErrorModel([*bias, *delay], [(scale, 1.0)])
+    scale = add("altimeter_bias", f"{name} scale", "1", sheet.scale_factor, source=source)
+    terms = [(bias, 1.0), *delay_terms(setup.parameters, name, sheet, channel.time, change)]
+    return ErrorModel([*terms, (scale, channel.value)]) if is_range else ErrorModel(terms, [(scale, 1.0)])
+
+
+def _range_errors(sheet: Radar, setup: FilterSetup, channel: Channel) -> ErrorModel:
+    epochs, radius = setup.epochs, np.linalg.norm(setup.track.position.value, axis=1)
+    distance = _ground_speed(setup) * epochs.duration * (epochs.time + epochs.duration > channel.time[0])
+    own = sheet_errors(sheet, setup, channel, epochs.derivative(radius, channel.time))
+    return replace(own, bias=[*own.bias, *((each, -1.0) for each in height_below(setup, distance))])
+
+
+def _rate_errors(sheet: Radar, setup: FilterSetup, channel: Channel) -> ErrorModel:
+    climb_rate = np.sum(north_east_up(setup.track.position.value)[2] * setup.track.velocity.value, axis=1)
+    return sheet_errors(sheet, setup, channel, setup.epochs.derivative(climb_rate, channel.time))
+
+
+def noise_sigmas(sheet: Radar) -> tuple[float, float]:
+    """Of a range and of a rate."""
+    return max(sheet.noise_m, RANGE_NOISE_FLOOR), max(sheet.rate_noise_m_s, RATE_NOISE_FLOOR)
+
+
+def check_columns(name: str, series: dict[str, Series], sheet: Radar) -> None:
+    for quantity in series.keys() & {"range", "range_rate"}:
+        values = series[quantity].value
+        if (count := values.shape[1] if values.ndim == 2 else 1) != max(len(sheet.beams), 1):
+            raise InputError(
+                f"The record's '{name}' has {count} beam{'s' * (count > 1)}, and its data sheet has "
+                f"{len(sheet.beams) or 'none'}. Give each beam's direction in sensors.{name}.beams."
+            )
 
 
 def channels(conditioned: ConditionedRecord) -> list[Channel]:
     found = []
     for name, series, sheet in conditioned.sensors(Radar, "range", "range_rate"):
-        for quantity, units, sigma, function, errors in (
-            ("range", "m", max(sheet.noise_m, RANGE_NOISE_FLOOR), predict_height, _range_errors),
-            (
-                "range_rate",
-                "m/s",
-                max(sheet.rate_noise_m_s, RATE_NOISE_FLOOR),
-                predict_climb_rate,
-                _rate_errors,
-            ),
+        check_columns(name, series, sheet)
+        for quantity, units, sigma, function, errors in zip(
+            ("range", "range_rate"),
+            ("m", "m/s"),
+            noise_sigmas(sheet),
+            FUNCTIONS,
+            (_range_errors, _rate_errors),
+            strict=True,
         ):
-            if quantity in series:
+            if quantity in series and not sheet.beams:
                 time, value = series[quantity]
                 found.append(
                     Channel(name, quantity, units, time, value, sigma, function, None, partial(errors, sheet))

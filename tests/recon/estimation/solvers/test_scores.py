@@ -1,4 +1,4 @@
-"""If the measurements z have the covariance C, an error of signature g has s = g' C^-1 z and n = g' C^-1 g."""
+"""With cov z = C, an error of signature g has the score g' C^-1 z and the information g' C^-1 g."""
 
 import numpy as np
 import pytest
