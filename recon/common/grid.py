@@ -38,6 +38,12 @@ class Grid:
         """The mean of the values at the two ends of each step."""
         return np.asarray(0.5 * (values + values[self.parent]))
 
+    def means(self, integrals: Array) -> Array:
+        """Over each step, from its vector integral. The entry's own step takes the mean of the next."""
+        means = integrals / np.where(self.step == 0.0, 1.0, self.step)[:, None]
+        means[self.origin] = means[min(self.origin + 1, len(means) - 1)]
+        return np.asarray(means)
+
 
 def make_grid(start: float, end: float, rate: float, marks: list[float]) -> Grid:
     """Even times from `start` to `end`, with the entry, the end and the `marks` among them."""

@@ -130,9 +130,7 @@ def drag_trajectory(
     air_velocity = grid.halfway(velocity) - wind.value
     airspeed = np.maximum(np.linalg.norm(air_velocity, axis=1), 1.0)
     along = air_velocity / airspeed[:, None]
-    force = force_with_errors(
-        imu, middle, sensed.velocity / np.where(grid.step == 0.0, 1.0, grid.step)[:, None]
-    )
+    force = force_with_errors(imu, middle, grid.means(sensed.velocity))
     drag = -force[:, 0] * factor
     damping = (drag.value / airspeed)[:, None]  # 1/s: drag damps a cross-track error of the velocity
     dynamics = error_dynamics(field, midway, 6)
@@ -149,7 +147,7 @@ def drag_trajectory(
     process_noise = np.zeros_like(dynamics)
     process_noise[:, VELOCITY, VELOCITY] = variance[..., None] * along[:, :, None] * along[:, None, :]
     state = propagate(
-        grid, dynamics, start, {VELOCITY.start: forcing.errors}, {"IMU noise and gaps": process_noise}
+        field, grid, dynamics, start, {VELOCITY.start: forcing.errors}, {"IMU noise and gaps": process_noise}
     )
     slow = np.flatnonzero(np.linalg.norm(velocity, axis=1) < SLOWEST)
     path = Trajectory(

@@ -97,13 +97,11 @@ def inertial_trajectory(
     assert path.planet_from_body is not None
     matrices = path.planet_from_body.as_matrix()
     mid_attitude, middle, began = grid.halfway(matrices), grid.halfway(grid.time), grid.time[grid.parent]
-    step = np.where(grid.step == 0.0, 1.0, grid.step)[:, None]
-    force = imu.force.between(imu.force.mean, began, grid.time) / step
-    rate = imu.rate.between(imu.rate.mean, began, grid.time) / step
+    force, rate = (grid.means(own.between(own.mean, began, grid.time)) for own in (imu.force, imu.rate))
 
     dynamics = error_dynamics(field, grid.halfway(path.position.value), 9)
     dynamics[:, VELOCITY, ATTITUDE] = -skew(
-        np.einsum("kij,kj->ki", matrices[grid.parent], increments.velocity) / step
+        grid.means(np.einsum("kij,kj->ki", matrices[grid.parent], increments.velocity))
     )
     forcing = {
         VELOCITY.start: _in_planet_axes(mid_attitude, force_with_errors(imu, middle, force)),
@@ -134,7 +132,7 @@ def inertial_trajectory(
         )
         modes = [(unit_modes * unresolved[:, n])[:, :, None] * matrices[:, :, n] for n in range(3)]
         attitude_error = error("attitude between rows", np.concatenate(modes))
-    state = propagate(grid, dynamics, start, forcing, {"IMU noise and gaps": process_noise})
+    state = propagate(field, grid, dynamics, start, forcing, {"IMU noise and gaps": process_noise})
     position, velocity = path.position + state[:, POSITION], path.velocity + state[:, VELOCITY]
     return Trajectory(
         grid.time, position, velocity, path.planet_from_body, attitude_error + state[:, ATTITUDE]

@@ -111,6 +111,7 @@ def covariance_modes(covariance: Array) -> Array:
 
 
 def propagate(
+    field: GravityField,
     grid: Grid,
     dynamics: Array,
     start: EntryState,
@@ -128,6 +129,8 @@ def propagate(
     initial = {"entry state": np.pad(start.modes, ((0, 0), (0, size - 6)))}
     if size == 9:
         initial["entry attitude"] = start.attitude_sigma * np.eye(9)[ATTITUDE]
+    if start.time_sigma:
+        initial["entry time"] = start.time_sigma * start.rates(field)[None, :size]
 
     state = Uncertain(np.zeros((count, size)))
     for source, modes in initial.items():

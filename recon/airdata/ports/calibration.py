@@ -19,7 +19,7 @@ import numpy as np
 
 from recon.airdata.ports.errors import PER_PORT, PortErrors, side_by_side
 from recon.airdata.ports.model import ALPHA, BETA, DYNAMIC, PortFit, weighted_gain
-from scenarios.common.constants import Array, Indices
+from scenarios.common.constants import Array, Indices, Mask
 
 MACH_CORRELATION_TIME = 60.0  # s, assumed: the correlation time of the error of the IMU's Mach number
 
@@ -81,7 +81,7 @@ def white_variance(fit: PortFit, time: Array, noise_density: Array) -> Array:
     return np.asarray(density / np.gradient(time)[:, None])
 
 
-def whitening_projector(jacobian: Array, variance: Array, valid: Array) -> Array:
+def whitening_projector(jacobian: Array, variance: Array, valid: Mask) -> Array:
     """W^1/2 P at each time, and zero where the fit is not `valid`."""
     projector = np.eye(variance.shape[1]) - jacobian @ weighted_gain(jacobian, variance)[0]
     return np.asarray(projector * (valid[:, None] / np.sqrt(variance))[..., None])
@@ -102,13 +102,13 @@ def calibrated(before: Calibration, fit: PortFit, pressure: Array, noise_density
 
 def _largest_parts(calibration: Calibration, pattern: Array, used: Indices) -> str:
     """A combination of parameters in words. A source that is not per port is named whole, with its norm."""
-    parts = {}
+    parts: dict[str, float] = {}
     for name, own in calibration.columns.items():
         words = name.replace("_", " ")
         if name in PER_PORT:
             parts |= {f"port {port + 1} {words}": part for port, part in zip(used, pattern[own], strict=True)}
         else:
-            parts[f"{words} error"] = np.linalg.norm(pattern[own])
+            parts[f"{words} error"] = float(np.linalg.norm(pattern[own]))
     largest = sorted(parts, key=lambda name: -abs(parts[name]))[:8]
     first = parts[largest[0]]
     return ", ".join(

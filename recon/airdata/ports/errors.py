@@ -11,7 +11,7 @@ Each term is a *source*: a group of parameters with one prior sigma. Its *signat
 of them causes at a value of 1. A gain that all ports share is not among them, as it leaves no residual.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -76,7 +76,7 @@ class PortErrors:
             impact = pressure - (static_ratio * dynamic)[:, None]
             return np.asarray(impact[..., None] * modes.reshape(*pressure.shape, -1))
 
-        forms = {
+        forms: dict[str, Callable[[], Array]] = {
             "bias": lambda: np.ones_like(pressure)[..., None] * each * self.bias_shares,
             "scale_factor": lambda: pressure[..., None] * each,
             "nonlinearity": lambda: pressure[..., None] ** 2 * each,

@@ -6,11 +6,13 @@ x is the specific force or the angular rate. b is the bias, o the offset of the 
 Gauss-Markov drift, s the scale factor error, and m the misalignment. Their sigmas are the data sheet's. For
 accelerometers, b, o and the initial d have the covariance that the calibration in `zero` leaves.
 Assumes independent axes.
+
+A clock error e = offset + rate t adds -e dx/dt to sampled values, and -d(e x)/dt to increments.
 """
 
 import numpy as np
 
-from recon.common.uncertain import Uncertain
+from recon.common.uncertain import Uncertain, error
 from recon.conditioning.imu.conditioned import ConditionedImu
 from recon.conditioning.imu.zero import BIAS, DRIFT, OFFSETS, Zero, prior_zero
 from scenarios.common.constants import Array, Indices
@@ -57,14 +59,25 @@ def _triad_errors(
     return Uncertain(values, {source: modes for source, modes in errors.items() if modes.any()})
 
 
+def _clock_errors(imu: ConditionedImu, triad: str, time: Array, values: Array) -> Uncertain:
+    """Both triads have the one clock. `time` must rise, since dx/dt is the central difference of `values`."""
+    sheet, samples = imu.sheet, imu.samples.get(triad)
+    if not (sheet.clock_offset_s or sheet.clock_rate) or len(time) < 2:
+        return Uncertain(np.zeros_like(values))
+    change = np.gradient(values, axis=0) / np.gradient(time)[:, None]
+    by_rate = time[:, None] * change + values * (samples is None or samples.increments)
+    return error("IMU clock", [-sheet.clock_offset_s * change, -sheet.clock_rate * by_rate])
+
+
 def force_with_errors(imu: ConditionedImu, time: Array, force: Array) -> Uncertain:
     """Specific force in body axes at the given times."""
     gain = imu.gain[imu.force.row(time)]
-    return _triad_errors("accelerometer", imu.sheet.accelerometer.triad, imu.zero, gain, time, force)
+    own = _triad_errors("accelerometer", imu.sheet.accelerometer.triad, imu.zero, gain, time, force)
+    return own + _clock_errors(imu, "accel", time, force)
 
 
 def rate_with_errors(imu: ConditionedImu, time: Array, rate: Array) -> Uncertain:
     """Body rates. A recorded attitude came from the same gyros, so it has their errors too."""
-    return _triad_errors(
-        "gyro", imu.gyro, prior_zero(imu.gyro), np.zeros(rate.shape, dtype=np.intp), time, rate
-    )
+    gain = np.zeros(rate.shape, dtype=np.intp)
+    own = _triad_errors("gyro", imu.gyro, prior_zero(imu.gyro), gain, time, rate)
+    return own + _clock_errors(imu, "gyro", time, rate)

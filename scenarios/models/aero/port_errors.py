@@ -18,7 +18,7 @@ from scenarios.common.constants import Array
 from scenarios.config.schema.sensors import PressurePorts
 
 MACH_RANGE = (0.5, 50.0)
-LOG_MACH = np.linspace(*np.log(MACH_RANGE), 128)
+LOG_MACH = np.log(np.geomspace(MACH_RANGE[0], MACH_RANGE[1], 128))
 LEAST_VARIANCE = 1e-6  # of a mode that is kept, relative to the largest
 
 

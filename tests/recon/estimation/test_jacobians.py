@@ -14,6 +14,7 @@ from recon.estimation.dynamics.variational import gravity_gradient_times
 from recon.estimation.sensors.catalogue import FUNCTIONS
 from recon.estimation.sensors.common.linear import linearised, linearised_constants
 from recon.estimation.solvers.curvature import to_cartesian
+from recon.estimation.solvers.model import OWN
 from recon.estimation.state.layout import (
     ATTITUDE,
     DELTA_ANGLE,
@@ -34,7 +35,7 @@ shares, seeds = st.floats(0.0, 1.0), st.integers(0, 2**32)
 
 @pytest.fixture(scope="module")
 def problems(flight):
-    return {name: assemble(flight(name).conditioned) for name in ("msl", "pathfinder")}
+    return {name: assemble(flight(name).conditioned) for name in ("msl", "pathfinder", "msl_beams")}
 
 
 def drawn(problem, k, seed):
@@ -126,6 +127,14 @@ def test_each_measurement_function(problems, function, share, seed):
         jacobian[:PHYSICAL],
         rounding,
     )
+    for place in np.unique(table.terms["place"][slice(*row["terms"])]) - OWN:
+        if place >= 0:
+            step = 1e-5 * np.eye(len(arguments))[place]
+            above, below = (
+                function(dynamics, row["epoch"], attitude, point, arguments + side, NO_ROW)
+                for side in (step, -step)
+            )
+            assert 0.5 * (above - below) == pytest.approx(1e-5 * jacobian[PHYSICAL + place], 1e-4, rounding)
 
 
 @given(seeds)

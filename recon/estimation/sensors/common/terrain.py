@@ -78,8 +78,9 @@ def principal_modes(points: Array, least: float) -> tuple[Array, Array]:
         correlation(chosen), subset_by_index=(max(len(chosen) - MOST_MODES - 1, 0), len(chosen) - 1)
     )
     values, vectors = values[::-1], vectors[:, ::-1]
-    kept = (values * len(points) / len(chosen) > least) & (values > 1e-9 * values[0])
-    modes = correlation(points) @ (vectors[:, kept] / np.sqrt(values[kept]))
+    resolved = values > 1e-9 * values[0]
+    modes = correlation(points) @ (vectors[:, resolved] / np.sqrt(values[resolved]))
+    modes = modes[:, np.sum(modes**2, axis=0) > least]
     modes, dropped = modes[:, :MOST_MODES], modes[:, MOST_MODES:]
     return modes, np.maximum(1.0 - np.sum(modes**2, axis=1), np.sum(dropped**2))
 
