@@ -15,7 +15,7 @@ CAVEATS = {  # docs/reference/validation/flights.md has the measurements behind 
     "pathfinder": (
         "NASA's trajectory was shifted to meet the landing site, so one flown from the published entry state "
         "lies a constant distance from it. Above 100 km NASA's densities imply another bias of the "
-        "accelerometer than the record shows, so do not rely on that part."
+        "accelerometer than the record shows."
     ),
     "phoenix": (
         "NASA's radius is rounded to 100 m, which is far more than our sigma early in the entry. Its "

@@ -1,6 +1,6 @@
 """Strapdown inertial navigation in planet-fixed axes, on the IMUs' increments less their estimated errors.
 
-    r' = v        v' = C f + g(r) - 2 w x v        C' = C [omega x] - [w x] C
+    dr/dt = v        dv/dt = C f + g(r) - 2 w x v        dC/dt = C [omega x] - [w x] C
 
 C rotates body axes into planet-fixed ones, f is the specific force, omega the body's angular rate and w the
 planet's. g includes J2 and the centrifugal term. With the attitude error psi, and the errors df and domega of

@@ -1,7 +1,8 @@
 """A radar altimeter: height above the terrain straight below, and vertical speed.
 
-    range = |r| - R - elevation - hills - roughness + bias        d/dr = u
-    rate  = u . v + rate bias                                     d/dr = (v - (u . v) u) / |r|,  d/dv = u
+    range = |r| - R - elevation - hills - roughness        d/dr = u
+    rate  = u . v                                          d/dr = (v - (u . v) u) / |r|,  d/dv = u
+    z = (1 + scale factor) h + bias - clock error dh/dt    for h = range or rate
 
 u = r / |r| is the local vertical, and R is the site's radius. The hills and the roughness are smooth random
 processes in the distance flown over the ground. Assumes that the radar measures along the vertical, whatever
@@ -86,7 +87,7 @@ def sheet_errors(
 ) -> ErrorModel:
     """A channel's own bias, and the scale factor and the clock that all share. `change` is dh/dt.
 
-    The scale factor multiplies the measured range. The first predicted one may be wrong by its whole size.
+    The scale factor multiplies the measured range, because the first prediction can be 100 % wrong.
     """
     name, add, is_range = channel.sensor, setup.parameters.add, channel.units == "m"
     if is_range:

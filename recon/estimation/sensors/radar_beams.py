@@ -6,10 +6,11 @@
     d range / dr = u / cos i                       d range / d attitude = (p - r) x u / cos i
     d rate / dv  = -C b                            d rate / d attitude  = v x C b
 
-b is the beam and l the antenna's lever arm, in body axes. C takes those to planet-fixed axes, and omega is
-the angular rate. z is the measured range, so p is the footprint, and the range is a Newton step from z that
-puts p on the terrain. That keeps it linear in a height error of any size. The beam's angle i from the
-vertical is that of the track. The antenna's misalignment m adds m x b to b.
+b is the beam and l the antenna's lever arm, in body axes. C takes those to planet-fixed axes, omega is the
+angular rate, and R is the site's radius. z is the measured range, so p is the footprint, and the range is a
+Newton step from z that puts p on the terrain. That keeps it linear in a height error of any size. The beam's
+angle i from the vertical is computed from the reference trajectory and held fixed. The antenna's misalignment
+m adds m x b to b. The biases, the scale factor and the clock are those of `radar.py`.
 
 Assumes beams of no width, and slopes that are small beside 1 / tan i. The planet's rotation is left in omega,
 where it adds 0.1 mm/s for each metre of l.
@@ -47,7 +48,7 @@ from scenarios.common.constants import Array
 from scenarios.common.kernels import kernel
 from scenarios.config.schema.sensors import Radar
 
-# Places among the arguments. A rate has omega where a range has its last three.
+# Indices into `arguments`. 6 to 8 hold omega for a rate, and z, cos i and the terrain for a range.
 BEAM, LEVER_ARM, OMEGA = 0, 3, 6
 MEASURED, COSINE, TERRAIN = 6, 7, 8
 LEAST_COSINE = 0.05  # where the track has a beam above the horizon

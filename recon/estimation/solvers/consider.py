@@ -1,7 +1,8 @@
 """Consider analysis for a smoother (Tapley, Schutz and Born, chapter 6).
 
-The smoother is run as if the considered parameters were known to be zero, and finds the covariance P_s. Their
-prior and their process noise Q_c add a part E to the filter's error, and a part W to the smoother's lambda:
+The smoother is run as if the considered parameters were known to be zero, and finds the covariance P_s. E is
+the covariance that their prior and their earlier process noise Q_c add to the filter's error. W is the
+covariance that their later process noise adds to the smoother's lambda, so it is zero at the last epoch.
 
                 over a measurement        over a step
     forward     E = A E A'                E = Phi E Phi' + Q_c
@@ -59,24 +60,27 @@ def add_considered(model: StateSpaceModel, history: FilterHistory, out: Estimate
     size, steps, epoch = len(model.state), len(history.reported), model.measurements.rows["epoch"]
     bounds, jacobians = np.searchsorted(epoch, np.arange(steps + 1)), history.measurement_jacobian
     gains = history.cross / history.variance[:, None]
-    mapped, kept = np.empty_like(history.cross_covariance), np.empty_like(out.whole_covariance)
-    information, later, identity = np.zeros((size, size)), np.zeros((size, size)), np.eye(size)
+    mapped, whole_mapped = np.empty_like(history.cross_covariance), np.empty_like(out.whole_covariance)
+    # `information` is Lambda, `adjoint_excess` is W, and `excess` is E. Both `mapped` hold I - P Lambda.
+    information, adjoint_excess, identity = np.zeros((size, size)), np.zeros((size, size)), np.eye(size)
     for k in reversed(range(steps)):
         transition, noise = _step(model, history, k)
-        later = transition.T @ (later + information @ noise @ information) @ transition
+        adjoint_excess = transition.T @ (adjoint_excess + information @ noise @ information) @ transition
         information = transition.T @ information @ transition
         if (row := history.reported[k]) >= 0:
             cross = history.cross_covariance[row]
             map_rows(model.state_map, k, identity, mapped[row])
             mapped[row] -= cross @ information
-            out.covariance[row] += cross @ later @ cross.T
+            out.covariance[row] += cross @ adjoint_excess @ cross.T
         if (row := history.kept[k]) >= 0:
             cross = history.estimates.whole_covariance[row]
-            kept[row] = identity - cross @ information
-            out.whole_covariance[row] += cross @ later @ cross.T
+            whole_mapped[row] = identity - cross @ information
+            out.whole_covariance[row] += cross @ adjoint_excess @ cross.T
         for m in reversed(range(bounds[k], bounds[k + 1])):
             if history.used[m]:
-                later, information = (_through(own, jacobians[m], gains[m]) for own in (later, information))
+                adjoint_excess, information = (
+                    _through(own, jacobians[m], gains[m]) for own in (adjoint_excess, information)
+                )
                 information += np.outer(jacobians[m], jacobians[m] / history.variance[m])
 
     excess = model.covariance - without_considered(model).covariance
@@ -87,6 +91,6 @@ def add_considered(model: StateSpaceModel, history: FilterHistory, out: Estimate
         if (row := history.reported[k]) >= 0:
             out.covariance[row] += mapped[row] @ excess @ mapped[row].T
         if (row := history.kept[k]) >= 0:
-            out.whole_covariance[row] += kept[row] @ excess @ kept[row].T
+            out.whole_covariance[row] += whole_mapped[row] @ excess @ whole_mapped[row].T
         transition, noise = _step(model, history, k)
         excess = transition @ excess @ transition.T + noise

@@ -84,6 +84,7 @@ def linearise_measurement(
 
     A scale factor multiplies the prediction and not the measurement, whose noise would bias it. Its product
     with dh/dy is left out of H: it is tiny, and would make an error that all sensors share seem observable.
+    A sensor that wants the measurement there, as the radar's range does, gives it as a term of its bias.
     """
     measurements, state_map = model.measurements, model.state_map
     row, physical, arguments, partials = measurements.rows[m], work.physical, work.arguments, work.partials
