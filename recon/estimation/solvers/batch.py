@@ -22,8 +22,8 @@ from recon.estimation.solvers.algebra import (
 )
 from recon.estimation.solvers.fit import Fit, filtered
 from recon.estimation.solvers.history import Estimates, FilterHistory, Request
-from recon.estimation.solvers.linearised import Reference
 from recon.estimation.solvers.model import StateSpaceModel
+from recon.estimation.solvers.smoothing.linearised import Reference
 from recon.estimation.state.layout import PHYSICAL, ParameterProcesses, StateMap
 from scenarios.common.constants import Array, Indices
 from scenarios.common.kernels import kernel

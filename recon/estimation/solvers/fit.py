@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from recon.estimation.solvers.consider import add_considered, without_considered
 from recon.estimation.solvers.curvature import all_to_cartesian
 from recon.estimation.solvers.history import Estimates, FilterHistory, Request, empty_history
 from recon.estimation.solvers.kalman import COMPLETED, run_filter
 from recon.estimation.solvers.linearisation import workspace
-from recon.estimation.solvers.linearised import Misfits, Reference, run_linearised_filter
 from recon.estimation.solvers.model import StateSpaceModel
-from recon.estimation.solvers.scores import Scores, empty_scores
-from recon.estimation.solvers.smoothers import fraser_potter, rauch_tung_striebel
+from recon.estimation.solvers.smoothing.consider import add_considered, without_considered
+from recon.estimation.solvers.smoothing.linearised import Misfits, Reference, run_linearised_filter
+from recon.estimation.solvers.smoothing.scores import Scores, empty_scores
+from recon.estimation.solvers.smoothing.smoothers import fraser_potter, rauch_tung_striebel
 from recon.estimation.solvers.unscented import sigma_points
 from recon.estimation.state.epochs import Records
 from recon.estimation.state.layout import ATTITUDE, SCALES

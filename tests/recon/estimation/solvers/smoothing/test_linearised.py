@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from recon.estimation.solvers.fit import filter_and_smooth, filtered_about, smoothed
-from recon.estimation.solvers.linearised import Reference, smoothed_deviations
+from recon.estimation.solvers.smoothing.linearised import Reference, smoothed_deviations
 from recon.estimation.state.layout import ATTITUDE, PROPAGATED, SCALES
 
 

@@ -17,7 +17,7 @@ from recon.estimation.solvers.algebra import (
     transposed_product,
 )
 from recon.estimation.solvers.history import Estimates, FilterHistory
-from recon.estimation.solvers.scores import Scores, store_epoch, store_step
+from recon.estimation.solvers.smoothing.scores import Scores, store_epoch, store_step
 from recon.estimation.state.layout import PHYSICAL, ParameterProcesses, StateMap
 from scenarios.common.constants import Array, Indices
 from scenarios.common.kernels import kernel

@@ -29,7 +29,7 @@ from recon.estimation.solvers.history import FilterHistory, store_estimate
 from recon.estimation.solvers.kalman import COMPLETED, apply_gain
 from recon.estimation.solvers.linearisation import Workspace, linearise_measurement, linearise_step
 from recon.estimation.solvers.model import StateSpaceModel
-from recon.estimation.solvers.scores import Scores
+from recon.estimation.solvers.smoothing.scores import Scores
 from recon.estimation.state.layout import (
     ATTITUDE,
     DELTA_V,

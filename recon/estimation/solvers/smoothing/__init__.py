@@ -1,0 +1,1 @@
+"""What uses all of a flight's measurements at once: the smoothers, their consider analysis and scores."""
