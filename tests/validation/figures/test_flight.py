@@ -37,17 +37,20 @@ def test_a_profile_rises_in_km_over_nasa_s_with_its_sigma_bands(axis, real_case,
         "1 sigma",
         "3 sigma",
     ]
-    assert lines(axis)["NASA PDS"][0] == pytest.approx(
-        [real_case.reference[name].values[0], 3530.575 - 3389.715]
+    km = real_case.reference.radius.values / 1e3 - 3389.715
+    beside = km <= real_case.profile.altitude.values.max() / 1e3 + 2.0
+    assert km[beside].max() > 120.0
+    assert lines(axis)["NASA PDS"] == pytest.approx(
+        np.column_stack([real_case.reference[name].values, km])[beside], rel=1e-6, abs=0.0
     )
 
 
 def test_a_difference_in_density_is_drawn_in_per_cent(axis, real_case):
     atmosphere.profile_error(axis, "density", score := real_case.score)
     assert axis.get_xlabel() == "Density less NASA PDS [%]"
-    assert lines(axis)["estimate"][:, 0] == pytest.approx(
-        100.0 * (score.density_error / score.density).values
-    )
+    per_cent = 100.0 * (score.density_error / score.density).values
+    assert np.isfinite(per_cent[score.altitude.values < 120e3]).all()
+    assert lines(axis)["estimate"][:, 0] == pytest.approx(per_cent, nan_ok=True)
 
 
 def test_each_edited_sample_is_marked_at_its_time(axis, real_case):
