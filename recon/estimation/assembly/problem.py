@@ -72,15 +72,20 @@ def _usable(conditioned: ConditionedRecord, channels: list[Channel], times: Arra
 
 
 def assemble(
-    conditioned: ConditionedRecord, extra: Sequence[Channel] = (), *, unscented: bool = False
+    conditioned: ConditionedRecord,
+    extra: Sequence[Channel] = (),
+    *,
+    unscented: bool = False,
+    dormant: bool = False,
 ) -> Assembled:
     """`extra` are channels from outside the record.
 
     Sigma points find the mean of a curved function themselves, so `unscented` leaves its correction out.
+    `dormant` keeps the dormant parameters in the state, which takes time and changes no estimate.
     """
-    problem = _assemble(conditioned, extra, None, unscented=unscented)
+    problem = _assemble(conditioned, extra, None, unscented=unscented, dormant=dormant)
     if any(channel.needs_smoothed for channel in problem.channels):
-        return _assemble(conditioned, extra, smoothed_track(problem), unscented=unscented)
+        return _assemble(conditioned, extra, smoothed_track(problem), unscented=unscented, dormant=dormant)
     return problem
 
 
@@ -98,12 +103,17 @@ def smoothed_track(problem: Assembled) -> Trajectory:
 
 
 def _assemble(
-    conditioned: ConditionedRecord, extra: Sequence[Channel], smoothed: Trajectory | None, *, unscented: bool
+    conditioned: ConditionedRecord,
+    extra: Sequence[Channel],
+    smoothed: Trajectory | None,
+    *,
+    unscented: bool,
+    dormant: bool,
 ) -> Assembled:
     scenario, times = conditioned.scenario, reported_times(conditioned)
     channels = _usable(conditioned, [*channels_of(conditioned), *extra], times)
     epochs = epochs_for(times, [channel.time for channel in channels])
-    parameters = Parameters(len(epochs.time), scenario.reconstruction.parameters)
+    parameters = Parameters(len(epochs.time), scenario.reconstruction.parameters, dormant)
     if conditioned.imu.has_six_axes:
         dynamics, initial, track = strapdown_motion(conditioned, epochs, parameters)
     else:

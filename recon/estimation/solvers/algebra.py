@@ -185,7 +185,14 @@ def joseph_update(covariance: Array, gain: Array, cross: Array, variance: float,
     """
     for i in range(len(gain)):
         work[i] = cross[i] - 0.5 * variance * gain[i]
-    for i in range(len(gain)):
-        a, b = gain[i], work[i]
-        for j in range(len(gain)):
-            covariance[i, j] -= a * work[j] + b * gain[j]
+    subtract_symmetric(covariance, gain, work)
+
+
+@kernel
+def subtract_symmetric(matrix: Array, left: Array, right: Array) -> None:
+    """matrix -= left right' + right left'"""
+    for i in range(len(left)):
+        a, b = left[i], right[i]
+        if a != 0.0 or b != 0.0:
+            for j in range(len(left)):
+                matrix[i, j] -= a * right[j] + b * left[j]

@@ -13,6 +13,7 @@ from recon.estimation.solvers.algebra import (
     inner,
     map_rows,
     physical_covariance,
+    subtract_symmetric,
     transpose,
     transposed_product,
 )
@@ -65,12 +66,10 @@ def rauch_tung_striebel(
         row, whole = history.reported[k], history.kept[k]
         if row >= 0:
             cross = history.cross_covariance[row]
-            _smooth(cross, adjoint, information, out.physical[row], out.covariance[row], row_work)
+            _smooth(cross, adjoint, information, out.physical[row], out.covariance[row])
         if whole >= 0:
             cross = history.estimates.whole_covariance[whole]
-            _smooth(
-                cross, adjoint, information, out.whole_state[whole], out.whole_covariance[whole], row_work
-            )
+            _smooth(cross, adjoint, information, out.whole_state[whole], out.whole_covariance[whole])
         while m >= 0 and epoch[m] == k:
             if history.used[m]:
                 _back_over_measurement(history, m, adjoint, information, row_work, scores)
@@ -79,15 +78,13 @@ def rauch_tung_striebel(
 
 
 @kernel
-def _smooth(
-    cross: Array, adjoint: Array, information: Array, value: Array, covariance: Array, work: Array
-) -> None:
+def _smooth(cross: Array, adjoint: Array, information: Array, value: Array, covariance: Array) -> None:
     """value += X lambda and covariance -= X Lambda X', where X is the value's covariance with the state."""
+    reduction = np.dot(np.dot(cross, information), cross.T)
     for i in range(len(value)):
         value[i] += inner(cross[i], adjoint)
-        transposed_product(information, cross[i], work)
         for j in range(i + 1):
-            covariance[i, j] = covariance[j, i] = covariance[i, j] - inner(work, cross[j])
+            covariance[i, j] = covariance[j, i] = covariance[i, j] - reduction[i, j]
 
 
 @kernel
@@ -107,12 +104,7 @@ def _back_over_measurement(
     for i in range(len(work)):
         adjoint[i] += jacobian[i] * weight
         work[i] = work[i] / variance - half * jacobian[i]
-    for i in range(len(work)):
-        if jacobian[i] != 0.0:
-            for j in range(len(work)):
-                information[i, j] -= jacobian[i] * work[j]
-            for j in range(len(work)):
-                information[j, i] -= jacobian[i] * work[j]
+    subtract_symmetric(information, jacobian, work)
 
 
 def _solve_balanced(covariance: Array, information: Array, right: Array) -> Array:

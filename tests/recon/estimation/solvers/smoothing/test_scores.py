@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from recon.estimation.assembly.problem import assemble, request_for
 from recon.estimation.solvers.fit import filter_and_smooth
 
 WHITE, BIAS, DRIFT = 0.02, 6, [7, *range(12, 109, 4)]  # in `linear`: a sigma, and the places of some numbers
@@ -42,3 +43,15 @@ def test_and_those_of_a_process_s_noise(solved):
     assert scores.process_information[0] == pytest.approx(
         np.trace(signatures.T @ weights @ signatures), rel=1e-3
     )
+
+
+def test_a_dormant_parameter_is_scored_and_moves_no_estimate(flight):
+    conditioned, fits = flight("phoenix").conditioned, []
+    for dormant in (False, True):
+        problem = assemble(conditioned, dormant=dormant)
+        fits.append(filter_and_smooth(problem.model, request_for(problem.setup), 5.0, "rts"))
+    bare, full = fits
+    columns = [each.column for each in problem.setup.parameters.present if each.sigma == 0.0]
+    assert len(full.scores.first_information) - len(bare.scores.first_information) == len(columns) > 0
+    assert np.diag(full.scores.first_information)[columns].max() > 0.0
+    assert full.estimates.physical == pytest.approx(bare.estimates.physical, abs=1e-4)
