@@ -19,16 +19,3 @@ class Finding:
     @property
     def message(self) -> str:
         return f"The record puts {self.cause} in doubt: {self.evidence}. The estimate {self.action}."
-
-
-class Notes(list[str]):
-    """The warnings for the user, and the findings that some of them report."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.findings: list[Finding] = []
-
-    def report(self, finding: Finding, message: str = "") -> None:
-        """Keep a finding, and warn of it in `message` or else in its own words."""
-        self.findings.append(finding)
-        self.append(message or finding.message)

@@ -8,7 +8,6 @@ import numpy as np
 
 from recon.common.capsule import Capsule
 from recon.common.entry import EntryState, choose_entry, coast_end, entry_state_of
-from recon.common.findings import Notes
 from recon.common.grid import Grid, make_grid
 from recon.common.planet import GravityField, gravity_field_of
 from recon.common.timeline import Event, parachute_name
@@ -42,7 +41,7 @@ class ConditionedRecord:
     known: dict[str, Event]  # the events that the record reports, and the mortar
     synthetic: bool
     source: str
-    notes: Notes  # which each stage adds to
+    notes: list[str]  # warnings for the user, which each stage adds to
 
     @property
     def imu(self) -> ConditionedImu:
@@ -89,7 +88,7 @@ def condition_record(
     A method that does not use the `ports` or the `redundant` IMUs leaves them out, so that a fault in them
     cannot stop it. The ports need an attitude, and are left out without one.
     """
-    notes = Notes()
+    notes: list[str] = []
     entry_time = scenario.entry.time_s
     check_span(scenario, record)
     if record.epoch_s:

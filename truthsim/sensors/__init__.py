@@ -31,14 +31,14 @@ def _stream(scenario: Scenario, name: str, flight: Flight, draws: Draws) -> Stre
     sheet = scenario.sensors[name]
 
     def healthy(own: Sheet) -> Stream:
-        return MODELS[sheet.kind](scenario, own.without_errors() if own.perfect else own, flight, draws)
+        return MODELS[sheet.kind](scenario, own.effective(), flight, draws)
 
     stream, sensor = healthy(sheet), Sensor(sheet, healthy, flight.events, draws)
     faults = [(key, fault) for key, fault in scenario.faults.items() if fault.sensor == name]
     for key, fault in sorted(faults, key=lambda item: item[1].kind != "noise"):
         if fault.kind != "clock":
             stream = with_fault(stream, key, fault, sensor)
-    errors = tag_errors(sheet.without_errors() if sheet.perfect else sheet, stream.time, draws)
+    errors = tag_errors(sheet.effective(), stream.time, draws)
     errors += sum(clock_errors(own, stream.time, flight.events) for _, own in faults if own.kind == "clock")
     return Stream(stream.time + errors + scenario.entry.time_s, stream.data)
 

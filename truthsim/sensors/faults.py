@@ -99,7 +99,7 @@ def _noisier(table: Table, factor: float) -> Table:
 
 def _false_lock(fault: Fault, sensor: Sensor, stream: Stream, affected: Mask, place: str) -> dict[str, Array]:
     """The radar's readings of the object, wherever that lies between the antenna and the ground."""
-    sheet = sensor.sheet.without_errors() if sensor.sheet.perfect else sensor.sheet
+    sheet = sensor.sheet.effective()
     assert isinstance(sheet, Radar)  # the scenario has checked it
     ground, speed, time = stream.data["range"], fault.speed_m_s or 0.0, stream.time
     distance = (fault.distance_m or 0.0) + speed * (time - time[affected.argmax()])

@@ -120,10 +120,7 @@ def _solve_healthy_ports(
 def _report(notes: list[str], failed: list[Suspect], findings: list[Finding]) -> tuple[Finding, ...]:
     """Warn of each failed port and each other finding, and return them all as findings."""
     notes.extend(f"Port {own.port + 1} has failed and is not used: {own.status}." for own in failed)
-    notes.extend(
-        f"The record puts {own.cause} in doubt: {own.evidence}. The estimate {own.action}."
-        for own in findings
-    )
+    notes.extend(own.message for own in findings)
     ports = [
         Finding(f"port {own.port + 1}", "left it out", f"it is {own.status}", own.chi_square)
         for own in failed

@@ -36,7 +36,6 @@ class Assembled(NamedTuple):
     setup: FilterSetup
     channels: list[Channel]
     model: StateSpaceModel
-    from_entry: Array  # takes errors at the entry to the first epoch
 
 
 def reported_times(conditioned: ConditionedRecord) -> Array:
@@ -153,7 +152,7 @@ def _assemble(
         initial.attitude,
         covariance,
     )
-    return Assembled(setup, channels, model, back)
+    return Assembled(setup, channels, model)
 
 
 def request_for(setup: FilterSetup) -> Request:

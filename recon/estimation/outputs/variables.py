@@ -117,11 +117,9 @@ def state_variables(setup: FilterSetup, fit: Fit) -> Variables:
         [*NAVIGATION[:6], *third, "pressure"],
         np.append(SCALES, np.ones(setup.parameters.size - PROPAGATED)),
     )
-    present = setup.parameters.present
-    ends = [parameter.column for parameter in present[1:]] + [len(scale)]
-    for parameter, end in zip(present, ends, strict=False):
-        scale[len(names) : end] = parameter.scale
-        names += [parameter.name + f", state {n + 1}" * (n > 0) for n in range((end or 0) - len(names))]
+    for parameter in setup.parameters.present:
+        scale[len(names) : len(names) + parameter.states] = parameter.scale
+        names += [parameter.name + f", state {n + 1}" * (n > 0) for n in range(parameter.states)]
     covariance, dims = fit.estimates.whole_covariance * np.outer(scale, scale), ("state_row", "state_column")
     return {
         **{dim: _labels(dim, names, "part of the state") for dim in dims},

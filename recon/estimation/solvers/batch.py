@@ -23,7 +23,6 @@ from recon.estimation.solvers.algebra import (
 from recon.estimation.solvers.fit import Fit, filtered
 from recon.estimation.solvers.history import Estimates, FilterHistory, Request
 from recon.estimation.solvers.model import StateSpaceModel
-from recon.estimation.solvers.smoothing.linearised import Reference
 from recon.estimation.state.layout import PHYSICAL, ParameterProcesses, StateMap
 from scenarios.common.constants import Array, Indices
 from scenarios.common.kernels import kernel
@@ -171,9 +170,7 @@ def _with_true_covariance(
     return estimates
 
 
-def least_squares(
-    model: StateSpaceModel, request: Request, gate: float, form: str, reference: Reference | None = None
-) -> tuple[Fit, bool]:
+def least_squares(model: StateSpaceModel, request: Request, gate: float, form: str) -> tuple[Fit, bool]:
     """Gauss-Newton iteration. Also returns whether it converged.
 
     A considered parameter stays at its prior, and its uncertainty stays in the weights and the covariance.
@@ -186,9 +183,7 @@ def least_squares(
     # With no gain and no prior covariance, a filter gives residuals, Jacobians and the variance of w.
     open_loop = model._replace(covariance=np.zeros((size, size)), estimated=np.zeros(size, dtype=bool))
     for iteration in range(MOST_ITERATIONS):
-        history = filtered(
-            open_loop._replace(state=model.state + root @ unknown), request, 0.0, reference=reference
-        )
+        history = filtered(open_loop._replace(state=model.state + root @ unknown), request, 0.0)
         design, paths = _propagated(model, history, np.empty((0, 0)), root)
         solved, considered = np.hsplit(design, [free.shape[1]])
         variance = history.variance + np.sum(considered**2, axis=1)

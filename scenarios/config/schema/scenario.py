@@ -73,11 +73,7 @@ class Scenario(Section):
         >>> sorted(scenarios.load("mer").sheets(Imu))
         ['backshell_imu', 'rover_imu']
         """
-        return {
-            name: sheet.without_errors() if sheet.perfect else sheet
-            for name, sheet in self.sensors.items()
-            if isinstance(sheet, kind)
-        }
+        return {name: sheet.effective() for name, sheet in self.sensors.items() if isinstance(sheet, kind)}
 
     def sequence(self) -> dict[str, Segment]:
         """The segments that follow the entry.

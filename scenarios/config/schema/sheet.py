@@ -138,6 +138,10 @@ class Sheet(SheetSection):
     def check_against(self, scenario: "Scenario", place: str) -> None:
         """Raise ValueError if this sheet contradicts the rest of the scenario. `place` is its dotted key."""
 
+    def effective(self) -> Self:
+        """This sheet, without its errors if the sensor is `perfect`."""
+        return self.without_errors() if self.perfect else self
+
 
 class Clocked(Sheet):
     """A sensor whose time tags matter. A sample taken at t has the tag t + offset + rate (t - entry)."""

@@ -14,7 +14,6 @@ from scenarios import InputError, Record
 BIAS = np.array([1.75, -1.67, -1.77, -25.51, 11.67, 0.56, -0.99])  # Pa
 SCALE = np.array([-6.28e-3, -6.80e-3, 2.23e-2, 1.57e-2, -2.41e-2, -6.05e-3, -3.50e-3])
 NONLINEARITY = np.array([3.72e-8, -3.23e-8, -9.10e-8, -1.59e-7, 5.65e-7, -1.41e-7, -1.08e-7])  # 1/Pa
-FINAL_RESIDUAL = np.array([5.14, 11.30, 14.35, 18.70, 19.41, 9.50, 6.07])  # Pa rms, after that fit
 
 # Overrides of `msl`: the scatter of the four ports on the cone alone, and an exact table, as 0.1.0 had.
 TRANSDUCERS_ONLY = {

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from recon.common.vectors import Quaternion, multiply
+from recon.common.vectors import Quaternion, multiply, quaternion
 from recon.estimation.solvers.algebra import (
     add_process_noise,
     apply_transition,
@@ -77,18 +77,13 @@ class Misfits(NamedTuple):
 
 
 @kernel
-def _quaternion(row: Array) -> Quaternion:
-    return row[0], row[1], row[2], row[3]
-
-
-@kernel
 def _subtract_reference(
     has_attitude: bool, reference: Reference, k: int, attitude: Quaternion, state: Array
 ) -> None:
     for i in range(len(state)):
         state[i] -= reference.state[k, i]
     if has_attitude:
-        error = rotation_between(attitude, _quaternion(reference.attitude[k]))
+        error = rotation_between(attitude, quaternion(reference.attitude, k))
         for i in range(3):
             state[ATTITUDE + i] += error[i] / SCALES[ATTITUDE]
 
@@ -105,7 +100,7 @@ def run_linearised_filter(
         misfits.defect[0, i] = model.state[i]
     for k in range(len(history.reported)):
         _subtract_reference(model.has_attitude, reference, k, attitude, misfits.defect[k])
-        point, attitude = reference.state[k], _quaternion(reference.attitude[k])
+        point, attitude = reference.state[k], quaternion(reference.attitude, k)
         anchor = multiply(SCALES[POSITION], part(point, POSITION))
         for i in range(size):
             deviation[i] += misfits.defect[k, i]
