@@ -34,7 +34,7 @@ class Fit:
     used: Mask  # False where the gate rejected the measurement
     gate: float
     causal: bool  # each estimate knows only the measurements up to its time, so it jumps at each
-    scores: Scores | None = None  # if the Rauch-Tung-Striebel smoother made it
+    scores: Scores | None = None  # if they were asked of the Rauch-Tung-Striebel smoother
 
     @property
     def log_likelihood(self) -> float:
@@ -82,13 +82,13 @@ def filtered_about(
 
 
 def smoothed(
-    model: StateSpaceModel, history: FilterHistory, smoother: str
+    model: StateSpaceModel, history: FilterHistory, smoother: str, *, scored: bool = False
 ) -> tuple[Estimates, Scores | None]:
     """The estimates overwrite the filter's in the history. Their position is still about its anchor."""
     out = history.estimates._replace(whole_covariance=history.estimates.whole_covariance.copy())
     parts = model.state_map, model.processes, model.measurements.rows["epoch"].copy(), history, out
     if smoother == "rts":
-        rauch_tung_striebel(*parts, scores := empty_scores(model))
+        rauch_tung_striebel(*parts, scores := empty_scores(model) if scored else None)
         return out, scores
     if smoother == "fraser-potter":
         fraser_potter(*parts)
@@ -124,6 +124,7 @@ def filter_and_smooth(
     *,
     unscented: bool = False,
     reference: Reference | None = None,
+    scored: bool = False,
 ) -> Fit:
     """A considered parameter gets no gain in a filter, as in Schmidt's. A smoother has `consider.py`."""
     kept = request.reported if smoother == "fraser-potter" else request.kept
@@ -131,7 +132,7 @@ def filter_and_smooth(
     solved = without_considered(model) if considers else model
     history = filtered(solved, request._replace(kept=kept), gate, unscented=unscented, reference=reference)
     before = _variances(history)
-    estimates, scores = smoothed(solved, history, smoother)
+    estimates, scores = smoothed(solved, history, smoother, scored=scored)
     if smoother == "rts" and _lost_digits(before, _variances(history)):
         again = filter_and_smooth(
             model, request, gate, "fraser-potter", unscented=unscented, reference=reference

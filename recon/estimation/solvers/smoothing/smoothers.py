@@ -31,7 +31,7 @@ def rauch_tung_striebel(
     epoch: Indices,
     history: FilterHistory,
     out: Estimates,
-    scores: Scores,
+    scores: Scores | None,
 ) -> None:
     """The Rauch-Tung-Striebel smoother, in the modified Bryson-Frazier form (Bierman).
 
@@ -48,17 +48,19 @@ def rauch_tung_striebel(
         over a measurement    lambda- = A' lambda + H' v / S   Lambda- = A' Lambda A + H' H / S
 
     with A = I - K H and v the innovation. It inverts nothing, so it holds for a singular P, and a step costs
-    no more than one of the filter's. On the way it fills `scores`.
+    no more than one of the filter's. On the way it fills `scores`, if they are given.
     """
     size = history.measurement_jacobian.shape[1]
-    column, information = np.zeros((size, 1)), scores.first_information  # lambda and Lambda
+    column = np.zeros((size, 1))  # lambda
+    information = np.zeros((size, size)) if scores is None else scores.first_information  # Lambda
     adjoint, row_work = column.reshape(size), np.empty(size)
     work, narrow_work = np.empty((PHYSICAL, size)), np.empty((PHYSICAL, 1))
     m = len(epoch) - 1
     for k in range(epoch[-1] if len(epoch) else -1, -1, -1):
         if k < epoch[-1]:
             jacobian = history.jacobian[k]
-            store_step(scores, processes, k, jacobian, adjoint, information)
+            if scores is not None:
+                store_step(scores, processes, k, jacobian, adjoint, information)
             apply_transposed_transition(state_map, processes, k, jacobian, column, narrow_work)
             apply_transposed_transition(state_map, processes, k, jacobian, information, work)
             transpose(information)
@@ -74,7 +76,8 @@ def rauch_tung_striebel(
             if history.used[m]:
                 _back_over_measurement(history, m, adjoint, information, row_work, scores)
             m -= 1
-        store_epoch(scores, k, adjoint, information)
+        if scores is not None:
+            store_epoch(scores, k, adjoint, information)
 
 
 @kernel
@@ -89,7 +92,7 @@ def _smooth(cross: Array, adjoint: Array, information: Array, value: Array, cova
 
 @kernel
 def _back_over_measurement(
-    history: FilterHistory, m: int, adjoint: Array, information: Array, work: Array, scores: Scores
+    history: FilterHistory, m: int, adjoint: Array, information: Array, work: Array, scores: Scores | None
 ) -> None:
     """The recursion over one measurement, multiplied out.
 
@@ -100,7 +103,8 @@ def _back_over_measurement(
     weight = (history.innovation[m] - inner(cross, adjoint)) / variance
     transposed_product(information, cross, work)
     half = 0.5 * (inner(cross, work) / variance + 1.0) / variance
-    scores.measurement_score[m], scores.measurement_information[m] = weight, 2.0 * half
+    if scores is not None:
+        scores.measurement_score[m], scores.measurement_information[m] = weight, 2.0 * half
     for i in range(len(work)):
         adjoint[i] += jacobian[i] * weight
         work[i] = work[i] / variance - half * jacobian[i]

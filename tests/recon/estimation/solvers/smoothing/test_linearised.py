@@ -31,7 +31,7 @@ def test_one_pass_moves_the_reference_to_the_mean_given_all_measurements_but_tho
     left_out[20:30] = True
     history, misfits = filtered_about(problem.model, problem.request, reference)
     deviations = smoothed_deviations(
-        problem.model, history, misfits, smoothed(problem.model, history, "rts")[1]
+        problem.model, history, misfits, smoothed(problem.model, history, "rts", scored=True)[1]
     )
     expected = [problem.conditioned(k, ~left_out)[0] for k in problem.epochs]
     moved = reference.moved(deviations, has_attitude=True).state[:, :6] * SCALES[:6]

@@ -13,7 +13,11 @@ WHITE, BIAS, DRIFT = 0.02, 6, [7, *range(12, 109, 4)]  # in `linear`: a sigma, a
 def solved(linear):
     problem = linear()
     weights = np.linalg.inv(problem.measurements @ problem.measurements.T)
-    return problem, weights, filter_and_smooth(problem.model, problem.request, np.inf, "rts").scores
+    return (
+        problem,
+        weights,
+        filter_and_smooth(problem.model, problem.request, np.inf, "rts", scored=True).scores,
+    )
 
 
 def test_the_scores_of_the_measurements_are_those_of_dense_algebra(solved):
@@ -49,7 +53,7 @@ def test_a_dormant_parameter_is_scored_and_moves_no_estimate(flight):
     conditioned, fits = flight("phoenix").conditioned, []
     for dormant in (False, True):
         problem = assemble(conditioned, dormant=dormant)
-        fits.append(filter_and_smooth(problem.model, request_for(problem.setup), 5.0, "rts"))
+        fits.append(filter_and_smooth(problem.model, request_for(problem.setup), 5.0, "rts", scored=True))
     bare, full = fits
     columns = [each.column for each in problem.setup.parameters.present if each.sigma == 0.0]
     assert len(full.scores.first_information) - len(bare.scores.first_information) == len(columns) > 0
