@@ -26,7 +26,7 @@ from scenarios import InputError, Record, Scenario, load
 
 
 class ReconstructionWarning(UserWarning):
-    """The estimate stands, but something about the record or the method limits it."""
+    """The record departs from its scenario, or something about it or the method limits the estimate."""
 
 
 def _listed(measurements: Iterable[Measurement] | Measurement | None, method: str) -> list[Measurement]:
@@ -69,7 +69,8 @@ def reconstruct(
     -------
     xarray.Dataset
         The estimate. `attrs["method"]` says which method made it, and `attrs["warnings"]` holds each
-        `ReconstructionWarning`, one to a line.
+        `ReconstructionWarning`, one to a line. `attrs["health"]` is "good", "repaired" or "suspect", and
+        the variables `finding_*` list what was found and changed. Do not rely on a suspect one's sigmas.
 
     Raises
     ------
@@ -98,7 +99,7 @@ def reconstruct(
     estimate = complete(conditioned, result, method, smoother if chosen.smooths else "none")
     if conditioned.scenario is not scenario:  # its entry time was moved to the record's epoch
         estimate.attrs["scenario"] = scenario.to_toml()
-    for note in dict.fromkeys(conditioned.notes):
+    for note in conditioned.notes.warnings:
         warnings.warn(note, ReconstructionWarning, stacklevel=2)
     return estimate
 
@@ -109,7 +110,7 @@ def complete(conditioned: ConditionedRecord, result: Result, method: str, smooth
     check_result(conditioned, result)
     if solution.unconverged.any():
         first = result.flow.time[solution.rows][solution.unconverged][0]
-        conditioned.notes.append(
+        conditioned.notes.warn(
             f"The iteration failed at {solution.unconverged.sum()} times, the first at {first:.1f} s. "
             "They are marked in `unconverged`, and their flow angles are left out."
         )

@@ -50,6 +50,6 @@ def air_by_drag(
 ) -> Result:
     solution = _solve_by_drag(conditioned, flow, deceleration, conditioned.imu.entry_end, ratios=ratios)
     if cut := _capsule_alone_until(conditioned, flow, deceleration, solution):
-        conditioned.notes.append(f"{cut[1]}. The measured atmosphere ends there, at {cut[0]:.1f} s.")
+        conditioned.notes.warn(f"{cut[1]}. The measured atmosphere ends there, at {cut[0]:.1f} s.")
         solution = _solve_by_drag(conditioned, flow, deceleration, cut[0], ratios=ratios)
     return Result(flow, deceleration, solution)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 
 from recon.airdata.flow import Flow, Solution
-from recon.common.findings import Finding
 from recon.common.uncertain import Uncertain
 from recon.common.variables import Variables
 
@@ -14,4 +13,3 @@ class Result:
     deceleration: Uncertain
     solution: Solution
     variables: Variables = field(default_factory=dict)  # that only this method has
-    findings: tuple[Finding, ...] = ()

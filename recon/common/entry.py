@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from recon.common.findings import Notes
 from recon.common.planet import GravityField, coriolis, gravity, north_east_up
 from scenarios import Record, Scenario
 from scenarios.common.constants import Array
@@ -42,13 +43,13 @@ class EntryState:
         return np.concatenate([self.velocity, acceleration, rate])
 
 
-def choose_entry(scenario: Scenario, record: Record, notes: list[str]) -> Entry:
+def choose_entry(scenario: Scenario, record: Record, notes: Notes) -> Entry:
     """The record's navigated state if it has one, with the scenario's clock and covariance."""
     if record.entry is None or scenario.reconstruction.entry_state == "scenario":
         return scenario.entry
     made_with = record.scenario.entry if record.scenario else scenario.entry
     if changed := [key for key in NAVIGATED if getattr(made_with, key) != getattr(scenario.entry, key)]:
-        notes.append(
+        notes.warn(
             f"The scenario's entry.{changed[0]} is not used, because the record holds its own navigated "
             "entry state. Set reconstruction.entry_state=scenario to use the scenario's."
         )

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from recon.common.findings import Notes
 from recon.conditioning.imu.conditioned import FORCES, ConditionedImu
 from recon.conditioning.imu.speed_lost import named
 from recon.conditioning.signals.samples import LATEST
@@ -117,15 +118,15 @@ def check_ports(scenario: Scenario, record: Record, imu: ConditionedImu) -> None
                 )
 
 
-def check_other_sensors(scenario: Scenario, record: Record, notes: list[str]) -> None:
+def check_other_sensors(scenario: Scenario, record: Record, notes: Notes) -> None:
     _check_lengths(scenario, record)
     _check_surface_pressure(scenario, record)
     end = max(own.time.max(initial=-np.inf) for own in record.holding(*FORCES).values())
     if record.events.get("parachute", end) > end:
-        notes.append("The record's event 'parachute' comes after its last acceleration. Check its time.")
+        notes.warn("The record's event 'parachute' comes after its last acceleration. Check its time.")
     known = ["parachute", "touchdown", *scenario.segments]
     for name in (name for name in record.events if name not in known):
-        notes.append(
+        notes.warn(
             f"The record's event '{name}' is none of the scenario's segments, so it changes nothing. Those "
             f"that do are {', '.join(dict.fromkeys(known))}."
         )

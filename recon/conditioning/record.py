@@ -8,6 +8,7 @@ import numpy as np
 
 from recon.common.capsule import Capsule
 from recon.common.entry import EntryState, choose_entry, coast_end, entry_state_of
+from recon.common.findings import Notes
 from recon.common.grid import Grid, make_grid
 from recon.common.planet import GravityField, gravity_field_of
 from recon.common.timeline import Event, parachute_name
@@ -41,7 +42,7 @@ class ConditionedRecord:
     known: dict[str, Event]  # the events that the record reports, and the mortar
     synthetic: bool
     source: str
-    notes: list[str]  # warnings for the user, which each stage adds to
+    notes: Notes  # warnings for the user, which each stage adds to
 
     @property
     def imu(self) -> ConditionedImu:
@@ -57,9 +58,7 @@ class ConditionedRecord:
             if sheets:
                 yield name, series, sheets.get(name, next(iter(sheets.values())))
             else:
-                self.notes.append(
-                    f"The record's '{name}' is not used: the scenario has no data sheet for it."
-                )
+                self.notes.warn(f"The record's '{name}' is not used: the scenario has no data sheet for it.")
 
     def grid(self, *, attitude: bool) -> Grid:
         """From the top of the atmosphere for as long as the sensors last. Sparse rows end at the mortar."""
@@ -88,7 +87,7 @@ def condition_record(
     A method that does not use the `ports` or the `redundant` IMUs leaves them out, so that a fault in them
     cannot stop it. The ports need an attitude, and are left out without one.
     """
-    notes: list[str] = []
+    notes = Notes()
     entry_time = scenario.entry.time_s
     check_span(scenario, record)
     if record.epoch_s:

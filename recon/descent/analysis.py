@@ -158,7 +158,7 @@ def analyse_descent(
     if peak.time < min(flow.time[-1], conditioned.imu.entry_end) - PAST_PEAK:
         events["peak_deceleration"] = peak
     else:
-        conditioned.notes.append(
+        conditioned.notes.warn(
             f"The record ends at {flow.time[-1]:.1f} s, before the deceleration has passed its peak. If the "
             "flight went on, the file is cut short."
         )

@@ -17,13 +17,17 @@ class FilterSetup:
     epochs: Epochs
     reported: Indices  # the epochs that are the estimate's times
     parameters: Parameters
-    track: Trajectory  # dead-reckoned, at every epoch
+    track: Trajectory  # at every epoch
     air: AtmospherePrior | None  # if the atmosphere is in the state
-    smoothed: Trajectory | None = None  # at every epoch, from an earlier pass, if a channel needs it
+    smoothed: bool = False  # whether the track is an earlier pass's estimate, and not dead-reckoned
 
     @property
     def strapdown(self) -> bool:
         return self.track.planet_from_body is not None
+
+    @property
+    def gate(self) -> float:
+        return self.conditioned.scenario.reconstruction.gate_sigma
 
     @property
     def has_wind(self) -> bool:

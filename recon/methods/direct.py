@@ -28,7 +28,7 @@ def without_lift(conditioned: ConditionedRecord, *, ratios: bool) -> Result:
     parts = conditioned.field, conditioned.start, conditioned.imu
     grid, capsule = conditioned.grid(attitude=False), conditioned.capsule
     lift = measured_lift(*parts, capsule)
-    conditioned.notes.extend(lift_warning(conditioned.start, lift, "ratios" if ratios else "drag"))
+    conditioned.notes.warn(*lift_warning(conditioned.start, lift, "ratios" if ratios else "drag"))
     result = _by_drag(conditioned, drag_trajectory(*parts, grid, capsule, None, lift), ratios=ratios)
     if result.solution.angles is None:
         return result
@@ -57,4 +57,4 @@ def with_ports(conditioned: ConditionedRecord) -> Result:
     variables = port_variables(result, len(flow.time)) | coefficient_variables(
         conditioned, flow, deceleration, result.solution
     )
-    return Result(flow, deceleration, result.solution, variables, result.findings)
+    return Result(flow, deceleration, result.solution, variables)

@@ -48,7 +48,9 @@ def _check_attitude(conditioned: ConditionedRecord, result: Result) -> None:
         f"the flow, and the accelerometers show {np.degrees(from_force[worst]):.0f}."
     )
     if "gyro" in imu.samples and not imu.samples["gyro"].good.mean() > 0.99:
-        conditioned.notes.append(f"{found} The gyros' lost samples are a likely cause. Use 'ratios'.")
+        conditioned.notes.suspect(
+            "the attitude", f"{found} The gyros' lost samples are a likely cause. Use 'ratios'."
+        )
         return
     raise InputError(
         f"{found} The likely cause is the gyros' unit: degrees given as radians, or the reverse. Check that, "
@@ -67,7 +69,7 @@ def _check_ground(conditioned: ConditionedRecord, result: Result) -> None:
         if before and depth > BURIED + SURE * sigma:
             raise InputError(f"{found}, before any parachute. {causes}")
         if depth > (0.0 if before and conditioned.imu.mortar else BURIED + SURE * sigma):
-            conditioned.notes.append(f"{found}. Do not trust its altitudes. {causes}")
+            conditioned.notes.suspect("the altitude", f"{found}. Do not trust its altitudes. {causes}")
             return
 
 
@@ -89,7 +91,7 @@ def _check_pressure(conditioned: ConditionedRecord, result: Result) -> None:
     if beyond > np.log(ABSURD):
         raise InputError(found)
     if beyond > 0.0:
-        conditioned.notes.append(found)
+        conditioned.notes.suspect("the pressure at the ground", found)
 
 
 def check_result(conditioned: ConditionedRecord, result: Result) -> None:

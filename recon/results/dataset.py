@@ -12,6 +12,7 @@ from recon.conditioning.imu.conditioned import ConditionedImu
 from recon.conditioning.record import ConditionedRecord
 from recon.conditioning.signals.variables import sample_variables
 from recon.descent.analysis import Descent
+from recon.results.findings import finding_variables
 from recon.results.profile import sigma_at_altitude
 from scenarios.common.constants import Mask
 from scenarios.datasets.files import provenance
@@ -121,6 +122,7 @@ def estimate_dataset(
         | descent.variables
         | result.variables
         | _sensor_variables(conditioned.imu)
+        | finding_variables(conditioned.notes.findings)
     )
     return flight_dataset(flow.time, columns.values, columns.sigmas, times, variables).assign_attrs(
         provenance("estimate", conditioned.scenario),
@@ -128,5 +130,6 @@ def estimate_dataset(
         descent_atmosphere=conditioned.scenario.reconstruction.descent_atmosphere,
         synthetic=int(conditioned.synthetic),
         source=conditioned.source,
-        warnings="\n".join(dict.fromkeys(conditioned.notes)),
+        warnings="\n".join(conditioned.notes.warnings),
+        health=conditioned.notes.health,
     )

@@ -1,15 +1,10 @@
 """Which of the ports' error sources is larger than the data sheet says, by likelihood.
 
-    gain(v) = sum_j v b_j^2 / (1 + v n_j) - ln(1 + v n_j)
-
-This is twice the rise in the log likelihood of the residuals if one source's prior variance grows by v. n_j
-are the eigenvalues of that source's information matrix, and b_j its scores along their eigenvectors, both
-with every parameter marginalised over its present prior. It is a generalised likelihood ratio test (Willsky
-and Jones 1976), for a variance in place of a jump. The source of greatest gain is widened by its most likely
-v, and the test is repeated until no gain reaches `SIGNIFICANT`.
+Each source has the gain of `recon.common.likelihood`. The source of greatest gain is widened by its most
+likely variance, and the test is repeated until no gain reaches `SIGNIFICANT`.
 
 The inertial flow angles count as two more measurements, since they show errors that mimic an angle. They are
-evidence only, and never enter the estimate. Assumes residuals that are linear in the errors.
+evidence only, and never enter the estimate.
 """
 
 from dataclasses import dataclass
@@ -20,6 +15,7 @@ from recon.airdata.flow import Angles
 from recon.airdata.ports.calibration import Calibration, white_variance, whitening_projector
 from recon.airdata.ports.errors import SOURCES, side_by_side
 from recon.airdata.ports.model import ALPHA, BETA, PortFit
+from recon.common.likelihood import along_eigenvectors, most_likely
 from scenarios.common.constants import Array
 
 # A right prior reaches this gain once in 10,000 flights: half the tail of chi-square, 1 degree of freedom.
@@ -86,14 +82,8 @@ class _Likelihood:
         score = self.score - explained @ (root.T @ self.score)
         for name, own in self.columns.items():
             if name not in added:
-                values, vectors = np.linalg.eigh(
-                    self.information[own, own] - explained[own] @ explained[own].T
-                )
-                growth = 1.0 + np.outer(TRIAL_VARIANCES, np.maximum(values, 0.0))
-                gain = np.sum(
-                    np.outer(TRIAL_VARIANCES, (score[own] @ vectors) ** 2) / growth - np.log(growth), 1
-                )
-                found[name] = (float(gain.max()), float(TRIAL_VARIANCES[gain.argmax()]))
+                information = self.information[own, own] - explained[own] @ explained[own].T
+                found[name] = most_likely(TRIAL_VARIANCES, *along_eigenvectors(score[own], information))
         return found
 
 

@@ -23,7 +23,7 @@ from recon.airdata.ports.health import (
 )
 from recon.airdata.ports.iteration import Passes, PortData, iterate
 from recon.airdata.ports.model import DYNAMIC
-from recon.common.findings import Finding
+from recon.common.findings import NOT_REPAIRED, Finding
 from recon.common.uncertain import Uncertain
 
 MOST_ROUNDS, UNCALIBRATED_PASSES = 3, 3
@@ -34,7 +34,6 @@ CURED, OVERWHELMING = 0.01, 1000.0
 # Assumed: a calibration has run away unless q changes by less than this a pass, at this share of the times.
 RUNAWAY, LEAST_CONVERGED = 0.01, 0.9
 DRAG_CHI_SQUARE = 12.1  # with 1 degree of freedom: once in 2,000 flights
-NOT_REPAIRED = "changed nothing, as reconstruction.repair is false, so its sigmas are too small"
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from recon.airdata.ports.iteration import Passes, PortData, iterate
 from recon.airdata.ports.model import ALPHA, BETA, DYNAMIC, STATIC, PortFit, PortModel
 from recon.airdata.ports.repair import common_gain, findings_of, grossly_wrong, repaired, unseen_gain
 from recon.airdata.sensed import oscillation_half_width
-from recon.common.findings import Finding
+from recon.common.findings import Finding, Notes
 from recon.common.uncertain import Uncertain, error, smooth_modes
 from recon.conditioning.ports import ConditionedPorts
 from recon.conditioning.record import ConditionedRecord
@@ -49,7 +49,6 @@ class PortSolution:
     last: PortFit
     calibration: Calibration
     static_pressure: Uncertain  # straight from the least squares
-    findings: tuple[Finding, ...]
 
 
 def _usable_rows(
@@ -81,7 +80,7 @@ def _port_data(
     assert ports is not None  # the method's needs are checked before it runs
     rows, pressure, variance = _usable_rows(ports, flow, end, half_width)
     if (last := flow.time[rows.stop - 1]) < min(end, flow.time[-1]) - LOST_SECONDS:
-        conditioned.notes.append(
+        conditioned.notes.warn(
             f"Most of the ports stop reading at {last:.1f} s, so the measured atmosphere ends there. "
             "'inertial' measures it down to the parachute."
         )
@@ -117,15 +116,12 @@ def _solve_healthy_ports(
     return best.passes, failed, findings, max(common, unseen_gain(best.evidence))
 
 
-def _report(notes: list[str], failed: list[Suspect], findings: list[Finding]) -> tuple[Finding, ...]:
-    """Warn of each failed port and each other finding, and return them all as findings."""
-    notes.extend(f"Port {own.port + 1} has failed and is not used: {own.status}." for own in failed)
-    notes.extend(own.message for own in findings)
-    ports = [
-        Finding(f"port {own.port + 1}", "left it out", f"it is {own.status}", own.chi_square)
-        for own in failed
-    ]
-    return (*ports, *findings)
+def _report(notes: Notes, failed: list[Suspect], findings: list[Finding]) -> None:
+    for own in failed:
+        finding = Finding(f"port {own.port + 1}", "left it out", f"it is {own.status}", own.chi_square)
+        notes.report(finding, f"Port {own.port + 1} has failed and is not used: {own.status}.")
+    for finding in findings:
+        notes.report(finding)
 
 
 def _clock_error(sheet: PressurePorts, time: Array, state: Array) -> Uncertain:
@@ -178,6 +174,7 @@ def solve_by_pressure(conditioned: ConditionedRecord, flow: Flow, deceleration: 
     if sigma != common:
         state, solution = with_common_gain(sigma)
     calibration = passes.calibration
+    _report(conditioned.notes, failed, findings + found)
     return PortSolution(
         solution,
         data.ports,
@@ -187,5 +184,4 @@ def solve_by_pressure(conditioned: ConditionedRecord, flow: Flow, deceleration: 
         fit,
         calibration,
         state[:, STATIC],
-        _report(conditioned.notes, failed, findings + found),
     )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from recon.common.findings import Notes
 from recon.conditioning.signals.edits import REPLACED, Edit
 from recon.conditioning.signals.samples import SPARSE, Samples, runs
 from recon.conditioning.signals.signal import Signal
@@ -14,7 +15,7 @@ QUIET_SAMPLES = 200
 NORMAL_90 = 1.645  # the 90th percentile of the magnitude of a standard normal variable
 ADVICE = {
     "accel": " If the parachute opened then, give its time among the record's events.",
-    "gyro": " An attitude from these gyros is poor from then on: compare with the method 'ratios'.",
+    "gyro": " The attitude is less certain from then on. The method 'ratios' needs none.",
 }
 
 
@@ -36,7 +37,7 @@ def check_coverage(force: Signal, samples: Samples, entry_time: float, name: str
         )
 
 
-def excess_noise(samples: Samples, sigma: Array, jitter: float, notes: list[str]) -> float:
+def excess_noise(name: str, samples: Samples, sigma: Array, jitter: float, notes: Notes) -> float:
     """White noise that the record's quiet start shows, if that is over twice what the data sheet gives."""
     rows = np.flatnonzero(samples.good[:, 0] & (samples.interval <= SPARSE))[:QUIET_SAMPLES]
     if len(rows) < QUIET_SAMPLES:
@@ -47,30 +48,37 @@ def excess_noise(samples: Samples, sigma: Array, jitter: float, notes: list[str]
     stated = float(np.hypot(sigma[rows, 0].max(), 2.0 * jitter / samples.interval[rows].min()))
     if seen <= 2.0 * stated + 1e-6:
         return 0.0
-    notes.append(
+    notes.repaired(
+        f"the accelerometer noise of '{name}'",
+        f"widened it to {seen:.2g} m/s2",
         f"The axial accelerometer scatters by {seen:.2g} m/s2 at the record's start, where its data "
-        f"sheet gives {stated:.2g}. The sigmas use the scatter. Check the sheet."
+        f"sheet gives {stated:.2g}. The sigmas use the scatter. Check the sheet.",
     )
     return float(seen)
 
 
-def describe_edits(all_samples: dict[str, Samples]) -> list[str]:
-    """A warning for each sensor that lost a long stretch to anything but a change of range."""
-    notes = []
+def report_edits(name: str, all_samples: dict[str, Samples], notes: Notes) -> None:
+    """Name each sensor that lost a long stretch to anything but a change of range, and a gyro that clipped."""
     for sensor, samples in all_samples.items():
         if not samples.edits.any():
             continue
-        absent = (samples.edits & np.uint16(Edit.MISSING | Edit.GAP)).all(axis=0)
-        lost = samples.edits[:, ~absent] & np.uint16(REPLACED & ~int(Edit.GAIN_TRANSIENT | Edit.NOISY))
-        start, stop = runs(np.asarray(lost.any(axis=1)))
+        edits = samples.edits[:, ~(samples.edits & np.uint16(Edit.MISSING | Edit.GAP)).all(axis=0)]
+        start, stop = runs((edits & np.uint16(REPLACED & ~int(Edit.GAIN_TRANSIENT | Edit.NOISY))).any(axis=1))
         lengths = samples.time[stop - 1] - samples.time[start] + samples.interval[start]
-        if len(lengths) and lengths.max() > (SPARSE if sensor == "gyro" else LONG_GAP):
+        clipped = np.flatnonzero((edits & np.uint16(Edit.SATURATED)).any(axis=1) & (sensor == "gyro"))
+        if lengths.max(initial=0.0) > (SPARSE if sensor == "gyro" else LONG_GAP):
             first, last = start[lengths.argmax()], stop[lengths.argmax()] - 1
-            flags = Edit(int(np.bitwise_or.reduce(samples.edits[first : last + 1, ~absent], axis=None)))
-            causes = ", ".join(str(edit.name).lower() for edit in flags)
-            notes.append(
-                f"The {sensor} data from {samples.time[first]:.1f} to {samples.time[last]:.1f} s are "
-                f"unusable ({causes}). Whatever the vehicle did in that time is not in the estimate."
-                + ADVICE.get(sensor, "")
-            )
-    return notes
+            flags = Edit(int(np.bitwise_or.reduce(edits[first : last + 1], axis=None)))
+            found = f"are unusable ({', '.join(str(edit.name).lower() for edit in flags)})"
+        elif len(clipped):
+            (first, last), found = clipped[[0, -1]], f"are saturated in {len(clipped)} samples"
+        else:
+            continue
+        span = samples.time[[first, last]].tolist()
+        notes.repaired(
+            f"the {sensor} data of '{name}'",
+            "bridged them, and added the bridge's error to its sigmas",
+            f"The {sensor} data from {span[0]:.1f} to {span[1]:.1f} s {found}. They are bridged from the "
+            "samples on either side, and the sigmas hold that bridge's error." + ADVICE.get(sensor, ""),
+            *span,
+        )

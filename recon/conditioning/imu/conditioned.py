@@ -15,10 +15,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from recon.common.entry import EntryState, coast_end
-from recon.common.findings import Finding
+from recon.common.findings import Notes
 from recon.common.timeline import Event
 from recon.conditioning.imu.attitude import RecordedAttitude, recorded_attitude, same_sign
-from recon.conditioning.imu.checks import check_coverage, describe_edits, excess_noise
+from recon.conditioning.imu.checks import check_coverage, excess_noise, report_edits
 from recon.conditioning.imu.gain import gain_states
 from recon.conditioning.imu.lever_arm import LeverArms
 from recon.conditioning.imu.mortar import BLIND, find_mortar, with_kick_uncertainty
@@ -53,7 +53,6 @@ class ConditionedImu:
     entry_end: float  # the last sample that is surely free of the parachute
     samples: dict[str, Samples]  # "accel", and "gyro" or "attitude": the raw values and their edits
     sparse: bool
-    findings: tuple[Finding, ...] = ()  # where the record contradicts the data sheet
 
     @property
     def gyro(self) -> Triad:
@@ -172,7 +171,7 @@ def _body_rates(
     return None, None
 
 
-def condition_imu(scenario: Scenario, record: Record, start: EntryState, notes: list[str]) -> ConditionedImu:
+def condition_imu(scenario: Scenario, record: Record, start: EntryState, notes: Notes) -> ConditionedImu:
     name, sheet = _choose(scenario, record)
     clock, triad = scenario.entry.time_s, sheet.accelerometer.triad
     quantity = next(quantity for quantity in FORCES if quantity in record.streams[name].data)
@@ -193,7 +192,7 @@ def condition_imu(scenario: Scenario, record: Record, start: EntryState, notes: 
         stated = accel.extras["acceleration_sigma"]
         screening.flag_noisy(accel, stated, quiet)
         sigma, triad = np.where(stated >= 0.0, stated, sigma), replace(triad, pulse=0.0, readout_noise=0.0)
-    elif excess := excess_noise(accel, sigma, _jitter(triad), notes):
+    elif excess := excess_noise(name, accel, sigma, _jitter(triad), notes):
         sigma = np.hypot(sigma, excess)
     knee = 3.0 * math.hypot(sigma[:, 0].min(), triad.bias, triad.offsets[0], 1e-7)
 
@@ -208,12 +207,12 @@ def condition_imu(scenario: Scenario, record: Record, start: EntryState, notes: 
         force = with_kick_uncertainty(force, mortar, scenario)
     force = arms.removed_from(force)
     gain = gain[np.minimum(np.searchsorted(accel.time, force.centre), len(gain) - 1)]
-    zero, findings = prior_zero(triad), tuple[Finding, ...]()
+    zero = prior_zero(triad)
     if scenario.reconstruction.zero_offset:
         vacuum = coast_end(scenario, start)
         growth_time = vacuum - coast_end(scenario, start, THERMOSPHERE_HEIGHT)
         if math.isfinite(growth_time):
-            force, zero, findings = calibrate_zero(
+            force, zero = calibrate_zero(
                 force,
                 gain,
                 triad,
@@ -223,8 +222,6 @@ def condition_imu(scenario: Scenario, record: Record, start: EntryState, notes: 
                 name=name,
                 repair=scenario.reconstruction.repair,
             )
-    notes += describe_edits(samples)
+    report_edits(name, samples, notes)
     entry_end = min(quiet, force.span[0, 1])
-    return ConditionedImu(
-        name, sheet, force, rate, recorded, gain, zero, mortar, entry_end, samples, sparse, findings
-    )
+    return ConditionedImu(name, sheet, force, rate, recorded, gain, zero, mortar, entry_end, samples, sparse)

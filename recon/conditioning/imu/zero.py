@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from recon.common.findings import Finding
+from recon.common.findings import NOT_REPAIRED, Finding, Notes
 from recon.conditioning.imu.drift import FLOOR, REACH, Drift, find_drifts
 from recon.conditioning.signals.signal import Signal
 from scenarios.common.constants import Array, Indices
@@ -81,39 +81,38 @@ def _widened(root: Array, sigma: float, correlation_times: float) -> Array:
 
 
 def _report_bias(
-    name: str, axis: str, measurement: float, sigma: float, coast: tuple[float, float], notes: list[str]
-) -> Finding:
-    notes.append(
-        f"Accelerometer {axis} reads {measurement:.3g} m/s2 before the atmosphere, far more than its data "
-        "sheet allows. It was removed as a bias. Check the sheet, the spin and the sensor's position."
-    )
-    return Finding(
-        f"{name} accelerometer {axis} bias",
+    name: str, axis: str, measurement: float, sigma: float, coast: tuple[float, float], notes: Notes
+) -> None:
+    finding = Finding(
+        f"the bias of accelerometer {axis} of '{name}'",
         f"removed a bias of {measurement:.3g} m/s2",
         f"the mean output in the coast is {abs(measurement) / sigma:.1f} sigmas from zero",
         (measurement / sigma) ** 2,
         *coast,
     )
+    notes.report(
+        finding,
+        f"Accelerometer {axis} reads {measurement:.3g} m/s2 before the atmosphere, far more than its data "
+        "sheet allows. It was removed as a bias. Check the sheet, the spin and the sensor's position.",
+    )
 
 
 def _report_drift(
-    name: str, axis: str, drift: Drift, before: float, added: float, notes: list[str]
-) -> Finding:
-    action = (
+    name: str, axis: str, drift: Drift, before: float, added: float, notes: Notes, *, repair: bool
+) -> None:
+    widened = (
         f"widened its sigma at {drift.end:.0f} s from {before:.1e} to {math.hypot(before, added):.1e} m/s2, "
-        "and let it grow from there"
+        "and let it grow from there. No drift was removed"
     )
     evidence = (
         f"from {drift.start:.0f} to {drift.end:.0f} s the output is not a steady zero plus the expected drag "
-        f"(chi-square {drift.chi_square:.0f}): the zero drifts, or the drag grows at another rate"
+        f"(chi-square {drift.chi_square:.0f}), so the zero drifts, or the drag grows at another rate"
     )
-    notes.append(
-        f"The zero offset of accelerometer {axis} is in doubt, since {evidence}. The estimate {action}. "
-        "No drift was removed."
+    cause, action = (
+        f"the zero offset of accelerometer {axis} of '{name}'",
+        widened if repair else NOT_REPAIRED,
     )
-    return Finding(
-        f"{name} accelerometer {axis} zero", action, evidence, drift.chi_square, drift.start, drift.end
-    )
+    notes.report(Finding(cause, action, evidence, drift.chi_square, drift.start, drift.end, not repair))
 
 
 def calibrate_zero(
@@ -122,21 +121,21 @@ def calibrate_zero(
     triad: Triad,
     coast_end: float,
     growth_time: float,
-    notes: list[str],
+    notes: Notes,
     *,
     name: str,
     repair: bool,
-) -> tuple[Signal, Zero, tuple[Finding, ...]]:
-    """The force with the estimated zero offset removed, that estimate, and what contradicts the data sheet.
+) -> tuple[Signal, Zero]:
+    """The force with the estimated zero offset removed, and that estimate.
 
     The offset of a range that the coast did not use keeps its prior. `growth_time` is the time in which drag
-    grows by a factor of e at the coast's end. Only with `repair` is a drift looked for.
+    grows by a factor of e at the coast's end. Without `repair` a drift is only reported.
     """
-    zero, mean, findings = prior_zero(triad), force.mean.copy(), []
+    zero, mean = prior_zero(triad), force.mean.copy()
     epoch, count = 0.0, int(np.searchsorted(force.edges, coast_end + REACH * growth_time)) + 1
     early = replace(force, edges=force.edges[: count + 1], mean=force.mean[:count], noise=force.noise[:count])
     starts = _coast_starts(force, coast_end)
-    drifts = find_drifts(early, gain[:count], triad, starts, coast_end, growth_time) if repair else {}
+    drifts = find_drifts(early, gain[:count], triad, starts, coast_end, growth_time)
     for axis, first in starts.items():
         duration, epoch = coast_end - first, 0.5 * (first + coast_end)
         weights = _window(early, axis, first, coast_end)
@@ -151,7 +150,7 @@ def calibrate_zero(
         root = zero.root[axis]
         expected = math.sqrt(np.sum((root @ jacobian) ** 2) + variance)
         if abs(measurement) > GATE * expected:
-            findings.append(_report_bias(name, "xyz"[axis], measurement, expected, (first, coast_end), notes))
+            _report_bias(name, "xyz"[axis], measurement, expected, (first, coast_end), notes)
             root[BIAS, BIAS] = DIFFUSE_PRIOR * abs(measurement)
         projected = root @ jacobian
         innovation_variance = float(projected @ projected + variance)
@@ -165,11 +164,11 @@ def calibrate_zero(
             elapsed = (drift.end - epoch) / triad.drift_time
             jacobian[DRIFT] = math.exp(-elapsed)
             before = math.hypot(*(root @ jacobian), triad.drift * math.sqrt(-math.expm1(-2.0 * elapsed)))
-            findings.append(_report_drift(name, "xyz"[axis], drift, before, added, notes))
-            root[:] = _widened(root, added, elapsed)
+            _report_drift(name, "xyz"[axis], drift, before, added, notes, repair=repair)
+            root[:] = _widened(root, added, elapsed) if repair else root
         zero.measured[axis] = measurement
         decay = np.exp(-np.abs(force.centre - epoch) / triad.drift_time)
         measured = (force.centre >= force.span[axis, 0]) & (force.centre <= force.span[axis, 1])
         mean[:, axis] -= measured * (terms[BIAS] + terms[DRIFT] * decay + terms[OFFSETS + gain[:, axis]])
     removed = tuple(np.nan_to_num(zero.measured).tolist())
-    return replace(force, mean=mean, removed=removed), replace(zero, time=epoch), tuple(findings)
+    return replace(force, mean=mean, removed=removed), replace(zero, time=epoch)

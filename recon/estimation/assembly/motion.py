@@ -60,7 +60,7 @@ def point_mass_motion(
     track, direction = _track(dynamics, epochs, offset, initial)
 
     lift = measured_lift(conditioned.field, conditioned.start, imu, conditioned.capsule)
-    conditioned.notes.extend(lift_warning(conditioned.start, lift, "ukf" if unscented else "ekf"))
+    conditioned.notes.warn(*lift_warning(conditioned.start, lift, "ukf" if unscented else "ekf"))
     force = WeightedSignal(extended(imu.force, epochs.time[-1]), np.ones(len(epochs.time)))
     add_triad_errors(parameters, epochs, imu.name, "accelerometer", imu, force, axes=1)
     add_wind(parameters, scenario, epochs, track.position.value)

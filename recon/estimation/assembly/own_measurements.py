@@ -65,7 +65,7 @@ class Passes:
 
     def solved(self, problem: Assembled) -> Fit:
         request = Request(self.epochs, NAVIGATION, self.epochs[-1:])
-        gate = problem.setup.conditioned.scenario.reconstruction.gate_sigma
+        gate = problem.setup.gate
         with naming_the_sensor(problem):
             return filter_and_smooth(problem.model, request, gate, "rts", unscented=self.unscented)
 
@@ -97,6 +97,16 @@ class Passes:
             yield unaided
 
 
+def passes_for(
+    problem: Assembled, measurements: Sequence[Measurement], *, unscented: bool = False
+) -> Passes | None:
+    """None if no measurement is usable."""
+    if not (used := [each for each in measurements if usable(problem.setup, each).any()]):
+        return None
+    times = np.concatenate([time_from_entry(problem.setup.conditioned, each) for each in used])
+    return Passes(problem, used, np.unique(problem.setup.epochs.index(times)), unscented)
+
+
 def _check_names(conditioned: ConditionedRecord, measurements: Sequence[Measurement]) -> None:
     taken = set(conditioned.series)
     for measurement in measurements:
@@ -111,23 +121,25 @@ def assemble_with(
     _check_names(conditioned, measurements)
     inert = [c for each in measurements for c in inert_channels(each, time_from_entry(conditioned, each))]
     problem = assemble(conditioned, inert, unscented=unscented)
-    if not (used := [each for each in measurements if usable(problem.setup, each).any()]):
+    if not (passes := passes_for(problem, measurements, unscented=unscented)):
         return problem
-    times = np.concatenate([time_from_entry(conditioned, each) for each in used])
-    passes = Passes(problem, used, np.unique(problem.setup.epochs.index(times)), unscented)
     solutions: list[Solution] = []
     for start in passes.starts():
         solutions += filter(None, [passes.iterate(start, solutions)])
 
     weights = softmax([solution.log_likelihood for solution in solutions])
-    best, names = solutions[int(np.argmax(weights))], ", ".join(f"'{each.name}'" for each in used)
+    best, names = (
+        solutions[int(np.argmax(weights))],
+        ", ".join(f"'{each.name}'" for each in passes.measurements),
+    )
     if not best.settled:
-        conditioned.notes.append(
+        conditioned.notes.suspect(
+            f"the linearisation of {names}",
             f"The linearisation of {names} had not settled after {MOST_PASSES} passes. "
-            "Do not trust the sigmas. Check that each function is smooth, and its values and units."
+            "Do not trust the sigmas. Check that each function is smooth, and its values and units.",
         )
     if weights[[distance(best.estimates, other.estimates) > 3.0 for other in solutions]].sum() > LIKELY:
-        conditioned.notes.append(
+        conditioned.notes.warn(
             f"More than one trajectory fits {names}, as on both sides of one beacon. "
             "The sigmas are widened to span them. Add a measurement that tells them apart."
         )

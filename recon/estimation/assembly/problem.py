@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,7 @@ class Assembled(NamedTuple):
     setup: FilterSetup
     channels: list[Channel]
     model: StateSpaceModel
+    from_entry: Array  # takes errors of the entry state and of the parameters to the first epoch
 
 
 def reported_times(conditioned: ConditionedRecord) -> Array:
@@ -63,7 +65,7 @@ def is_aided(conditioned: ConditionedRecord) -> bool:
 def _usable(conditioned: ConditionedRecord, channels: list[Channel], times: Array) -> list[Channel]:
     usable = _within(channels, times[0], times[-1])
     for sensor in dict.fromkeys(c.sensor for c in channels if all(c.sensor != d.sensor for d in usable)):
-        conditioned.notes.append(
+        conditioned.notes.warn(
             f"'{sensor}' is not used: its times lie outside the {times[0]:.1f} to "
             f"{times[-1]:.1f} s from entry over which the IMU can be integrated."
         )
@@ -75,23 +77,23 @@ def assemble(
     extra: Sequence[Channel] = (),
     *,
     unscented: bool = False,
-    dormant: bool = False,
+    smoothed: Trajectory | None = None,
 ) -> Assembled:
     """`extra` are channels from outside the record.
 
     Sigma points find the mean of a curved function themselves, so `unscented` leaves its correction out.
-    `dormant` keeps the dormant parameters in the state, which takes time and changes no estimate.
+    A `smoothed` trajectory, at every epoch, takes the dead-reckoned one's place in the models.
     """
-    problem = _assemble(conditioned, extra, None, unscented=unscented, dormant=dormant)
-    if any(channel.needs_smoothed for channel in problem.channels):
-        return _assemble(conditioned, extra, smoothed_track(problem), unscented=unscented, dormant=dormant)
+    problem = _assemble(conditioned, extra, smoothed, unscented=unscented)
+    if not smoothed and any(channel.needs_smoothed for channel in problem.channels):
+        return _assemble(conditioned, extra, smoothed_track(problem), unscented=unscented)
     return problem
 
 
 def smoothed_track(problem: Assembled) -> Trajectory:
     """The smoother's trajectory at every epoch, without its errors. The flight must have an attitude."""
     setup, every = problem.setup, np.arange(len(problem.setup.epochs.time))
-    gate = setup.conditioned.scenario.reconstruction.gate_sigma
+    gate = setup.gate
     with naming_the_sensor(problem):
         found = filter_and_smooth(
             estimating_all(problem.model), Request(every, PRESSURE, every[-1:]), gate, "rts"
@@ -107,18 +109,17 @@ def _assemble(
     smoothed: Trajectory | None,
     *,
     unscented: bool,
-    dormant: bool,
 ) -> Assembled:
     scenario, times = conditioned.scenario, reported_times(conditioned)
     channels = _usable(conditioned, [*channels_of(conditioned), *extra], times)
     epochs = epochs_for(times, [channel.time for channel in channels])
-    parameters = Parameters(len(epochs.time), scenario.reconstruction.parameters, dormant)
+    parameters = Parameters(len(epochs.time), scenario.reconstruction.parameters)
     if conditioned.imu.has_six_axes:
         dynamics, initial, track = strapdown_motion(conditioned, epochs, parameters)
     else:
         dynamics, initial, track = point_mass_motion(conditioned, epochs, parameters, unscented=unscented)
 
-    air = None
+    air, track = None, replace(smoothed, attitude_error=track.attitude_error) if smoothed else track
     if any(channel.needs_atmosphere for channel in channels):
         assert conditioned.ports is not None
         add_wind(parameters, scenario, epochs, track.position.value)
@@ -131,7 +132,9 @@ def _assemble(
         ]
         dynamics = dynamics._replace(air=air.model)
 
-    setup = FilterSetup(conditioned, epochs, epochs.index(times), parameters, track, air, smoothed)
+    setup = FilterSetup(
+        conditioned, epochs, epochs.index(times), parameters, track, air, smoothed is not None
+    )
     measurements = measurement_table(setup, channels, FUNCTIONS)
     state_map, processes = parameters.packed()
     state = np.zeros(parameters.size)
@@ -152,7 +155,7 @@ def _assemble(
         initial.attitude,
         covariance,
     )
-    return Assembled(setup, channels, model)
+    return Assembled(setup, channels, model, back)
 
 
 def request_for(setup: FilterSetup) -> Request:

@@ -14,6 +14,7 @@ from recon.estimation.dynamics.atmosphere import densities
 from recon.estimation.outputs.navigation import Navigation
 from recon.estimation.setup import FilterSetup
 from recon.estimation.state.layout import PHYSICAL, PRESSURE
+from recon.trajectory.departure import Departure
 
 
 def _deceleration(setup: FilterSetup, flow: Flow) -> Uncertain:
@@ -53,11 +54,13 @@ def _from_the_state(setup: FilterSetup, navigation: Navigation, flow: Flow) -> S
     return Solution(rows, air, None, np.zeros(len(values), dtype=bool))
 
 
-def atmosphere_along(setup: FilterSetup, navigation: Navigation, *, causal: bool) -> Result:
+def atmosphere_along(
+    setup: FilterSetup, navigation: Navigation, departure: Departure, *, causal: bool
+) -> Result:
     """With ports the atmosphere is in the state. Without, it comes from the drag, as in the other methods."""
     conditioned = setup.conditioned
     flow = flow_along(conditioned.scenario, navigation.path, navigation.wind)
-    deceleration = _deceleration(setup, flow)
+    deceleration = _deceleration(setup, flow) + departure.deceleration_error(flow.time)
     if setup.air:
         return Result(flow, deceleration, _from_the_state(setup, navigation, flow))
     anchor = min(int(np.searchsorted(flow.time, conditioned.imu.entry_end)), len(flow.time) - 1)

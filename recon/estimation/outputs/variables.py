@@ -13,6 +13,7 @@ from recon.estimation.sensors.common.channel import Channel
 from recon.estimation.setup import FilterSetup
 from recon.estimation.solvers.fit import Fit
 from recon.estimation.state.layout import PROPAGATED, SCALES, VELOCITY, three
+from recon.estimation.state.parameters import Parameter
 from scenarios.common.constants import Array
 from scenarios.datasets.variables import VARIABLES
 
@@ -86,14 +87,20 @@ def port_variables(channels: list[Channel]) -> Variables:
     return {}
 
 
-def parameter_variables(setup: FilterSetup, fit: Fit) -> Variables:
+def _active(setup: FilterSetup, fit: Fit) -> list[Parameter]:
+    """All but those that are still dormant."""
+    variance = np.diag(fit.estimates.whole_covariance[-1])
+    return [own for own in setup.parameters.present if own.sigma > 0.0 or variance[own.column] > 0.0]
+
+
+def parameter_variables(setup: FilterSetup, fit: Fit, prior_covariance: Array) -> Variables:
     """At the last time. A considered parameter keeps its prior."""
-    present = [parameter for parameter in setup.parameters.present if parameter.sigma > 0.0]
+    present = _active(setup, fit)
     columns = np.array([parameter.column for parameter in present], dtype=np.intp)
-    prior = np.array([parameter.sigma for parameter in present])
+    scale, prior = np.array([parameter.scale for parameter in present]), np.diag(prior_covariance)[columns]
     considered = np.array([parameter.considered for parameter in present], dtype=bool)
-    value = np.where(considered, 0.0, fit.estimates.whole_state[-1, columns]) * prior
-    variance = np.where(considered, 1.0, np.diag(fit.estimates.whole_covariance[-1])[columns])
+    value = np.where(considered, 0.0, fit.estimates.whole_state[-1, columns]) * scale
+    variance = np.where(considered, prior, np.diag(fit.estimates.whole_covariance[-1])[columns])
     long_name = "each parameter at the last time, in its own units"
     roles = ["considered" if parameter.considered else "estimated" for parameter in present]
     return {
@@ -102,9 +109,11 @@ def parameter_variables(setup: FilterSetup, fit: Fit) -> Variables:
         "parameter_role": _labels("parameter", roles, "estimated or considered"),
         "parameter_value": described("parameter", value, None, long_name),
         "parameter_value_sigma": described(
-            "parameter", np.sqrt(variance) * prior, None, f"1 sigma of {long_name}"
+            "parameter", np.sqrt(variance) * scale, None, f"1 sigma of {long_name}"
         ),
-        "parameter_prior_sigma": described("parameter", prior, None, "its 1 sigma before the measurements"),
+        "parameter_prior_sigma": described(
+            "parameter", np.sqrt(prior) * scale, None, "its 1 sigma before the measurements"
+        ),
     }
 
 
@@ -113,19 +122,18 @@ def state_variables(setup: FilterSetup, fit: Fit) -> Variables:
     if not setup.conditioned.scenario.reconstruction.covariance_hz:
         return {}
     third = NAVIGATION[6:] if setup.strapdown else [f"drag direction {axis}" for axis in "xyz"]
-    names, scale = (
-        [*NAVIGATION[:6], *third, "pressure"],
-        np.append(SCALES, np.ones(setup.parameters.size - PROPAGATED)),
-    )
-    for parameter in setup.parameters.present:
-        scale[len(names) : len(names) + parameter.states] = parameter.scale
+    names, scale, columns = [*NAVIGATION[:6], *third, "pressure"], [*SCALES], [*range(PROPAGATED)]
+    for parameter in _active(setup, fit):
         names += [parameter.name + f", state {n + 1}" * (n > 0) for n in range(parameter.states)]
-    covariance, dims = fit.estimates.whole_covariance * np.outer(scale, scale), ("state_row", "state_column")
+        scale += [parameter.scale] * parameter.states
+        columns += [(parameter.column or 0) + n for n in range(parameter.states)]
+    covariance = fit.estimates.whole_covariance[:, columns][:, :, columns] * np.outer(scale, scale)
+    dims = ("state_row", "state_column")
     return {
         **{dim: _labels(dim, names, "part of the state") for dim in dims},
         "state_time": described("state_time", setup.epochs.time[fit.kept], "s", "time from entry interface"),
         "state": described(
-            ("state_time", dims[0]), fit.estimates.whole_state * scale, None, "state, in SI units"
+            ("state_time", dims[0]), fit.estimates.whole_state[:, columns] * scale, None, "state, in SI units"
         ),
         "state_covariance": described(("state_time", *dims), covariance, None, "its covariance, in SI units"),
     }

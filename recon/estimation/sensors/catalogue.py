@@ -68,7 +68,11 @@ implements(evaluate, Dynamics)(_by_number(FUNCTIONS))
 def _alive(conditioned: ConditionedRecord, channel: Channel) -> bool:
     dead = len(channel.value) >= FEWEST and np.ptp(channel.value) <= 1e-9 * np.min(channel.sigma)
     if dead:
-        conditioned.notes.append(f"The measurements of {channel.label} never change, so they are not used.")
+        conditioned.notes.repaired(
+            channel.label,
+            "left it out",
+            f"The measurements of {channel.label} never change, so they are not used.",
+        )
     return len(channel.value) > 0 and not dead
 
 

@@ -30,15 +30,15 @@ def _table_modes(ports: ConditionedPorts, setup: FilterSetup, port: int, mach: A
     """`[time, mode]`: e at one port, for a `table_error` of 1.
 
     The modes in Mach number are turned so that the first hold the most pressure on this flight, and the rest
-    are dropped. If the data sheet gives no error, only a constant for each port is kept, which is dormant.
+    are dropped. If the data sheet gives no error they are dormant, and a first pass has only a constant.
     """
     assert setup.air is not None
     sheet, air = ports.sheet, setup.air.first_pass
     by_mach = np.ones((len(mach), 1))
-    if sheet.table_error:
+    if size := sheet.table_error or TYPICAL_TABLE * setup.smoothed:
         flown = mach_modes(air.mach.value, sheet.table_error_log_mach) * air.dynamic_pressure.value[:, None]
         squares, directions = np.linalg.eigh(flown.T @ flown / len(flown))
-        count = max(np.count_nonzero(squares > (LEAST_MODE * ports.noise / sheet.table_error) ** 2), 1)
+        count = max(np.count_nonzero(squares > (LEAST_MODE * ports.noise / size) ** 2), 1)
         by_mach = mach_modes(mach, sheet.table_error_log_mach) @ directions[:, ::-1][:, :count]
     return np.asarray(by_mach[:, :, None] * place_root(sheet)[port]).reshape(len(mach), -1)
 

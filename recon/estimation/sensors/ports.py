@@ -80,6 +80,7 @@ def channels(conditioned: ConditionedRecord) -> list[Channel]:
                 constants=np.full((len(time), 1), float(port)),
                 errors=partial(port_errors, ports, port),
                 needs_atmosphere=True,
+                has_spikes=sheet.spike_pa > 0.0,
                 samples=samples,
             )
             first, last = ports.signal.span[port]

@@ -103,7 +103,7 @@ class Antenna:
 
     @property
     def track(self) -> Trajectory:
-        return self.setup.smoothed or self.setup.track
+        return self.setup.track
 
     def direction(self, beam: int) -> Array:
         """At every epoch, in planet-fixed axes."""
@@ -200,7 +200,7 @@ def channels(conditioned: ConditionedRecord) -> list[Channel]:
         if sheet.beams and conditioned.imu.has_six_axes:
             found += _channels(name, series, sheet)
         elif sheet.beams:
-            conditioned.notes.append(
+            conditioned.notes.warn(
                 f"'{name}' is not used: its beams are fixed to the body, and the record gives no attitude."
             )
     return found

@@ -16,6 +16,7 @@ from recon.conditioning.record import ConditionedRecord
 from recon.estimation.dynamics.atmosphere import density_at
 from recon.estimation.dynamics.model import Dynamics
 from recon.estimation.sensors.common.channel import Channel, ErrorModel
+from recon.estimation.sensors.common.terrain import HILLS, elevation, reliefs
 from recon.estimation.setup import FilterSetup
 from recon.estimation.state.layout import PHYSICAL, POSITION, PRESSURE, part, set_part
 from recon.estimation.state.parameters import Source
@@ -25,7 +26,6 @@ from scenarios.common.kernels import kernel
 NOISE_FLOOR = 1e-5  # relative, assumed
 BEFORE_MORTAR = 0.5  # s
 LAYER = Source("the temperature of the air below the parachute", "reconstruction.surface_layer_sigma_k")
-STATION = Source("the weather station's height", "terrain.elevation_sigma_m")
 
 
 @kernel
@@ -58,10 +58,17 @@ def _errors(setup: FilterSetup, channel: Channel) -> ErrorModel:
     sigma = scenario.reconstruction.surface_layer_sigma_k
     sigma = math.hypot(sigma, 0.0 if surface.temperature is None else 0.5 * surface.temperature.sigma[0])
     layer = add("density", "surface layer temperature", "K", sigma, source=LAYER)
-    ground = add(
-        "terrain", "height of the weather station", "m", float(surface.altitude.sigma[0]), source=STATION
+    hills = reliefs(setup)[0]
+    ground = [
+        elevation(setup),
+        add("terrain", "hills at the weather station", "m", hills.sigma, source=HILLS),
+    ]
+    return ErrorModel(
+        bias=[
+            (layer, -per_metre * altitude / air.temperature.value[-1]),
+            *((own, -per_metre) for own in ground),
+        ]
     )
-    return ErrorModel(bias=[(layer, -per_metre * altitude / air.temperature.value[-1]), (ground, -per_metre)])
 
 
 def channels(conditioned: ConditionedRecord) -> list[Channel]:

@@ -24,7 +24,7 @@ class Source:
     """A named source of error: the parameters that one key of the scenario sizes.
 
     A constant to which the scenario gives no error is left out of the state. If its source has a `typical`
-    size, it can be kept there with no variance, so that the smoother scores it. It is then *dormant*.
+    size, it is kept there with no variance, so that the smoother scores it. It is then *dormant*.
     """
 
     words: str  # for the user, such as "the bias of 'radar'"
@@ -58,7 +58,6 @@ Term = tuple[Parameter, Array | float]  # a parameter, and the partial derivativ
 class Parameters:
     count: int  # of epochs
     roles: Roles
-    keeps_dormant: bool = False
     by_name: dict[str, Parameter] = field(default_factory=dict)
     size: int = PROPAGATED  # of the state
     _processes: list[tuple[int, Process]] = field(default_factory=list)
@@ -87,7 +86,7 @@ class Parameters:
             role = getattr(self.roles, group) if group else "estimated"
             states = 1 if process is None else process.transition.shape[1]
             parameter = Parameter(name, units, sigma, None, role == "considered", source, states)
-            if (parameter.scale if self.keeps_dormant and not process else sigma) > 0.0 and role != "ignored":
+            if (sigma if process else parameter.scale) > 0.0 and role != "ignored":
                 parameter = replace(parameter, column=self.size)
                 self._processes += [] if process is None else [(self.size, process)]
                 self.size += states

@@ -54,7 +54,8 @@ class Channel:
     constants: Array | None = None  # the function's first arguments, a row for each time
     errors: Callable[[FilterSetup, "Channel"], ErrorModel] = lambda setup, channel: ErrorModel()
     needs_atmosphere: bool = False  # whether h reads the density or the pressure
-    needs_smoothed: bool = False  # whether `errors` wants `FilterSetup.smoothed`, which costs one more pass
+    needs_smoothed: bool = False  # whether `errors` wants a smoothed track, which costs one more pass
+    has_spikes: bool = False  # whether its data sheet foresees outliers, so that a few are no fault
     samples: Samples | None = None  # as recorded, with their edits, if they were conditioned
 
     @property

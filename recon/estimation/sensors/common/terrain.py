@@ -97,7 +97,7 @@ def height_at(setup: FilterSetup, footprints: Array, noise: float, label: str) -
         if not sigma or setup.conditioned.scenario.reconstruction.parameters.terrain == "ignored":
             continue
         modes, rest = np.empty((len(up), 0)), np.ones(len(up))
-        if setup.smoothed is not None:
+        if setup.smoothed:
             points = (up - up[0]) * setup.conditioned.field.site_radius / length
             modes, rest = principal_modes(points, noise**2 / sigma**2)
         variance += sigma**2 * rest

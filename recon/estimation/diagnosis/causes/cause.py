@@ -1,0 +1,114 @@
+"""A cause: an error that the model lacks, as a covariance v C that is added to it.
+
+C is the cause's signature, scaled to the size that the scenario gives that error, or else to a typical one.
+With the smoother's lambda and Lambda (`solvers/smoothing/scores.py`), the likelihood is greatest where
+
+    lambda' C lambda = trace(Lambda C)
+
+These are the cause's two *moments*. Multiplying v by their ratio converges on that point (MacKay 1992).
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy.special import chdtri
+
+from recon.common.likelihood import most_likely
+from recon.estimation.assembly.problem import Assembled
+from recon.estimation.solvers.model import StateSpaceModel
+from recon.estimation.solvers.smoothing.scores import Scores
+from recon.estimation.state.parameters import Source
+from scenarios.common.constants import Array, Mask
+
+SIGNIFICANT = 10.0  # the gain at which a cause is believed. One right prior reaches it once in 9,000 flights
+LEAST_VARIANCE = 1.0  # assumed: an error under 1.4 times the scenario's is no departure, however sure it is
+VARIANCES = np.geomspace(LEAST_VARIANCE, 1e12, 61)
+
+
+class Evidence(NamedTuple):
+    """What one pass of the filter and the smoother found. The arrays have a row for each measurement."""
+
+    problem: Assembled
+    scores: Scores
+    innovation: Array
+    variance: Array  # of the innovation
+    used: Mask
+    residual: Array | None = None  # against the smoothed trajectory. A gated filter gives none
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Cause(ABC):
+    source: Source
+    variance: float  # v
+    gain: float  # the fall in -2 ln(likelihood), as far as the scores predict it
+    search_cost: float = 0.0  # -2 ln(prior probability) of its place in the record
+    freedom: float = 1.0  # how many independent values of the error the record shows
+    span: tuple[float, float] = (math.nan, math.nan)  # s from entry
+
+    @abstractmethod
+    def applied(self, model: StateSpaceModel) -> StateSpaceModel:
+        """The model with this cause in it. Any new states and processes come last."""
+
+    @abstractmethod
+    def moments(self, evidence: Evidence, before: StateSpaceModel) -> tuple[float, float]:
+        """Of a pass with this cause in it. `before` is the model to which it was applied."""
+
+    @property
+    @abstractmethod
+    def action(self) -> str:
+        """What it changes, in words that follow "The estimate"."""
+
+    @property
+    def size_cost(self) -> float:
+        """-2 ln(prior probability) of so large a departure, which falls as 1 / size, as Cauchy's does."""
+        return math.log1p(self.variance)
+
+    def misfit_outside(self, evidence: Evidence) -> float:
+        """-2 ln(likelihood) of any measurements that it takes from the filter."""
+        return 0.0
+
+    def added_sigmas(self) -> dict[int, Array | float]:
+        """What it adds to the parameters in the state, by column: one sigma, or one for each epoch."""
+        return {}
+
+    def resized(self, evidence: Evidence, before: StateSpaceModel) -> Self:
+        square, information = self.moments(evidence, before)
+        if not (square > 0.0 and information > 0.0):
+            return self
+        variance = float(np.clip(self.variance * square / information, 1e-3, VARIANCES[-1]))
+        return replace(self, variance=variance, freedom=max(self.variance * information, 1.0))
+
+    def at_median(self, weight: float) -> Self:
+        """Few values tell little of a variance, and its median is then well above its likeliest value."""
+        return replace(
+            self, variance=weight * self.variance * self.freedom / float(chdtri(self.freedom, 0.5))
+        )
+
+
+def from_spectrum(square: Array, information: Array) -> tuple[float, float]:
+    """The gain and the variance, from the scores' squares and the information in independent directions."""
+    if np.sum(square / np.maximum(information, 1e-300), where=information > 0.0) < SIGNIFICANT / 2.0:
+        return 0.0, 0.0
+    return most_likely(VARIANCES, square, information)
+
+
+def from_moments(square: float, information: float) -> tuple[float, float]:
+    """The same for an error of many values that the model holds already, with C as it has it.
+
+    The eigenvalues n_j are then at most 1, so there are at least trace(Lambda C) of them. They are taken to
+    be that few, and equal, which understates the gain.
+    """
+    if not square > information > 1e-12:
+        return 0.0, 0.0
+    count = max(information, 1.0)
+    gain, variance = most_likely(VARIANCES, np.array([square / count]), np.array([information / count]))
+    return count * gain, variance
+
+
+def widening(variance: float, sigma: float, unit: float, units: str) -> str:
+    """Words for a `sigma` to which `variance` is added, in the square of `unit`."""
+    units = "" if units in ("", "1") else f" {units}"
+    return f"from {sigma:.2g} to {math.hypot(sigma, unit * variance**0.5):.2g}{units}"

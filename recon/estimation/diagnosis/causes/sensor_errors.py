@@ -1,0 +1,157 @@
+"""Causes that lie in an aiding sensor and have no parameter: more noise, or an error that lasts for a while.
+
+    z = h + sqrt(v) w e
+
+e is white noise, or a first-order Gauss-Markov process, of unit variance. The weight w is the sigma of the
+channel's own noise, or is in proportion to the measured value, with the same mean square.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from recon.estimation.assembly.problem import Assembled
+from recon.estimation.diagnosis.causes.cause import Cause, Evidence, from_moments, from_spectrum, widening
+from recon.estimation.solvers.extension import with_bias_state, with_process, with_rows
+from recon.estimation.solvers.model import StateSpaceModel
+from recon.estimation.state.parameters import Source
+from scenarios.common.constants import Array, Indices
+
+FEW = 12  # measurements, up to which an error's shape in time cannot be told
+CORRELATION_TIMES = (0.1, 0.01)  # that are tried, as fractions of the time that the sensor covers
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SensorError(Cause):
+    rows: Indices
+    weight: Array  # w
+    sigma: float  # the rms of the channels' own noise
+    units: str
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Noise(SensorError):
+    def applied(self, model: StateSpaceModel) -> StateSpaceModel:
+        variance = model.measurements.rows["variance"].copy()
+        variance[self.rows] += self.variance * self.weight**2
+        return with_rows(model, "variance", variance)
+
+    def moments(self, evidence: Evidence, before: StateSpaceModel) -> tuple[float, float]:
+        square, information = _of_each(evidence, self.rows, self.weight)
+        return float(square.sum()), float(information.sum())
+
+    @property
+    def action(self) -> str:
+        return f"widened its sigma {widening(self.variance, self.sigma, self.sigma, self.units)}"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LastingError(SensorError):
+    correlation_time: float
+    duration: Array  # of each step
+
+    def applied(self, model: StateSpaceModel) -> StateSpaceModel:
+        """Each channel gets a state of its own."""
+        channel, decay = (
+            model.measurements.rows["channel"][self.rows],
+            np.exp(-self.duration / self.correlation_time),
+        )
+        for number in np.unique(channel):
+            own = channel == number
+            model = with_bias_state(model, self.rows[own], self.variance**0.5 * self.weight[own])
+            model = with_process(model, len(model.state) - 1, decay, 1.0 - decay**2)
+        return model
+
+    def moments(self, evidence: Evidence, before: StateSpaceModel) -> tuple[float, float]:
+        count, scores = len(np.unique(before.measurements.rows["channel"][self.rows])), evidence.scores
+        columns, blocks = (np.arange(count) + len(own) for own in (before.state, before.processes.first))
+        square = np.sum(scores.adjoint[0, columns] ** 2 + scores.process_square[blocks])
+        information = np.sum(scores.information[0, columns] + scores.process_information[blocks])
+        return square / self.variance, information / self.variance
+
+    @property
+    def action(self) -> str:
+        size = f"{self.sigma * self.variance**0.5:.2g} {self.units}"
+        return f"allowed for one of {size} rms, which lasts for {self.correlation_time:.2g} s"
+
+
+def _of_each(evidence: Evidence, rows: Indices, weight: Array) -> tuple[Array, Array]:
+    scores = evidence.scores
+    return (weight * scores.measurement_score[rows]) ** 2, weight**2 * scores.measurement_information[rows]
+
+
+def channel_groups(problem: Assembled) -> Iterator[tuple[str, Indices]]:
+    """Words and rows for each channel, and for all of a sensor's channels that measure alike."""
+    channel, alike = problem.model.measurements.rows["channel"], defaultdict(list)
+    for number, own in enumerate(problem.channels):
+        alike[own.sensor, own.function].append(number)
+        yield own.label, np.flatnonzero(channel == number)
+    for numbers in (numbers for numbers in alike.values() if len(numbers) > 1):
+        first, last = (problem.channels[numbers[n]] for n in (0, -1))
+        both = replace(first, name=f"{first.name} {'to' if len(numbers) > 2 else 'and'} {last.name}")
+        yield both.label, np.flatnonzero(np.isin(channel, numbers))
+
+
+def _weights(problem: Assembled, rows: Indices) -> dict[str, Array]:
+    table = problem.model.measurements.rows
+    variance, size = table["variance"][rows], np.abs(table["value"][rows])
+    if len(rows) <= FEW or size.min() >= 0.5 * size.max():
+        return {"": np.sqrt(variance)}
+    return {"": np.sqrt(variance), "relative ": size * np.sqrt(variance.mean() / np.mean(size**2))}
+
+
+def _lasting(evidence: Evidence, rows: Indices, weight: Array) -> tuple[float, float, float]:
+    """The gain, the variance and the correlation time, from the innovations' sums over blocks that long."""
+    table = evidence.problem.model.measurements.rows
+    time, found = evidence.problem.setup.epochs.time[table["epoch"][rows]], [(0.0, 0.0, 0.0)]
+    share, channel = weight * evidence.used[rows] / evidence.variance[rows], table["channel"][rows]
+    for fraction in CORRELATION_TIMES:
+        if (length := fraction * float(np.ptp(time))) and len(rows) * fraction >= 2.0 * len(
+            np.unique(channel)
+        ):
+            block = (
+                ((time - time[0]) // length).astype(np.intp) * (np.ptp(channel) + 1) + channel - channel.min()
+            )
+            score, information = (
+                np.bincount(block, share * own) for own in (evidence.innovation[rows], weight)
+            )
+            found.append((*from_spectrum(score**2, information), length))
+    return max(found)
+
+
+def of_the_sensors(evidence: Evidence) -> Iterator[Cause]:
+    problem = evidence.problem
+    table = problem.model.measurements.rows
+    for label, rows in channel_groups(problem):
+        for kind, weight in _weights(problem, rows).items():
+            sigma, units = float(np.mean(weight**2)) ** 0.5, problem.channels[table["channel"][rows[0]]].units
+            square, information = _of_each(evidence, rows, weight)
+            gain, variance = (
+                from_spectrum(square, information)
+                if len(rows) <= FEW
+                else from_moments(float(square.sum()), float(information.sum()))
+            )
+            source = Source(f"the {kind}noise of {label}")
+            yield Noise(
+                source=source,
+                variance=variance,
+                gain=gain,
+                rows=rows,
+                weight=weight,
+                sigma=sigma,
+                units=units,
+            )
+            gain, variance, length = _lasting(evidence, rows, weight)
+            yield LastingError(
+                source=Source(f"a lasting {kind}error of {label}"),
+                variance=variance,
+                gain=gain,
+                rows=rows,
+                weight=weight,
+                sigma=sigma,
+                units=units,
+                correlation_time=length,
+                duration=problem.setup.epochs.duration,
+            )

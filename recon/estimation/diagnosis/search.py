@@ -1,0 +1,128 @@
+"""The likeliest set of causes, and the other causes that fit as well.
+
+Causes are added one at a time, each the best of the few that the scores favour, until none is significant.
+Each is then taken out again, and must win against all others once more. Those that it cannot beat by odds of
+100 to 1 are its *rivals*. The repair holds them too, so its sigmas cover whichever is true.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from recon.estimation.diagnosis.causes.catalogue import candidates
+from recon.estimation.diagnosis.causes.cause import LEAST_VARIANCE, SIGNIFICANT, Cause
+from recon.estimation.diagnosis.trial import Trial, settled
+
+RIVAL = 2.0 * math.log(100.0)
+MOST_CAUSES = 6
+SHARE = 0.3  # a candidate is tried if its predicted gain is this share of the best gain that was found
+MOST_TRIED = {True: 10, False: 3}  # in one contest, with and without a search for rivals
+
+
+class Found(NamedTuple):
+    cause: Cause
+    gain: float
+    rival_of: Cause | None = None
+    odds: float = 1.0  # against the cause whose rival it is
+
+    @property
+    def in_the_repair(self) -> Cause:
+        """A rival's variance is scaled by the root of its odds.
+
+        The estimate then leans to the likelier cause. Yet if the least likely rival is the true one, the
+        error is still only about 3 sigma.
+        """
+        return self.cause.at_median(min(self.odds, 1.0) ** 0.5)
+
+
+class Contest(NamedTuple):
+    """The trials that add one cause to `without`, the likeliest first."""
+
+    without: Trial
+    trials: list[Trial]
+
+    @property
+    def winner(self) -> Trial | None:
+        significant = (own for own in self.trials if self.without.misfit - own.misfit >= SIGNIFICANT)
+        return next(significant, None)
+
+    def found(self) -> list[Found]:
+        """The winner's cause, and then its rivals."""
+        if not (winner := self.winner):
+            return []
+        best = Found(winner.causes[-1], self.without.misfit - winner.misfit)
+        return [best] + [
+            Found(
+                own.causes[-1],
+                self.without.misfit - own.misfit,
+                best.cause,
+                math.exp((winner.cost - own.cost) / 2),
+            )
+            for own in self.trials
+            if own is not winner and own.cost < winner.cost + RIVAL
+        ]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    trial: Trial  # with the causes that won
+    found: list[Found]  # those causes and their rivals
+    exhausted: bool  # it has as many causes as it may, and needs more
+
+
+def _names(causes: Sequence[Cause]) -> list[str]:
+    return [cause.source.words for cause in causes]
+
+
+def contest(without: Trial, *, rivals: bool, holder: Trial | None = None) -> Contest:
+    """`holder` is a trial that has been solved already."""
+    trials, taken = [holder] if holder else [], _names((holder or without).causes)
+    others = [own for own in candidates(without.evidence, SIGNIFICANT / 2.0) if own.source.words not in taken]
+    for cause in others[: MOST_TRIED[rivals]]:
+        best = min((own.cost for own in trials), default=math.inf)
+        if not trials and cause.gain - cause.search_cost < 0.8 * SIGNIFICANT:
+            continue
+        if cause.gain < SHARE * (without.cost - best):
+            continue
+        to_beat = min(best, without.cost) + RIVAL * rivals
+        trial = settled(without.evidence.problem, [*without.causes, cause], without.reference, to_beat)
+        if (
+            trial
+            and trial.misfit < without.misfit
+            and trial.causes[-1].variance >= 0.5 * LEAST_VARIANCE * bool(cause.variance)
+        ):
+            trials.append(trial)
+    return Contest(without, sorted(trials, key=lambda own: own.cost))
+
+
+def grown(trial: Trial, *, rivals: bool) -> tuple[Trial, Contest | None, bool]:
+    """With every significant cause added. Also the contest that chose the last, and whether more are needed."""
+    last = None
+    while winner := (held := contest(trial, rivals=rivals)).winner:
+        if len(trial.causes) == MOST_CAUSES:
+            return trial, last, True
+        trial, last = winner, held
+    return trial, last, False
+
+
+def explain(start: Trial) -> Explanation:
+    """`start` has no causes."""
+    trial, last, exhausted = grown(start, rivals=True)
+    contests = [last] if last else []
+    for name in _names(trial.causes)[:-1]:
+        own = _names(trial.causes).index(name)
+        others = [*trial.causes[:own], *trial.causes[own + 1 :]]
+        if not (without := settled(trial.evidence.problem, others, trial.reference, trial.cost)):
+            without = Trial(tuple(others), trial.evidence, trial.reference, math.inf)
+        holder = Trial(
+            (*others, trial.causes[own]), trial.evidence, trial.reference, trial.misfit, trial.change
+        )
+        contests.append(held := contest(without, rivals=True, holder=holder))
+        trial = held.winner or without
+    sized = dict(zip(_names(trial.causes), trial.causes, strict=True))
+    found: dict[str, Found] = {}
+    for own in sorted((own for held in contests for own in held.found()), key=lambda own: bool(own.rival_of)):
+        name = own.cause.source.words
+        found.setdefault(name, own._replace(cause=sized.get(name, own.cause)))
+    return Explanation(trial, list(found.values()), exhausted)

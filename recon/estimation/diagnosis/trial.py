@@ -1,0 +1,88 @@
+"""One set of causes put to the test: the model with them in it, solved about its own smoothed trajectory.
+
+    misfit = sum of (ln S + innovation^2 / S) + the causes' search costs
+
+That is -2 ln(likelihood), but for a constant. Each pass moves the reference to the smoothed trajectory, which
+is a Gauss-Newton step, and sizes each cause anew. No measurement is gated.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+
+import numpy as np
+
+from recon.estimation.assembly.problem import Assembled
+from recon.estimation.diagnosis.causes.cause import Cause, Evidence
+from recon.estimation.solvers.fit import BreakdownError, estimating_all, filtered_about, smoothed
+from recon.estimation.solvers.history import Request
+from recon.estimation.solvers.model import StateSpaceModel
+from recon.estimation.solvers.smoothing.linearised import Reference, smoothed_deviations
+
+MOST_PASSES = 15
+UNDAMPED = 5  # passes, after which each step is halved, so that the iteration cannot swing for ever
+SETTLED = 0.5  # the change of the misfit at which the passes end
+HOPELESS = 5.0  # a trial is given up if it needs more than this many of its last improvement
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    causes: tuple[Cause, ...]  # sized by this pass
+    evidence: Evidence
+    reference: Reference  # the smoothed trajectory
+    misfit: float
+    change: float = math.inf  # of the misfit, in the last pass
+
+    @property
+    def cost(self) -> float:
+        """-2 ln(posterior probability), but for a constant."""
+        return self.misfit + sum(cause.size_cost for cause in self.causes)
+
+
+def models_with(model: StateSpaceModel, causes: Sequence[Cause]) -> list[StateSpaceModel]:
+    """The model before each cause is applied, and after the last."""
+    return list(accumulate(causes, lambda own, cause: cause.applied(own), initial=model))
+
+
+def one_pass(problem: Assembled, causes: Sequence[Cause], reference: Reference, step: float = 1.0) -> Trial:
+    *before, model = models_with(estimating_all(problem.model), causes)
+    reference, last = reference.of_size(len(model.state)), np.array([len(reference.state) - 1])
+    history, misfits = filtered_about(model, Request(last, 1, last[:0]), reference)
+    scores = smoothed(model, history, "rts", scored=True)[1]
+    assert scores is not None
+    deviations = smoothed_deviations(model, history, misfits, scores)
+    if not np.isfinite(deviations).all():
+        raise BreakdownError(0)
+    explained = np.einsum(
+        "mi,mi->m", history.measurement_jacobian, deviations[model.measurements.rows["epoch"]]
+    )
+    evidence = Evidence(
+        problem, scores, history.innovation, history.variance, history.used, misfits.residual - explained
+    )
+    misfit = float(
+        np.sum(np.log(history.variance) + history.innovation**2 / history.variance, where=history.used)
+    )
+    return Trial(
+        tuple(cause.resized(evidence, own) for cause, own in zip(causes, before, strict=True)),
+        evidence,
+        reference.moved(step * deviations, has_attitude=model.has_attitude),
+        misfit + sum(cause.search_cost + cause.misfit_outside(evidence) for cause in causes),
+    )
+
+
+def settled(
+    problem: Assembled, causes: Sequence[Cause], reference: Reference, to_beat: float = math.inf
+) -> Trial | None:
+    """The last pass, or None if the arithmetic broke down. A trial whose cost is far from `to_beat` ends early."""
+    try:
+        trial = one_pass(problem, causes, reference)
+        for count in range(1, MOST_PASSES):
+            again = one_pass(problem, trial.causes, trial.reference, 1.0 if count < UNDAMPED else 0.5)
+            change = abs(again.misfit - trial.misfit)
+            trial = Trial(again.causes, again.evidence, again.reference, again.misfit, change)
+            if change < SETTLED or trial.cost - to_beat > HOPELESS * change:
+                break
+    except BreakdownError:
+        return None
+    return trial
