@@ -43,7 +43,7 @@ class Solved(NamedTuple):
 def _solved(
     problem: Assembled, measurements: Sequence[Measurement], solver: Solver, screen: Callable[[], Fit] | None
 ) -> Solved:
-    """Screen the flight, repair the model if it needs that, and solve. Without `screen`, the solver does both."""
+    """Screen the flight, repair the model if need be, and solve. Without `screen`, the solver screens."""
     conditioned, first, repair = problem.setup.conditioned, None, None
     with naming_the_sensor(problem):
         with suppress(BreakdownError):

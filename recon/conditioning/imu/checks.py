@@ -58,7 +58,7 @@ def excess_noise(name: str, samples: Samples, sigma: Array, jitter: float, notes
 
 
 def report_edits(name: str, all_samples: dict[str, Samples], notes: Notes) -> None:
-    """Name each sensor that lost a long stretch to anything but a change of range, and a gyro that clipped."""
+    """Name a sensor that lost a long stretch to anything but a change of range, and a gyro that clipped."""
     for sensor, samples in all_samples.items():
         if not samples.edits.any():
             continue

@@ -61,7 +61,7 @@ def report_doubts(repair: Repair, notes: Notes) -> None:
 
 def report_unrepaired(first: Evidence, notes: Notes) -> None:
     """For `reconstruction.repair = false`: the cause that the first pass favours."""
-    for cause in candidates(first, SIGNIFICANT)[:1]:
+    for cause in sorted(candidates(first, SIGNIFICANT), key=lambda own: own.size_cost - own.gain)[:1]:
         evidence = f"it would explain a chi-square of about {cause.gain:,.0f}, and other causes may do so too"
         notes.report(
             Finding(cause.source.words, NOT_REPAIRED, evidence, cause.gain, *cause.span, suspect=True)
@@ -100,8 +100,11 @@ def report_residuals(problem: Assembled, fit: Fit, repair: Repair | None, notes:
         own = rows["channel"] == number
         times, count = time[own & rejected], own.sum()
         if (since := np.fmin(diverged[number], time[own & gross & ~spikes].min(initial=math.inf))) < math.inf:
-            text = f"The estimate diverges from {channel.label} at {since:.1f} s, and {len(times)} of its {count}"
-            notes.suspect(channel.label, f"{text} measurements are rejected. {ADVICE}")
+            notes.suspect(
+                channel.label,
+                f"The estimate diverges from {channel.label} at {since:.1f} s, and {len(times)} of its "
+                f"{count} measurements are rejected. {ADVICE}",
+            )
         elif (own & gross & rejected).sum() > MOST_SPIKES * count * channel.has_spikes:
             listed = ", ".join(f"{time:.2f}" for time in times[:5]) + (", ..." if len(times) > 5 else "")
             notes.repaired(

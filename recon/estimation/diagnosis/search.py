@@ -11,13 +11,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from recon.estimation.diagnosis.causes.catalogue import candidates
-from recon.estimation.diagnosis.causes.cause import LEAST_VARIANCE, SIGNIFICANT, Cause
+from recon.estimation.diagnosis.causes.cause import SIGNIFICANT, Cause
 from recon.estimation.diagnosis.trial import Trial, settled
 
 RIVAL = 2.0 * math.log(100.0)
 MOST_CAUSES = 6
-SHARE = 0.3  # a candidate is tried if its predicted gain is this share of the best gain that was found
-MOST_TRIED = {True: 10, False: 3}  # in one contest, with and without a search for rivals
+MOST_TRIED = {True: 16, False: 6}  # in one contest, with and without a search for rivals
 
 
 class Found(NamedTuple):
@@ -78,26 +77,24 @@ def _names(causes: Sequence[Cause]) -> list[str]:
 def contest(without: Trial, *, rivals: bool, holder: Trial | None = None) -> Contest:
     """`holder` is a trial that has been solved already."""
     trials, taken = [holder] if holder else [], _names((holder or without).causes)
-    others = [own for own in candidates(without.evidence, SIGNIFICANT / 2.0) if own.source.words not in taken]
-    for cause in others[: MOST_TRIED[rivals]]:
-        best = min((own.cost for own in trials), default=math.inf)
-        if not trials and cause.gain - cause.search_cost < 0.8 * SIGNIFICANT:
+    tried = 0
+    for cause in candidates(without.evidence, 0.6 * SIGNIFICANT):
+        best = min(trials, key=lambda own: own.cost, default=without)
+        if tried == MOST_TRIED[rivals] or (trials and not rivals and not best.excess):
+            break
+        to_beat = min(best.cost + RIVAL * rivals, without.cost + cause.size_cost)
+        hope = without.cost + cause.search_cost + cause.size_cost - cause.gain / (1.0 - cause.gain_error)
+        if cause.source.words in taken or hope > to_beat:
             continue
-        if cause.gain < SHARE * (without.cost - best):
-            continue
-        to_beat = min(best, without.cost) + RIVAL * rivals
         trial = settled(without.evidence.problem, [*without.causes, cause], without.reference, to_beat)
-        if (
-            trial
-            and trial.misfit < without.misfit
-            and trial.causes[-1].variance >= 0.5 * LEAST_VARIANCE * bool(cause.variance)
-        ):
+        tried += 1
+        if trial and trial.misfit < without.misfit and not trial.causes[-1].is_negligible:
             trials.append(trial)
     return Contest(without, sorted(trials, key=lambda own: own.cost))
 
 
 def grown(trial: Trial, *, rivals: bool) -> tuple[Trial, Contest | None, bool]:
-    """With every significant cause added. Also the contest that chose the last, and whether more are needed."""
+    """With all significant causes added. Also the contest that chose the last, and whether it needs more."""
     last = None
     while winner := (held := contest(trial, rivals=rivals)).winner:
         if len(trial.causes) == MOST_CAUSES:

@@ -23,7 +23,8 @@ from recon.estimation.solvers.smoothing.linearised import Reference, smoothed_de
 MOST_PASSES = 15
 UNDAMPED = 5  # passes, after which each step is halved, so that the iteration cannot swing for ever
 SETTLED = 0.5  # the change of the misfit at which the passes end
-HOPELESS = 5.0  # a trial is given up if it needs more than this many of its last improvement
+ROUGHLY = 0.02  # they end sooner by this share of the misfit that is left to explain
+HOPELESS = 3.0  # a trial is given up if it needs more than this many of its last improvement
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,13 @@ class Trial:
     def cost(self) -> float:
         """-2 ln(posterior probability), but for a constant."""
         return self.misfit + sum(cause.size_cost for cause in self.causes)
+
+    @property
+    def excess(self) -> float:
+        """The chi-square of the innovations, less what chance gives at 3 sigma, or else zero."""
+        own, count = self.evidence, np.count_nonzero(self.evidence.used)
+        chi_square = float(np.sum(own.innovation**2 / own.variance, where=own.used))
+        return max(chi_square - count - 3.0 * math.sqrt(2.0 * count), 0.0)
 
 
 def models_with(model: StateSpaceModel, causes: Sequence[Cause]) -> list[StateSpaceModel]:
@@ -74,14 +82,14 @@ def one_pass(problem: Assembled, causes: Sequence[Cause], reference: Reference, 
 def settled(
     problem: Assembled, causes: Sequence[Cause], reference: Reference, to_beat: float = math.inf
 ) -> Trial | None:
-    """The last pass, or None if the arithmetic broke down. A trial whose cost is far from `to_beat` ends early."""
+    """The last pass, or None if the arithmetic broke down. It ends early if it cannot reach `to_beat`."""
     try:
         trial = one_pass(problem, causes, reference)
         for count in range(1, MOST_PASSES):
             again = one_pass(problem, trial.causes, trial.reference, 1.0 if count < UNDAMPED else 0.5)
             change = abs(again.misfit - trial.misfit)
             trial = Trial(again.causes, again.evidence, again.reference, again.misfit, change)
-            if change < SETTLED or trial.cost - to_beat > HOPELESS * change:
+            if change < SETTLED + ROUGHLY * trial.excess or trial.cost - to_beat > HOPELESS * change:
                 break
     except BreakdownError:
         return None

@@ -23,6 +23,7 @@ from recon.estimation.dynamics.model import Dynamics
 from recon.estimation.dynamics.wind import mean_wind, prior_sigma
 from recon.estimation.sensors.common.channel import Channel, ErrorModel
 from recon.estimation.sensors.common.terrain import height_below
+from recon.estimation.sensors.radar_swing import swing_terms
 from recon.estimation.setup import FilterSetup
 from recon.estimation.state.layout import POSITION, VELOCITY, part, set_part, three
 from recon.estimation.state.parameters import Source
@@ -107,12 +108,20 @@ def _range_errors(sheet: Radar, setup: FilterSetup, channel: Channel) -> ErrorMo
     epochs, radius = setup.epochs, np.linalg.norm(setup.track.position.value, axis=1)
     distance = _ground_speed(setup) * epochs.duration * (epochs.time + epochs.duration > channel.time[0])
     own = sheet_errors(sheet, setup, channel, epochs.derivative(radius, channel.time))
-    return replace(own, bias=[*own.bias, *((each, -1.0) for each in height_below(setup, distance))])
+    return replace(
+        own,
+        bias=[
+            *own.bias,
+            *((each, -1.0) for each in height_below(setup, distance)),
+            *swing_terms(setup, channel),
+        ],
+    )
 
 
 def _rate_errors(sheet: Radar, setup: FilterSetup, channel: Channel) -> ErrorModel:
     climb_rate = np.sum(north_east_up(setup.track.position.value)[2] * setup.track.velocity.value, axis=1)
-    return sheet_errors(sheet, setup, channel, setup.epochs.derivative(climb_rate, channel.time))
+    own = sheet_errors(sheet, setup, channel, setup.epochs.derivative(climb_rate, channel.time))
+    return replace(own, bias=[*own.bias, *swing_terms(setup, channel)])
 
 
 def noise_sigmas(sheet: Radar) -> tuple[float, float]:

@@ -32,6 +32,7 @@ class Source:
     typical: float = 0.0  # in the parameters' units; assumed
     steps: bool = False  # whether each of its parameters may also jump during the flight
     reach: Reach = Reach.NONE
+    action: str = ""  # words for what widening it does, if its sigma would mean nothing to the user
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,27 @@
 """Every cause that the scores leave open."""
 
+from itertools import chain, zip_longest
+
 from recon.estimation.diagnosis.causes import jumps, priors, sensor_errors, stretches
 from recon.estimation.diagnosis.causes.cause import Cause, Evidence
 
+# The plainest signatures come first.
 KINDS = (
-    priors.of_the_entry,
-    priors.of_the_parameters,
-    priors.of_the_imu_noise,
-    jumps.of_the_biases,
-    jumps.of_the_imu,
-    sensor_errors.of_the_sensors,
-    stretches.of_the_measurements,
+    (stretches.of_the_measurements,),
+    (priors.of_the_entry, priors.of_the_parameters, jumps.of_the_biases),
+    (sensor_errors.of_the_sensors,),
+    (priors.of_the_imu_noise, jumps.of_the_imu),
 )
 
 
 def candidates(evidence: Evidence, least_gain: float) -> list[Cause]:
-    """Those whose predicted gain exceeds their search cost by `least_gain`, the likeliest first."""
-    found = {cause.source.words: cause for kind in KINDS for cause in kind(evidence)}.values()
-    return sorted(
-        (cause for cause in found if cause.gain - cause.search_cost >= least_gain),
-        key=lambda cause: cause.search_cost + cause.size_cost - cause.gain,
-    )
+    """Those whose predicted gain exceeds their search cost by `least_gain`.
+
+    Each kind predicts its gains in its own way. So the best of every kind come first, then the second best.
+    """
+    ranked = []
+    for kind in KINDS:
+        found = {cause.source.words: cause for propose in kind for cause in propose(evidence)}.values()
+        likely = (cause for cause in found if cause.gain - cause.search_cost >= least_gain)
+        ranked.append(sorted(likely, key=lambda cause: cause.search_cost + cause.size_cost - cause.gain))
+    return list(filter(None, chain.from_iterable(zip_longest(*ranked))))

@@ -24,8 +24,20 @@ from recon.estimation.state.parameters import Source
 from scenarios.common.constants import Array, Mask
 
 SIGNIFICANT = 10.0  # the gain at which a cause is believed. One right prior reaches it once in 9,000 flights
+NONLINEAR = 0.03  # assumed: the share by which a gain that is exact in the linear model may fall short
 LEAST_VARIANCE = 1.0  # assumed: an error under 1.4 times the scenario's is no departure, however sure it is
 VARIANCES = np.geomspace(LEAST_VARIANCE, 1e12, 61)
+# The largest sigma in each unit, beyond which a parameter's model no longer holds. Assumed.
+LARGEST = {
+    "1": 0.3,
+    "rad": 0.5,
+    "degrees": 30.0,
+    "rad/s": 0.1,
+    "s": 10.0,
+    "m/s2": 3.0,
+    "m/s": 300.0,
+    "m": 3e4,
+}
 
 
 class Evidence(NamedTuple):
@@ -45,6 +57,7 @@ class Cause(ABC):
     variance: float  # v
     gain: float  # the fall in -2 ln(likelihood), as far as the scores predict it
     search_cost: float = 0.0  # -2 ln(prior probability) of its place in the record
+    most: float = float(VARIANCES[-1])  # that v may be
     freedom: float = 1.0  # how many independent values of the error the record shows
     span: tuple[float, float] = (math.nan, math.nan)  # s from entry
 
@@ -60,6 +73,16 @@ class Cause(ABC):
     @abstractmethod
     def action(self) -> str:
         """What it changes, in words that follow "The estimate"."""
+
+    @property
+    def gain_error(self) -> float:
+        """The share of the true gain by which `gain` may fall short of it."""
+        return 0.7
+
+    @property
+    def is_negligible(self) -> bool:
+        """Whether it has been sized down to less than a departure. One that has no size never is."""
+        return 0.0 < self.variance < 0.5 * LEAST_VARIANCE
 
     @property
     def size_cost(self) -> float:
@@ -78,7 +101,7 @@ class Cause(ABC):
         square, information = self.moments(evidence, before)
         if not (square > 0.0 and information > 0.0):
             return self
-        variance = float(np.clip(self.variance * square / information, 1e-3, VARIANCES[-1]))
+        variance = float(np.clip(self.variance * square / information, 1e-3, self.most))
         return replace(self, variance=variance, freedom=max(self.variance * information, 1.0))
 
     def at_median(self, weight: float) -> Self:
@@ -88,14 +111,18 @@ class Cause(ABC):
         )
 
 
-def from_spectrum(square: Array, information: Array) -> tuple[float, float]:
+def most_variance(unit: float, units: str) -> float:
+    return float(np.clip((LARGEST.get(units, math.inf) / unit) ** 2, LEAST_VARIANCE, VARIANCES[-1]))
+
+
+def from_spectrum(square: Array, information: Array, most: float = math.inf) -> tuple[float, float]:
     """The gain and the variance, from the scores' squares and the information in independent directions."""
     if np.sum(square / np.maximum(information, 1e-300), where=information > 0.0) < SIGNIFICANT / 2.0:
         return 0.0, 0.0
-    return most_likely(VARIANCES, square, information)
+    return most_likely(np.minimum(VARIANCES, most), square, information)
 
 
-def from_moments(square: float, information: float) -> tuple[float, float]:
+def from_moments(square: float, information: float, most: float = math.inf) -> tuple[float, float]:
     """The same for an error of many values that the model holds already, with C as it has it.
 
     The eigenvalues n_j are then at most 1, so there are at least trace(Lambda C) of them. They are taken to
@@ -104,7 +131,7 @@ def from_moments(square: float, information: float) -> tuple[float, float]:
     if not square > information > 1e-12:
         return 0.0, 0.0
     count = max(information, 1.0)
-    gain, variance = most_likely(VARIANCES, np.array([square / count]), np.array([information / count]))
+    gain, variance = most_likely(np.minimum(VARIANCES, most), *np.array([[square], [information]]) / count)
     return count * gain, variance
 
 

@@ -1,6 +1,7 @@
 """Causes that strike at one time: a step in a bias, or a jump in the IMU's running totals.
 
-    L(v) = sum over k of w[k] exp(gain[k](v) / 2)        p[k] = w[k] exp(gain[k] / 2) / L        Q[k] += v p[k]
+    L(v) = sum over k of w[k] exp(gain[k](v) / 2)        p[k] = w[k] exp(gain[k] / 2) / L
+    Q[k] += v p[k]
 
 gain[k] is that of a jump of variance v in step k, and w[k] is its prior probability. p[k] is its probability
 given the record. Spreading the variance over the steps by p gives sigmas that cover every likely time.
@@ -14,7 +15,14 @@ import numpy as np
 from scipy.special import logsumexp, rel_entr
 
 from recon.common.likelihood import gains
-from recon.estimation.diagnosis.causes.cause import SIGNIFICANT, VARIANCES, Cause, Evidence
+from recon.estimation.diagnosis.causes.cause import (
+    NONLINEAR,
+    SIGNIFICANT,
+    VARIANCES,
+    Cause,
+    Evidence,
+    most_variance,
+)
 from recon.estimation.diagnosis.causes.priors import TRIADS, input_moments
 from recon.estimation.solvers.extension import with_process
 from recon.estimation.solvers.model import StateSpaceModel
@@ -42,6 +50,10 @@ class Jump(Cause):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BiasStep(Jump):
     column: int
+
+    @property
+    def gain_error(self) -> float:
+        return NONLINEAR
 
     def applied(self, model: StateSpaceModel) -> StateSpaceModel:
         return with_process(
@@ -73,8 +85,10 @@ class ImuJump(Jump):
         return input_moments(evidence, self.inputs, self.noise)
 
 
-def _located(time: Array, prior: Array, square: Array, information: Array) -> dict[str, Any] | None:
-    """A `Jump`'s fields, if there may be one. The arrays are `[step, axis]`, and axes count as independent."""
+def _located(
+    time: Array, prior: Array, square: Array, information: Array, unit: float, units: str
+) -> dict[str, Any] | None:
+    """A `Jump`'s fields, if there may be one. The arrays are `[step, axis]`, with independent axes."""
     information = np.where(information > 1e-14 * information.max(), information, 0.0)
     square = square * (information > 0.0)
     bound = np.sum(square / np.maximum(information, 1e-300), axis=1)
@@ -83,13 +97,17 @@ def _located(time: Array, prior: Array, square: Array, information: Array) -> di
     near = np.flatnonzero((bound > 0.5 * bound.max() - 2.0 * SIGNIFICANT) & (prior > 0.0))
     if not len(near):
         return None
-    logs = 0.5 * gains(VARIANCES[::2], square[near], information[near]).sum(axis=2) + np.log(prior[near])
+    variances = np.unique(np.minimum(VARIANCES[::2], most := most_variance(unit, units)))
+    logs = 0.5 * gains(variances, square[near], information[near]).sum(axis=2) + np.log(prior[near])
     best = int(np.argmax(totals := logsumexp(logs, axis=1)))
     probability = np.zeros(len(time))
     probability[near] = np.exp(logs[best] - totals[best])
     search_cost = 2.0 * float(rel_entr(probability, prior).sum())
     return {
-        "variance": float(VARIANCES[::2][best]),
+        "variance": float(variances[best]),
+        "most": most,
+        "unit": unit,
+        "units": units,
         "gain": 2.0 * float(totals[best]) + search_cost,
         "search_cost": search_cost,
         "span": tuple(time[np.searchsorted(np.cumsum(probability), [0.025, 0.975])].tolist()),
@@ -99,18 +117,28 @@ def _located(time: Array, prior: Array, square: Array, information: Array) -> di
 
 def of_the_biases(evidence: Evidence) -> Iterator[Cause]:
     setup, scores = evidence.problem.setup, evidence.scores
-    prior = setup.epochs.duration / setup.epochs.duration.sum()
     for parameter in setup.parameters.present:
         if parameter.source and parameter.source.steps and (column := parameter.column):
             # A jump in step k has the score of the epoch after it.
             score, information = (
                 np.append(own[1:, column], 0.0) for own in (scores.adjoint, scores.information)
             )
-            if found := _located(setup.epochs.time, prior, score[:, None] ** 2, information[:, None]):
+            # Before a sensor's first measurement, a step in its bias is only a wider prior.
+            prior = (
+                setup.epochs.duration
+                * (information > 0.0)
+                * ~np.isclose(information, information[0], 1e-9, 0.0)
+            )
+            if found := _located(
+                setup.epochs.time,
+                prior / max(prior.sum(), 1e-300),
+                score[:, None] ** 2,
+                information[:, None],
+                parameter.scale,
+                parameter.units,
+            ):
                 source = Source(f"a step in the {parameter.name}", reach=parameter.source.reach)
-                yield BiasStep(
-                    source=source, column=column, unit=parameter.scale, units=parameter.units, **found
-                )
+                yield BiasStep(source=source, column=column, **found)
 
 
 def of_the_imu(evidence: Evidence) -> Iterator[Cause]:
@@ -129,6 +157,6 @@ def of_the_imu(evidence: Evidence) -> Iterator[Cause]:
             (unit * scores.input_score[:, inputs]) ** 2,
             unit**2 * scores.input_information[:, inputs],
         )
-        if found := _located(setup.epochs.time, prior, square, information):
+        if found := _located(setup.epochs.time, prior, square, information, unit, units):
             source = Source(f"a jump in the integral of the {name}", reach=reach)
-            yield ImuJump(source=source, inputs=inputs, unit=unit, units=units, **found)
+            yield ImuJump(source=source, inputs=inputs, **found)

@@ -15,7 +15,15 @@ import numpy as np
 
 from recon.common.likelihood import along_eigenvectors
 from recon.estimation.assembly.problem import Assembled
-from recon.estimation.diagnosis.causes.cause import Cause, Evidence, from_moments, from_spectrum, widening
+from recon.estimation.diagnosis.causes.cause import (
+    NONLINEAR,
+    Cause,
+    Evidence,
+    from_moments,
+    from_spectrum,
+    most_variance,
+    widening,
+)
 from recon.estimation.solvers.model import StateSpaceModel
 from recon.estimation.state.layout import ATTITUDE, DELTA_ANGLE, DELTA_V, SCALES, three
 from recon.estimation.state.parameters import Parameter, Reach, Source
@@ -64,9 +72,13 @@ class WiderPrior(Cause):
         return dict.fromkeys(self.columns, self.variance**0.5)
 
     @property
+    def gain_error(self) -> float:
+        return super().gain_error if self.blocks else NONLINEAR
+
+    @property
     def action(self) -> str:
-        key = f" ({self.source.key})" if self.source.key else ""
-        return f"widened its sigma {widening(self.variance, self.sigma, self.unit, self.units)}{key}"
+        widened = f"widened its sigma {widening(self.variance, self.sigma, self.unit, self.units)}"
+        return (self.source.action or widened) + f" ({self.source.key})" * bool(self.source.key)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -128,13 +140,15 @@ def of_the_entry(evidence: Evidence) -> Iterator[Cause]:
     for key, per_unit in _entry_directions(evidence.problem).items():
         (words, units, typical), sigma = ENTRY[key], getattr(sigmas, key)
         directions = per_unit * (unit := max(sigma, typical))
-        gain, variance = from_spectrum(*along_eigenvectors(*_projected(evidence, directions)))
+        most = most_variance(unit, units)
+        gain, variance = from_spectrum(*along_eigenvectors(*_projected(evidence, directions)), most)
         reach = Reach.ATTITUDE if key == "attitude_deg" else Reach.ALL
         yield WiderPrior(
             source=Source(f"the entry {words}", f"entry.sigma.{key}", reach=reach),
             variance=variance,
             gain=gain,
             directions=directions,
+            most=most,
             sigma=sigma,
             unit=unit,
             units=units,
@@ -149,11 +163,14 @@ def of_the_parameters(evidence: Evidence) -> Iterator[Cause]:
     for source, parameters in by_source.items():
         columns = [own.column + n for own in parameters if own.column for n in range(own.states)]
         blocks = np.flatnonzero(np.isin(problem.model.processes.first, columns)).tolist()
-        directions = problem.from_entry[:, columns]
+        directions, most = (
+            problem.from_entry[:, columns],
+            most_variance(parameters[0].scale, parameters[0].units),
+        )
         gain, variance = (
-            from_moments(*_moments(evidence, directions, blocks, 1.0))
+            from_moments(*_moments(evidence, directions, blocks, 1.0), most)
             if blocks
-            else from_spectrum(*along_eigenvectors(*_projected(evidence, directions)))
+            else from_spectrum(*along_eigenvectors(*_projected(evidence, directions)), most)
         )
         yield WiderPrior(
             source=source,
@@ -163,6 +180,7 @@ def of_the_parameters(evidence: Evidence) -> Iterator[Cause]:
             sigma=parameters[0].sigma,
             unit=parameters[0].scale,
             units=parameters[0].units,
+            most=most,
             columns=columns,
             blocks=blocks,
         )

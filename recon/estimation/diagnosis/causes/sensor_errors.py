@@ -6,7 +6,6 @@ e is white noise, or a first-order Gauss-Markov process, of unit variance. The w
 channel's own noise, or is in proportion to the measured value, with the same mean square.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -73,8 +72,8 @@ class LastingError(SensorError):
 
     @property
     def action(self) -> str:
-        size = f"{self.sigma * self.variance**0.5:.2g} {self.units}"
-        return f"allowed for one of {size} rms, which lasts for {self.correlation_time:.2g} s"
+        size = f"{self.sigma * self.variance**0.5:.3g} {self.units}"
+        return f"allowed for one of {size}, which lasts for {self.correlation_time:.2g} s"
 
 
 def _of_each(evidence: Evidence, rows: Indices, weight: Array) -> tuple[Array, Array]:
@@ -82,24 +81,27 @@ def _of_each(evidence: Evidence, rows: Indices, weight: Array) -> tuple[Array, A
     return (weight * scores.measurement_score[rows]) ** 2, weight**2 * scores.measurement_information[rows]
 
 
-def channel_groups(problem: Assembled) -> Iterator[tuple[str, Indices]]:
-    """Words and rows for each channel, and for all of a sensor's channels that measure alike."""
-    channel, alike = problem.model.measurements.rows["channel"], defaultdict(list)
-    for number, own in enumerate(problem.channels):
-        alike[own.sensor, own.function].append(number)
-        yield own.label, np.flatnonzero(channel == number)
-    for numbers in (numbers for numbers in alike.values() if len(numbers) > 1):
-        first, last = (problem.channels[numbers[n]] for n in (0, -1))
-        both = replace(first, name=f"{first.name} {'to' if len(numbers) > 2 else 'and'} {last.name}")
-        yield both.label, np.flatnonzero(np.isin(channel, numbers))
+def channel_groups(problem: Assembled) -> dict[tuple[int, ...], str]:
+    """Words for each channel, for those of a sensor that measure alike, and for each sensor as a whole."""
+    channels, groups = problem.channels, {}
+    for number, channel in enumerate(channels):
+        whole = tuple(n for n, other in enumerate(channels) if other.sensor == channel.sensor)
+        alike = tuple(n for n in whole if channels[n].function is channel.function)
+        between = f"{channels[alike[0]].name} {'to' if len(alike) > 2 else 'and'} {channels[alike[-1]].name}"
+        groups[alike] = replace(channel, name=between).label
+        if len(channel.time) > FEW:
+            groups[whole] = f"'{channel.sensor}'"
+        groups[(number,)] = channel.label
+    return groups
 
 
 def _weights(problem: Assembled, rows: Indices) -> dict[str, Array]:
-    table = problem.model.measurements.rows
-    variance, size = table["variance"][rows], np.abs(table["value"][rows])
+    table = problem.model.measurements.rows[rows]
+    channel, sigma, size = table["channel"], np.sqrt(table["variance"]), np.abs(table["value"])
     if len(rows) <= FEW or size.min() >= 0.5 * size.max():
-        return {"": np.sqrt(variance)}
-    return {"": np.sqrt(variance), "relative ": size * np.sqrt(variance.mean() / np.mean(size**2))}
+        return {"": sigma}
+    factor = np.sqrt(np.bincount(channel, sigma**2) / np.maximum(np.bincount(channel, size**2), 1e-300))
+    return {"": sigma, "relative ": size * factor[channel]}
 
 
 def _lasting(evidence: Evidence, rows: Indices, weight: Array) -> tuple[float, float, float]:
@@ -124,9 +126,11 @@ def _lasting(evidence: Evidence, rows: Indices, weight: Array) -> tuple[float, f
 def of_the_sensors(evidence: Evidence) -> Iterator[Cause]:
     problem = evidence.problem
     table = problem.model.measurements.rows
-    for label, rows in channel_groups(problem):
+    for numbers, label in channel_groups(problem).items():
+        rows = np.flatnonzero(np.isin(table["channel"], numbers))
+        units = {problem.channels[number].units for number in numbers}
         for kind, weight in _weights(problem, rows).items():
-            sigma, units = float(np.mean(weight**2)) ** 0.5, problem.channels[table["channel"][rows[0]]].units
+            size = (float(np.mean(weight**2)) ** 0.5, *units) if len(units) == 1 else (1.0, "times its noise")
             square, information = _of_each(evidence, rows, weight)
             gain, variance = (
                 from_spectrum(square, information)
@@ -140,8 +144,8 @@ def of_the_sensors(evidence: Evidence) -> Iterator[Cause]:
                 gain=gain,
                 rows=rows,
                 weight=weight,
-                sigma=sigma,
-                units=units,
+                sigma=size[0],
+                units=size[1],
             )
             gain, variance, length = _lasting(evidence, rows, weight)
             yield LastingError(
@@ -150,8 +154,8 @@ def of_the_sensors(evidence: Evidence) -> Iterator[Cause]:
                 gain=gain,
                 rows=rows,
                 weight=weight,
-                sigma=sigma,
-                units=units,
+                sigma=size[0],
+                units=size[1],
                 correlation_time=length,
                 duration=problem.setup.epochs.duration,
             )

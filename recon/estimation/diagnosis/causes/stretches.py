@@ -55,7 +55,8 @@ class LeftOut(Cause):
 
     @property
     def action(self) -> str:
-        return f"left out {len(self.rows)} measurement{'s' * (len(self.rows) > 1)}, which `reading_rejected` marks"
+        count = len(self.rows)
+        return f"left out {count} measurement{'s' * (count > 1)}, which `reading_rejected` marks"
 
 
 def _standing_out(values: Array, least_sigma: Array) -> Array:
