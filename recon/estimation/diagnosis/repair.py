@@ -14,7 +14,7 @@ from recon.estimation.assembly.relinearisation import dead_reckoned, reassembled
 from recon.estimation.diagnosis.causes.cause import Cause, Evidence
 from recon.estimation.diagnosis.screen import is_contradicted, is_nonlinear, isolated, sigmas_off
 from recon.estimation.diagnosis.search import Explanation, explain, grown
-from recon.estimation.diagnosis.trial import Trial, models_with, one_pass, settled
+from recon.estimation.diagnosis.trial import Trial, about, models_with, settled
 from recon.estimation.sensors.user.measurement import Measurement
 from recon.estimation.solvers.extension import with_rows
 from recon.estimation.solvers.fit import estimating_all
@@ -51,12 +51,7 @@ def _roughly(problem: Assembled, first: Evidence | None) -> Trial:
         gated = settled(_leaving_out(problem, ~first.used), [], reference)
         reference = gated.reference if gated else reference
         problem = _leaving_out(problem, isolated(problem, ~first.used))
-    return grown(_about(problem, reference), rivals=False)[0]
-
-
-def _about(problem: Assembled, reference: Reference) -> Trial:
-    """With no cause. The reference stays, since a fault that is not repaired would lead it astray."""
-    return one_pass(problem, [], reference, step=0.0)
+    return grown(about(problem, reference), rivals=False)[0]
 
 
 def _same_rows(new: Assembled, old: Assembled, rows: Mask) -> Mask:
@@ -76,7 +71,7 @@ def repair_of(
     model = _with(estimating_all(rough.evidence.problem.model), rough.causes)
     new, reference = reassembled(problem, measurements, model, rough.reference)
     new = _leaving_out(new, _same_rows(new, problem, _spikes(rough.evidence)))
-    start = _about(new, reference)
+    start = about(new, reference)
     explanation = explain(start if rough.causes else settled(new, [], reference) or start)
     if (
         first

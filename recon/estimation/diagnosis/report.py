@@ -16,6 +16,7 @@ from recon.estimation.diagnosis.causes.stretches import LeftOut
 from recon.estimation.diagnosis.repair import Repair
 from recon.estimation.diagnosis.screen import isolated
 from recon.estimation.solvers.fit import Fit
+from recon.estimation.state.parameters import Reach
 from scenarios.common.constants import Array, Mask
 
 WINDOW = 10  # measurements
@@ -24,6 +25,9 @@ CLIP = 4.0  # sigmas at which a residual is cut off, so that a few outliers are 
 BY_CHANCE = 1e-3  # the share of healthy flights whose largest residual may be named as an outlier
 MOST_SPIKES = 0.01  # the share of a channel that may be spikes, if its data sheet foresees them
 UNSETTLED = SIGNIFICANT  # the change of the misfit in a last pass, beyond which no gain can be believed
+COINCIDENCE = (
+    20.0  # assumed: -2 ln(prior probability) of the IMU's and the entry's faults, among three or more
+)
 ADVICE = "Do not trust the sigmas. Check the data sheets, every unit and sign, the entry state and the site."
 
 
@@ -55,6 +59,13 @@ def report_doubts(repair: Repair, notes: Notes) -> None:
         notes.suspect("the scenario", f"{count} causes together do not explain the residuals. {ADVICE}")
     elif explanation.trial.causes and explanation.trial.change > UNSETTLED:
         notes.suspect("the repair", f"The repaired trajectory does not settle. {ADVICE}")
+    elif (
+        len(causes := explanation.trial.causes) > 2
+        and sum(own.size_cost for own in causes if own.source.reach is not Reach.NONE) > COINCIDENCE
+    ):
+        notes.suspect(
+            "the diagnosis", f"So many large faults at once are less likely than an unknown one. {ADVICE}"
+        )
     elif _unconfirmed(repair):
         notes.suspect("every aiding sensor", f"No aiding sensor agrees with the trajectory. {ADVICE}")
 

@@ -7,16 +7,16 @@ Each is then taken out again, and must win against all others once more. Those t
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from recon.estimation.diagnosis.causes.catalogue import candidates
 from recon.estimation.diagnosis.causes.cause import SIGNIFICANT, Cause
-from recon.estimation.diagnosis.trial import Trial, settled
+from recon.estimation.diagnosis.trial import Trial, about, settled
 
 RIVAL = 2.0 * math.log(100.0)
-MOST_CAUSES = 6
-MOST_TRIED = {True: 16, False: 6}  # in one contest, with and without a search for rivals
+MOST_CAUSES, MOST_REVIEWS = 6, 3
+MOST_TRIED = {True: 16, False: 10}  # in one contest, with and without a search for rivals
 
 
 class Found(NamedTuple):
@@ -84,7 +84,8 @@ def contest(without: Trial, *, rivals: bool, holder: Trial | None = None) -> Con
             break
         to_beat = min(best.cost + RIVAL * rivals, without.cost + cause.size_cost)
         hope = without.cost + cause.search_cost + cause.size_cost - cause.gain / (1.0 - cause.gain_error)
-        if cause.source.words in taken or hope > to_beat:
+        # A prediction that leaves a misfit may be wrong through nonlinearity, so it then rules out nothing.
+        if cause.source.words in taken or (hope > to_beat and not (trials and best.excess > hope - to_beat)):
             continue
         trial = settled(without.evidence.problem, [*without.causes, cause], without.reference, to_beat)
         tried += 1
@@ -103,20 +104,37 @@ def grown(trial: Trial, *, rivals: bool) -> tuple[Trial, Contest | None, bool]:
     return trial, last, False
 
 
+def _reviewed(trial: Trial, name: str) -> Contest:
+    """The contest for the place of one of the trial's causes."""
+    own = _names(trial.causes).index(name)
+    others = (*trial.causes[:own], *trial.causes[own + 1 :])
+    problem = trial.evidence.problem
+    without = (
+        settled(problem, others, trial.reference, trial.cost) if others else about(problem, trial.reference)
+    )
+    holder = replace(trial, causes=(*others, trial.causes[own]))
+    return (
+        contest(without, rivals=True, holder=holder)
+        if without
+        else Contest(replace(trial, misfit=math.inf), [holder])
+    )
+
+
 def explain(start: Trial) -> Explanation:
     """`start` has no causes."""
-    trial, last, exhausted = grown(start, rivals=True)
-    contests = [last] if last else []
-    for name in _names(trial.causes)[:-1]:
-        own = _names(trial.causes).index(name)
-        others = [*trial.causes[:own], *trial.causes[own + 1 :]]
-        if not (without := settled(trial.evidence.problem, others, trial.reference, trial.cost)):
-            without = Trial(tuple(others), trial.evidence, trial.reference, math.inf)
-        holder = Trial(
-            (*others, trial.causes[own]), trial.evidence, trial.reference, trial.misfit, trial.change
-        )
-        contests.append(held := contest(without, rivals=True, holder=holder))
-        trial = held.winner or without
+    trial = start
+    for _ in range(MOST_REVIEWS):
+        trial, last, exhausted = grown(trial, rivals=True)
+        names, contests = _names(trial.causes), [last] if last else []
+        for name in names[: -1 if last else None]:
+            if name in _names(trial.causes):
+                contests.append(held := _reviewed(trial, name))
+                trial = held.winner or held.without
+        if set(names) == set(_names(trial.causes)):
+            break
+    contests = [
+        held for held in contests if held.winner and _names(held.winner.causes)[-1] in _names(trial.causes)
+    ]
     sized = dict(zip(_names(trial.causes), trial.causes, strict=True))
     found: dict[str, Found] = {}
     for own in sorted((own for held in contests for own in held.found()), key=lambda own: bool(own.rival_of)):

@@ -66,7 +66,13 @@ def one_pass(problem: Assembled, causes: Sequence[Cause], reference: Reference, 
         "mi,mi->m", history.measurement_jacobian, deviations[model.measurements.rows["epoch"]]
     )
     evidence = Evidence(
-        problem, scores, history.innovation, history.variance, history.used, misfits.residual - explained
+        problem,
+        scores,
+        history.innovation,
+        history.variance,
+        history.used,
+        misfits.residual,
+        misfits.residual - explained,
     )
     misfit = float(
         np.sum(np.log(history.variance) + history.innovation**2 / history.variance, where=history.used)
@@ -79,6 +85,11 @@ def one_pass(problem: Assembled, causes: Sequence[Cause], reference: Reference, 
     )
 
 
+def about(problem: Assembled, reference: Reference) -> Trial:
+    """With no cause. The reference stays, since a fault that is not repaired would lead it astray."""
+    return one_pass(problem, [], reference, step=0.0)
+
+
 def settled(
     problem: Assembled, causes: Sequence[Cause], reference: Reference, to_beat: float = math.inf
 ) -> Trial | None:
@@ -86,7 +97,10 @@ def settled(
     try:
         trial = one_pass(problem, causes, reference)
         for count in range(1, MOST_PASSES):
-            again = one_pass(problem, trial.causes, trial.reference, 1.0 if count < UNDAMPED else 0.5)
+            kept = [cause for cause in trial.causes[:-1] if not cause.is_negligible]
+            again = one_pass(
+                problem, [*kept, *trial.causes[-1:]], trial.reference, 1.0 if count < UNDAMPED else 0.5
+            )
             change = abs(again.misfit - trial.misfit)
             trial = Trial(again.causes, again.evidence, again.reference, again.misfit, change)
             if change < SETTLED + ROUGHLY * trial.excess or trial.cost - to_beat > HOPELESS * change:

@@ -8,7 +8,8 @@ from recon.estimation.diagnosis.causes.cause import Cause, Evidence
 # The plainest signatures come first.
 KINDS = (
     (stretches.of_the_measurements,),
-    (priors.of_the_entry, priors.of_the_parameters, jumps.of_the_biases),
+    (priors.of_the_entry,),
+    (priors.of_the_parameters, jumps.of_the_biases),
     (sensor_errors.of_the_sensors,),
     (priors.of_the_imu_noise, jumps.of_the_imu),
 )
@@ -23,5 +24,5 @@ def candidates(evidence: Evidence, least_gain: float) -> list[Cause]:
     for kind in KINDS:
         found = {cause.source.words: cause for propose in kind for cause in propose(evidence)}.values()
         likely = (cause for cause in found if cause.gain - cause.search_cost >= least_gain)
-        ranked.append(sorted(likely, key=lambda cause: cause.search_cost + cause.size_cost - cause.gain))
+        ranked.append(sorted(likely, key=lambda cause: (cause.variance >= cause.most, -cause.promise)))
     return list(filter(None, chain.from_iterable(zip_longest(*ranked))))

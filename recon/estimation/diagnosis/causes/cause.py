@@ -48,7 +48,9 @@ class Evidence(NamedTuple):
     innovation: Array
     variance: Array  # of the innovation
     used: Mask
-    residual: Array | None = None  # against the smoothed trajectory. A gated filter gives none
+    # A gated filter gives neither of these:
+    prefit: Array | None = None  # the residual against the reference
+    residual: Array | None = None  # against the smoothed trajectory
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -78,6 +80,11 @@ class Cause(ABC):
     def gain_error(self) -> float:
         """The share of the true gain by which `gain` may fall short of it."""
         return 0.7
+
+    @property
+    def promise(self) -> float:
+        """By which the causes of one kind are ranked for trial."""
+        return self.gain - self.search_cost - self.size_cost
 
     @property
     def is_negligible(self) -> bool:

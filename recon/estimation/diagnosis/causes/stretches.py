@@ -10,7 +10,7 @@ judged by all the later ones, and cannot lock them out.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import combinations
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -54,6 +54,10 @@ class LeftOut(Cause):
         return total
 
     @property
+    def promise(self) -> float:
+        return self.gain / len(self.rows)
+
+    @property
     def action(self) -> str:
         count = len(self.rows)
         return f"left out {count} measurement{'s' * (count > 1)}, which `reading_rejected` marks"
@@ -84,7 +88,7 @@ def _left_out(evidence: Evidence, words: str, chosen: Mask, search_cost: float) 
 
 
 def of_the_measurements(evidence: Evidence) -> Iterator[Cause]:
-    if evidence.residual is None:
+    if evidence.prefit is None:
         return
     problem = evidence.problem
     table, gate = problem.model.measurements.rows, problem.setup.gate
@@ -94,13 +98,13 @@ def of_the_measurements(evidence: Evidence) -> Iterator[Cause]:
         if len(rows := np.flatnonzero(own & evidence.used)) <= FEW:
             continue
         residual, sigma, per_end = (
-            evidence.residual[rows],
+            evidence.prefit[rows],
             np.sqrt(table["variance"][rows]),
             2.0 * math.log(len(rows)),
         )
         abrupt = _standing_out(np.diff(residual), np.hypot(sigma[1:], sigma[:-1]))
         ends = np.sort([n + 1 for n in np.argsort(-abrupt)[:MOST_ENDS] if abrupt[n] > ABRUPT])
-        for start, stop in pairwise([-1, *epoch[rows[ends.astype(np.intp)]], epoch[-1] + 1]):
+        for start, stop in combinations([-1, *epoch[rows[ends.astype(np.intp)]], epoch[-1] + 1], 2):
             during, cost = (
                 (epoch >= start) & (epoch < stop),
                 per_end * (int(start >= 0) + int(stop <= epoch[-1])),
