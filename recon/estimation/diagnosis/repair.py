@@ -1,7 +1,7 @@
 """From a problem and its first pass to the repaired model, if the flight needs one.
 
-The search runs twice. The first brings the trajectory near to the truth. The problem is then assembled again
-about that trajectory, so that the second weighs every cause in a model that is nearly linear.
+The first search only brings the trajectory near to the truth. If that moves it far, the problem is assembled
+again about it, so that the last search weighs every cause in a model that is nearly linear.
 """
 
 from collections.abc import Sequence
@@ -12,15 +12,23 @@ import numpy as np
 from recon.estimation.assembly.problem import Assembled
 from recon.estimation.assembly.relinearisation import dead_reckoned, reassembled
 from recon.estimation.diagnosis.causes.cause import Cause, Evidence
-from recon.estimation.diagnosis.screen import is_contradicted, is_nonlinear, isolated, sigmas_off
+from recon.estimation.diagnosis.screen import (
+    is_contradicted,
+    is_locked_out,
+    is_nonlinear,
+    isolated,
+    sigmas_off,
+)
 from recon.estimation.diagnosis.search import Explanation, explain, grown
-from recon.estimation.diagnosis.trial import Trial, about, models_with, settled
+from recon.estimation.diagnosis.trial import Trial, about, models_with, one_pass, settled
 from recon.estimation.sensors.user.measurement import Measurement
 from recon.estimation.solvers.extension import with_rows
 from recon.estimation.solvers.fit import estimating_all
-from recon.estimation.solvers.model import StateSpaceModel
 from recon.estimation.solvers.smoothing.linearised import Reference
+from recon.estimation.state.layout import ATTITUDE, SCALES
 from scenarios.common.constants import Mask
+
+NEAR = (300.0, 3.0)  # m and m/s, assumed: how far from its track an assembly's models still hold
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,25 +48,38 @@ def _spikes(evidence: Evidence) -> Mask:
     return isolated(evidence.problem, sigmas_off(evidence) > gate)
 
 
-def _with(model: StateSpaceModel, causes: Sequence[Cause]) -> StateSpaceModel:
-    return models_with(model, causes)[-1]
-
-
-def _roughly(problem: Assembled, first: Evidence | None) -> Trial:
-    """The first search. It starts from the trajectory of the measurements that the gate let through."""
-    reference = dead_reckoned(problem.model)
-    if first:
-        gated = settled(_leaving_out(problem, ~first.used), [], reference)
-        reference = gated.reference if gated else reference
-        problem = _leaving_out(problem, isolated(problem, ~first.used))
-    return grown(about(problem, reference), rivals=False)[0]
-
-
 def _same_rows(new: Assembled, old: Assembled, rows: Mask) -> Mask:
     """The rows of the new problem that have the channel and the epoch of these of the old."""
     keys = [own.model.measurements.rows[["epoch", "channel"]] for own in (new, old)]
     chosen = set(keys[1][rows].tolist())
     return np.array([key in chosen for key in keys[0].tolist()], dtype=bool)
+
+
+def _start_about(trial: Trial, measurements: Sequence[Measurement], spikes: Mask) -> Trial:
+    """With no cause, in the problem as it is assembled about the trial's trajectory."""
+    problem = trial.evidence.problem
+    model = models_with(estimating_all(problem.model), trial.causes)[-1]
+    new, reference = reassembled(problem, measurements, model, trial.reference)
+    return about(_leaving_out(new, _same_rows(new, problem, spikes)), reference)
+
+
+def _has_moved(before: Reference, after: Reference) -> bool:
+    change = np.abs(after.state[:, :ATTITUDE] - before.state[:, :ATTITUDE]) * SCALES[:ATTITUDE]
+    return bool(np.any(change > np.repeat(NEAR, 3)))
+
+
+def _explained(
+    problem: Assembled, measurements: Sequence[Measurement], first: Evidence | None
+) -> Explanation:
+    """It starts from the trajectory of the measurements that the gate let through."""
+    rejected = ~first.used if first else np.ones(len(problem.model.measurements.rows), dtype=bool)
+    gated = one_pass(_leaving_out(problem, rejected), [], dead_reckoned(problem.model))
+    start = _start_about(gated, measurements, isolated(problem, rejected))
+    trial = grown(start, rivals=False)[0]
+    trial = trial if trial.causes else settled(trial.evidence.problem, [], trial.reference) or trial
+    if _has_moved(start.reference, trial.reference):
+        trial = _start_about(trial, measurements, _spikes(trial.evidence))
+    return explain(trial)
 
 
 def repair_of(
@@ -67,21 +88,11 @@ def repair_of(
     """None if the `first` pass stands as it is. There is no first pass if it broke down."""
     if first and not (is_contradicted(first) or is_nonlinear(problem)):
         return None
-    rough = _roughly(problem, first)
-    model = _with(estimating_all(rough.evidence.problem.model), rough.causes)
-    new, reference = reassembled(problem, measurements, model, rough.reference)
-    new = _leaving_out(new, _same_rows(new, problem, _spikes(rough.evidence)))
-    start = about(new, reference)
-    explanation = explain(start if rough.causes else settled(new, [], reference) or start)
-    if (
-        first
-        and not explanation.found
-        and not is_nonlinear(problem)
-        and isolated(problem, ~first.used).sum() == (~first.used).sum()
-    ):
+    explanation = _explained(problem, measurements, first)
+    if first and not (explanation.found or is_nonlinear(problem) or is_locked_out(first)):
         return None
     causes, trial = [own.in_the_repair for own in explanation.found], explanation.trial
-    new = _leaving_out(new, _spikes(trial.evidence))
-    new = new._replace(model=_with(new.model, causes))
-    last = settled(new, [], trial.reference) or trial
-    return Repair(new, last.reference, causes, explanation)
+    new = _leaving_out(trial.evidence.problem, _spikes(trial.evidence))
+    new = new._replace(model=models_with(new.model, causes)[-1])
+    last = settled(new, [], trial.reference) if len(causes) > len(trial.causes) else None
+    return Repair(new, (last or trial).reference, causes, explanation)

@@ -57,7 +57,11 @@ def is_nonlinear(problem: Assembled) -> bool:
     )
 
 
-def is_contradicted(evidence: Evidence) -> bool:
-    """The scores know nothing of what the gate rejected, so any rejection but that of a spike counts too."""
+def is_locked_out(evidence: Evidence) -> bool:
+    """Whether the gate rejected more than spikes. The scores know nothing of what it rejected."""
     rejected = ~evidence.used & (sigmas_off(evidence) > GROSS)
-    return bool((rejected & ~isolated(evidence.problem, rejected)).any() or candidates(evidence, SIGNIFICANT))
+    return bool((rejected & ~isolated(evidence.problem, rejected)).any())
+
+
+def is_contradicted(evidence: Evidence) -> bool:
+    return is_locked_out(evidence) or bool(candidates(evidence, SIGNIFICANT))

@@ -15,7 +15,9 @@ from recon.estimation.diagnosis.causes.cause import SIGNIFICANT, Cause
 from recon.estimation.diagnosis.trial import Trial, about, settled
 
 RIVAL = 2.0 * math.log(100.0)
-MOST_CAUSES, MOST_REVIEWS = 6, 3
+MOST_CAUSES = {True: 6, False: 3}  # with and without a search for rivals
+MOST_REVIEWS = 3
+DECISIVE = 200.0  # assumed: a gain that constants explain, and an error of many values cannot match
 MOST_TRIED = {True: 16, False: 10}  # in one contest, with and without a search for rivals
 
 
@@ -74,6 +76,17 @@ def _names(causes: Sequence[Cause]) -> list[str]:
     return [cause.source.words for cause in causes]
 
 
+def _hopeless(cause: Cause, without: Trial, best: Trial, to_beat: float) -> bool:
+    """Whether a candidate can be passed over. `best` is the best trial so far, or else `without`."""
+    hope = without.cost + cause.search_cost + cause.size_cost - cause.gain / (1.0 - cause.gain_error)
+    if best is without:
+        return hope > to_beat
+    if best.excess:  # the misfit may be nonlinear, and the prediction wrong by as much
+        return hope - best.excess > to_beat
+    decided = without.cost - best.cost > DECISIVE and best.causes[-1].is_constant
+    return hope > to_beat or (decided and cause.has_many_values)
+
+
 def contest(without: Trial, *, rivals: bool, holder: Trial | None = None) -> Contest:
     """`holder` is a trial that has been solved already."""
     trials, taken = [holder] if holder else [], _names((holder or without).causes)
@@ -83,9 +96,7 @@ def contest(without: Trial, *, rivals: bool, holder: Trial | None = None) -> Con
         if tried == MOST_TRIED[rivals] or (trials and not rivals and not best.excess):
             break
         to_beat = min(best.cost + RIVAL * rivals, without.cost + cause.size_cost)
-        hope = without.cost + cause.search_cost + cause.size_cost - cause.gain / (1.0 - cause.gain_error)
-        # A prediction that leaves a misfit may be wrong through nonlinearity, so it then rules out nothing.
-        if cause.source.words in taken or (hope > to_beat and not (trials and best.excess > hope - to_beat)):
+        if cause.source.words in taken or _hopeless(cause, without, best, to_beat):
             continue
         trial = settled(without.evidence.problem, [*without.causes, cause], without.reference, to_beat)
         tried += 1
@@ -98,7 +109,7 @@ def grown(trial: Trial, *, rivals: bool) -> tuple[Trial, Contest | None, bool]:
     """With all significant causes added. Also the contest that chose the last, and whether it needs more."""
     last = None
     while winner := (held := contest(trial, rivals=rivals)).winner:
-        if len(trial.causes) == MOST_CAUSES:
+        if len(trial.causes) == MOST_CAUSES[rivals]:
             return trial, last, True
         trial, last = winner, held
     return trial, last, False
@@ -120,9 +131,8 @@ def _reviewed(trial: Trial, name: str) -> Contest:
     )
 
 
-def explain(start: Trial) -> Explanation:
-    """`start` has no causes."""
-    trial = start
+def explain(trial: Trial) -> Explanation:
+    """Any causes that the trial has already are reviewed with the rest."""
     for _ in range(MOST_REVIEWS):
         trial, last, exhausted = grown(trial, rivals=True)
         names, contests = _names(trial.causes), [last] if last else []

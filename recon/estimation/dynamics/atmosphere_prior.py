@@ -39,6 +39,7 @@ LEAST_VARIATION = (
 MACH_CELL, KNUDSEN_CELL = 0.1, 0.4  # assumed: how far a table keeps one slope, in ln M and ln Kn
 SEARCH = 2.0  # s, assumed: how far from its trigger a release is looked for
 RELEASE = 0.3  # s, assumed: how long a release of mass disturbs the force balance, on each side of its time
+RATE_WINDOW = 0.25, 2.0  # s, assumed: its half width at the peak deceleration, and the most that it may be
 SOURCES = {
     "uniform": Source("the vehicle's mass or axial coefficient", "aerodynamics.sigma.axial_uniform"),
     "by Mach number": Source(
@@ -69,6 +70,20 @@ def _deceleration(
         imu.force, 0, time, np.full(len(time), imu.entry_end), np.maximum(half_width, 0.5 * interval)
     )
     return -value, np.sqrt(variance)
+
+
+def _deceleration_rate(conditioned: ConditionedRecord, time: Array, deceleration: Array) -> Array:
+    """Its time derivative, in a window that is wider where it is weak, and that ends before the mortar.
+
+    Noise in it would seem to measure the clock's error, and to find it zero.
+    """
+    imu = conditioned.imu
+    width = np.minimum(RATE_WINDOW[0] * np.sqrt(deceleration.max() / deceleration), RATE_WINDOW[1])
+    centre = np.minimum(time, imu.entry_end - width)
+    before, after = (
+        imu.force.between(imu.force.mean, start, start + width) for start in (centre - width, centre)
+    )
+    return np.asarray((before - after)[:, 0] / width**2)
 
 
 def _releases(
@@ -176,12 +191,10 @@ def add_atmosphere(
     force[rows, 0], relative[rows] = -deceleration, 1.0 / deceleration
     for parameter, weight in triad_terms(parameters, epochs, imu.name, "accelerometer", imu, 0, force):
         parameters.connect(DENSITY, parameter, weight * relative)
-    before, after = (
-        imu.force.between(imu.force.mean, epochs.time + side, epochs.time + side + 0.25)
-        for side in (-0.25, 0.0)
-    )
+    growth = np.zeros(count)
+    growth[rows] = _deceleration_rate(conditioned, flow.time, deceleration) / deceleration
     for parameter, weight in clock_terms(parameters, imu.name, imu.sheet, epochs.time):
-        parameters.connect(DENSITY, parameter, -weight * relative * (after - before)[:, 0] / 0.25**2)
+        parameters.connect(DENSITY, parameter, weight * growth)
 
     table = np.zeros(count, EPOCH)
     table["load"][rows] = body.mass.value * deceleration / body.area

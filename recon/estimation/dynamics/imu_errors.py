@@ -35,7 +35,9 @@ KEYS = {
     "accelerometer": {"bias": "bias_m_s2", "drift": "drift_m_s2"},
     "gyro": {"bias": "bias_deg_h", "drift": "drift_deg_h"},
 }
-INSTANT = 0.01  # s, assumed: u at an epoch is its mean over this long to either side
+# s, assumed: u at an epoch is its mean over this long to either side. Noise that is left in u would seem to
+# measure the clock's error, and to find it zero.
+INSTANT = 0.04
 
 
 @dataclass(frozen=True)

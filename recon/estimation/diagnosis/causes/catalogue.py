@@ -8,7 +8,8 @@ from recon.estimation.diagnosis.causes.cause import Cause, Evidence
 # The plainest signatures come first.
 KINDS = (
     (stretches.of_the_measurements,),
-    (priors.of_the_entry,),
+    (priors.of_the_entry_attitude,),
+    (priors.of_the_entry_state,),
     (priors.of_the_parameters, jumps.of_the_biases),
     (sensor_errors.of_the_sensors,),
     (priors.of_the_imu_noise, jumps.of_the_imu),

@@ -24,7 +24,7 @@ from recon.estimation.state.parameters import Source
 from scenarios.common.constants import Array, Mask
 
 SIGNIFICANT = 10.0  # the gain at which a cause is believed. One right prior reaches it once in 9,000 flights
-NONLINEAR = 0.03  # assumed: the share by which a gain that is exact in the linear model may fall short
+NONLINEAR, APPROXIMATE = 0.03, 0.7  # assumed: see `gain_error`
 LEAST_VARIANCE = 1.0  # assumed: an error under 1.4 times the scenario's is no departure, however sure it is
 VARIANCES = np.geomspace(LEAST_VARIANCE, 1e12, 61)
 # The largest sigma in each unit, beyond which a parameter's model no longer holds. Assumed.
@@ -77,9 +77,18 @@ class Cause(ABC):
         """What it changes, in words that follow "The estimate"."""
 
     @property
+    def is_constant(self) -> bool:
+        """Whether it is a few unknown constants, so that its predicted gain is exact in the linear model."""
+        return False
+
+    @property
+    def has_many_values(self) -> bool:
+        return False
+
+    @property
     def gain_error(self) -> float:
         """The share of the true gain by which `gain` may fall short of it."""
-        return 0.7
+        return NONLINEAR if self.is_constant else APPROXIMATE
 
     @property
     def promise(self) -> float:

@@ -16,7 +16,6 @@ from scipy.special import logsumexp, rel_entr
 
 from recon.common.likelihood import gains
 from recon.estimation.diagnosis.causes.cause import (
-    NONLINEAR,
     SIGNIFICANT,
     VARIANCES,
     Cause,
@@ -52,8 +51,8 @@ class BiasStep(Jump):
     column: int
 
     @property
-    def gain_error(self) -> float:
-        return NONLINEAR
+    def is_constant(self) -> bool:
+        return True
 
     def applied(self, model: StateSpaceModel) -> StateSpaceModel:
         return with_process(

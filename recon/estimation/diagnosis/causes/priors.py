@@ -8,7 +8,7 @@ errors, or of its parameters. Q is the process noise of those of its parameters 
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,7 +16,6 @@ import numpy as np
 from recon.common.likelihood import along_eigenvectors
 from recon.estimation.assembly.problem import Assembled
 from recon.estimation.diagnosis.causes.cause import (
-    NONLINEAR,
     Cause,
     Evidence,
     from_moments,
@@ -28,6 +27,7 @@ from recon.estimation.solvers.model import StateSpaceModel
 from recon.estimation.state.layout import ATTITUDE, DELTA_ANGLE, DELTA_V, SCALES, three
 from recon.estimation.state.parameters import Parameter, Reach, Source
 from scenarios.common.constants import Array
+from scenarios.config.schema.entry import ELEMENTS
 
 # Each key of `entry.sigma`: its words, its units and a typical sigma, which is assumed.
 ENTRY = {
@@ -72,8 +72,8 @@ class WiderPrior(Cause):
         return dict.fromkeys(self.columns, self.variance**0.5)
 
     @property
-    def gain_error(self) -> float:
-        return super().gain_error if self.blocks else NONLINEAR
+    def is_constant(self) -> bool:
+        return not self.blocks
 
     @property
     def action(self) -> str:
@@ -135,11 +135,12 @@ def _entry_directions(problem: Assembled) -> dict[str, Array]:
     }
 
 
-def of_the_entry(evidence: Evidence) -> Iterator[Cause]:
+def _of_the_entry(evidence: Evidence, keys: Collection[str]) -> Iterator[Cause]:
     sigmas = evidence.problem.setup.conditioned.scenario.entry.sigma
-    for key, per_unit in _entry_directions(evidence.problem).items():
+    per_unit = _entry_directions(evidence.problem)
+    for key in keys:
         (words, units, typical), sigma = ENTRY[key], getattr(sigmas, key)
-        directions = per_unit * (unit := max(sigma, typical))
+        directions = per_unit[key] * (unit := max(sigma, typical))
         most = most_variance(unit, units)
         gain, variance = from_spectrum(*along_eigenvectors(*_projected(evidence, directions)), most)
         reach = Reach.ATTITUDE if key == "attitude_deg" else Reach.ALL
@@ -153,6 +154,15 @@ def of_the_entry(evidence: Evidence) -> Iterator[Cause]:
             unit=unit,
             units=units,
         )
+
+
+def of_the_entry_state(evidence: Evidence) -> Iterator[Cause]:
+    return _of_the_entry(evidence, ELEMENTS)
+
+
+def of_the_entry_attitude(evidence: Evidence) -> Iterator[Cause]:
+    """With the entry's time, which turns a spinning vehicle. Both can be far from linear."""
+    return _of_the_entry(evidence, ("attitude_deg", "time_s"))
 
 
 def of_the_parameters(evidence: Evidence) -> Iterator[Cause]:

@@ -29,6 +29,10 @@ class SensorError(Cause):
     sigma: float  # the rms of the channels' own noise
     units: str
 
+    @property
+    def has_many_values(self) -> bool:
+        return len(self.rows) > FEW
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Noise(SensorError):

@@ -54,6 +54,10 @@ class LeftOut(Cause):
         return total
 
     @property
+    def has_many_values(self) -> bool:
+        return len(self.rows) > FEW
+
+    @property
     def promise(self) -> float:
         return self.gain / len(self.rows)
 
