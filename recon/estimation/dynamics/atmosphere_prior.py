@@ -21,7 +21,7 @@ from recon.conditioning.record import ConditionedRecord
 from recon.conditioning.signals.smoothing import best_half_width, noisy_fit
 from recon.descent.events import find_step
 from recon.estimation.dynamics.atmosphere import EPOCH, AtmosphereModel, Table
-from recon.estimation.dynamics.clocks import clock_terms
+from recon.estimation.dynamics.clocks import clock_terms, rate_half_width
 from recon.estimation.dynamics.imu_errors import triad_terms
 from recon.estimation.state.epochs import Epochs
 from recon.estimation.state.layout import DENSITY
@@ -39,7 +39,6 @@ LEAST_VARIATION = (
 MACH_CELL, KNUDSEN_CELL = 0.1, 0.4  # assumed: how far a table keeps one slope, in ln M and ln Kn
 SEARCH = 2.0  # s, assumed: how far from its trigger a release is looked for
 RELEASE = 0.3  # s, assumed: how long a release of mass disturbs the force balance, on each side of its time
-RATE_WINDOW = 0.25, 2.0  # s, assumed: its half width at the peak deceleration, and the most that it may be
 SOURCES = {
     "uniform": Source("the vehicle's mass or axial coefficient", "aerodynamics.sigma.axial_uniform"),
     "by Mach number": Source(
@@ -73,12 +72,8 @@ def _deceleration(
 
 
 def _deceleration_rate(conditioned: ConditionedRecord, time: Array, deceleration: Array) -> Array:
-    """Its time derivative, in a window that is wider where it is weak, and that ends before the mortar.
-
-    Noise in it would seem to measure the clock's error, and to find it zero.
-    """
-    imu = conditioned.imu
-    width = np.minimum(RATE_WINDOW[0] * np.sqrt(deceleration.max() / deceleration), RATE_WINDOW[1])
+    """Its time derivative, in a window that ends before the mortar."""
+    imu, width = conditioned.imu, rate_half_width(deceleration)
     centre = np.minimum(time, imu.entry_end - width)
     before, after = (
         imu.force.between(imu.force.mean, start, start + width) for start in (centre - width, centre)

@@ -6,11 +6,23 @@ t is the time from entry. So the sample that is tagged t holds h(t - e) = h(t) -
 holds while e is short beside the time in which h changes.
 """
 
+import numpy as np
+
 from recon.estimation.state.parameters import Parameters, Reach, Source, Term
 from scenarios.common.constants import Array
 from scenarios.config.schema.sensors import Clocked
 
 TYPICAL_OFFSET, TYPICAL_RATE = 0.005, 1e-5  # s, and a fraction; assumed
+HALF_WIDTHS = 0.25, 2.0  # s, assumed: at the peak deceleration, and the most
+
+
+def rate_half_width(deceleration: Array) -> Array:
+    """Of the window in which to measure dh/dt for what follows the drag. It is wider where that is weak.
+
+    Noise that is left in dh/dt would seem to measure the clock's error, and to find it zero.
+    """
+    weakness = deceleration.max() / np.maximum(deceleration, 1e-30)
+    return np.asarray(np.minimum(HALF_WIDTHS[0] * np.sqrt(weakness), HALF_WIDTHS[1]))
 
 
 def clock_terms(

@@ -14,7 +14,7 @@ import numpy as np
 
 from recon.airdata.sensed import oscillation_half_width
 from recon.conditioning.ports import ConditionedPorts
-from recon.estimation.dynamics.clocks import delay_terms
+from recon.estimation.dynamics.clocks import delay_terms, rate_half_width
 from recon.estimation.sensors.common.channel import Channel, ErrorModel
 from recon.estimation.setup import FilterSetup
 from recon.estimation.state.parameters import Source, Term
@@ -44,10 +44,12 @@ def _table_modes(ports: ConditionedPorts, setup: FilterSetup, port: int, mach: A
 
 
 def _pressure_rate(ports: ConditionedPorts, setup: FilterSetup, port: int, time: Array) -> Array:
-    """dh/dt, from the port's own samples, smoothed as far as the capsule's oscillation allows."""
+    """dh/dt, from the port's own samples, smoothed at least as far as the capsule's oscillation allows."""
     imu = setup.conditioned.imu
     deceleration = np.maximum(-imu.force.between(imu.force.mean, time - 0.5, time + 0.5)[:, 0], 0.0)
-    half_width = oscillation_half_width(setup.conditioned.capsule, deceleration)
+    half_width = np.maximum(
+        oscillation_half_width(setup.conditioned.capsule, deceleration), 2.0 * rate_half_width(deceleration)
+    )
     return ports.rate_at(port, time, imu.entry_end, half_width)
 
 
