@@ -107,6 +107,8 @@ def reconstruct(
 def complete(conditioned: ConditionedRecord, result: Result, method: str, smoother: str) -> xr.Dataset:
     """What all methods share once they have a trajectory and the measured atmosphere."""
     scenario, solution = conditioned.scenario, result.solution
+    if result.ground is not None:
+        conditioned = replace(conditioned, surface=replace(conditioned.surface, altitude=result.ground))
     check_result(conditioned, result)
     if solution.unconverged.any():
         first = result.flow.time[solution.rows][solution.unconverged][0]

@@ -13,3 +13,4 @@ class Result:
     deceleration: Uncertain
     solution: Solution
     variables: Variables = field(default_factory=dict)  # that only this method has
+    ground: Uncertain | None = None  # the landing point's altitude, if the scenario's is in doubt

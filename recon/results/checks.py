@@ -12,6 +12,7 @@ BURIED = 2e3  # m under the site, beyond those sigmas
 STRONG, PROBES = 0.1, 40  # the attitude is tested above this fraction of peak deceleration, at so many times
 ANGLES = np.radians(np.arange(61.0))
 SLACK, TABLE_SLACK = np.radians(5.0), 0.4  # allowed excess of the attitude's angle: absolute, relative
+LOST = 10.0  # degrees, assumed: the attitude's sigma up to which its errors are nearly linear
 ABSURD = 10.0  # times outside the expected pressure at the ground
 CAUSES = "Check entry.time_s, the entry's radius and flight-path angle, site.radius_km, and every unit."
 GYROS = " In the gyros, a likely cause is degrees given as radians."
@@ -94,7 +95,18 @@ def _check_pressure(conditioned: ConditionedRecord, result: Result) -> None:
         conditioned.notes.suspect("the pressure at the ground", found)
 
 
+def _check_attitude_sigma(conditioned: ConditionedRecord, result: Result) -> None:
+    if (error := result.flow.path.attitude_error) is not None:
+        for time in result.flow.time[np.linalg.norm(error.sigma, axis=1) > np.radians(LOST)][:1]:
+            conditioned.notes.suspect(
+                "the attitude",
+                f"From {time:.1f} s the attitude is uncertain by more than {LOST:g} degrees. The errors are "
+                "then not linear, so the sigmas may be too small. Look for a gap in the gyros' data.",
+            )
+
+
 def check_result(conditioned: ConditionedRecord, result: Result) -> None:
     _check_attitude(conditioned, result)
+    _check_attitude_sigma(conditioned, result)
     _check_ground(conditioned, result)
     _check_pressure(conditioned, result)

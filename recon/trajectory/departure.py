@@ -22,6 +22,7 @@ DEPARTURE = "departure from the scenario"
 class Departure:
     repaired: Trajectory  # the filter's, with its errors
     axial: Array  # `[mode, time]`: the errors that the causes add to the axial force
+    ground: Uncertain | None  # the landing point's altitude, if the scenario's is in doubt
 
     def _at(self, time: Array, values: Array, axis: int) -> Array:
         known = self.repaired.time

@@ -109,9 +109,12 @@ def _screen(samples: Samples, triad: Triad, *, drag: bool) -> tuple[Indices, Arr
     noisy = triad.noise_density or triad.readout_noise or triad.noise_counts
     usual, resolution = float(np.median(samples.interval)), triad.resolution[gain]
     white = math.hypot(triad.noise_density / usual**0.5, triad.noise_counts * triad.resolution[0])
-    dithered = triad.readout_noise or white > DITHER * (triad.resolution[0] + triad.pulse / usual)
+    step = triad.resolution[0] + triad.pulse / usual
+    dithered = triad.readout_noise or white > DITHER * step
+    # Two samples of Gaussian noise fall on one step with about this probability.
+    repeats = step / (2.0 * math.pi**0.5 * white) if white > step else 0.0
     channels, dithered_channels = range(3 if noisy else int(drag)), range(int(drag), 3 if dithered else 0)
-    screening.flag_stuck(samples, channels, resolution + triad.pulse, dithered_channels)
+    screening.flag_stuck(samples, channels, resolution + triad.pulse, dithered_channels, repeats)
     bandwidth = 1.0 / np.minimum(samples.interval, np.inf if samples.increments else usual)
     converter = resolution**2 * (1.0 / 12.0 + triad.noise_counts**2)
     return gain, np.sqrt(triad.noise_density**2 * bandwidth[:, None] + converter)
@@ -135,7 +138,11 @@ def _signal(
         ends = samples.time + (0.0 if samples.increments else 0.5 * samples.interval.min())
         known = arms.sensed(np.append(ends[0] - samples.interval[0], ends))
     jitter = np.full(3, _jitter(triad) ** 2 * float(np.median(samples.interval)))
-    return replace(to_signal(samples, sigma, quiet, knee, known), jitter=jitter, pulse=triad.pulse)
+    return replace(
+        to_signal(samples, sigma, quiet, knee, known, oscillates=knee is None),
+        jitter=jitter,
+        pulse=triad.pulse,
+    )
 
 
 def _last_before(mortar: Event | None, accel: Samples, *, sparse: bool) -> float:

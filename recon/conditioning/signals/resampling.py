@@ -11,6 +11,7 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.ndimage import uniform_filter1d
 
+from recon.conditioning.signals.autoregression import bridge_oscillation
 from recon.conditioning.signals.bridging import bridge
 from recon.conditioning.signals.edits import Edit
 from recon.conditioning.signals.samples import SPARSE, Samples
@@ -96,7 +97,13 @@ def _between_rows(time: Array, values: Array, knee: float | None) -> Array:
 
 
 def _bridged(
-    samples: Samples, channel: int, sigma: Array, mortar: float, knee: float | None, known: Array
+    samples: Samples,
+    channel: int,
+    sigma: Array,
+    mortar: float,
+    knee: float | None,
+    known: Array,
+    oscillates: bool,
 ) -> tuple[Array, Array, Array]:
     """One channel's values with no sample missing, their variances, and their errors' correlation times."""
     good, centre, correlation_time = samples.good_on(channel), samples.centre, samples.interval.copy()
@@ -109,6 +116,8 @@ def _bridged(
             continue
         switched = samples.edits[phase, 0] & np.uint16(Edit.GAIN_TRANSIENT) > 0 if channel == 0 else None
         values[phase], bridge_sigma, shared = bridge(time, values[phase], good[phase], own_knee, switched)
+        if oscillates and not good[phase].all():
+            bridge_oscillation(time, good[phase], values[phase], bridge_sigma, shared)
         variance[phase] += bridge_sigma**2
         correlation_time[phase] *= shared
         if (sparse := samples.interval[phase] > SPARSE).any():
@@ -117,11 +126,18 @@ def _bridged(
 
 
 def to_signal(
-    samples: Samples, sigma: Array, mortar: float, knee: float | None, known: Array | None = None
+    samples: Samples,
+    sigma: Array,
+    mortar: float,
+    knee: float | None,
+    known: Array | None = None,
+    *,
+    oscillates: bool = False,
 ) -> Signal:
     """`sigma` is each sample's white noise. `knee` is the level above which channel 0 grows exponentially.
 
     `known` is a part of each sample that another sensor gives, which is taken out before bridging.
+    A signal that `oscillates` is bridged by autoregression.
     """
     edges = (
         np.append(samples.time[0] - samples.interval[0], samples.time) if samples.increments else samples.time
@@ -137,7 +153,7 @@ def to_signal(
             continue
         own_known = np.zeros(len(good)) if known is None else known[:, channel]
         values, variance, correlation_time = _bridged(
-            samples, channel, sigma[:, channel], mortar, own_knee, own_known
+            samples, channel, sigma[:, channel], mortar, own_knee, own_known, oscillates
         )
         low, high = int(rows[0]), int(rows[-1]) + samples.increments  # nothing is extrapolated beyond these
         for first, last in pairwise([low, *(cut for cut in cuts if low < cut < high), high]):

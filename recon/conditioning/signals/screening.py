@@ -19,14 +19,16 @@ def flag_saturated(samples: Samples, full_scale: Array | float) -> None:
     samples.flag(Edit.SATURATED, np.abs(np.abs(samples.values) / full_scale - 1.0) < 2e-3)
 
 
-def flag_stuck(samples: Samples, channels: range, step: Array, dithered: range = range(0)) -> None:
+def flag_stuck(
+    samples: Samples, channels: range, step: Array, dithered: range = range(0), repeats: float = 0.0
+) -> None:
     """Flag a run of one value that is far longer than the runs around it.
 
     A coarse converter repeats values all the time, so no fixed length would do. Run lengths are geometrically
     distributed, and 25 times their mean excess over 1 comes by chance once in 1e10 runs. A slow signal can
     stay longer on one `step` of the converter, so a short run must also begin or end with a jump.
     No force acts before entry, so a record may open with one long run, except on the `dithered` channels,
-    whose noise reaches the converter's step.
+    whose noise reaches the converter's step. `repeats` is the least chance that a value comes twice.
     """
     outputs = samples.values * (samples.interval[:, None] if samples.increments else 1.0)
     good = samples.good
@@ -38,6 +40,7 @@ def flag_stuck(samples: Samples, channels: range, step: Array, dithered: range =
         for run in np.flatnonzero(np.diff(bounds) > 4).tolist():
             before, after = max(run - NEIGHBOURING_RUNS, 0), min(run + 1 + NEIGHBOURING_RUNS, len(starts))
             usual = max(
+                1.0 / (1.0 - repeats),
                 (bounds[run] - bounds[before]) / max(run - before, 1),
                 (bounds[after] - bounds[run + 1]) / max(after - run - 1, 1),
             )

@@ -100,8 +100,10 @@ def _explained(problem: Assembled, repair: Repair | None) -> Mask:
     return explained
 
 
-def report_residuals(problem: Assembled, fit: Fit, repair: Repair | None, notes: Notes) -> None:
-    """A channel from which the solution diverges, and outliers beyond what chance gives in one flight."""
+def report_residuals(
+    problem: Assembled, fit: Fit, repair: Repair | None, notes: Notes, *, outliers: bool
+) -> None:
+    """A channel from which the solution diverges, and `outliers` beyond what chance gives in one flight."""
     rows, diverged = fit.measurements, divergence_times(problem, fit)
     rejected, time = ~fit.used & ~_explained(problem, repair), problem.setup.epochs.time[rows["epoch"]]
     limit = chdtri(1, BY_CHANCE / max(len(rows), 1))
@@ -116,7 +118,7 @@ def report_residuals(problem: Assembled, fit: Fit, repair: Repair | None, notes:
                 f"The estimate diverges from {channel.label} at {since:.1f} s, and {len(times)} of its "
                 f"{count} measurements are rejected. {ADVICE}",
             )
-        elif (own & gross & rejected).sum() > MOST_SPIKES * count * channel.has_spikes:
+        elif outliers and (own & gross & rejected).sum() > MOST_SPIKES * count * channel.has_spikes:
             listed = ", ".join(f"{time:.2f}" for time in times[:5]) + (", ..." if len(times) > 5 else "")
             notes.repaired(
                 f"outliers of {channel.label}",

@@ -16,12 +16,12 @@ from scipy.spatial.distance import cdist
 
 from recon.estimation.sensors.common.channel import Argument
 from recon.estimation.setup import FilterSetup
-from recon.estimation.state.parameters import Parameter, Source, Term
+from recon.estimation.state.parameters import Parameter, Reach, Source, Term
 from recon.estimation.state.processes import smooth_process
 from scenarios.common.constants import Array
 
-ELEVATION = Source("the site's elevation", "terrain.elevation_sigma_m", typical=30.0)
-HILLS = Source("the terrain's slope", "terrain.slope_deg")
+ELEVATION = Source("the site's elevation", "terrain.elevation_sigma_m", 30.0, reach=Reach.ALL)
+HILLS = Source("the terrain's slope", "terrain.slope_deg", reach=Reach.ALL)
 ROUGHNESS = Source("the terrain's roughness", "terrain.roughness_m")
 MOST_MODES = 80  # of the hills, and of the roughness
 MOST_POINTS = 1200  # footprints from which the modes are found

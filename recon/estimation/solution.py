@@ -1,0 +1,97 @@
+"""A problem screened, repaired if need be, and solved."""
+
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from recon.common.findings import Notes
+from recon.common.uncertain import Uncertain, constant_error
+from recon.estimation.assembly.problem import Assembled, naming_the_sensor, request_for
+from recon.estimation.diagnosis import report
+from recon.estimation.diagnosis.causes.priors import WiderPrior
+from recon.estimation.diagnosis.repair import Repair, repair_of
+from recon.estimation.diagnosis.screen import evidence_of, first_pass
+from recon.estimation.outputs.axial_errors import axial_errors
+from recon.estimation.outputs.navigation import Navigation
+from recon.estimation.sensors.common.terrain import ELEVATION, HILLS
+from recon.estimation.sensors.user.measurement import Measurement
+from recon.estimation.solvers.fit import BreakdownError, Fit, filter_and_smooth
+from recon.estimation.solvers.smoothing.linearised import Reference
+from recon.estimation.state.parameters import Reach
+from recon.trajectory.departure import DEPARTURE, Departure
+
+Solver = Callable[[Assembled, Reference | None], Fit]
+
+
+class Solved(NamedTuple):
+    problem: Assembled
+    fit: Fit
+    repair: Repair | None
+
+    def report(self, notes: Notes, reaches: Collection[Reach] = tuple(Reach), action: str = "") -> None:
+        """The causes of those `reaches`, with any other `action`, and what is left unexplained."""
+        if self.repair:
+            for finding, cause in zip(report.findings_of(self.repair), self.repair.causes, strict=True):
+                if cause.source.reach in reaches:
+                    notes.report(replace(finding, action=action or finding.action))
+            report.report_doubts(self.repair, notes)
+        report.report_residuals(self.problem, self.fit, self.repair, notes, outliers=Reach.NONE in reaches)
+
+    def departure(self, navigation: Navigation) -> Departure:
+        sigmas = [cause.added_sigmas() for cause in self.repair.causes] if self.repair else []
+        axial = axial_errors(self.problem.setup, self.problem.model.state_map, sigmas)
+        return Departure(navigation.path, axial, self._ground(navigation))
+
+    def _ground(self, navigation: Navigation) -> Uncertain | None:
+        """The altitude of the landing point, if the repair has put the terrain in doubt."""
+        conditioned = self.problem.setup.conditioned
+        causes = (
+            [own for own in self.repair.causes if own.source in (ELEVATION, HILLS)] if self.repair else []
+        )
+        if not causes:
+            return None
+        if "touchdown" not in conditioned.known:
+            added = sum(own.variance * own.unit**2 for own in causes if isinstance(own, WiderPrior))
+            return conditioned.surface.altitude + constant_error(DEPARTURE, added**0.5)
+        position = navigation.path.position[-1:]
+        radius = np.linalg.norm(position.value, axis=1)
+        sigma = position.dot(position.value / radius[:, None]).sigma
+        return constant_error("terrain", sigma) + (radius - conditioned.field.site_radius)
+
+
+def solved(
+    problem: Assembled, measurements: Sequence[Measurement], solver: Solver, screen: Callable[[], Fit] | None
+) -> Solved:
+    """Screen the flight, repair the model if need be, and solve. Without `screen`, the solver screens."""
+    conditioned, first, repair = problem.setup.conditioned, None, None
+    with naming_the_sensor(problem):
+        with suppress(BreakdownError):
+            first = screen() if screen else solver(problem, None)
+        evidence = first and evidence_of(problem, first)
+        if conditioned.scenario.reconstruction.repair:
+            repair = repair_of(problem, measurements, evidence)
+        elif evidence:
+            report.report_unrepaired(evidence, conditioned.notes)
+    if repair:
+        with naming_the_sensor(repair.problem):
+            return Solved(repair.problem, solver(repair.problem, repair.reference), repair)
+    with naming_the_sensor(problem):
+        return Solved(problem, first if first and not screen else solver(problem, None), None)
+
+
+def filter_solver(
+    smoother: str, *, unscented: bool = False, scored: bool = False, briefly: bool = False
+) -> Solver:
+    """`scored` gives the screen its scores. `briefly` gives no more than those, unless there is a repair."""
+
+    def solve(problem: Assembled, reference: Reference | None) -> Fit:
+        if briefly and reference is None:
+            return first_pass(problem)
+        model, request, gate = problem.model, request_for(problem.setup), problem.setup.gate
+        options = {"unscented": unscented, "scored": scored and reference is None}
+        return filter_and_smooth(model, request, gate, smoother, reference=reference, **options)
+
+    return solve
