@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from validation.scoring.summary import summarise
     from validation.studies.budget import budget
     from validation.studies.papers.catalogue import repeat_papers
+    from validation.studies.stress import stress
     from validation.studies.study import Study
     from validation.studies.sweep import sweep
 
@@ -30,6 +31,7 @@ __all__ = [
     "montecarlo",
     "repeat_papers",
     "score",
+    "stress",
     "summarise",
     "sweep",
 ]
@@ -47,6 +49,7 @@ _MODULES = {
     "figures": "",
     "repeat_papers": "studies.papers.catalogue",
     "score": "scoring.errors",
+    "stress": "studies.stress",
     "summarise": "scoring.summary",
     "sweep": "studies.sweep",
 }

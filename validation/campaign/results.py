@@ -17,7 +17,7 @@ from validation.campaign.statistics.totals import Totals
 from validation.campaign.store import Store
 from validation.scoring.case import reconstruct_quietly
 
-RUN_COLUMNS = ("run", "method", "seed", "status", *FIGURES, "warnings", "failure")
+RUN_COLUMNS = ("run", "method", "seed", "status", *FIGURES, "warnings", "failure", "health")
 
 
 class Campaign:
@@ -73,7 +73,7 @@ class Campaign:
             for digest in digests:
                 head = [run, digest.method, self.plan.seed_of(run), "failed" if digest.failure else "ok"]
                 figures = [digest.figures.get(name, float("nan")) for name in FIGURES]
-                yield [*head, *figures, " | ".join(digest.warnings), digest.failure]
+                yield [*head, *figures, " | ".join(digest.warnings), digest.failure, digest.health]
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -89,6 +89,13 @@ class Campaign:
     def consistency(self) -> pd.DataFrame:
         """For each method, the table of `check_consistency`, with 95 % confidence intervals."""
         return pd.concat({method: own.consistency() for method, own in self.totals.items()}, names=["method"])
+
+    @cached_property
+    def health(self) -> pd.DataFrame:
+        """For each method and health: its runs, how many of them were far off, and rms error over sigma."""
+        return pd.concat(
+            {method: own.healths.table() for method, own in self.totals.items()}, names=["method"]
+        )
 
     @cached_property
     def worst(self) -> pd.DataFrame:

@@ -19,6 +19,7 @@ from validation.campaign.statistics.measures import figures_of
 from validation.scoring.case import reconstruct_quietly
 from validation.scoring.consistency.tally import tally
 from validation.scoring.errors import score
+from validation.scoring.health import causes_of, health_of
 
 MACHINE_ERRORS = (MemoryError, OSError)  # faults of the machine, which are never stored as a run's result
 
@@ -93,7 +94,8 @@ def _digest(plan: Plan, label: str, truth: xr.Dataset, record: Record) -> Digest
         raise
     except Exception as error:
         return Digest(label, f"Reconstruction: {cause_of(error)}")
-    return Digest(label, "", estimate.attrs["warnings"].splitlines(), figures, entries, curves)
+    warnings = estimate.attrs["warnings"].splitlines()
+    return Digest(label, "", warnings, figures, entries, curves, health_of(estimate), causes_of(estimate))
 
 
 def perform(plan: Plan, run: int) -> Outcome:

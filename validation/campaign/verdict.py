@@ -7,10 +7,12 @@ import pandas as pd
 
 from scenarios import Scenario
 from validation.campaign.results import Campaign
+from validation.campaign.statistics.healths import RATIOS
 from validation.campaign.statistics.intervals import share
 from validation.campaign.statistics.totals import Messages
-from validation.common.words import MISSING, SHOWN_UNITS, Table, amount, between, listed, title
+from validation.common.words import MISSING, SHOWN_UNITS, Table, amount, between, listed, number, title
 from validation.scoring.consistency.pooling import CONSISTENT
+from validation.scoring.health import FAR_OFF
 
 HEADLINE = (
     "density",
@@ -117,6 +119,21 @@ def side_by_side(campaign: Campaign, names: tuple[str, ...], caption: str) -> Ta
         for own in campaign.totals.values()
     ]
     return Table(caption, ["", *campaign.methods], [*rows, ["failed runs [%]", *failed]])
+
+
+def by_health(campaign: Campaign) -> Table:
+    rows = [
+        [
+            row["method"],
+            row["health"],
+            str(row["runs"]),
+            str(row["far_off"]),
+            *(number(row[name]) for name in RATIOS),
+        ]
+        for row in records(campaign.health)
+    ]
+    header = ["Method", "Health", "Runs", "Far off", *(f"{name.capitalize()} error/sigma" for name in RATIOS)]
+    return Table(f"By health. Far off is above {FAR_OFF:g} sigma rms in a segment or a band", header, rows, 2)
 
 
 def headline(campaign: Campaign) -> Table:

@@ -20,6 +20,7 @@ from validation.cli.flags import (
     Scheduler,
     Seed,
     Smoother,
+    Strict,
     TruthOverrides,
     Workers,
 )
@@ -94,12 +95,13 @@ def reconstruct(
     smoother: Smoother = None,
     overrides: Overrides = None,
     overwrite: Overwrite = False,
+    strict: Strict = False,
 ) -> None:
     """Recover trajectory and atmosphere. Writes estimate.nc, profile.csv, summary.json and report.html."""
     inputs = scenarios.load(scenario, overrides or ()), record_of(scenario, files or [])
     from validation.cli import jobs
 
-    jobs.reconstruct(*inputs, jobs.options(method, smoother), out, overwrite)
+    jobs.reconstruct(*inputs, jobs.options(method, smoother), out, overwrite, strict=strict)
 
 
 @app.command()
@@ -120,11 +122,12 @@ def score(
         Path | None, typer.Option(metavar="DIR", help="Also write score.nc, score.json and score.html here.")
     ] = None,
     overwrite: Overwrite = False,
+    strict: Strict = False,
 ) -> None:
     """Compare an estimate with its truth: the error, and the error over sigma."""
     from validation.cli import jobs
 
-    jobs.score(truth, estimate, out, overwrite)
+    jobs.score(truth, estimate, out, overwrite, strict=strict)
 
 
 @app.command()
@@ -146,6 +149,7 @@ def replay(
     smoother: Smoother = None,
     overrides: Overrides = None,
     overwrite: Overwrite = False,
+    strict: Strict = False,
 ) -> None:
     """Reconstruct a real flight, and compare it with NASA's result. Writes what reconstruct does."""
     record = scenarios.flight_record(flight, data)
@@ -153,7 +157,7 @@ def replay(
     from validation.cli import jobs
 
     folder = out or Path(f"edlrecon-{flight}")
-    jobs.reconstruct(loaded, record, jobs.options(method, smoother), folder, overwrite, flight)
+    jobs.reconstruct(loaded, record, jobs.options(method, smoother), folder, overwrite, flight, strict=strict)
 
 
 @app.command()
@@ -168,6 +172,7 @@ def montecarlo(
     truth_overrides: TruthOverrides = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    strict: Strict = False,
 ) -> None:
     """Fly, reconstruct and score many flights. The same command resumes a campaign, or extends it."""
     loaded = scenarios.load(scenario, overrides or ())
@@ -175,7 +180,9 @@ def montecarlo(
 
     chosen = {"seed": seed, "methods": methods or "auto", "smoother": smoother}
     machines = {"workers": workers, "scheduler": scheduler}
-    campaigns.montecarlo(loaded, runs, out, truth_overrides=truth_overrides or (), **chosen, **machines)
+    campaigns.montecarlo(
+        loaded, runs, out, strict=strict, truth_overrides=truth_overrides or (), **chosen, **machines
+    )
 
 
 @app.command()

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import truthsim
+from recon.common.findings import SUSPECT
 from scenarios import InputError, Scenario
 from scenarios.datasets.files import package_version, write_dataset
 from validation import api
@@ -34,18 +35,19 @@ def stopping_cleanly(advice: str) -> Iterator[None]:
 
 
 @announcing_compilation()
-def montecarlo(scenario: Scenario, runs: int, out: Path, **options: Any) -> None:
+def montecarlo(scenario: Scenario, runs: int, out: Path, *, strict: bool = False, **options: Any) -> None:
     with stopping_cleanly("The campaign is unfinished. The same command goes on from its committed runs."):
         campaign = api.montecarlo(scenario, runs, out=out, **options)
     say(f"{verdict.heading(scenario)}, seed {campaign.seed}. The data are synthetic.", "bold")
     say("\n".join(verdict.sentences(campaign)) + "\n")
-    show_table(verdict.headline(campaign))
-    say("")
+    for table in (verdict.headline(campaign), verdict.by_health(campaign)):
+        show_table(table)
+        say("")
     for kind, style in (("warnings", "yellow"), ("failures", "red")):
         for text in verdict.messages(campaign, kind):
             say(text, style, aside=True)
     show_files(out, OUTPUTS)
-    if campaign.failed:
+    if campaign.failed or (strict and any(own.healths.counts[SUSPECT] for own in campaign.totals.values())):
         sys.exit(FAILED)
 
 

@@ -8,6 +8,7 @@ import typer
 ScenarioName = Annotated[str, typer.Argument(metavar="SCENARIO", help="A built-in name, or a TOML file.")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write in.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result in that folder.")]
+Strict = Annotated[bool, typer.Option("--strict", help="Exit 1 if an estimate's health is suspect.")]
 Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="TABLE.KEY=VALUE", help="Override a scenario value. Repeat as needed."),

@@ -6,6 +6,7 @@ from pathlib import Path
 import xarray as xr
 
 import scenarios
+from recon.common.findings import GOOD, REPAIRED, SUSPECT
 from scenarios import Record, Scenario
 from scenarios.config.loading import loads
 from scenarios.datasets.files import read_dataset, write_dataset
@@ -17,12 +18,14 @@ from validation.common.folder import staged
 from validation.common.words import Table, number, title
 from validation.outputs.formats import profile_csv, summary_json, write_text
 from validation.scoring.case import Case, reconstruct_quietly
+from validation.scoring.health import health_sentence
 from validation.scoring.verdict import heading, milestones, verdict_of
 
 SIMULATED = ("truth.nc", "record.nc")
 ESTIMATED = ("estimate.nc", "profile.csv", "summary.json")
 SCORED = ("score.nc", "score.json", "score.html")
 REPORT = "report.html"
+HEALTH_STYLES = {GOOD: "green", REPAIRED: "yellow", SUSPECT: "bold red"}
 DEMO_MISSION, DEMO_SEED = "msl", 0  # the mission with every kind of sensor that the report can show
 
 
@@ -70,11 +73,17 @@ def write_report(cases: Sequence[Case], path: Path) -> None:
 def show(case: Case) -> None:
     verdict = verdict_of(case)
     say(f"{heading(case)}, by the method {case.how}", "bold")
+    say(health_sentence(case.estimate), HEALTH_STYLES.get(case.health, ""))
     say(f"{verdict.size}\n{verdict.trust}\n{milestones(case)}\n")
     show_table(verdict.table)
     say("")
     for warning in case.warnings:
         say(f"Warning: {warning}", "yellow", aside=True)
+
+
+def _end(case: Case, *, strict: bool) -> None:
+    if strict and case.health == SUSPECT:
+        fail(RuntimeError("the estimate is suspect, and --strict was given."), FAILED)
 
 
 @announcing_compilation()
@@ -102,6 +111,8 @@ def reconstruct(
     out: Path,
     overwrite: bool,
     flight: str | None = None,
+    *,
+    strict: bool = False,
 ) -> None:
     """With `flight`, the record is that real flight's, and the result is compared with NASA's."""
     with staged(out, (*ESTIMATED, REPORT), overwrite) as folder:
@@ -111,9 +122,12 @@ def reconstruct(
     show_record(scenario, record)
     show(case)
     show_files(out, (*ESTIMATED, REPORT))
+    _end(case, strict=strict)
 
 
-def score(truth_path: Path, estimate_path: Path, out: Path | None, overwrite: bool) -> None:
+def score(
+    truth_path: Path, estimate_path: Path, out: Path | None, overwrite: bool, *, strict: bool = False
+) -> None:
     truth, estimate = read_dataset(truth_path, "truth"), read_dataset(estimate_path, "estimate")
     case = Case(
         loads(estimate.attrs.get("scenario", ""), f"{estimate_path}: its scenario"), estimate, truth=truth
@@ -129,6 +143,7 @@ def score(truth_path: Path, estimate_path: Path, out: Path | None, overwrite: bo
         say("Nothing in the files shows that both are of one flight. Check that first.", "yellow", aside=True)
     if out is not None:
         show_files(out, SCORED)
+    _end(case, strict=strict)
 
 
 @announcing_compilation()

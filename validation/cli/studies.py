@@ -21,6 +21,7 @@ from validation.outputs.formats import comment_lines, write_text
 from validation.report.blocks import Plot
 from validation.report.studies.budget import budget_report
 from validation.report.studies.papers import papers_report
+from validation.report.studies.stress import stress_report
 from validation.report.studies.sweep import sweep_report
 from validation.report.templates import Document
 from validation.studies.papers.catalogue import perform, table_of
@@ -46,7 +47,7 @@ def _write_study(study: Study, document: Document, folder: Path) -> None:
     write_dataset(study.curves.assign_attrs(notes), folder / CURVES)
 
 
-def _show_study(study: Study, document: Document, out: Path) -> None:
+def _show_study(study: Study, document: Document, out: Path, *, fails: bool = True) -> None:
     say(f"{document.title}. The data are synthetic.", "bold")
     say("\n".join([document.setting, *document.verdict]) + "\n")
     for table in document.tables:
@@ -56,7 +57,7 @@ def _show_study(study: Study, document: Document, out: Path) -> None:
     for text in study.failures:
         say(text, "red", aside=True)
     show_files(out, OUTPUTS)
-    if study.failures:
+    if study.failures and fails:
         sys.exit(FAILED)
 
 
@@ -76,6 +77,14 @@ def budget(scenario: Scenario, out: Path, overwrite: bool, **options: Any) -> No
         study = validation.budget(scenario, out=out, **options)
         _write_study(study, document := budget_report(study), folder)
     _show_study(study, document, out)
+
+
+@announcing_compilation()
+def stress(scenario: Scenario, out: Path, overwrite: bool, **options: Any) -> None:
+    with stopping_cleanly(RESUME), staged(out, OUTPUTS, overwrite) as folder:
+        study = validation.stress(scenario, out=out, **options)
+        _write_study(study, document := stress_report(study), folder)
+    _show_study(study, document, out, fails=False)  # to refuse a record is one way to say that it is wrong
 
 
 @announcing_compilation()

@@ -22,7 +22,8 @@ from validation.cli.flags import (
 from validation.studies.papers import EXPERIMENTS
 
 study_app = typer.Typer(
-    help="Sweep a key, find where the error comes from, or repeat a paper's experiment.", no_args_is_help=True
+    help="Sweep a key, budget the error, stress the reconstruction, or repeat a paper's experiment.",
+    no_args_is_help=True,
 )
 
 
@@ -85,6 +86,46 @@ def budget(
 
     chosen = {"runs": runs, "seed": seed, "method": method, "smoother": smoother}
     studies.budget(loaded, out, overwrite, **chosen, workers=workers, scheduler=scheduler)
+
+
+@study_app.command()
+def stress(
+    scenario: ScenarioName,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The folder to write in.", show_default="edlrecon-stress"),
+    ] = None,
+    departures: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--departure", metavar="NAME", help="Such as false_lock. Repeat as needed.", show_default="all"
+        ),
+    ] = None,
+    scales: Annotated[
+        str, typer.Option(metavar="A,B,...", help="The sizes, as multiples of each departure's usual one.")
+    ] = "0.1,0.3,1,3",
+    runs: Runs = 3,
+    seed: Seed = 0,
+    method: Method = "auto",
+    smoother: Smoother = None,
+    overrides: Overrides = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Fly each departure from the scenario at rising sizes, untold, to show where the estimate is blind."""
+    loaded = scenarios.load(scenario, overrides or ())
+    from validation.cli import studies
+
+    chosen = {
+        "departures": departures,
+        "scales": _split(scales),
+        "runs": runs,
+        "seed": seed,
+        "method": method,
+    }
+    machines = {"workers": workers, "scheduler": scheduler}
+    studies.stress(loaded, out or Path("edlrecon-stress"), overwrite, smoother=smoother, **chosen, **machines)
 
 
 def _add_experiments(command: str, text: str, *names: str) -> None:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from validation.figures.campaign import envelope, landing_ellipse, mean_square, methods_compared
     from validation.figures.consistency import nees_history, residuals, wind
     from validation.figures.samples import deceleration
+    from validation.figures.stress import stressed
     from validation.figures.studies import (
         budget_errors,
         budget_shares,
@@ -48,6 +49,7 @@ __all__ = [
     "profile_sigma",
     "residuals",
     "sigma_history",
+    "stressed",
     "swept_error",
     "swept_profile",
     "wind",
@@ -60,6 +62,7 @@ _NAMES = {
     "campaign": ("envelope", "landing_ellipse", "mean_square", "methods_compared"),
     "consistency": ("nees_history", "residuals", "wind"),
     "samples": ("deceleration",),
+    "stress": ("stressed",),
     "studies": ("budget_errors", "budget_shares", "experiment", "swept_error", "swept_profile"),
     "trajectory": ("error_history", "ground_track", "history", "sigma_history"),
 }

@@ -22,6 +22,7 @@ from validation.scoring.archive import compare
 from validation.scoring.case import reconstruct_quietly
 from validation.scoring.consistency.pooling import ALLOWED, chance_bounds
 from validation.scoring.consistency.tally import RATIO, STANDSTILL
+from validation.scoring.health import causes_of, health_of
 
 NOT_GIVEN = "The method does not give this figure in every run."
 
@@ -68,6 +69,12 @@ def judged(gate: Gate, method: str, totals: Totals) -> Iterator[Result]:
     for name, (low, high) in gate.limits.ranges.items():
         farthest = max(found[name][1:], key=lambda value: abs(value - 0.5 * (low + high)))
         yield Result(*head, f"within {name}", farthest, low, high, FIGURES[name], notes[name])
+    if health := gate.limits.health:
+        yield Result(*head, f"runs not {health}", solved - totals.healths.counts[health], 0, 0)
+    for cause in gate.limits.causes:
+        named = f"They named: {'; '.join(totals.healths.causes) or 'nothing'}."
+        missed = solved - totals.healths.causes[cause]
+        yield Result(*head, f"runs not naming {cause}", missed, 0, 0, note=named * bool(missed))
     for name in gate.limits.consistent:
         statistic, sums = CONSISTENCY[name][0], totals.pool.sums.get(CONSISTENCY[name])
         if sums is None:
@@ -85,7 +92,8 @@ def _replayed(gate: Gate, flight: str, method: str) -> Totals:
     scenario, totals = gate.plan.scenario, Totals()
     try:
         estimate = reconstruct_quietly(scenario, scenarios.flight_record(flight), **options_of(method))
-        totals.add(0, Digest(method, figures=figures_of(scenario, compare(flight, estimate), estimate, [])))
+        figures = figures_of(scenario, compare(flight, estimate), estimate, [])
+        totals.add(0, Digest(method, figures=figures, health=health_of(estimate), causes=causes_of(estimate)))
     except InputError as error:
         totals.add(0, Digest(method, cause_of(error)))
     return totals

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, Field, ValidationError, model_validator
 
@@ -45,6 +45,8 @@ class Limits(Section):
     rms: dict[str, Positive] = Field(default_factory=dict)
     within: dict[str, Positive | tuple[Number, Number]] = Field(default_factory=dict)
     consistent: tuple[str, ...] = ()
+    health: Literal["good", "repaired", "suspect"] | None = None
+    causes: tuple[str, ...] = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -52,10 +54,12 @@ class Limits(Section):
             raise ValueError("give either a scenario or a flight")
         if self.flight and (self.runs > 1 or self.rms or self.consistent or self.set_truth):
             raise ValueError(
-                "a real flight is one record with no truth. Give it only methods, set and within"
+                "a real flight is one record with no truth. It takes no runs, rms, consistent or set_truth"
             )
-        if not (self.rms or self.within or self.consistent):
-            raise ValueError("it has no limit, so it could not fail. Give rms, within or consistent")
+        if not (self.rms or self.within or self.consistent or self.health or self.causes):
+            raise ValueError(
+                "it has no limit, so it could not fail. Give rms, within, consistent, health or causes"
+            )
         _known("rms", self.rms, ERRORS)
         _known("within", self.within, FIGURES)
         _known("consistent", self.consistent, CONSISTENCY)

@@ -56,6 +56,8 @@ def _summary(campaign: Campaign) -> dict[str, Any]:
             ),
             "failures": _messages(own.failures, campaign.plan),
             "warnings": _messages(own.warnings, campaign.plan),
+            "health": own.healths.table().to_dict("index"),
+            "causes": dict(own.healths.causes.most_common()),
             "statistics": own.statistics().to_dict("index"),
             "consistency": verdict.records(own.consistency()),
             "worst": worst.to_dict("records"),

@@ -11,6 +11,7 @@ import xarray as xr
 
 from scenarios.datasets.files import provenance, replacing
 from validation.scoring.case import Case
+from validation.scoring.health import findings_of
 from validation.scoring.verdict import verdict_of
 
 CANOPY = ("parachute_drag_mean", "inflation_start", "inflation_duration")
@@ -43,7 +44,8 @@ def profile_csv(case: Case) -> str:
 
 def _origin(case: Case) -> dict[str, Any]:
     source = case.estimate.attrs["source"]
-    return {"method": case.method, "smoother": case.smoother, "synthetic": case.synthetic, "source": source}
+    how = {"method": case.method, "smoother": case.smoother, "health": case.health or None}
+    return how | {"synthetic": case.synthetic, "source": source}
 
 
 def _plain(value: Any) -> Any:
@@ -95,6 +97,7 @@ def summary_json(case: Case) -> str:
         "reference": None if case.score is None else case.score.attrs["reference"],
         "verdict": {"size": verdict.size, "trust": verdict.trust, "sigmas": verdict.sigmas},
         "warnings": case.warnings,
+        "findings": findings_of(case.estimate),
         "errors": errors,
         "at_parachute": _scalars(case.score_at_parachute, ["time", *offsets]),
         "events": _events(case.estimate),

@@ -133,7 +133,7 @@ def report(campaign: Campaign) -> str:
         _setting(campaign.plan),
         verdict.sentences(campaign),
         campaign.scenario,
-        [verdict.headline(campaign)],
+        [verdict.headline(campaign), verdict.by_health(campaign)],
         [*verdict.messages(campaign, "failures"), *verdict.messages(campaign, "warnings")],
         [section for section in sections if section and solved],
         alarming=doubtful or bool(campaign.failed) or not campaign.finished,

@@ -6,6 +6,7 @@ from scenarios.records.flights import real_flight
 from validation.report.sections import SECTIONS
 from validation.report.templates import filled
 from validation.scoring.case import Case
+from validation.scoring.health import health_sentence
 from validation.scoring.verdict import heading, milestones, verdict_of
 
 
@@ -15,6 +16,7 @@ def _chapter(case: Case) -> dict[str, object]:
         "case": case,
         "title": heading(case),
         "contents": flight.contents if flight and flight.credit == case.estimate.attrs["source"] else "",
+        "health": health_sentence(case.estimate),
         "verdict": verdict_of(case),
         "milestones": milestones(case),
         "sections": [section for build in SECTIONS if (section := build(case))],

@@ -14,6 +14,7 @@ from recon.common.timeline import parachute_name
 from scenarios import InputError, Record, Scenario
 from validation.scoring.archive import archived, compare
 from validation.scoring.errors import score
+from validation.scoring.health import health_of
 from validation.scoring.summary import summarise
 
 OVERLAID = ("inertial", "aerodatabase", "pressure")  # the three solutions that Karlgaard compares
@@ -57,6 +58,10 @@ class Case:
     @property
     def warnings(self) -> list[str]:
         return str(self.estimate.attrs["warnings"]).splitlines()
+
+    @property
+    def health(self) -> str:
+        return health_of(self.estimate)
 
     @cached_property
     def profile(self) -> xr.Dataset:

@@ -1,4 +1,4 @@
-"""What a sweep or a budget gives, and the campaigns that both run."""
+"""What a study gives, and the campaigns that it runs."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -20,16 +20,16 @@ CAMPAIGNS = "campaigns"
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """The results of `sweep` or `budget`.
+    """The results of `sweep`, `budget` or `stress`.
 
     Attributes
     ----------
     scenario : Scenario
         The scenario that the study varied.
     table : pandas.DataFrame
-        The statistics, for each value of a sweep or each source of a budget.
+        The statistics, for each value of a sweep, source of a budget, or departure and size of a stress test.
     curves : xarray.Dataset
-        The errors against altitude.
+        The errors against altitude, or a stress test's runs.
     failures : list of str
         A sentence for each kind of failed run. It is empty if none failed.
 

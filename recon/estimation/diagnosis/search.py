@@ -73,7 +73,7 @@ class Explanation:
 
 
 def _names(causes: Sequence[Cause]) -> list[str]:
-    return [cause.source.words for cause in causes]
+    return [cause.name for cause in causes]
 
 
 def _hopeless(cause: Cause, without: Trial, best: Trial, to_beat: float) -> bool:
@@ -96,7 +96,7 @@ def contest(without: Trial, *, rivals: bool, holder: Trial | None = None) -> Con
         if tried == MOST_TRIED[rivals] or (trials and not rivals and not best.excess):
             break
         to_beat = min(best.cost + RIVAL * rivals, without.cost + cause.size_cost)
-        if cause.source.words in taken or _hopeless(cause, without, best, to_beat):
+        if cause.name in taken or _hopeless(cause, without, best, to_beat):
             continue
         trial = settled(without.evidence.problem, [*without.causes, cause], without.reference, to_beat)
         tried += 1
@@ -148,6 +148,6 @@ def explain(trial: Trial) -> Explanation:
     sized = dict(zip(_names(trial.causes), trial.causes, strict=True))
     found: dict[str, Found] = {}
     for own in sorted((own for held in contests for own in held.found()), key=lambda own: bool(own.rival_of)):
-        name = own.cause.source.words
+        name = own.cause.name
         found.setdefault(name, own._replace(cause=sized.get(name, own.cause)))
     return Explanation(trial, list(found.values()), exhausted)

@@ -73,7 +73,10 @@ def measurement_variables(
             "reading", rows["channel"].astype(np.int16), "1", "index of its channel"
         ),
         "reading_rejected": described(
-            "reading", (~fit.used).astype(np.uint8), "1", "1 where the gate rejected it"
+            "reading", (~fit.used).astype(np.uint8), "1", "1 where it was not used"
+        ),
+        "reading_left_out": described(
+            "reading", rows["left_out"].astype(np.uint8), "1", "1 where that was by a repair"
         ),
         name: described("reading", fit.residual, None, long_name),
         f"{name}_sigma": described("reading", np.sqrt(fit.variance), None, f"1 sigma of the {name}"),

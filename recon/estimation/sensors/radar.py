@@ -33,6 +33,7 @@ from scenarios.common.kernels import kernel
 from scenarios.config.schema.sensors import Radar
 
 RANGE_NOISE_FLOOR, RATE_NOISE_FLOOR = 0.01, 0.001  # m and m/s, assumed
+MISHAP = " (a false lock, or a failure)"
 TYPICAL_BIAS, TYPICAL_RATE_BIAS, TYPICAL_SCALE = 0.5, 0.02, 1e-3  # m, m/s and a fraction; assumed
 
 
@@ -154,6 +155,17 @@ def channels(conditioned: ConditionedRecord) -> list[Channel]:
             if quantity in series and not sheet.beams:
                 time, value = series[quantity]
                 found.append(
-                    Channel(name, quantity, units, time, value, sigma, function, None, partial(errors, sheet))
+                    Channel(
+                        name,
+                        quantity,
+                        units,
+                        time,
+                        value,
+                        sigma,
+                        function,
+                        None,
+                        partial(errors, sheet),
+                        mishap=MISHAP,
+                    )
                 )
     return found

@@ -39,7 +39,7 @@ from recon.estimation.dynamics.model import Dynamics
 from recon.estimation.sensors.common.angular_rate import angular_rate
 from recon.estimation.sensors.common.channel import Argument, Channel, ErrorModel
 from recon.estimation.sensors.common.terrain import height_at
-from recon.estimation.sensors.radar import noise_sigmas, sheet_errors
+from recon.estimation.sensors.radar import MISHAP, noise_sigmas, sheet_errors
 from recon.estimation.setup import FilterSetup
 from recon.estimation.state.layout import ATTITUDE, PHYSICAL, POSITION, VELOCITY, part, set_part
 from recon.estimation.state.parameters import Source
@@ -191,6 +191,7 @@ def _channels(name: str, series: dict[str, Series], sheet: Radar) -> Iterator[Ch
                 function,
                 errors=partial(errors, beam),
                 needs_smoothed=units == "m",
+                mishap=MISHAP,
             )
 
 

@@ -16,7 +16,7 @@ from scenarios.common.constants import Array
 from scenarios.datasets.variables import GAS
 from validation.campaign.statistics.measures import ground_errors, length
 from validation.scoring.consistency.navigation import nees
-from validation.scoring.consistency.tally import innovation_ratios
+from validation.scoring.consistency.tally import innovation_ratios, tested_readings
 from validation.scoring.summary import BOTTOM, TOP, error_and_sigma, rms
 
 STEPS = {"time": 2.0, "altitude": 2e3}  # s, m
@@ -88,7 +88,7 @@ def _squares(grid: Array, score: xr.Dataset, estimate: xr.Dataset) -> dict[str, 
         found["nees"] = _on(grid, score.variables["time"].values, values, np.full(len(values), freedom))
     if "innovation" in estimate.variables:
         edges = np.append(grid, grid[-1] + STEPS["time"]) - 0.5 * STEPS["time"]
-        time = estimate.variables["reading_time"].values
+        time = estimate.variables["reading_time"].values[tested_readings(estimate)]
         count = np.histogram(time, edges)[0]
         total = np.histogram(time, edges, weights=innovation_ratios(estimate) ** 2)[0]
         found["nis"] = np.array([total / np.where(count, count, np.nan), count])

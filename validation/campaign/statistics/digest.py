@@ -23,6 +23,8 @@ class Digest:
     figures: dict[str, float] = field(default_factory=dict)
     entries: list[Entry] = field(default_factory=list)
     curves: dict[str, Array] = field(default_factory=dict)
+    health: str = ""  # release 0.1.0 gave none
+    causes: list[str] = field(default_factory=list)
 
 
 def encode(digests: Sequence[Digest]) -> bytes:

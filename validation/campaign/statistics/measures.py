@@ -17,6 +17,7 @@ from scenarios import Scenario
 from scenarios.common.constants import Array
 from validation.scoring.consistency.navigation import landing
 from validation.scoring.consistency.tally import NEES, NIS, RATIO, WHOLE, Entry
+from validation.scoring.health import worst_over_sigma
 from validation.scoring.summary import MIDDLE, error_and_sigma, regions, rms
 
 # name: unit. Each is an error of the estimate, so its rms over a campaign measures accuracy.
@@ -52,6 +53,7 @@ OTHERS = {
     "nees": "1",
     "nis": "1",
     "error_over_sigma": "1",
+    "worst_over_sigma": "1",
 }
 FIGURES = ERRORS | OTHERS
 AIR_DATA = ("density", "pressure", "temperature", "dynamic_pressure", "alpha", "beta", "alpha_total")
@@ -141,4 +143,5 @@ def figures_of(
     errors = _errors(score)
     found = dict(_over_the_flight(score, errors)) | dict(_at_events(scenario, score, estimate, errors))
     found |= dict(_at_landing(score, estimate)) | dict(_of_consistency(entries))
+    found["worst_over_sigma"] = worst_over_sigma(score)
     return {name: float(found[name]) for name in FIGURES if not math.isnan(found.get(name, math.nan))}

@@ -10,6 +10,7 @@ import pandas as pd
 from scenarios.common.constants import Array
 from validation.campaign.statistics.curves import UNITS
 from validation.campaign.statistics.digest import Digest
+from validation.campaign.statistics.healths import Healths
 from validation.campaign.statistics.intervals import Moments, around, around_positive, share
 from validation.campaign.statistics.measures import FIGURES
 from validation.scoring.consistency.pooling import SHARES, Pool
@@ -55,7 +56,7 @@ class Totals:
     def __init__(self) -> None:
         self.runs = self.failed = 0
         self.failures, self.warnings = Messages(), Messages()
-        self.figures, self.pool = Moments(len(FIGURES)), Pool()
+        self.figures, self.pool, self.healths = Moments(len(FIGURES)), Pool(), Healths()
         self.extremes = np.full((2, len(FIGURES)), np.nan)
         self.curves: dict[tuple[str, str], Moments] = defaultdict(Moments)
         self.worst: dict[str, list[tuple[float, int]]] = {name: [] for name in RANKED}
@@ -70,6 +71,7 @@ class Totals:
             return
         self.warnings.add(run, digest.warnings)
         self.pool.add(digest.entries)
+        self.healths.add(digest)
         self._add_figures(run, digest.figures)
         for key, (first, second) in digest.curves.items():
             name = key.partition("_by_")[0]

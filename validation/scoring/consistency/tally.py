@@ -65,14 +65,24 @@ def _error_entries(name: str, ratio: Array, spans: dict[str, Mask]) -> Iterator[
         yield Entry(statistic, name, WHOLE, float(np.mean(np.abs(ratio[whole]) <= reach)))
 
 
+def tested_readings(estimate: xr.Dataset) -> Mask:
+    """All but those that a repair left out, of which the estimate claims nothing."""
+    values = estimate.variables
+    return (
+        values["reading_left_out"].values == 0
+        if "reading_left_out" in values
+        else np.isfinite(values["reading_time"].values)
+    )
+
+
 def innovation_ratios(estimate: xr.Dataset) -> Array:
-    """Each over its sigma. Rejected measurements count too: a gate must not hide a filter that is too sure.
+    """Of the `tested_readings`. Rejected ones count too: a gate must not hide a filter that is too sure.
 
     So that one wild measurement does not decide a campaign, each is cut off at 5 sigma, which an honest one
     passes less than once in a million.
     """
-    values = estimate.variables
-    return np.asarray(np.clip(values["innovation"].values / values["innovation_sigma"].values, -5.0, 5.0))
+    ratio = estimate.variables["innovation"].values / estimate.variables["innovation_sigma"].values
+    return np.asarray(np.clip(ratio[tested_readings(estimate)], -5.0, 5.0))
 
 
 def innovation_entries(estimate: xr.Dataset) -> Iterator[Entry]:
@@ -80,13 +90,17 @@ def innovation_entries(estimate: xr.Dataset) -> Iterator[Entry]:
     if "innovation" not in estimate.variables:
         return
     values, ratio = estimate.variables, innovation_ratios(estimate)
-    channel, sensors = values["reading_channel"].values, values["channel_sensor"].values
+    channel, sensors = (
+        values["reading_channel"].values[tested_readings(estimate)],
+        values["channel_sensor"].values,
+    )
     if len(ratio):
         yield Entry(NIS, WHOLE, WHOLE, float(np.mean(ratio**2)), len(ratio))
     for sensor in dict.fromkeys(sensors):
         numbers = np.flatnonzero(sensors == sensor)
         own = [ratio[channel == number] for number in numbers]
-        joined = np.concatenate(own)
+        if not len(joined := np.concatenate(own)):
+            continue
         yield Entry(NIS, str(sensor), WHOLE, float(np.mean(joined**2)), len(joined))
         products = np.concatenate([series[1:] * series[:-1] for series in own])
         if len(products):

@@ -77,6 +77,11 @@ class Cause(ABC):
         """What it changes, in words that follow "The estimate"."""
 
     @property
+    def name(self) -> str:
+        """Which tells it from every other cause."""
+        return self.source.words
+
+    @property
     def is_constant(self) -> bool:
         """Whether it is a few unknown constants, so that its predicted gain is exact in the linear model."""
         return False

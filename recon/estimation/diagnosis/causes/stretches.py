@@ -63,8 +63,13 @@ class LeftOut(Cause):
 
     @property
     def action(self) -> str:
-        count = len(self.rows)
-        return f"left out {count} measurement{'s' * (count > 1)}, which `reading_rejected` marks"
+        count, (first, last) = len(self.rows), self.span
+        when = f"at {first:.1f} s" if first == last else f"from {first:.1f} to {last:.1f} s"
+        return f"left out {count} measurement{'s' * (count > 1)} {when}, which `reading_left_out` marks"
+
+    @property
+    def name(self) -> str:
+        return f"{self.source.words} {self.span}"
 
 
 def _standing_out(values: Array, least_sigma: Array) -> Array:
@@ -83,9 +88,8 @@ def _left_out(evidence: Evidence, words: str, chosen: Mask, search_cost: float) 
         squares = scores.measurement_score[rows] ** 2 / np.maximum(
             scores.measurement_information[rows], 1e-300
         )
-        when = f"at {first:.1f} s" if first == last else f"from {first:.1f} to {last:.1f} s"
         gain = float(np.sum(squares - math.log(WORTHLESS**2)))
-        source = Source(f"{words} {when}")
+        source = Source(words)
         yield LeftOut(
             source=source, variance=0.0, gain=gain, search_cost=search_cost, span=(first, last), rows=rows
         )
@@ -113,10 +117,14 @@ def of_the_measurements(evidence: Evidence) -> Iterator[Cause]:
                 (epoch >= start) & (epoch < stop),
                 per_end * (int(start >= 0) + int(stop <= epoch[-1])),
             )
-            yield from _left_out(evidence, channel.label, own & during, cost)
+            yield from _left_out(
+                evidence, f"a stretch of {channel.label}{channel.mishap}", own & during, cost
+            )
             if len(ends) and (others := (sensor == channel.sensor) & during)[~own].any():
-                yield from _left_out(evidence, f"'{channel.sensor}'", others, cost)
+                yield from _left_out(
+                    evidence, f"a stretch of '{channel.sensor}'{channel.mishap}", others, cost
+                )
         wild = np.zeros(len(table), dtype=bool)
         wild[rows] = _standing_out(residual, sigma) > max(gate, ABRUPT)
         cost = 2.0 * wild.sum() * math.log(len(rows) / max(wild.sum(), 1))
-        yield from _left_out(evidence, f"scattered measurements of {channel.label}", wild, cost)
+        yield from _left_out(evidence, f"outliers of {channel.label}", wild, cost)
