@@ -41,8 +41,10 @@ class Notes:
             self.warnings.append(text)
             self.findings.append(finding)
 
-    def repaired(self, cause: str, action: str, text: str, *span: float) -> None:
-        self.report(Finding(cause, action, text, math.nan, *span), text)
+    def repaired(
+        self, cause: str, action: str, text: str, start: float = math.nan, end: float = math.nan
+    ) -> None:
+        self.report(Finding(cause, action, text, math.nan, start, end), text)
 
     def suspect(self, cause: str, text: str) -> None:
         self.report(Finding(cause, "could not repair it", text, suspect=True), text)

@@ -59,7 +59,7 @@ class Solved(NamedTuple):
         position = navigation.path.position[-1:]
         radius = np.linalg.norm(position.value, axis=1)
         sigma = position.dot(position.value / radius[:, None]).sigma
-        return constant_error("terrain", sigma) + (radius - conditioned.field.site_radius)
+        return constant_error("terrain", sigma) + np.asarray(radius - conditioned.field.site_radius)
 
 
 def solved(
@@ -70,7 +70,7 @@ def solved(
     with naming_the_sensor(problem):
         with suppress(BreakdownError):
             first = screen() if screen else solver(problem, None)
-        evidence = first and evidence_of(problem, first)
+        evidence = evidence_of(problem, first) if first else None
         if conditioned.scenario.reconstruction.repair:
             repair = repair_of(problem, measurements, evidence)
         elif evidence:

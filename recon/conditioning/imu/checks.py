@@ -63,7 +63,8 @@ def report_edits(name: str, all_samples: dict[str, Samples], notes: Notes) -> No
         if not samples.edits.any():
             continue
         edits = samples.edits[:, ~(samples.edits & np.uint16(Edit.MISSING | Edit.GAP)).all(axis=0)]
-        start, stop = runs((edits & np.uint16(REPLACED & ~int(Edit.GAIN_TRANSIENT | Edit.NOISY))).any(axis=1))
+        lost = edits & np.uint16(REPLACED & ~int(Edit.GAIN_TRANSIENT | Edit.NOISY))
+        start, stop = runs(np.asarray(lost.any(axis=1)))
         lengths = samples.time[stop - 1] - samples.time[start] + samples.interval[start]
         clipped = np.flatnonzero((edits & np.uint16(Edit.SATURATED)).any(axis=1) & (sensor == "gyro"))
         if lengths.max(initial=0.0) > (SPARSE if sensor == "gyro" else LONG_GAP):

@@ -13,6 +13,7 @@ when it is laid over good data on either side. Assumes that the oscillation keep
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.interpolate import CubicSpline
+from scipy.linalg import convolution_matrix
 
 from recon.conditioning.signals.samples import runs
 from scenarios.common.constants import Array, Mask
@@ -28,7 +29,7 @@ REFITS = 5  # where too few blocks are good, the a_i are fitted to the bridged o
 def _interpolated(values: Array, missing: Mask, taps: Array) -> tuple[Array, Array]:
     """The values with the `missing` ones replaced, and the covariance of those. `taps` turns y into e."""
     count = len(values)
-    to_errors = sum(tap * np.eye(count - ORDER, count, n) for n, tap in enumerate(taps))
+    to_errors = convolution_matrix(taps[::-1], count, "valid")
     to_errors = np.vstack([to_errors, to_errors[::-1, ::-1]])  # backward too, for a gap at the start
     design, filled = to_errors[:, missing], np.where(missing, 0.0, values)
     inverse = np.linalg.pinv(design.T @ design, 1e-13, hermitian=True)
@@ -85,7 +86,7 @@ def bridge_oscillation(time: Array, good: Mask, filled: Array, sigma: Array, sha
             or np.ptp(np.diff(time[near])) > 0.5 * interval
         ):
             continue
-        missing = unknown[near].reshape(-1, size).any(axis=1)
+        missing = np.asarray(unknown[near].reshape(-1, size).any(axis=1))
         means, of_each, of_mean = _bridge(
             filled[near].reshape(-1, size).mean(axis=1), missing, slice(before, before + count)
         )

@@ -33,6 +33,7 @@ from scenarios.common.kernels import kernel
 from scenarios.config.schema.sensors import Radar
 
 RANGE_NOISE_FLOOR, RATE_NOISE_FLOOR = 0.01, 0.001  # m and m/s, assumed
+SELDOM = 3.0  # the square of a random horizontal vector exceeds this times its mean once in 20
 MISHAP = " (a false lock, or a failure)"
 TYPICAL_BIAS, TYPICAL_RATE_BIAS, TYPICAL_SCALE = 0.5, 0.02, 1e-3  # m, m/s and a fraction; assumed
 
@@ -63,8 +64,10 @@ def predict_climb_rate(
 FUNCTIONS = (predict_height, predict_climb_rate)
 
 
-def _ground_speed(setup: FilterSetup) -> Array:
-    """The rms of what the horizontal speed may be. Near the ground its error is as large as it is.
+def _ground_speeds(setup: FilterSetup) -> Array:
+    """The rms of what the horizontal speed may be, and a speed that it seldom exceeds.
+
+    Near the ground its error is as large as it is.
 
     Without gyros that error is the wind's. With them it is the entry's attitude error acting on all the
     velocity lost since, and the vehicle is also known to drift more or less with the wind.
@@ -81,7 +84,7 @@ def _ground_speed(setup: FilterSetup) -> Array:
         inertial_weight = np.where(variance > 0.0, variance / np.maximum(variance + inertial, 1e-30), 1.0)
         level += (1.0 - inertial_weight[:, None]) * (mean_wind(scenario, position) - level)
         variance = inertial_weight * inertial
-    return np.asarray(np.sqrt(np.sum(level**2, axis=1) + variance))
+    return np.sqrt([np.sum(level**2, axis=1) + factor * variance for factor in (1.0, SELDOM)])
 
 
 def sheet_errors(
@@ -107,13 +110,13 @@ def sheet_errors(
 
 def _range_errors(sheet: Radar, setup: FilterSetup, channel: Channel) -> ErrorModel:
     epochs, radius = setup.epochs, np.linalg.norm(setup.track.position.value, axis=1)
-    distance = _ground_speed(setup) * epochs.duration * (epochs.time + epochs.duration > channel.time[0])
+    distances = _ground_speeds(setup) * epochs.duration * (epochs.time + epochs.duration > channel.time[0])
     own = sheet_errors(sheet, setup, channel, epochs.derivative(radius, channel.time))
     return replace(
         own,
         bias=[
             *own.bias,
-            *((each, -1.0) for each in height_below(setup, distance)),
+            *((each, -1.0) for each in height_below(setup, distances)),
             *swing_terms(setup, channel),
         ],
     )

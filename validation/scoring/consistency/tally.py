@@ -67,11 +67,11 @@ def _error_entries(name: str, ratio: Array, spans: dict[str, Mask]) -> Iterator[
 
 def tested_readings(estimate: xr.Dataset) -> Mask:
     """All but those that a repair left out, of which the estimate claims nothing."""
-    values = estimate.variables
+    left_out = estimate.variables.get("reading_left_out")
     return (
-        values["reading_left_out"].values == 0
-        if "reading_left_out" in values
-        else np.isfinite(values["reading_time"].values)
+        np.ones(estimate.sizes["reading"], dtype=bool)
+        if left_out is None
+        else np.asarray(left_out.values == 0)
     )
 
 

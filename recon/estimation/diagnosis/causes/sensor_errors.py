@@ -121,7 +121,7 @@ def _lasting(evidence: Evidence, rows: Indices, weight: Array) -> tuple[float, f
                 ((time - time[0]) // length).astype(np.intp) * (np.ptp(channel) + 1) + channel - channel.min()
             )
             score, information = (
-                np.bincount(block, share * own) for own in (evidence.innovation[rows], weight)
+                np.bincount(block, share * own).astype(float) for own in (evidence.innovation[rows], weight)
             )
             found.append((*from_spectrum(score**2, information), length))
     return max(found)
@@ -134,7 +134,11 @@ def of_the_sensors(evidence: Evidence) -> Iterator[Cause]:
         rows = np.flatnonzero(np.isin(table["channel"], numbers))
         units = {problem.channels[number].units for number in numbers}
         for kind, weight in _weights(problem, rows).items():
-            size = (float(np.mean(weight**2)) ** 0.5, *units) if len(units) == 1 else (1.0, "times its noise")
+            size = (
+                (float(np.sqrt(np.mean(weight**2))), min(units))
+                if len(units) == 1
+                else (1.0, "times its noise")
+            )
             square, information = _of_each(evidence, rows, weight)
             gain, variance = (
                 from_spectrum(square, information)

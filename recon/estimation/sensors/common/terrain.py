@@ -48,15 +48,19 @@ def elevation(setup: FilterSetup) -> Parameter:
     return setup.parameters.add("terrain", "terrain elevation", "m", sigma, source=ELEVATION)
 
 
-def height_below(setup: FilterSetup, distance: Array) -> list[Parameter]:
-    """The height straight below is the sum of these. `distance` is flown over the ground in each step."""
+def height_below(setup: FilterSetup, distances: Array) -> list[Parameter]:
+    """The height straight below is the sum of these. `distances` are flown over the ground in each step.
+
+    The hills take the first, which is the expected one. The roughness takes the second, which is seldom
+    exceeded: a smooth process that moves faster than its model is not followed, and is taken for a fault.
+    """
     return [
         elevation(setup),
         *(
             setup.parameters.add(
                 "terrain", name, "m", sigma, smooth_process(distance / length), source=source
             )
-            for name, sigma, length, source in reliefs(setup)
+            for (name, sigma, length, source), distance in zip(reliefs(setup), distances, strict=True)
         ),
     ]
 
