@@ -143,7 +143,7 @@ def _assemble(
     covariance = prior_covariance(conditioned, initial.given, back, parameters.prior())
     if air:
         state[PRESSURE] = air.first_pass.pressure.value[0]
-        covariance[PRESSURE, PRESSURE] = air.top_pressure_sigma**2
+        covariance[PRESSURE, PRESSURE] = air.pressure_sigma[0] ** 2
     model = StateSpaceModel(
         dynamics,
         setup.strapdown,

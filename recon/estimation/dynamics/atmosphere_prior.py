@@ -52,7 +52,8 @@ class AtmospherePrior:
     model: AtmosphereModel
     rows: slice  # the epochs at which the atmosphere is measured
     first_pass: Air  # on those epochs, without its errors
-    top_pressure_sigma: float
+    pressure_sigma: Array  # of the first pass
+    mach_sigma: Array
 
 
 def _deceleration(
@@ -208,5 +209,6 @@ def add_atmosphere(
         AtmosphereModel(table, scenario.planet.specific_heat_ratio, aero, on_shield, ports.bearings),
         rows,
         Air(**{name: own.exact for name, own in vars(air).items()}),
-        float(air.pressure[:1].sigma[0]),
+        air.pressure.sigma,
+        air.mach.sigma,
     )

@@ -6,8 +6,8 @@ for port i, counted from 0. The bias, the drift, the scale factor s and the nonl
 (Karlgaard Eq. 21). All ports share the gain g, the skew's error k and the clock. e is the pressure table's
 relative error (`scenarios.models.aero.port_errors`), as a sum of its principal modes with constant weights.
 
-The static pressure p and the Mach number M are those of the first pass, and dh/dt is the measured one. Their
-errors count only as products with the small parameters.
+The static pressure p and the Mach number M are those of the first pass, and dh/dt is the measured one. The
+errors of p and M leave -e dp + (de/dM) (h - p) dM, which is a Gauss-Markov process for each port.
 """
 
 import numpy as np
@@ -18,12 +18,16 @@ from recon.estimation.dynamics.clocks import delay_terms, rate_half_width
 from recon.estimation.sensors.common.channel import Channel, ErrorModel
 from recon.estimation.setup import FilterSetup
 from recon.estimation.state.parameters import Source, Term
+from recon.estimation.state.processes import gauss_markov
 from scenarios.common.constants import Array
 from scenarios.models.aero.port_errors import mach_modes, place_root
 
 GROUP = "port_errors"
 TYPICAL_GAIN, TYPICAL_TABLE, TYPICAL_SKEW = 0.005, 0.01, 0.001  # two fractions, and s; assumed
-LEAST_MODE = 0.1  # the rms pressure of a mode of the table's error that is kept, over the noise of one sample
+FIRST_PASS_TIME = 100.0  # s, assumed: the correlation time of the first pass's errors
+# The rms pressure of a mode of the table's error that is kept, over the noise of one sample. The mean of a
+# flight's 2,000 samples is known about this well.
+LEAST_MODE = 0.02
 
 
 def _table_modes(ports: ConditionedPorts, setup: FilterSetup, port: int, mach: Array) -> Array:
@@ -53,11 +57,26 @@ def _pressure_rate(ports: ConditionedPorts, setup: FilterSetup, port: int, time:
     return ports.rate_at(port, time, imu.entry_end, half_width)
 
 
+def _first_pass_term(ports: ConditionedPorts, port: int, setup: FilterSetup, channel: Channel) -> Term:
+    assert setup.air is not None
+    air, sheet, flown = setup.air, ports.sheet, setup.epochs.time[setup.air.rows]
+    of_pressure, of_mach = (
+        np.interp(channel.time, flown, own)
+        for own in (air.pressure_sigma, air.mach_sigma / air.first_pass.mach.value)
+    )
+    process = gauss_markov(setup.epochs.duration / FIRST_PASS_TIME)
+    name = f"port {port + 1} table error, by the first pass"
+    parameter = setup.parameters.add(GROUP, name, "1", sheet.table_error, process)
+    return parameter, np.hypot(of_pressure, channel.value * of_mach / sheet.table_error_log_mach)
+
+
 def port_errors(ports: ConditionedPorts, port: int, setup: FilterSetup, channel: Channel) -> ErrorModel:
     assert setup.air is not None
     sheet, add, time, key = ports.sheet, setup.parameters.add, channel.time, f"sensors.{channel.sensor}"
     sources = {
-        "bias": Source("the ports' zero offsets", f"{key}.bias_pa", steps=True),
+        "bias": Source(
+            "the ports' zero offsets", f"{key}.bias_pa", max(sheet.bias_pa, ports.noise), steps=True
+        ),
         "scale": Source("the ports' scale factors", f"{key}.scale_factor"),
         "nonlinearity": Source("the ports' nonlinearity", f"{key}.nonlinearity_per_pa"),
         "drift": Source("the ports' thermal drift", f"{key}.thermal_drift_pa_s"),
@@ -89,6 +108,7 @@ def port_errors(ports: ConditionedPorts, port: int, setup: FilterSetup, channel:
             (bias, 1.0),
             (drift, np.maximum(time, 0.0)),
             (skew, port * rate),
+            _first_pass_term(ports, port, setup, channel),
             *delay_terms(setup.parameters, channel.sensor, sheet, time, rate),
             *((parameter, -static * mode) for parameter, mode in table),
         ],

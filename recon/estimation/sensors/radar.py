@@ -20,12 +20,11 @@ from recon.conditioning.aiding import Series
 from recon.conditioning.record import ConditionedRecord
 from recon.estimation.dynamics.clocks import delay_terms
 from recon.estimation.dynamics.model import Dynamics
-from recon.estimation.dynamics.wind import mean_wind, prior_sigma
 from recon.estimation.sensors.common.channel import Channel, ErrorModel
-from recon.estimation.sensors.common.terrain import height_below
+from recon.estimation.sensors.common.ground_track import height_below
 from recon.estimation.sensors.radar_swing import swing_terms
 from recon.estimation.setup import FilterSetup
-from recon.estimation.state.layout import POSITION, VELOCITY, part, set_part, three
+from recon.estimation.state.layout import POSITION, VELOCITY, part, set_part
 from recon.estimation.state.parameters import Source
 from scenarios import InputError
 from scenarios.common.constants import Array
@@ -33,7 +32,6 @@ from scenarios.common.kernels import kernel
 from scenarios.config.schema.sensors import Radar
 
 RANGE_NOISE_FLOOR, RATE_NOISE_FLOOR = 0.01, 0.001  # m and m/s, assumed
-SELDOM = 3.0  # the square of a random horizontal vector exceeds this times its mean once in 20
 MISHAP = " (a false lock, or a failure)"
 TYPICAL_BIAS, TYPICAL_RATE_BIAS, TYPICAL_SCALE = 0.5, 0.02, 1e-3  # m, m/s and a fraction; assumed
 
@@ -64,29 +62,6 @@ def predict_climb_rate(
 FUNCTIONS = (predict_height, predict_climb_rate)
 
 
-def _ground_speeds(setup: FilterSetup) -> Array:
-    """The rms of what the horizontal speed may be, and a speed that it seldom exceeds.
-
-    Near the ground its error is as large as it is.
-
-    Without gyros that error is the wind's. With them it is the entry's attitude error acting on all the
-    velocity lost since, and the vehicle is also known to drift more or less with the wind.
-    """
-    scenario, track, start = setup.conditioned.scenario, setup.track, setup.conditioned.start
-    position, velocity = track.position.value, track.velocity.value
-    up = north_east_up(position)[2]
-    level = velocity - up * np.einsum("ki,ki->k", velocity, up)[:, None]
-    altitude = np.maximum(np.linalg.norm(position, axis=1) - setup.conditioned.field.site_radius, 0.0)
-    variance = 2.0 * prior_sigma(scenario, altitude) ** 2
-    if track.planet_from_body is not None:
-        inertial = start.attitude_sigma**2 * np.sum((velocity - start.velocity) ** 2, axis=1)
-        inertial += np.sum(start.modes[:, three(VELOCITY)] ** 2)
-        inertial_weight = np.where(variance > 0.0, variance / np.maximum(variance + inertial, 1e-30), 1.0)
-        level += (1.0 - inertial_weight[:, None]) * (mean_wind(scenario, position) - level)
-        variance = inertial_weight * inertial
-    return np.sqrt([np.sum(level**2, axis=1) + factor * variance for factor in (1.0, SELDOM)])
-
-
 def sheet_errors(
     sheet: Radar, setup: FilterSetup, channel: Channel, change: Array, beam: str = ""
 ) -> ErrorModel:
@@ -110,13 +85,12 @@ def sheet_errors(
 
 def _range_errors(sheet: Radar, setup: FilterSetup, channel: Channel) -> ErrorModel:
     epochs, radius = setup.epochs, np.linalg.norm(setup.track.position.value, axis=1)
-    distances = _ground_speeds(setup) * epochs.duration * (epochs.time + epochs.duration > channel.time[0])
     own = sheet_errors(sheet, setup, channel, epochs.derivative(radius, channel.time))
     return replace(
         own,
         bias=[
             *own.bias,
-            *((each, -1.0) for each in height_below(setup, distances)),
+            *((each, -weight) for each, weight in height_below(setup, channel.time)),
             *swing_terms(setup, channel),
         ],
     )

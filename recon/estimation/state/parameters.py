@@ -51,6 +51,11 @@ class Parameter:
     def scale(self) -> float:
         return self.sigma or (self.source.typical if self.source else 0.0)
 
+    @property
+    def usual_variance(self) -> float:
+        """In the state's units. It is above 1 where a calibration has left less than the typical error."""
+        return max(self.source.typical / self.scale if self.source else 0.0, 1.0) ** 2
+
 
 Term = tuple[Parameter, Array | float]  # a parameter, and the partial derivative with respect to it
 

@@ -24,6 +24,10 @@ def candidates(evidence: Evidence, least_gain: float) -> list[Cause]:
     ranked = []
     for kind in KINDS:
         found = {cause.name: cause for propose in kind for cause in propose(evidence)}.values()
-        likely = (cause for cause in found if cause.gain - cause.search_cost >= least_gain)
+        likely = (
+            cause
+            for cause in found
+            if cause.gain - cause.search_cost >= least_gain and not cause.is_negligible
+        )
         ranked.append(sorted(likely, key=lambda cause: (cause.variance >= cause.most, -cause.promise)))
     return list(filter(None, chain.from_iterable(zip_longest(*ranked))))

@@ -25,8 +25,8 @@ from scenarios.common.constants import Array, Mask
 
 SIGNIFICANT = 10.0  # the gain at which a cause is believed. One right prior reaches it once in 9,000 flights
 NONLINEAR, APPROXIMATE = 0.03, 0.7  # assumed: see `gain_error`
-LEAST_VARIANCE = 1.0  # assumed: an error under 1.4 times the scenario's is no departure, however sure it is
-VARIANCES = np.geomspace(LEAST_VARIANCE, 1e12, 61)
+NEGLIGIBLE = 0.5  # assumed: an error that adds less than this share of the usual variance is no departure
+VARIANCES = np.geomspace(0.1, 1e12, 66)
 # The largest sigma in each unit, beyond which a parameter's model no longer holds. Assumed.
 LARGEST = {
     "1": 0.3,
@@ -59,6 +59,7 @@ class Cause(ABC):
     variance: float  # v
     gain: float  # the fall in -2 ln(likelihood), as far as the scores predict it
     search_cost: float = 0.0  # -2 ln(prior probability) of its place in the record
+    usual: float = 1.0  # the v of an error of the usual size
     most: float = float(VARIANCES[-1])  # that v may be
     freedom: float = 1.0  # how many independent values of the error the record shows
     span: tuple[float, float] = (math.nan, math.nan)  # s from entry
@@ -103,12 +104,12 @@ class Cause(ABC):
     @property
     def is_negligible(self) -> bool:
         """Whether it has been sized down to less than a departure. One that has no size never is."""
-        return 0.0 < self.variance < 0.5 * LEAST_VARIANCE
+        return 0.0 < self.variance < NEGLIGIBLE * self.usual
 
     @property
     def size_cost(self) -> float:
         """-2 ln(prior probability) of so large a departure, which falls as 1 / size, as Cauchy's does."""
-        return math.log1p(self.variance)
+        return math.log1p(self.variance / self.usual)
 
     def misfit_outside(self, evidence: Evidence) -> float:
         """-2 ln(likelihood) of any measurements that it takes from the filter."""
@@ -133,7 +134,7 @@ class Cause(ABC):
 
 
 def most_variance(unit: float, units: str) -> float:
-    return float(np.clip((LARGEST.get(units, math.inf) / unit) ** 2, LEAST_VARIANCE, VARIANCES[-1]))
+    return float(np.clip((LARGEST.get(units, math.inf) / unit) ** 2, 1.0, VARIANCES[-1]))
 
 
 def from_spectrum(square: Array, information: Array, most: float = math.inf) -> tuple[float, float]:

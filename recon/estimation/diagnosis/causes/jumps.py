@@ -137,7 +137,7 @@ def of_the_biases(evidence: Evidence) -> Iterator[Cause]:
                 parameter.units,
             ):
                 source = Source(f"a step in the {parameter.name}", reach=parameter.source.reach)
-                yield BiasStep(source=source, column=column, **found)
+                yield BiasStep(source=source, column=column, usual=parameter.usual_variance, **found)
 
 
 def of_the_imu(evidence: Evidence) -> Iterator[Cause]:

@@ -191,6 +191,7 @@ def of_the_parameters(evidence: Evidence) -> Iterator[Cause]:
             unit=parameters[0].scale,
             units=parameters[0].units,
             most=most,
+            usual=parameters[0].usual_variance,
             columns=columns,
             blocks=blocks,
         )

@@ -17,7 +17,6 @@ from scipy.spatial.distance import cdist
 from recon.estimation.sensors.common.channel import Argument
 from recon.estimation.setup import FilterSetup
 from recon.estimation.state.parameters import Parameter, Reach, Source, Term
-from recon.estimation.state.processes import smooth_process
 from scenarios.common.constants import Array
 
 ELEVATION = Source("the site's elevation", "terrain.elevation_sigma_m", 30.0, reach=Reach.ALL)
@@ -46,23 +45,6 @@ def reliefs(setup: FilterSetup) -> tuple[Relief, Relief]:
 def elevation(setup: FilterSetup) -> Parameter:
     sigma = setup.conditioned.scenario.terrain.elevation_sigma_m
     return setup.parameters.add("terrain", "terrain elevation", "m", sigma, source=ELEVATION)
-
-
-def height_below(setup: FilterSetup, distances: Array) -> list[Parameter]:
-    """The height straight below is the sum of these. `distances` are flown over the ground in each step.
-
-    The hills take the first, which is the expected one. The roughness takes the second, which is seldom
-    exceeded: a smooth process that moves faster than its model is not followed, and is taken for a fault.
-    """
-    return [
-        elevation(setup),
-        *(
-            setup.parameters.add(
-                "terrain", name, "m", sigma, smooth_process(distance / length), source=source
-            )
-            for (name, sigma, length, source), distance in zip(reliefs(setup), distances, strict=True)
-        ),
-    ]
 
 
 def principal_modes(points: Array, least: float) -> tuple[Array, Array]:
