@@ -72,7 +72,7 @@ def test_a_wrong_entry_time_draws_a_warning(flight, late, warning):
 def test_a_misspelt_event_draws_a_warning(flight):
     case = flight("pathfinder")
     notes = replace(case, record=replace(case.record, events={"parachut": 164.0})).conditioned.notes
-    assert "'parachut' is none of the scenario's segments" in notes[0]
+    assert "'parachut' is none of the scenario's segments" in notes.warnings[0]
 
 
 @pytest.mark.parametrize("name", ["parachute", "touchdown"])

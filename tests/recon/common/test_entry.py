@@ -3,6 +3,7 @@ import pytest
 
 import scenarios
 from recon.common.entry import choose_entry, coast_end, entry_state_of
+from recon.common.findings import Notes
 from scenarios.config.schema.entry import Entry
 
 SPIN = 7e-5
@@ -49,9 +50,9 @@ def test_the_coast_ends_where_the_truth_passes_the_vacuum_altitude(perfect):
 
 
 def test_the_records_entry_state_wins_and_a_lost_override_is_reported(flight):
-    record, notes = flight("pathfinder").record, []
+    record, notes = flight("pathfinder").record, Notes()
     changed = scenarios.load("pathfinder", {"entry.speed_m_s": 7000.0})
     assert choose_entry(changed, record, notes).speed_m_s == record.entry.speed_m_s
-    assert "entry.speed_m_s is not used" in notes[0]
+    assert "entry.speed_m_s is not used" in notes.warnings[0]
     forced = scenarios.load(changed, {"reconstruction.entry_state": "scenario"})
     assert choose_entry(forced, record, []).speed_m_s == 7000.0

@@ -37,6 +37,16 @@ def test_consistency_has_two_sides(variance, passes):
     assert found == {"failed runs": True, "consistent nees": passes, "consistent radius": passes}
 
 
+def test_every_run_must_have_the_health_and_name_the_causes():
+    digests = [
+        Digest("method", health="repaired", causes=["a", "b"]),
+        Digest("method", health="repaired", causes=["a"]),
+    ]
+    found = verdicts(digests, health="repaired", causes=["a", "b"])
+    assert [*found.values()] == [True, True, True, False]
+    assert not verdicts([*digests, Digest("method", health="good")], health="repaired")["runs not repaired"]
+
+
 def test_every_run_must_be_within_a_range():
     digests = [Digest("method", figures={"speed": 1.0, "landing_east": east}) for east in (-3.0, 0.0, 1.0)]
     found = verdicts(digests, within={"speed": (0.5, 1.5), "landing_east": 2.0})

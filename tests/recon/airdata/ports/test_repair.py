@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from recon.common.findings import Notes
 from recon.methods.direct import with_ports
 from validation.studies.papers.meads_errors import TRANSDUCERS_ONLY, with_real_port_errors
 
@@ -13,7 +14,8 @@ SHEET_SKEW = {"sensors.meads.skew_s": 0.004}
 
 
 def findings(case):
-    return with_ports(replace(case.conditioned, notes=[])).findings
+    with_ports(replace(case.conditioned, notes=(notes := Notes())))
+    return tuple(notes.findings)
 
 
 def worst_ratio(case):

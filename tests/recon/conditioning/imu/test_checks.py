@@ -23,7 +23,7 @@ def test_a_record_that_begins_inside_the_drag_is_refused(flight):
 
 def test_a_long_gap_is_named_in_a_warning(flight):
     case = flight("pathfinder").with_stream("imu", rows(lambda time: np.abs(time - 62.0) > 2.0))
-    assert "accel data from 60.0 to 64.0 s are unusable (gap)" in case.conditioned.notes[0]
+    assert "accel data from 60.0 to 64.0 s are unusable (gap)" in case.conditioned.notes.warnings[0]
 
 
 def test_noise_beyond_the_sheet_is_measured_and_reported(flight):
@@ -31,10 +31,10 @@ def test_noise_beyond_the_sheet_is_measured_and_reported(flight):
         data["acceleration"] += np.random.default_rng(0).normal(0.0, 1e-3, (len(time), 3))
 
     conditioned = flight("pathfinder").with_stream("imu", add_noise).conditioned
-    assert "The sigmas use the scatter" in conditioned.notes[0]
+    assert "The sigmas use the scatter" in conditioned.notes.warnings[0]
     assert np.sqrt(32.0 * conditioned.imu.force.noise[100, 0]) == pytest.approx(1e-3, rel=0.2)
 
 
 @pytest.mark.parametrize("name", ["pathfinder", "mer", "phoenix", "msl"])
 def test_a_healthy_record_draws_no_warning(flight, name):
-    assert flight(name).conditioned.notes == []
+    assert flight(name).conditioned.notes.warnings == []

@@ -5,6 +5,7 @@ import pytest
 
 import scenarios
 import truthsim
+from recon.common.findings import Notes
 from recon.conditioning.imu import drift
 from recon.conditioning.imu.zero import BIAS, DRIFT, calibrate_zero
 from recon.conditioning.record import condition_record
@@ -28,13 +29,12 @@ def ramp(rate, onset, axis=0):
 @pytest.fixture
 def calibrate(signal_of):
     def calibrate(mean, repair=True, pulse=0.0, **sheet):
-        signal, notes = signal_of(EDGES, mean, NOISE, pulse=pulse), []
+        signal, notes = signal_of(EDGES, mean, NOISE, pulse=pulse), Notes()
         triad = Accelerometer(bias_m_s2=1e-3, **sheet).triad
-        force, zero, findings = calibrate_zero(
+        force, zero = calibrate_zero(
             signal, GAIN, triad, COAST_END, GROWTH_TIME, notes, name="imu", repair=repair
         )
-        assert len(notes) == len(findings)
-        return force, zero, findings
+        return force, zero, tuple(notes.findings)
 
     return calibrate
 
@@ -53,8 +53,8 @@ def test_the_sigma_becomes_the_error_that_a_ramp_leaves(calibrate, rate, onset, 
 
 def test_a_doubt_changes_no_value_and_needs_repair(calibrate):
     mean = DRAG + noise(0) + ramp(1e-5, -50.0)
-    (doubted, wide, findings), (trusted, narrow, none) = calibrate(mean), calibrate(mean, repair=False)
-    assert (len(findings), none) == (1, ())
+    (doubted, wide, findings), (trusted, narrow, unrepaired) = calibrate(mean), calibrate(mean, repair=False)
+    assert [own.suspect for own in (*findings, *unrepaired)] == [False, True]
     assert np.array_equal(doubted.mean, trusted.mean)
     assert np.array_equal(wide.root[1:], narrow.root[1:])
     assert np.linalg.norm(wide.root[0]) > 100.0 * np.linalg.norm(narrow.root[0])
@@ -98,7 +98,7 @@ def test_each_method_reports_a_drifting_zero_and_its_density_s_sigma_covers_it(f
 
 @pytest.mark.parametrize("name", ["pathfinder", "phoenix", "mer", "msl"])
 def test_a_healthy_flight_has_no_finding(flight, name):
-    assert not [finding for imu in flight(name).conditioned.imus.values() for finding in imu.findings]
+    assert not flight(name).conditioned.notes.findings
 
 
 @pytest.mark.slow
@@ -107,7 +107,6 @@ def test_healthy_flights_are_seldom_doubted(name, count):
     """Three or more of 400 have a chance of 0.008 at the rate that is set."""
     scenario = scenarios.load(name)
     records = (truthsim.simulate(scenario, seed)[1] for seed in range(5000, 5000 + count))
-    imus = (condition_record(scenario, record, ports=False).imus.values() for record in records)
-    doubted = sum(any(imu.findings for imu in own) for own in imus)
+    doubted = sum(bool(condition_record(scenario, own, ports=False).notes.findings) for own in records)
     print(f"{name}: {doubted} of {count} healthy flights are doubted")
     assert doubted < 3

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from recon.common.findings import Notes
 from recon.conditioning.imu.zero import OFFSETS, calibrate_zero
 from scenarios.config.schema.sensors import Accelerometer
 
@@ -12,8 +13,9 @@ DRAG = np.outer(-1e-4 * np.exp((CENTRE + 20.0) / 8.0), [1.0, 0.0, 0.0])
 
 def calibrated(signal, sheet, gain=0, notes=None, coast_end=-20.0):
     gain = np.zeros(signal.mean.shape, dtype=np.intp) + gain
-    notes = [] if notes is None else notes
-    return calibrate_zero(signal, gain, sheet.triad, coast_end, 8.0, notes, name="imu", repair=True)
+    notes = notes or Notes()
+    found = calibrate_zero(signal, gain, sheet.triad, coast_end, 8.0, notes, name="imu", repair=True)
+    return *found, tuple(notes.findings)
 
 
 def test_the_bias_is_removed_and_the_coasts_drag_is_not(signal_of):
@@ -43,10 +45,10 @@ def test_the_coast_says_nothing_of_another_ranges_offset(signal_of):
 
 
 def test_a_bias_far_beyond_the_sheet_is_removed_with_a_warning(signal_of):
-    notes = []
+    notes = Notes()
     force, _, findings = calibrated(signal_of(EDGES, DRAG + BIAS), Accelerometer(bias_m_s2=3e-4), notes=notes)
-    assert [note[:27] for note in notes] == ["Accelerometer x reads 0.002"]
-    assert [finding.cause for finding in findings] == ["imu accelerometer x bias"]
+    assert [note[:27] for note in notes.warnings] == ["Accelerometer x reads 0.002"]
+    assert [finding.cause for finding in findings] == ["the bias of accelerometer x of 'imu'"]
     assert force.mean == pytest.approx(DRAG, abs=1e-7)
 
 

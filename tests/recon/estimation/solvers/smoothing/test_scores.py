@@ -50,12 +50,22 @@ def test_and_those_of_a_process_s_noise(solved):
 
 
 def test_a_dormant_parameter_is_scored_and_moves_no_estimate(flight):
-    conditioned, fits = flight("phoenix").conditioned, []
-    for dormant in (False, True):
-        problem = assemble(conditioned, dormant=dormant)
+    case, fits = (
+        flight(
+            "phoenix",
+            {
+                "sensors.radar.clock_offset_s": 0.0,
+                "sensors.imu.clock_offset_s": 0.0,
+                "sensors.imu.clock_rate": 0.0,
+            },
+        ),
+        [],
+    )
+    for role in ("ignored", "estimated"):
+        problem = assemble(case.believing({"reconstruction.parameters.clocks": role}).conditioned)
         fits.append(filter_and_smooth(problem.model, request_for(problem.setup), 5.0, "rts", scored=True))
     bare, full = fits
-    columns = [each.column for each in problem.setup.parameters.present if each.sigma == 0.0]
+    columns = [each.column for each in problem.setup.parameters.present if "clock" in each.name]
     assert len(full.scores.first_information) - len(bare.scores.first_information) == len(columns) > 0
     assert np.diag(full.scores.first_information)[columns].max() > 0.0
     assert full.estimates.physical == pytest.approx(bare.estimates.physical, abs=1e-4)
