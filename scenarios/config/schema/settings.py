@@ -102,7 +102,8 @@ class Reconstruction(Section):
     gate_sigma: Annotated[Number, Field(ge=2)] = 5.0
     """The filters and `batch` reject a measurement whose residual exceeds this many sigmas."""
     repair: Switch = True
-    """Let the record correct the scenario: widen an uncertainty that the data refute, and report it."""
+    """Let the record correct the scenario: widen what the data refute, or leave it out, and report that.
+    With `false`, a contradiction makes the estimate suspect."""
     batch_form: Literal["plain", "weighted", "sequential"] = "sequential"
     """For `batch`: unit weights, weights from the data sheets, or those weights and the prior."""
     covariance_hz: Annotated[NonNegative, Field(le=100)] = 0.0
