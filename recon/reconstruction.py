@@ -9,12 +9,16 @@ import xarray as xr
 
 from recon.airdata.result import Result
 from recon.airdata.surface import anchored_at_surface
+from recon.common.findings import Notes
 from recon.conditioning.record import ConditionedRecord, condition_record
 from recon.descent.analysis import analyse_descent
 from recon.estimation.sensors.user.measurement import Measurement
+from recon.estimation.witness import witness
 from recon.methods.catalogue import (
+    ATTITUDE,
     DEFAULT_SMOOTHER,
     METHODS,
+    Method,
     check_names,
     choose_method,
     uses_every_sensor,
@@ -39,6 +43,20 @@ def _listed(measurements: Iterable[Measurement] | Measurement | None, method: st
         if not uses_every_sensor(method):
             raise each.error(f"method '{method}' cannot use it. Use ekf, ukf or batch.")
     return given
+
+
+def _witnessed(conditioned: ConditionedRecord, method: Method) -> Result:
+    """A direct method, run again with wider sigmas if the other sensors show a departure.
+
+    A grossly wrong input is refused first, since no sigma would make a result of it.
+    """
+    first = replace(conditioned, notes=Notes())
+    result = method.run(first)
+    check_result(replace(conditioned, notes=Notes()), result)
+    if departure := witness(conditioned, attitude=ATTITUDE in method.needs):
+        return method.run(conditioned, departure)
+    conditioned.notes.take(first.notes)
+    return result
 
 
 def reconstruct(
@@ -95,7 +113,11 @@ def reconstruct(
     )
     method = choose_method(conditioned, method)
     chosen = METHODS[method]
-    result = chosen.run(conditioned, *[own] * chosen.aided, *[smoother] * chosen.smooths)
+    result = (
+        chosen.run(conditioned, own, *[smoother] * chosen.smooths)
+        if chosen.aided
+        else _witnessed(conditioned, chosen)
+    )
     estimate = complete(conditioned, result, method, smoother if chosen.smooths else "none")
     if conditioned.scenario is not scenario:  # its entry time was moved to the record's epoch
         estimate.attrs["scenario"] = scenario.to_toml()

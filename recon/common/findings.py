@@ -49,6 +49,11 @@ class Notes:
     def suspect(self, cause: str, text: str) -> None:
         self.report(Finding(cause, "could not repair it", text, suspect=True), text)
 
+    def take(self, other: "Notes", prefix: str = "") -> None:
+        """All of the other's, with each warning after the `prefix`."""
+        self.warn(*(prefix + text for text in other.warnings))
+        self.findings += other.findings
+
     @property
     def health(self) -> str:
         return SUSPECT if any(own.suspect for own in self.findings) else REPAIRED if self.findings else GOOD

@@ -32,9 +32,6 @@ def witness(conditioned: ConditionedRecord, *, attitude: bool) -> Departure | No
     except InputError as error:
         conditioned.notes.warn(f"The other sensors could not be used to check this estimate. {error}")
         return None
-    for finding in seen.notes.findings:
-        if finding.suspect:
-            conditioned.notes.report(finding)
     reaches = (Reach.ALL, Reach.ATTITUDE) if attitude else (Reach.ALL,)
     solution.report(conditioned.notes, reaches, ACTION)
     if not (solution.repair and any(own.source.reach in reaches for own in solution.repair.causes)):

@@ -18,7 +18,7 @@ from scenarios.config.schema.sensors import PressurePorts
 @dataclass(frozen=True)
 class Method:
     needs: tuple[str, ...]
-    run: Callable[..., Result]  # of the record, and of the measurements and the smoother if it takes them
+    run: Callable[..., Result]  # of the record, and of the measurements and the smoother, or else a departure
     aided: bool = False  # whether it uses every sensor, and a user's own measurements
     smooths: bool = False
 

@@ -13,11 +13,10 @@ from recon.airdata.result import Result
 from recon.airdata.sensed import axial_deceleration
 from recon.common.uncertain import Uncertain
 from recon.conditioning.record import ConditionedRecord
-from recon.estimation.witness import witness
 from recon.trajectory.departure import Departure
 from recon.trajectory.drag import drag_trajectory
 from recon.trajectory.inertial import inertial_trajectory
-from recon.trajectory.lift import lift_warning, measured_lift
+from recon.trajectory.lift import measured_lift, report_lift
 from recon.trajectory.motion import Trajectory
 
 
@@ -37,12 +36,14 @@ def _by_drag(
     return replace(result, ground=departure.ground if departure else None)
 
 
-def without_lift(conditioned: ConditionedRecord, *, ratios: bool) -> Result:
+def without_lift(
+    conditioned: ConditionedRecord, departure: Departure | None = None, *, ratios: bool
+) -> Result:
     """`drag`, or `ratios`, which integrates a second time with the measured angle of attack."""
     parts = conditioned.field, conditioned.start, conditioned.imu
     grid, capsule = conditioned.grid(attitude=False), conditioned.capsule
-    lift, departure = measured_lift(*parts, capsule), witness(conditioned, attitude=False)
-    conditioned.notes.warn(*lift_warning(conditioned.start, lift, "ratios" if ratios else "drag"))
+    lift = measured_lift(*parts, capsule)
+    report_lift(conditioned.start, lift, "ratios" if ratios else "drag", conditioned.notes)
     result = _by_drag(
         conditioned, drag_trajectory(*parts, grid, capsule, None, lift), departure, ratios=ratios
     )
@@ -60,14 +61,15 @@ def _inertial(conditioned: ConditionedRecord) -> Trajectory:
     )
 
 
-def with_attitude(conditioned: ConditionedRecord, *, ratios: bool) -> Result:
+def with_attitude(
+    conditioned: ConditionedRecord, departure: Departure | None = None, *, ratios: bool
+) -> Result:
     """`inertial`, or `aerodatabase`, which takes the flow angles from the acceleration ratios."""
-    return _by_drag(conditioned, _inertial(conditioned), witness(conditioned, attitude=True), ratios=ratios)
+    return _by_drag(conditioned, _inertial(conditioned), departure, ratios=ratios)
 
 
-def with_ports(conditioned: ConditionedRecord) -> Result:
+def with_ports(conditioned: ConditionedRecord, departure: Departure | None = None) -> Result:
     """`pressure`: the inertial trajectory, with air data from the heat-shield pressures."""
-    departure = witness(conditioned, attitude=True)
     flow, deceleration = _along(conditioned, _inertial(conditioned), departure)
     result = solve_by_pressure(conditioned, flow, deceleration)
     variables = port_variables(result, len(flow.time)) | coefficient_variables(

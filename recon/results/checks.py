@@ -15,7 +15,7 @@ SLACK, TABLE_SLACK = np.radians(5.0), 0.4  # allowed excess of the attitude's an
 LOST = 10.0  # degrees, assumed: the attitude's sigma up to which its errors are nearly linear
 ABSURD = 10.0  # times outside the expected pressure at the ground
 CAUSES = "Check entry.time_s, the entry's radius and flight-path angle, site.radius_km, and every unit."
-GYROS = " In the gyros, a likely cause is degrees given as radians."
+GYROS = " In the gyros, a likely cause is degrees given as radians. Or the entry's attitude is wrong."
 
 
 def _check_attitude(conditioned: ConditionedRecord, result: Result) -> None:

@@ -16,6 +16,7 @@ import numpy as np
 
 from recon.common.capsule import NEGLECTED, Capsule
 from recon.common.entry import EntryState
+from recon.common.findings import Notes
 from recon.common.grid import Grid, make_grid
 from recon.common.planet import GravityField
 from recon.common.uncertain import Uncertain, error
@@ -25,6 +26,7 @@ from recon.trajectory.inertial import integrate_inertial
 from scenarios.common.constants import Array
 
 NOTABLE = 0.002  # L / D that shifts a ballistic entry's parachute deployment by about 300 m
+NONLINEAR = 0.1  # assumed: the L / D above which a linear error does not cover the neglected lift
 
 
 def across_track(position: Array, velocity: Array) -> tuple[Array, Array]:
@@ -111,16 +113,18 @@ def lift_errors(
     return error("neglected lift", [rolled.real, rolled.imag])
 
 
-def lift_warning(start: EntryState, measured: float | None, method: str) -> list[str]:
+def report_lift(start: EntryState, measured: float | None, method: str, notes: Notes) -> None:
     if measured is not None and measured > NOTABLE:
-        return [
+        text = (
             f"The record shows lift: {100.0 * measured:.1f} % of the drag is left after the roll has "
             f"averaged it. Method '{method}' neglects lift, so its heights may be kilometres off, and the "
             "temperatures with them. Use 'inertial' if the record has gyros or an attitude."
-        ]
-    if measured is None and abs(start.spin) < 0.05:
-        return [
+        )
+        if measured > NONLINEAR:
+            notes.suspect("the neglect of lift", text)
+        notes.warn(text)
+    elif measured is None and abs(start.spin) < 0.05:
+        notes.warn(
             "The vehicle does not spin, so nothing averages its lift, and this record cannot show how much "
             "it had. The sigmas allow only for the scenario's offset of the centre of mass."
-        ]
-    return []
+        )

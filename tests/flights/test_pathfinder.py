@@ -55,7 +55,7 @@ def test_pathfinder_s_summary_gives_the_same_differences(flight, from_10_to_100_
 
 
 def test_pathfinder_s_zero_is_doubted_and_above_100_km_it_is_within_2_sigma_of_the_pds(flight, rms):
-    assert "The zero offset of accelerometer x is in doubt" in flight.stderr
+    assert "the zero offset of accelerometer x of 'imu' in doubt" in flight.stderr
     rows = flight.less_pds.query("altitude_km > 100").dropna(subset="temperature")
     assert flight.estimate.altitude.where(flight.estimate.temperature.notnull()).max() > 120e3
     sigma = flight.estimate.temperature_sigma.interp(time=rows.time.to_numpy()).values

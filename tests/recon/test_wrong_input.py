@@ -66,7 +66,10 @@ def test_an_entry_that_cannot_have_given_the_record_is_refused(flight, key, valu
 
 @pytest.mark.parametrize(("late", "warning"), [(25.0, "Pa at the ground"), (-20.0, "under the ground")])
 def test_a_wrong_entry_time_draws_a_warning(flight, late, warning):
-    assert warning in believing(flight, "entry.time_s", late).estimate("drag").attrs["warnings"]
+    case = believing(flight, "entry.time_s", late)
+    unaided = replace(case, record=replace(case.record, streams={"imu": case.record.streams["imu"]}))
+    assert warning in unaided.estimate("drag").attrs["warnings"]
+    assert unaided.estimate("drag").attrs["health"] == "suspect"
 
 
 def test_a_misspelt_event_draws_a_warning(flight):

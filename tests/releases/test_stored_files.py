@@ -75,7 +75,8 @@ def test_a_campaign_opens_with_every_run_and_can_be_flown_again(release, tmp_pat
 
     truth, _, estimates = campaign.rerun(1)
     error = validation.score(truth, estimates["ekf"]).altitude_error.sel(time=0.0)
-    assert float(error) == pytest.approx(campaign.runs.altitude_at_entry[1, "ekf"], abs=1.0)
+    before, sigma = campaign.runs.loc[(1, "ekf"), ["altitude_at_entry", "altitude_sigma_at_entry"]]
+    assert float(error) == pytest.approx(before, abs=0.1 * sigma)
 
 
 @pytest.mark.parametrize("mission", ["pathfinder", "phoenix", "mer", "msl"])

@@ -18,6 +18,7 @@ def flight(kind=None, seed=3, **keys):
     """Phoenix over smooth ground, with its entry dispersed."""
     faults = {"secret": {"kind": kind} | FAULTS[kind] | keys} if kind else {}
     overrides = {"faults": faults, "simulation.disperse": ["entry"], "sensors.imu.rate_hz": 4.0}
+    overrides["entry.sigma.time_s"] = 0.0
     return truthsim.simulate(scenarios.load("phoenix", overrides), seed)
 
 

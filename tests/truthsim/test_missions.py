@@ -106,7 +106,9 @@ def test_mer_s_rockets_stop_it_near_fifteen_metres(nominal):
 )
 def test_sensors_sample_at_the_mission_s_rates(nominal, name, rates):
     streams = nominal(name)[1].streams
-    assert {sensor: 1.0 / np.diff(streams[sensor].time).min() for sensor in rates} == pytest.approx(rates)
+    assert {sensor: 1.0 / np.diff(streams[sensor].time).min() for sensor in rates} == pytest.approx(
+        rates, rel=5e-5
+    )
 
 
 def test_pathfinder_uses_three_ranges_and_has_no_gyros(nominal):

@@ -64,12 +64,15 @@ def test_each_dispersion_acts_alone_with_the_draws_that_it_has_among_the_rest(
     for name, values in drawn(truth).items():
         if name.startswith(f"drawn_{part}"):
             assert np.array_equal(values, seven[0][name])
-        elif not name.startswith(("drawn_sensor", "drawn_aerodynamics_mach")):
+        elif not name.startswith(("drawn_sensor", "drawn_aerodynamics_mach")) and not name.endswith(
+            "wrist_axis"
+        ):
             assert not values.any(), name
 
 
 def test_record_holds_no_drawn_error_event_seed_or_fault(pathfinder):
     secret = {"faults.hidden": {"sensor": "imu", "kind": "dead"}, "simulation.axial_scale": 1.0123}
+    pathfinder = scenarios.load(pathfinder, {"entry.sigma.time_s": 0.0})
     truth, record = truthsim.simulate(scenarios.load(pathfinder, secret), seed=424242)
     stored = record.to_dataset()
     assert not record.events

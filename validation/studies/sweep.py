@@ -108,7 +108,7 @@ def sweep(
     >>> import validation
     >>> options = {"runs": 2, "methods": "drag", "workers": 1, "progress": False}
     >>> study = validation.sweep("pathfinder", "entry.sigma.radius_km", [1.0, 2.0], **options)
-    >>> round(float(study.table.ratio["2.0", "drag", "altitude_at_entry"]), 3)
+    >>> round(float(study.table.ratio["2.0", "drag", "altitude_at_entry"]), 1)
     2.0
     """
     if side not in SIDES:

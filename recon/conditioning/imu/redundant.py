@@ -23,8 +23,7 @@ def redundant_imus(
         except InputError as error:
             notes.repaired(f"the IMU '{name}'", "left it out", f"The IMU '{name}' is not used. {error}")
             continue
-        notes.warn(*(f"IMU '{name}': {note}" for note in own_notes.warnings))
-        notes.findings += own_notes.findings
+        notes.take(own_notes, f"IMU '{name}': ")
         if imu.has_six_axes:
             imus[name] = imu
         else:

@@ -15,7 +15,7 @@ from recon.estimation.dynamics.wind import add_wind, mean_wind
 from recon.estimation.state.epochs import Epochs
 from recon.estimation.state.layout import ATTITUDE, PHYSICAL, POSITION, VELOCITY, WIND, three
 from recon.estimation.state.parameters import Parameters
-from recon.trajectory.lift import lift_warning, measured_lift
+from recon.trajectory.lift import measured_lift, report_lift
 from recon.trajectory.motion import Trajectory
 from scenarios.common.constants import Array
 
@@ -60,7 +60,7 @@ def point_mass_motion(
     track, direction = _track(dynamics, epochs, offset, initial)
 
     lift = measured_lift(conditioned.field, conditioned.start, imu, conditioned.capsule)
-    conditioned.notes.warn(*lift_warning(conditioned.start, lift, "ukf" if unscented else "ekf"))
+    report_lift(conditioned.start, lift, "ukf" if unscented else "ekf", conditioned.notes)
     force = WeightedSignal(extended(imu.force, epochs.time[-1]), np.ones(len(epochs.time)))
     add_triad_errors(parameters, epochs, imu.name, "accelerometer", imu, force, axes=1)
     add_wind(parameters, scenario, epochs, track.position.value)

@@ -9,11 +9,6 @@ import pytest
 
 import scenarios
 import truthsim
-from recon.conditioning.record import condition_record
-from recon.estimation.assembly.problem import assemble, request_for
-from recon.estimation.method import result_of
-from recon.estimation.solvers.fit import filter_and_smooth
-from recon.reconstruction import complete
 from validation.scoring.case import reconstruct_quietly
 from validation.scoring.consistency.pooling import pooled
 from validation.scoring.consistency.tally import MOVING, tally
@@ -39,20 +34,12 @@ def wind_squares(truth, estimate, prefix=""):
     return float(square.where(estimate.extrapolated == 0).mean()), float(square.mean())
 
 
-def filtered_and_smoothed(scenario, record):
-    """What `recon.reconstruct` gives for each smoother, with the record conditioned only once."""
-    problem = assemble(conditioned := condition_record(scenario, record))
-    request, gate = request_for(problem.setup), scenario.reconstruction.gate_sigma
-    fits = {smoother: filter_and_smooth(problem.model, request, gate, smoother) for smoother in SMOOTHERS}
-    return {key: complete(conditioned, result_of(problem, fit), "ekf", key) for key, fit in fits.items()}
-
-
 @cache
 def campaign(mission):
     scenario, found = scenarios.load(mission), Campaign()
     for seed in range(FLIGHTS):
         truth, record = truthsim.simulate(scenario, seed)
-        solved = filtered_and_smoothed(scenario, record)
+        solved = {key: reconstruct_quietly(scenario, record, method="ekf", smoother=key) for key in SMOOTHERS}
         row = {
             "radius sigma, smoothed over filtered": float(
                 (solved["rts"].radius_sigma / solved["none"].radius_sigma).max()

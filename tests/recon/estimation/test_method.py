@@ -163,7 +163,8 @@ def test_divergence_is_reported_with_its_time_and_sensor(flight):
     def spoil(time, data):
         data["doppler"][time > 149.9] += 30.0
 
-    estimate = solved(flight("mer").with_stream("doppler", spoil))
+    estimate = solved(flight("mer").with_stream("doppler", spoil).believing({"reconstruction.repair": False}))
+    assert estimate.attrs["health"] == "suspect"
     assert "The estimate diverges from 'doppler' (velocity) at 150." in estimate.attrs["warnings"]
     diverged = estimate.channel_divergence.dropna("channel")
     assert diverged.channel.values.tolist() == ["doppler velocity"]

@@ -13,7 +13,8 @@ CLOCK = {"clock_offset_s": 0.05, "clock_rate": 1e-4}
     [("msl", "imu"), ("msl", "radar"), ("msl", "meads"), ("msl", "fix"), ("pathfinder", "doppler")],
 )
 def test_clock_moves_one_sensor_s_tags_about_the_entry_and_no_value(mission_flight, mission, sensor):
-    scenario, flight = scenarios.load(mission, {"entry.time_s": 1000.0}), mission_flight(mission)[1]
+    exact = {"entry.time_s": 1000.0, f"sensors.{sensor}": dict.fromkeys(CLOCK, 0.0)}
+    scenario, flight = scenarios.load(mission, exact), mission_flight(mission)[1]
     true, draws = measure(scenario, flight, Draws(1)), Draws(1)
     found = measure(scenarios.load(scenario, {f"sensors.{sensor}": CLOCK}), flight, draws)
     offset, rate = (draws.kept[f"sensor_{sensor}_clock_{name}"][0] for name in ("offset", "rate"))

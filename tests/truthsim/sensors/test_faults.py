@@ -10,11 +10,14 @@ WINDOW = {"start_s": 60.0, "end_s": 70.0}
 
 @pytest.fixture(scope="module")
 def streams(mission_flight):
-    """MSL's streams with the given faults, and with its IMU slowed to keep them short."""
+    """MSL's streams with the given faults, and with its IMU slowed, and on an exact clock."""
 
     def make(*faults):
         listed = {f"fault_{n}": fault for n, fault in enumerate(faults)}
-        scenario = scenarios.load("msl", {"faults": listed, "sensors.imu.rate_hz": 4.0})
+        scenario = scenarios.load(
+            "msl",
+            {"faults": listed, "sensors.imu": {"rate_hz": 4.0, "clock_offset_s": 0.0, "clock_rate": 0.0}},
+        )
         return measure(scenario, mission_flight("msl")[1], Draws(0))
 
     return make

@@ -78,7 +78,7 @@ def test_true_state_misses_the_navigated_one_by_the_stated_covariance(bare, asse
 @pytest.mark.parametrize("seed", range(4))
 def test_vehicle_has_its_entry_state_at_the_drawn_time_and_timers_stay_on_the_axis(seed):
     keys = {"sensors": False, "simulation.disperse": ["entry"], "segments.ballast_1.start_delay_s": 200.0}
-    punctual, _ = truthsim.simulate(scenarios.load("msl", keys), seed)
+    punctual, _ = truthsim.simulate(scenarios.load("msl", keys | {"entry.sigma.time_s": 0.0}), seed)
     truth, record = truthsim.simulate(scenarios.load("msl", keys | {"entry.sigma.time_s": 1.0}), seed)
     passage = float(truth.drawn_entry_time)
     assert passage != 0.0

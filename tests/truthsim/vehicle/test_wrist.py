@@ -21,6 +21,7 @@ SENSORS = {
 def base():
     """Phoenix, whose canopy is cut away while the capsule still rocks."""
     cut = {"segments.cut": {"after": "parachute", "start_delay_s": 6.0, "release_canopy": True}}
+    cut["segments.parachute.canopy.wrist_rate_deg_s"] = 0.0
     return scenarios.load("phoenix", {"sensors": False, "simulation.output_hz": 200.0} | cut)
 
 

@@ -39,7 +39,9 @@ def test_a_row_is_what_simulate_and_reconstruct_give_for_its_seed(reference):
     estimate = recon.reconstruct(scenario, record, method="drag")
     table = validation.summarise(validation.score(truth, estimate))
     assert row.density == pytest.approx(table.rms_error["density", "10 to 100 km"], rel=1e-9)
-    assert row.altitude_at_entry == pytest.approx(-1e3 * float(truth.drawn_entry_radius), abs=1e-3)
+    assert row.altitude_at_entry == pytest.approx(
+        1e3 * record.entry.radius_km - float(truth.radius.sel(time=0.0)), abs=1e-3
+    )
     again = reference.rerun(3)
     xr.testing.assert_identical(again[0], truth)
     xr.testing.assert_allclose(again[2]["drag"].density, estimate.density)
@@ -236,7 +238,8 @@ def test_a_campaign_in_which_every_flight_fails_still_reports_and_exits_1(edlrec
 
 
 def test_the_truth_can_differ_from_what_recon_is_told(reference, again):
-    denser = again(1, truth_overrides={"simulation.axial_scale": 1.2, "entry.sigma.radius_km": 0.0})
+    exact = {"entry.sigma.radius_km": 0.0, "entry.sigma.time_s": 0.0}
+    denser = again(1, truth_overrides={"simulation.axial_scale": 1.2} | exact)
     row = denser.runs.loc[0, "drag"]
     assert row.density == pytest.approx(20.0, abs=5.0)
     assert (row.altitude_at_entry, row.altitude_sigma_at_entry) == pytest.approx((0.0, 1700.0), abs=0.1)

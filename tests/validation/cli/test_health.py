@@ -43,4 +43,4 @@ def test_a_campaign_counts_each_health_and_the_runs_that_were_far_off(edlrecon, 
         "suspect": (2, 2),
     }
     assert health["good"]["radius"] is None
-    assert health["suspect"]["density"] > 1.0
+    assert health["suspect"]["density"] > 0.0

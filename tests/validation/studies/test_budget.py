@@ -14,7 +14,7 @@ extends = "pathfinder"
 simulation.disperse = ["entry", "aerodynamics"]
 entry.alpha_deg = 0.0
 entry.delivery = false
-entry.sigma = { radius_km = 0.1, latitude_deg = 0, longitude_deg = 0, speed_m_s = 0, flight_path_deg = 0, azimuth_deg = 0, attitude_deg = 0 }
+entry.sigma = { radius_km = 0.1, latitude_deg = 0, longitude_deg = 0, speed_m_s = 0, flight_path_deg = 0, azimuth_deg = 0, attitude_deg = 0, time_s = 0 }
 aerodynamics.sigma = { axial_uniform = 0.02, axial_hypersonic = 0, axial_supersonic = 0, axial_rarefied = 0, normal = 0, moment = 0 }
 reconstruction = { layers = "level", assumed_alpha_deg = 0.0 }
 sensors = { imu.perfect = true, radar = false, doppler = false, weather = false, fix.vertical_m = 0 }

@@ -22,9 +22,9 @@ def test_it_shows_which_size_passes_unseen_and_what_is_named_above_it(edlrecon, 
 
 def test_a_departure_that_no_sensor_can_see_is_missed():
     unaided = scenarios.load("phoenix", {"sensors.radar": False, "sensors.fix": False})
-    study = validation.stress(unaided, 1, departures="entry_attitude", scales=[1], workers=1, progress=False)
+    study = validation.stress(unaided, 1, departures="entry_time", scales=[1], workers=1, progress=False)
     assert study.table.missed.tolist() == [0, 1]
-    assert study.curves.largest_unseen.item() == 1.0
+    assert study.curves.largest_unseen.item() == 0.5
 
 
 @pytest.mark.parametrize("mission", ["pathfinder", "msl", "msl_beams"])

@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+import scenarios
 import validation
 from scenarios import InputError
 from validation.cli.study_app import _split
@@ -13,7 +14,7 @@ def test_on_common_random_numbers_a_doubled_sigma_doubles_the_error_exactly(edlr
     line = (
         "study sweep pathfinder --key entry.sigma.radius_km --values 1,2 --runs 3 --method drag --workers 1"
     )
-    outcome = edlrecon(line + " --out {0}", tmp_path)
+    outcome = edlrecon((line := line + " --set entry.sigma.time_s=0") + " --out {0}", tmp_path)
     assert outcome.code == 0
     table = pd.read_csv(tmp_path / "table.csv", comment="#").set_index(["value", "figure"])
     row = table.loc[2, "altitude_at_entry"]
@@ -27,7 +28,8 @@ def test_on_common_random_numbers_a_doubled_sigma_doubles_the_error_exactly(edlr
 
 @pytest.mark.parametrize(("side", "error", "sigma"), [("truth", 2.0, 1700.0), ("recon", 1.0, 3400.0)])
 def test_a_value_can_go_to_one_side_alone(side, error, sigma):
-    table = validation.sweep("pathfinder", "entry.sigma.radius_km", [1.7, 3.4], 1, side=side, **QUICK).table
+    punctual = scenarios.load("pathfinder", {"entry.sigma.time_s": 0.0})
+    table = validation.sweep(punctual, "entry.sigma.radius_km", [1.7, 3.4], 1, side=side, **QUICK).table
     assert table.ratio["3.4", "drag", "altitude_at_entry"] == pytest.approx(error, rel=1e-4)
     assert table.rms["3.4", "drag", "altitude_sigma_at_entry"] == pytest.approx(sigma)
 

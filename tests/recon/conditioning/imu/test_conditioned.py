@@ -58,7 +58,7 @@ def test_every_fault_is_flagged_in_the_estimate_and_none_changes_the_density(fli
         order[[3000, 3001]] = order[[3001, 3000]]
         return time[order], {key: values[order] for key, values in data.items()}
 
-    case = flight("pathfinder")
+    case = flight("pathfinder", {"sensors.imu": {"clock_offset_s": 0.0, "clock_rate": 0.0}})
     damaged = case.with_stream("imu", damage)
     edits = damaged.estimate("drag").accel_edit[:, 0]
     expected = {50.0: Edit.OUTLIER, 60.25: Edit.STUCK, 70.0: Edit.MISSING, 90.5: Edit.GAP}

@@ -43,7 +43,7 @@ def calibrate(signal_of):
 @pytest.mark.parametrize(("rate", "onset", "axis"), [(5e-6, -60.0, 0), (-2e-5, -35.0, 0), (1e-5, -45.0, 2)])
 def test_the_sigma_becomes_the_error_that_a_ramp_leaves(calibrate, rate, onset, axis, drift_time):
     force, zero, [finding] = calibrate(DRAG + noise(0) + ramp(rate, onset, axis), drift_time_s=drift_time)
-    assert finding.cause == f"imu accelerometer {'xyz'[axis]} zero"
+    assert finding.cause == f"the zero offset of accelerometer {'xyz'[axis]} of 'imu'"
     assert (finding.start, finding.end, finding.suspect) == (-60.0, 4.0, False)
     error = np.interp(finding.end, CENTRE, (force.mean - DRAG - noise(0))[:, axis])
     decay = np.exp(-(finding.end - zero.time) / drift_time)
@@ -88,7 +88,7 @@ def test_each_method_reports_a_drifting_zero_and_its_density_s_sigma_covers_it(f
 
     case = flight("pathfinder").with_stream("imu", drifting)
     truth, estimate = case.paired(method, low=115.0)
-    assert "The zero offset of accelerometer x is in doubt" in estimate.attrs["warnings"]
+    assert "the zero offset of accelerometer x of 'imu' in doubt" in estimate.attrs["warnings"]
     assert np.abs((estimate.density - truth.density) / estimate.density_sigma).max() < 2.5
 
     truth, estimate = case.believing({"reconstruction.repair": False}).paired(method, low=115.0)

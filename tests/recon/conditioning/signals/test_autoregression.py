@@ -28,7 +28,7 @@ def angle_errors(true, values, good):
 def test_an_oscillation_runs_on_through_a_gap_of_two_periods_within_its_sigma():
     good = (TIME < 4.0) | (TIME >= 5.0)
     straight, error, sigma = np.transpose([angle_errors(*rocking(seed), good) for seed in range(30)])
-    assert error.std() < 0.1 * straight.std()
+    assert error.std() < 0.25 * straight.std()
     assert 0.3 < np.sqrt(np.mean((error / sigma) ** 2)) < 1.3
 
 

@@ -38,13 +38,19 @@ def quietly(case, **options):
         return recon.reconstruct(case.scenario, case.record, **options)
 
 
-@pytest.mark.parametrize("mission", ["pathfinder", "phoenix", "mer", "msl"])
-@pytest.mark.parametrize("method", ["drag", "ekf"])
+@pytest.mark.parametrize(
+    ("mission", "method"),
+    [
+        *((name, "ekf") for name in ("pathfinder", "phoenix", "mer", "msl")),
+        ("pathfinder", "drag"),
+        ("msl", "inertial"),
+    ],
+)
 def test_a_healthy_flight_is_good_and_lists_no_finding(flight, mission, method):
     estimate = flight(mission).estimate(method)
     assert estimate.attrs["health"] == "good"
     assert "finding" not in estimate.dims
-    assert method == "drag" or not estimate.attrs["warnings"]
+    assert not estimate.attrs["warnings"]
 
 
 @pytest.mark.parametrize("cause", FAULTS)
@@ -126,7 +132,7 @@ def test_a_step_in_a_bias_is_placed_in_time(flight):
     case = flight("phoenix", {"faults.one": step})
     (finding,) = findings_of(case.estimate("ekf"))
     assert finding["cause"] == "a step in the radar bias"
-    assert finding["start"] == pytest.approx(case.event("backshell"), abs=0.15)
+    assert finding["start"] - 0.1 <= case.event("backshell") <= finding["end"] + 0.1 < finding["start"] + 5.0
 
 
 def test_a_radar_that_swings_with_the_body_is_found_although_its_sheet_has_no_beam(flight):

@@ -19,7 +19,7 @@ def test_the_drag_that_the_swing_hides_is_the_truth_s_with_and_without_the_heat_
     flow = np.column_stack([np.cos(alpha) * np.cos(beta), np.sin(beta), np.sin(alpha) * np.cos(beta)])
     expected = np.sum(force * flow) / force[:, 0].sum() - 1.0
 
-    setup, _, model = assemble(case.conditioned, unscented=True)  # which leaves the wind's part out
+    setup, _, model, _ = assemble(case.conditioned, unscented=True)  # which leaves the wind's part out
     steps = (setup.epochs.time > first) & (setup.epochs.time < last)
     drag, axial = (
         model.dynamics.point_mass["delta_v"],

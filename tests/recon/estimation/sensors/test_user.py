@@ -50,7 +50,7 @@ def test_ranges_to_a_beacon_halve_the_sigma_of_the_radius_and_hold_its_error(fli
 
 @pytest.mark.parametrize("options", [("ekf", "none"), ("ekf", "rts"), ("batch",)])
 def test_a_copy_of_the_doppler_model_gives_the_built_in_one_s_estimate(flight, options):
-    case = flight("mer")
+    case = flight("mer", {"sensors.doppler.clock_offset_s": 0.0})
     sheet, stream = case.scenario.sensors["doppler"], case.record.streams["doppler"]
     spin = np.array([0.0, 0.0, case.scenario.planet.rotation_rad_s])
 

@@ -67,7 +67,7 @@ def verdicts():
     flown = [truthsim.simulate(scenario, seed) for seed in range(8)]
 
     def of(overrides):
-        told = scenarios.load(scenario, overrides)
+        told = scenarios.load(scenario, overrides | {"reconstruction.repair": False})
         pairs = ((truth, reconstruct_quietly(told, record, method="ekf")) for truth, record in flown)
         return validation.check_consistency(pairs).verdict
 
