@@ -44,7 +44,7 @@ def by_filter(
 ) -> Result:
     problem = assemble_with(conditioned, measurements, unscented=unscented)
     scored = smoother == "rts" and bool(np.all(problem.model.estimated))
-    screen = None if scored else partial(first_pass, problem, unscented=unscented)
+    screen = None if scored else partial(first_pass, unscented=unscented)
     solver = filter_solver(smoother, unscented=unscented, scored=scored)
     return _result_of(solved(problem, measurements, solver, screen), "innovation")
 
@@ -61,4 +61,4 @@ def _batch(problem: Assembled, reference: Reference | None) -> Fit:
 
 def by_batch(conditioned: ConditionedRecord, measurements: Sequence[Measurement]) -> Result:
     problem = assemble_with(conditioned, measurements)
-    return _result_of(solved(problem, measurements, _batch, partial(first_pass, problem)), "residual")
+    return _result_of(solved(problem, measurements, _batch, first_pass), "residual")

@@ -9,6 +9,8 @@ import numpy as np
 
 from recon.common.findings import Notes
 from recon.common.uncertain import Uncertain, constant_error
+from recon.conditioning.record import ConditionedRecord
+from recon.estimation.assembly.own_measurements import assemble_with
 from recon.estimation.assembly.problem import Assembled, naming_the_sensor, request_for
 from recon.estimation.diagnosis import report
 from recon.estimation.diagnosis.causes.priors import WiderPrior
@@ -62,19 +64,35 @@ class Solved(NamedTuple):
         return constant_error("terrain", sigma) + np.asarray(radius - conditioned.field.site_radius)
 
 
+def _with_fuller_sheets(repair: Repair) -> ConditionedRecord | None:
+    """The record with another data sheet for each cause that has one, which is then reported. Or None."""
+    conditioned, sheets = repair.problem.setup.conditioned, {}
+    for found, finding in zip(repair.explanation.found, report.findings_of(repair), strict=True):
+        if (source := found.cause.source).sheet and not found.rival_of:
+            sheets |= dict([source.sheet])
+            conditioned.notes.report(replace(finding, action=f"took {source.key}"))
+    scenario = conditioned.scenario.model_copy(update={"sensors": conditioned.scenario.sensors | sheets})
+    return replace(conditioned, scenario=scenario) if sheets else None
+
+
 def solved(
-    problem: Assembled, measurements: Sequence[Measurement], solver: Solver, screen: Callable[[], Fit] | None
+    problem: Assembled,
+    measurements: Sequence[Measurement],
+    solver: Solver,
+    screen: Callable[[Assembled], Fit] | None,
 ) -> Solved:
     """Screen the flight, repair the model if need be, and solve. Without `screen`, the solver screens."""
     conditioned, first, repair = problem.setup.conditioned, None, None
     with naming_the_sensor(problem):
         with suppress(BreakdownError):
-            first = screen() if screen else solver(problem, None)
+            first = screen(problem) if screen else solver(problem, None)
         evidence = evidence_of(problem, first) if first else None
         if conditioned.scenario.reconstruction.repair:
             repair = repair_of(problem, measurements, evidence)
         elif evidence:
             report.report_unrepaired(evidence, conditioned.notes)
+    if repair and (amended := _with_fuller_sheets(repair)):
+        return solved(assemble_with(amended, measurements), measurements, solver, screen)
     if repair:
         with naming_the_sensor(repair.problem):
             return Solved(repair.problem, solver(repair.problem, repair.reference), repair)

@@ -112,6 +112,8 @@ def grown(trial: Trial, *, rivals: bool) -> tuple[Trial, Contest | None, bool]:
         if len(trial.causes) == MOST_CAUSES[rivals]:
             return trial, last, True
         trial, last = winner, held
+        if winner.causes[-1].source.sheet:  # the rest is better sought in that sheet's model
+            break
     return trial, last, False
 
 
@@ -136,6 +138,8 @@ def explain(trial: Trial) -> Explanation:
     for _ in range(MOST_REVIEWS):
         trial, last, exhausted = grown(trial, rivals=True)
         names, contests = _names(trial.causes), [last] if last else []
+        if last and trial.causes[-1].source.sheet:
+            break
         for name in names[: -1 if last else None]:
             if name in _names(trial.causes):
                 contests.append(held := _reviewed(trial, name))

@@ -91,7 +91,7 @@ def _range_errors(sheet: Radar, setup: FilterSetup, channel: Channel) -> ErrorMo
         bias=[
             *own.bias,
             *((each, -weight) for each, weight in height_below(setup, channel.time)),
-            *swing_terms(setup, channel),
+            *swing_terms(sheet, setup, channel),
         ],
     )
 
@@ -99,7 +99,7 @@ def _range_errors(sheet: Radar, setup: FilterSetup, channel: Channel) -> ErrorMo
 def _rate_errors(sheet: Radar, setup: FilterSetup, channel: Channel) -> ErrorModel:
     climb_rate = np.sum(north_east_up(setup.track.position.value)[2] * setup.track.velocity.value, axis=1)
     own = sheet_errors(sheet, setup, channel, setup.epochs.derivative(climb_rate, channel.time))
-    return replace(own, bias=[*own.bias, *swing_terms(setup, channel)])
+    return replace(own, bias=[*own.bias, *swing_terms(sheet, setup, channel)])
 
 
 def noise_sigmas(sheet: Radar) -> tuple[float, float]:

@@ -1,11 +1,11 @@
 """The signature of a radar that swings with the body, although its data sheet says that it points to nadir.
 
     range - height     = z (1 - cos i) - slope . z b + z (u . db)        cos i = -u . b
-    rate  - climb rate = -(b + u) . v - db . v
+    rate  - climb rate = -(b + u) . v - db . v - b . dv
 
-b is body x, db the beam's offset from it, u the vertical, z the measured range and v the velocity. Each term
-is the weight of a dormant parameter, which is of order 1 for such a radar and 0 for one that points to nadir.
-They are small corrections for the diagnosis to find. `radar_beams.py` has the whole model.
+b is body x, db the beam's offset from it, u the vertical, z the measured range, v the velocity of the
+track and dv its error. Each term is the weight of a dormant parameter, which is of order 1 for such a
+radar and 0 for one that points to nadir. If they are found, the whole model of `radar_beams.py` takes over.
 """
 
 import math
@@ -16,13 +16,15 @@ from recon.common.planet import north_east_up
 from recon.estimation.sensors.common.channel import Channel
 from recon.estimation.setup import FilterSetup
 from recon.estimation.state.parameters import Source, Term
+from scenarios.config.schema.sensors import Radar
 
 TYPICAL = 0.1  # of each parameter
+DRIFT = 3.0  # m/s, assumed: dv to the north and to the east, for a parameter of 1
 OFFSET = 0.1  # rad, assumed: db along body y and z, for a parameter of 1
 
 
-def swing_terms(setup: FilterSetup, channel: Channel) -> list[Term]:
-    """For the channel's bias. The slope and the offset take time, so they wait for a smoothed track."""
+def swing_terms(sheet: Radar, setup: FilterSetup, channel: Channel) -> list[Term]:
+    """For the channel's bias. All but the first term take time, so they wait for a smoothed track."""
     if setup.track.planet_from_body is None:
         return []
     name, rows = channel.sensor, setup.epochs.index(channel.time)
@@ -31,29 +33,27 @@ def swing_terms(setup: FilterSetup, channel: Channel) -> list[Term]:
         north_east_up(setup.track.position.value[rows]),
         setup.track.velocity.value[rows],
     )
+    level = {"north": np.vecdot(north, beam), "east": np.vecdot(east, beam)}
     if channel.units == "m":
-        cosine, slope = (
-            -np.vecdot(up, beam),
-            math.tan(math.radians(setup.conditioned.scenario.terrain.slope_deg)),
-        )
-        weights = [
-            1.0 - cosine,
-            *(OFFSET * np.vecdot(up, axis) for axis in across),
-            *(-slope * np.vecdot(axis, beam) for axis in (north, east)),
-        ]
-        weights = [channel.value * weight for weight in weights]
+        slope = math.tan(math.radians(setup.conditioned.scenario.terrain.slope_deg))
+        weights = {"swing": channel.value * (1.0 + np.vecdot(up, beam))}
+        weights |= {f"slope {axis}": -slope * channel.value * part for axis, part in level.items()}
+        along = channel.value[:, None] * up
     else:
-        weights = [-np.vecdot(beam + up, velocity), *(-OFFSET * np.vecdot(axis, velocity) for axis in across)]
+        weights = {"swing": -np.vecdot(beam + up, velocity)}
+        weights |= {f"drift {axis}": -DRIFT * part for axis, part in level.items()}
+        along = -velocity
+    weights |= {
+        f"offset {axis}": OFFSET * np.vecdot(along, own) for axis, own in zip("yz", across, strict=True)
+    }
     source = Source(
         f"the direction of '{name}'",
-        f"sensors.{name}.beams",
+        f"sensors.{name}.beams = [[1, 0, 0]]",
         TYPICAL,
-        action="allowed for a beam that swings with the body. Give its direction in the data sheet",
+        sheet=(name, sheet.model_copy(update={"beams": ((1.0, 0.0, 0.0),)})),
     )
-    parts = ("swing", "beam offset y", "beam offset z", "slope north", "slope east")[
-        : None if setup.smoothed else 1
-    ]
     return [
-        (setup.parameters.add("altimeter_bias", f"{name} {part}", "", 0.0, source=source), weight)
-        for part, weight in zip(parts, weights, strict=False)
+        (setup.parameters.add("altimeter_bias", f"{name} beam, {part}", "", 0.0, source=source), weight)
+        for part, weight in weights.items()
+        if setup.smoothed or part == "swing"
     ]

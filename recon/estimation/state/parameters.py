@@ -8,6 +8,7 @@ import numpy as np
 from recon.estimation.state.layout import DELTA_V, PHYSICAL, PROPAGATED, SCALES, ParameterProcesses, StateMap
 from recon.estimation.state.processes import Process
 from scenarios.common.constants import Array, Mask
+from scenarios.config.schema.sensors import Sheet
 from scenarios.config.schema.settings import Roles
 
 
@@ -32,7 +33,9 @@ class Source:
     typical: float = 0.0  # in the parameters' units; assumed
     steps: bool = False  # whether each of its parameters may also jump during the flight
     reach: Reach = Reach.NONE
-    action: str = ""  # words for what widening it does, if its sigma would mean nothing to the user
+    sheet: tuple[str, Sheet] | None = (
+        None  # a sensor's name, and a data sheet that models this source in full
+    )
 
 
 @dataclass(frozen=True)

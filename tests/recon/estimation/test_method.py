@@ -121,9 +121,7 @@ def test_a_20_s_gap_in_the_gyros_keeps_the_covariance_positive_definite_and_is_w
     estimate = solved(case, "ekf", smoother)
     assert least_eigenvalue(estimate.navigation_covariance.values) > 0.0
     assert "The gyro data from 20.0 to 40.0 s are unusable" in estimate.attrs["warnings"]
-    assert (
-        smoother == "rts" or "the attitude is uncertain by more than 3 degrees" in estimate.attrs["warnings"]
-    )
+    assert (estimate.attrs["health"], worst_ratio(case, estimate) < 5.0) == ("repaired", True)
 
 
 def test_two_imus_know_the_attitude_better_than_either(flight):

@@ -7,7 +7,8 @@ from recon.estimation.diagnosis.causes.cause import Cause, Evidence
 
 # The plainest signatures come first.
 KINDS = (
-    (stretches.of_the_measurements,),
+    (stretches.between_jumps, stretches.scattered),
+    (stretches.far_from_the_reference,),
     (priors.of_the_entry_attitude,),
     (priors.of_the_entry_state,),
     (priors.of_the_parameters, jumps.of_the_biases),
@@ -23,11 +24,11 @@ def candidates(evidence: Evidence, least_gain: float) -> list[Cause]:
     """
     ranked = []
     for kind in KINDS:
-        found = {cause.name: cause for propose in kind for cause in propose(evidence)}.values()
+        found = (cause for propose in kind for cause in propose(evidence))
         likely = (
             cause
             for cause in found
             if cause.gain - cause.search_cost >= least_gain and not cause.is_negligible
         )
         ranked.append(sorted(likely, key=lambda cause: (cause.variance >= cause.most, -cause.promise)))
-    return list(filter(None, chain.from_iterable(zip_longest(*ranked))))
+    return list({cause.name: cause for cause in chain.from_iterable(zip_longest(*ranked)) if cause}.values())

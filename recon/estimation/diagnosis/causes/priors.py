@@ -78,7 +78,7 @@ class WiderPrior(Cause):
     @property
     def action(self) -> str:
         widened = f"widened its sigma {widening(self.variance, self.sigma, self.unit, self.units)}"
-        return (self.source.action or widened) + f" ({self.source.key})" * bool(self.source.key)
+        return widened + f" ({self.source.key})" * bool(self.source.key)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -15,6 +15,7 @@ from itertools import combinations
 import numpy as np
 from scipy.ndimage import median_filter
 
+from recon.conditioning.signals.samples import runs
 from recon.estimation.diagnosis.causes.cause import Cause, Evidence
 from recon.estimation.diagnosis.causes.sensor_errors import FEW
 from recon.estimation.solvers.extension import with_rows
@@ -95,36 +96,49 @@ def _left_out(evidence: Evidence, words: str, chosen: Mask, search_cost: float) 
         )
 
 
-def of_the_measurements(evidence: Evidence) -> Iterator[Cause]:
-    if evidence.prefit is None:
-        return
-    problem = evidence.problem
-    table, gate = problem.model.measurements.rows, problem.setup.gate
-    epoch, sensor = table["epoch"], np.array([own.sensor for own in problem.channels])[table["channel"]]
-    for number, channel in enumerate(problem.channels):
-        own = table["channel"] == number
-        if len(rows := np.flatnonzero(own & evidence.used)) <= FEW:
-            continue
-        residual, sigma, per_end = (
-            evidence.prefit[rows],
-            np.sqrt(table["variance"][rows]),
-            2.0 * math.log(len(rows)),
+def _series(evidence: Evidence) -> Iterator[tuple[int, Indices, Array, Array]]:
+    """For each channel of many measurements: its number, its rows, their residuals and their noise."""
+    table = evidence.problem.model.measurements.rows
+    for number in range(len(evidence.problem.channels)):
+        rows = np.flatnonzero((table["channel"] == number) & evidence.used)
+        if evidence.prefit is not None and len(rows) > FEW:
+            yield number, rows, evidence.prefit[rows], np.sqrt(table["variance"][rows])
+
+
+def _stretch(evidence: Evidence, number: int, rows: Indices, start: int, stop: int) -> Iterator[Cause]:
+    """`rows[start:stop]` of one channel, and the same time in all of its sensor's channels."""
+    channels, table = evidence.problem.channels, evidence.problem.model.measurements.rows
+    channel, epoch, ends = channels[number], table["epoch"], int(start > 0) + int(stop < len(rows))
+    during = (epoch >= epoch[rows[start]]) & (epoch < (epoch[rows[stop]] if stop < len(rows) else math.inf))
+    own, cost = table["channel"] == number, 2.0 * ends * math.log(len(rows))
+    yield from _left_out(evidence, f"a stretch of {channel.label}{channel.mishap}", own & during, cost)
+    sensor = np.array([other.sensor == channel.sensor for other in channels])[table["channel"]]
+    if ends and (sensor & during & ~own).any():
+        yield from _left_out(
+            evidence, f"a stretch of '{channel.sensor}'{channel.mishap}", sensor & during, cost
         )
+
+
+def between_jumps(evidence: Evidence) -> Iterator[Cause]:
+    for number, rows, residual, sigma in _series(evidence):
         abrupt = _standing_out(np.diff(residual), np.hypot(sigma[1:], sigma[:-1]))
-        ends = np.sort([n + 1 for n in np.argsort(-abrupt)[:MOST_ENDS] if abrupt[n] > ABRUPT])
-        for start, stop in combinations([-1, *epoch[rows[ends.astype(np.intp)]], epoch[-1] + 1], 2):
-            during, cost = (
-                (epoch >= start) & (epoch < stop),
-                per_end * (int(start >= 0) + int(stop <= epoch[-1])),
-            )
-            yield from _left_out(
-                evidence, f"a stretch of {channel.label}{channel.mishap}", own & during, cost
-            )
-            if len(ends) and (others := (sensor == channel.sensor) & during)[~own].any():
-                yield from _left_out(
-                    evidence, f"a stretch of '{channel.sensor}'{channel.mishap}", others, cost
-                )
-        wild = np.zeros(len(table), dtype=bool)
-        wild[rows] = _standing_out(residual, sigma) > max(gate, ABRUPT)
+        ends = sorted(int(n) + 1 for n in np.argsort(-abrupt)[:MOST_ENDS] if abrupt[n] > ABRUPT)
+        for start, stop in combinations([0, *ends, len(rows)], 2):
+            yield from _stretch(evidence, number, rows, start, stop)
+
+
+def far_from_the_reference(evidence: Evidence) -> Iterator[Cause]:
+    """The longest run that the gate would reject. A sensor that sticks leaves the truth with no jump."""
+    for number, rows, residual, sigma in _series(evidence):
+        start, stop = runs(np.abs(residual) > ABRUPT * sigma)
+        for longest in np.argsort(start - stop)[:1]:
+            if stop[longest] - start[longest] < 0.5 * len(rows):
+                yield from _stretch(evidence, number, rows, start[longest], stop[longest])
+
+
+def scattered(evidence: Evidence) -> Iterator[Cause]:
+    for number, rows, residual, sigma in _series(evidence):
+        wild = np.zeros_like(evidence.used)
+        wild[rows] = _standing_out(residual, sigma) > max(evidence.problem.setup.gate, ABRUPT)
         cost = 2.0 * wild.sum() * math.log(len(rows) / max(wild.sum(), 1))
-        yield from _left_out(evidence, f"outliers of {channel.label}", wild, cost)
+        yield from _left_out(evidence, f"outliers of {evidence.problem.channels[number].label}", wild, cost)

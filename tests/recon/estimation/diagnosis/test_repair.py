@@ -135,6 +135,21 @@ def test_a_step_in_a_bias_is_placed_in_time(flight):
     assert finding["start"] - 0.1 <= case.event("backshell") <= finding["end"] + 0.1 < finding["start"] + 5.0
 
 
+def test_a_radar_that_sticks_loses_that_stretch(flight):
+    stuck = {
+        "sensor": "radar",
+        "kind": "stuck",
+        "from_segment": "backshell",
+        "start_s": -20.0,
+        "duration_s": 4.0,
+    }
+    case = flight("phoenix", {"faults.one": stuck})
+    estimate = case.estimate("ekf")
+    first = findings_of(estimate)[0]
+    assert (estimate.attrs["health"], first["cause"][:20]) == ("repaired", "a stretch of 'radar'")
+    assert first["end"] - first["start"] == pytest.approx(4.0, abs=0.5)
+
+
 def test_a_radar_that_swings_with_the_body_is_found_although_its_sheet_has_no_beam(flight):
     case = flight("phoenix", {"sensors.radar.beams": [[1.0, 0.0, 0.0]]})
     estimate = replace(case, scenario=flight("phoenix").scenario).estimate("ekf")
