@@ -72,7 +72,7 @@ def report_doubts(repair: Repair, notes: Notes) -> None:
 
 def report_unrepaired(first: Evidence, notes: Notes) -> None:
     """For `reconstruction.repair = false`: the cause that the first pass favours."""
-    for cause in sorted(candidates(first, SIGNIFICANT), key=lambda own: own.size_cost - own.gain)[:1]:
+    for cause in sorted(candidates(first), key=lambda own: own.size_cost - own.gain)[:1]:
         evidence = f"it would explain a chi-square of about {cause.gain:,.0f}, and other causes may do so too"
         notes.report(
             Finding(cause.source.words, NOT_REPAIRED, evidence, cause.gain, *cause.span, suspect=True)

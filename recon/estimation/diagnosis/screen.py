@@ -7,7 +7,7 @@ import numpy as np
 from recon.conditioning.signals.samples import runs
 from recon.estimation.assembly.problem import Assembled
 from recon.estimation.diagnosis.causes.catalogue import candidates
-from recon.estimation.diagnosis.causes.cause import SIGNIFICANT, Evidence
+from recon.estimation.diagnosis.causes.cause import Evidence
 from recon.estimation.diagnosis.causes.sensor_errors import FEW
 from recon.estimation.solvers.fit import Fit, estimating_all, filter_and_smooth
 from recon.estimation.solvers.history import Request
@@ -64,4 +64,4 @@ def is_locked_out(evidence: Evidence) -> bool:
 
 
 def is_contradicted(evidence: Evidence) -> bool:
-    return is_locked_out(evidence) or bool(candidates(evidence, SIGNIFICANT))
+    return is_locked_out(evidence) or bool(candidates(evidence))

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from recon.estimation.diagnosis.causes.catalogue import candidates
-from recon.estimation.diagnosis.causes.cause import SIGNIFICANT, Cause
+from recon.estimation.diagnosis.causes.cause import Cause
 from recon.estimation.diagnosis.trial import Trial, about, settled
 
 RIVAL = 2.0 * math.log(100.0)
@@ -45,7 +45,9 @@ class Contest(NamedTuple):
 
     @property
     def winner(self) -> Trial | None:
-        significant = (own for own in self.trials if self.without.misfit - own.misfit >= SIGNIFICANT)
+        significant = (
+            own for own in self.trials if self.without.misfit - own.misfit >= own.causes[-1].significant
+        )
         return next(significant, None)
 
     def found(self) -> list[Found]:
@@ -91,7 +93,7 @@ def contest(without: Trial, *, rivals: bool, holder: Trial | None = None) -> Con
     """`holder` is a trial that has been solved already."""
     trials, taken = [holder] if holder else [], _names((holder or without).causes)
     tried = 0
-    for cause in candidates(without.evidence, 0.6 * SIGNIFICANT):
+    for cause in candidates(without.evidence, 0.6):
         best = min(trials, key=lambda own: own.cost, default=without)
         if tried == MOST_TRIED[rivals] or (trials and not rivals and not best.excess):
             break

@@ -31,7 +31,9 @@ def clock_terms(
     """e at each time. Over an aiding sensor's short span a rate acts as an offset, so it is never dormant."""
     key, typical_rate = f"sensors.{name}.clock", TYPICAL_RATE * (reach is not Reach.NONE)
     of_offset = Source(f"the clock offset of '{name}'", f"{key}_offset_s", TYPICAL_OFFSET, reach=reach)
-    of_rate = Source(f"the clock rate of '{name}'", f"{key}_rate", typical_rate, reach=reach)
+    of_rate = Source(
+        f"the clock rate of '{name}'", f"{key}_rate", typical_rate, reach=reach, faint=reach is Reach.ALL
+    )
     offset = parameters.add("clocks", f"{name} clock offset", "s", sheet.clock_offset_s, source=of_offset)
     rate = parameters.add("clocks", f"{name} clock rate", "1", sheet.clock_rate, source=of_rate)
     return [(offset, time**0), (rate, time)]

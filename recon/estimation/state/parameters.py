@@ -33,6 +33,7 @@ class Source:
     typical: float = 0.0  # in the parameters' units; assumed
     steps: bool = False  # whether each of its parameters may also jump during the flight
     reach: Reach = Reach.NONE
+    faint: bool = False  # whether it harms the estimate before it shows clearly in the residuals
     sheet: tuple[str, Sheet] | None = (
         None  # a sensor's name, and a data sheet that models this source in full
     )

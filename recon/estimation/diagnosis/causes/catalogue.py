@@ -17,8 +17,8 @@ KINDS = (
 )
 
 
-def candidates(evidence: Evidence, least_gain: float) -> list[Cause]:
-    """Those whose predicted gain exceeds their search cost by `least_gain`.
+def candidates(evidence: Evidence, share: float = 1.0) -> list[Cause]:
+    """Those whose predicted gain is significant, or is this `share` of that.
 
     Each kind predicts its gains in its own way. So the best of every kind come first, then the second best.
     """
@@ -28,7 +28,7 @@ def candidates(evidence: Evidence, least_gain: float) -> list[Cause]:
         likely = (
             cause
             for cause in found
-            if cause.gain - cause.search_cost >= least_gain and not cause.is_negligible
+            if cause.gain - cause.search_cost >= share * cause.significant and not cause.is_negligible
         )
         ranked.append(sorted(likely, key=lambda cause: (cause.variance >= cause.most, -cause.promise)))
     return list({cause.name: cause for cause in chain.from_iterable(zip_longest(*ranked)) if cause}.values())

@@ -24,6 +24,7 @@ from recon.estimation.state.parameters import Source
 from scenarios.common.constants import Array, Mask
 
 SIGNIFICANT = 10.0  # the gain at which a cause is believed. One right prior reaches it once in 9,000 flights
+FAINT = 5.0  # the same for a source that is `faint`: once in 200 flights
 NONLINEAR, APPROXIMATE = 0.03, 0.7  # assumed: see `gain_error`
 NEGLIGIBLE = 0.5  # assumed: an error that adds less than this share of the usual variance is no departure
 VARIANCES = np.geomspace(0.1, 1e12, 66)
@@ -83,6 +84,11 @@ class Cause(ABC):
         return self.source.words
 
     @property
+    def significant(self) -> float:
+        """The gain, less the search cost, at which it is believed."""
+        return FAINT if self.source.faint else SIGNIFICANT
+
+    @property
     def is_constant(self) -> bool:
         """Whether it is a few unknown constants, so that its predicted gain is exact in the linear model."""
         return False
@@ -139,7 +145,7 @@ def most_variance(unit: float, units: str) -> float:
 
 def from_spectrum(square: Array, information: Array, most: float = math.inf) -> tuple[float, float]:
     """The gain and the variance, from the scores' squares and the information in independent directions."""
-    if np.sum(square / np.maximum(information, 1e-300), where=information > 0.0) < SIGNIFICANT / 2.0:
+    if np.sum(square / np.maximum(information, 1e-300), where=information > 0.0) < FAINT:
         return 0.0, 0.0
     return most_likely(np.minimum(VARIANCES, most), square, information)
 
