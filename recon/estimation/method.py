@@ -23,7 +23,7 @@ from recon.estimation.solvers.smoothing.linearised import Reference
 
 
 def _result_of(solution: Solved, residual: str) -> Result:
-    (setup, channels, model, _), fit, _ = solution
+    (setup, channels, model, _), fit = solution.problem, solution.fit
     solution.report(setup.conditioned.notes)
     navigation, diverged = navigation_of(setup, fit), report.divergence_times(solution.problem, fit)
     found = (

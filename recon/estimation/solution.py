@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon.common.findings import Notes
+from recon.common.findings import Finding, Notes
 from recon.common.uncertain import Uncertain, constant_error
 from recon.conditioning.record import ConditionedRecord
 from recon.estimation.assembly.own_measurements import assemble_with
 from recon.estimation.assembly.problem import Assembled, naming_the_sensor, request_for
 from recon.estimation.diagnosis import report
 from recon.estimation.diagnosis.causes.priors import WiderPrior
-from recon.estimation.diagnosis.repair import Repair, repair_of
+from recon.estimation.diagnosis.repair import Repair, UnexplainedError, repair_of
 from recon.estimation.diagnosis.screen import evidence_of, first_pass
 from recon.estimation.outputs.axial_errors import axial_errors
 from recon.estimation.outputs.navigation import Navigation
@@ -24,6 +24,7 @@ from recon.estimation.solvers.fit import BreakdownError, Fit, filter_and_smooth
 from recon.estimation.solvers.smoothing.linearised import Reference
 from recon.estimation.state.parameters import Reach
 from recon.trajectory.departure import DEPARTURE, Departure
+from scenarios.config.schema.sensors import Sheet
 
 Solver = Callable[[Assembled, Reference | None], Fit]
 
@@ -32,6 +33,7 @@ class Solved(NamedTuple):
     problem: Assembled
     fit: Fit
     repair: Repair | None
+    unrepaired: Sequence[Finding] = ()
 
     def report(self, notes: Notes, reaches: Collection[Reach] = tuple(Reach), action: str = "") -> None:
         """The causes of those `reaches`, with any other `action`, and what is left unexplained."""
@@ -40,6 +42,8 @@ class Solved(NamedTuple):
                 if cause.source.reach in reaches:
                     notes.report(replace(finding, action=action or finding.action))
             report.report_doubts(self.repair, notes)
+        for finding in self.unrepaired:
+            notes.report(finding)
         report.report_residuals(self.problem, self.fit, self.repair, notes, outliers=Reach.NONE in reaches)
 
     def departure(self, navigation: Navigation) -> Departure:
@@ -66,7 +70,7 @@ class Solved(NamedTuple):
 
 def _with_fuller_sheets(repair: Repair) -> ConditionedRecord | None:
     """The record with another data sheet for each cause that has one, which is then reported. Or None."""
-    conditioned, sheets = repair.problem.setup.conditioned, {}
+    conditioned, sheets = repair.problem.setup.conditioned, dict[str, Sheet]()
     for found, finding in zip(repair.explanation.found, report.findings_of(repair), strict=True):
         if (source := found.cause.source).sheet and not found.rival_of:
             sheets |= dict([source.sheet])
@@ -82,22 +86,24 @@ def solved(
     screen: Callable[[Assembled], Fit] | None,
 ) -> Solved:
     """Screen the flight, repair the model if need be, and solve. Without `screen`, the solver screens."""
-    conditioned, first, repair = problem.setup.conditioned, None, None
-    with naming_the_sensor(problem):
-        with suppress(BreakdownError):
-            first = screen(problem) if screen else solver(problem, None)
-        evidence = evidence_of(problem, first) if first else None
-        if conditioned.scenario.reconstruction.repair:
+    first, repair, unrepaired = None, None, []
+    with suppress(BreakdownError):
+        first = screen(problem) if screen else solver(problem, None)
+    evidence = evidence_of(problem, first) if first else None
+    if problem.setup.conditioned.scenario.reconstruction.repair:
+        try:
             repair = repair_of(problem, measurements, evidence)
-        elif evidence:
-            report.report_unrepaired(evidence, conditioned.notes)
+        except UnexplainedError:
+            unrepaired = [report.UNEXPLAINED]
+    elif evidence:
+        unrepaired = report.unrepaired(evidence)
     if repair and (amended := _with_fuller_sheets(repair)):
         return solved(assemble_with(amended, measurements), measurements, solver, screen)
     if repair:
         with naming_the_sensor(repair.problem):
             return Solved(repair.problem, solver(repair.problem, repair.reference), repair)
     with naming_the_sensor(problem):
-        return Solved(problem, first if first and not screen else solver(problem, None), None)
+        return Solved(problem, first if first and not screen else solver(problem, None), None, unrepaired)
 
 
 def filter_solver(

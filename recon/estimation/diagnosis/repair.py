@@ -23,13 +23,18 @@ from recon.estimation.diagnosis.search import Explanation, explain, grown
 from recon.estimation.diagnosis.trial import Trial, about, models_with, one_pass, settled
 from recon.estimation.sensors.user.measurement import Measurement
 from recon.estimation.solvers.extension import with_rows
-from recon.estimation.solvers.fit import estimating_all
+from recon.estimation.solvers.fit import BreakdownError, estimating_all
 from recon.estimation.solvers.smoothing.linearised import Reference
 from recon.estimation.state.layout import ATTITUDE, SCALES
+from scenarios import InputError
 from scenarios.common.constants import Mask
 
 HOPELESS = 30.0  # assumed: the chi-square of each measurement, after the first search, at which to give up
 NEAR = (300.0, 3.0)  # m and m/s, assumed: how far from its track an assembly's models still hold
+
+
+class UnexplainedError(ArithmeticError):
+    """No known cause brings the trajectory near to the measurements."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,15 +76,15 @@ def _has_moved(before: Reference, after: Reference) -> bool:
 
 def _explained(
     problem: Assembled, measurements: Sequence[Measurement], first: Evidence | None
-) -> Explanation | None:
-    """None if nothing comes near. It starts from the trajectory of what the gate let through."""
+) -> Explanation:
+    """It starts from the trajectory of what the gate let through."""
     rejected = ~first.used if first else np.ones(len(problem.model.measurements.rows), dtype=bool)
     gated = one_pass(_leaving_out(problem, rejected), [], dead_reckoned(problem.model))
     start = _start_about(gated, measurements, isolated(problem, rejected))
     trial = grown(start, rivals=False)[0]
     trial = trial if trial.causes else settled(trial.evidence.problem, [], trial.reference) or trial
     if trial.excess > HOPELESS * len(trial.evidence.used):
-        return None
+        raise UnexplainedError
     if _has_moved(start.reference, trial.reference):
         trial = _start_about(trial, measurements, _spikes(trial.evidence))
     return explain(trial)
@@ -88,12 +93,14 @@ def _explained(
 def repair_of(
     problem: Assembled, measurements: Sequence[Measurement], first: Evidence | None
 ) -> Repair | None:
-    """None if the `first` pass needs none, or none is found. There is no first pass if it broke down."""
+    """None if the `first` pass stands as it is. There is no first pass if it broke down."""
     if first and not (is_contradicted(first) or is_nonlinear(problem)):
         return None
-    explanation = _explained(problem, measurements, first)
-    if not explanation:
-        return None
+    try:
+        with np.errstate(all="ignore"):  # a wrong cause may lead anywhere
+            explanation = _explained(problem, measurements, first)
+    except (BreakdownError, InputError, np.linalg.LinAlgError) as error:
+        raise UnexplainedError from error
     if first and not (explanation.found or is_nonlinear(problem) or is_locked_out(first)):
         return None
     causes, trial = [own.in_the_repair for own in explanation.found], explanation.trial

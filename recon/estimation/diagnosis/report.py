@@ -25,10 +25,12 @@ CLIP = 4.0  # sigmas at which a residual is cut off, so that a few outliers are 
 BY_CHANCE = 1e-3  # the share of healthy flights whose largest residual may be named as an outlier
 MOST_SPIKES = 0.01  # the share of a channel that may be spikes, if its data sheet foresees them
 UNSETTLED = SIGNIFICANT  # the change of the misfit in a last pass, beyond which no gain can be believed
-COINCIDENCE = (
-    20.0  # assumed: -2 ln(prior probability) of the IMU's and the entry's faults, among three or more
-)
+# Assumed: -2 ln(prior probability) of the IMU's and the entry's faults that is too much, among three or more.
+COINCIDENCE = 20.0
 ADVICE = "Do not trust the sigmas. Check the data sheets, every unit and sign, the entry state and the site."
+UNEXPLAINED = Finding(
+    "the scenario", f"is not repaired. {ADVICE[:-1]}", "no known cause explains the residuals", suspect=True
+)
 
 
 def findings_of(repair: Repair) -> Iterator[Finding]:
@@ -70,13 +72,15 @@ def report_doubts(repair: Repair, notes: Notes) -> None:
         notes.suspect("every aiding sensor", f"No aiding sensor agrees with the trajectory. {ADVICE}")
 
 
-def report_unrepaired(first: Evidence, notes: Notes) -> None:
-    """For `reconstruction.repair = false`: the cause that the first pass favours."""
+def unrepaired(first: Evidence) -> list[Finding]:
+    """For `reconstruction.repair = false`: the cause that the first pass favours, if any."""
+    found = []
     for cause in sorted(candidates(first), key=lambda own: own.size_cost - own.gain)[:1]:
         evidence = f"it would explain a chi-square of about {cause.gain:,.0f}, and other causes may do so too"
-        notes.report(
+        found.append(
             Finding(cause.source.words, NOT_REPAIRED, evidence, cause.gain, *cause.span, suspect=True)
         )
+    return found
 
 
 def divergence_times(problem: Assembled, fit: Fit) -> Array:

@@ -12,6 +12,7 @@ from functools import partial
 
 import numpy as np
 
+from recon.airdata.ports.health import silent_ports
 from recon.common.vectors import Quaternion, combine
 from recon.conditioning.record import ConditionedRecord
 from recon.estimation.dynamics.atmosphere import (
@@ -66,6 +67,9 @@ def channels(conditioned: ConditionedRecord) -> list[Channel]:
         assert ports is not None
         sheet, samples, middle = ports.sheet, ports.samples, 0.5 * (len(ports.zero) - 1)
         time = samples.time + middle * sheet.skew_s - sheet.lag_s
+        for port, why in silent_ports(ports, 0.0, conditioned.imu.entry_end).items():
+            text = f"Port {port + 1} has failed: it is {why}. Only its good samples are used."
+            conditioned.notes.repaired(f"port {port + 1}", "left out its bad samples", text)
         for port in range(len(ports.zero)):
             tagged = samples.time + (middle - port) * sheet.skew_s
             value = ports.signal.at(tagged)[0][:, port] - ports.zero[port]

@@ -53,7 +53,7 @@ def height_below(setup: FilterSetup, time: Array) -> list[Term]:
     epochs, (level, variance), ones = setup.epochs, _ground_velocity(setup), np.ones(len(time))
     duration, rows = epochs.duration * (epochs.time + epochs.duration > time[0]), epochs.index(time)
     steps = [np.sqrt(np.sum(level**2, axis=1) + factor * variance) * duration for factor in (1.0, SELDOM)]
-    add, terms = partial(setup.parameters.add, "terrain"), [(elevation(setup), ones)]
+    add, terms = partial(setup.parameters.add, "terrain"), list[Term]([(elevation(setup), ones)])
     for (name, sigma, length, source), step in zip(reliefs(setup), steps, strict=True):
         terms.append((add(name, "m", sigma, smooth_process(step / length), source=source), ones))
 

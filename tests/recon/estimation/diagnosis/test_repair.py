@@ -135,6 +135,23 @@ def test_a_step_in_a_bias_is_placed_in_time(flight):
     assert finding["start"] - 0.1 <= case.event("backshell") <= finding["end"] + 0.1 < finding["start"] + 5.0
 
 
+def test_one_wild_first_range_does_not_lock_out_the_rest(flight):
+    def spoil(time, data):
+        data["range"][0] -= 400.0
+
+    case = flight("phoenix").with_stream("radar", spoil)
+    estimate = case.estimate("ekf")
+    assert estimate.attrs["health"] == "repaired"
+    assert len(set(estimate.reading_time.values[estimate.reading_rejected == 1])) == 1
+    assert descent_error(case, estimate) < 30.0
+
+
+def test_a_port_that_dies_in_flight_is_named_by_the_filter(flight):
+    dead = {"sensor": "meads", "kind": "dead", "channel": "port_3", "start_s": 70.0}
+    estimate = flight("msl", {"faults.one": dead}).estimate("ekf")
+    assert (estimate.attrs["health"], causes_of(estimate)) == ("repaired", ["port 3"])
+
+
 def test_a_radar_that_sticks_loses_that_stretch(flight):
     stuck = {
         "sensor": "radar",
