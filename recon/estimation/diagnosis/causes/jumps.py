@@ -22,7 +22,7 @@ from recon.estimation.diagnosis.causes.cause import (
     Evidence,
     most_variance,
 )
-from recon.estimation.diagnosis.causes.priors import TRIADS, input_moments
+from recon.estimation.diagnosis.causes.priors import TRIADS, ImuNoise
 from recon.estimation.solvers.extension import with_process
 from recon.estimation.solvers.model import StateSpaceModel
 from recon.estimation.state.parameters import Source
@@ -68,20 +68,8 @@ class BiasStep(Jump):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class ImuJump(Jump):
-    inputs: slice
-
-    @property
-    def noise(self) -> Array:
-        return self.unit**2 * self.probability[:, None]
-
-    def applied(self, model: StateSpaceModel) -> StateSpaceModel:
-        noise = model.state_map.input_noise.copy()
-        noise[:, self.inputs] += self.variance * self.noise
-        return model._replace(state_map=model.state_map._replace(input_noise=noise))
-
-    def moments(self, evidence: Evidence, before: StateSpaceModel) -> tuple[float, float]:
-        return input_moments(evidence, self.inputs, self.noise)
+class ImuJump(Jump, ImuNoise):
+    """Noise on all three axes, in the steps where the jump may be."""
 
 
 def _located(
@@ -158,4 +146,6 @@ def of_the_imu(evidence: Evidence) -> Iterator[Cause]:
         )
         if found := _located(setup.epochs.time, prior, square, information, unit, units):
             source = Source(f"a jump in the integral of the {name}", reach=reach)
-            yield ImuJump(source=source, inputs=inputs, **found)
+            yield ImuJump(
+                source=source, inputs=inputs, noise=unit**2 * found["probability"][:, None], **found
+            )

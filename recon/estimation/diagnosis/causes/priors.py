@@ -84,7 +84,7 @@ class WiderPrior(Cause):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ImuNoise(Cause):
     inputs: slice
-    noise: Array  # as the scenario has it, in each step
+    noise: Array  # C, in each step
 
     def applied(self, model: StateSpaceModel) -> StateSpaceModel:
         noise = model.state_map.input_noise.copy()
@@ -92,14 +92,14 @@ class ImuNoise(Cause):
         return model._replace(state_map=model.state_map._replace(input_noise=noise))
 
     def moments(self, evidence: Evidence, before: StateSpaceModel) -> tuple[float, float]:
-        return input_moments(evidence, self.inputs, self.noise)
+        return _input_moments(evidence, self.inputs, self.noise)
 
     @property
     def action(self) -> str:
         return f"widened that noise {(1.0 + self.variance) ** 0.5:.3g} times"
 
 
-def input_moments(evidence: Evidence, inputs: slice, noise: Array) -> tuple[float, float]:
+def _input_moments(evidence: Evidence, inputs: slice, noise: Array) -> tuple[float, float]:
     scores = evidence.scores
     square, information = scores.input_score[:, inputs] ** 2, scores.input_information[:, inputs]
     return float(np.sum(noise * square)), float(np.sum(noise * information))
@@ -200,6 +200,6 @@ def of_the_parameters(evidence: Evidence) -> Iterator[Cause]:
 def of_the_imu_noise(evidence: Evidence) -> Iterator[Cause]:
     for name, (inputs, reach) in TRIADS.items():
         noise = evidence.problem.model.state_map.input_noise[:, inputs]
-        gain, variance = from_moments(*input_moments(evidence, inputs, noise))
+        gain, variance = from_moments(*_input_moments(evidence, inputs, noise))
         source = Source(f"the noise of the {name}", reach=reach)
         yield ImuNoise(source=source, variance=variance, gain=gain, inputs=inputs, noise=noise)

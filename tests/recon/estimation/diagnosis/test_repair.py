@@ -9,6 +9,7 @@ import pytest
 import recon
 import validation
 from validation.scoring.health import FAR_OFF, causes_of, findings_of, worst_over_sigma
+from validation.studies.papers.meads_errors import TRANSDUCERS_ONLY, with_real_port_errors
 
 LOCK = {"sensor": "radar", "kind": "false_lock", "distance_m": 300.0, "speed_m_s": 15.0, "duration_s": 3.0}
 LATCH = {"sensor": "imu", "kind": "latched", "channel": "gyro_z", "from_segment": "parachute"}
@@ -144,6 +145,15 @@ def test_one_wild_first_range_does_not_lock_out_the_rest(flight):
     assert estimate.attrs["health"] == "repaired"
     assert len(set(estimate.reading_time.values[estimate.reading_rejected == 1])) == 1
     assert descent_error(case, estimate) < 30.0
+
+
+def test_the_real_ports_errors_drop_no_port_from_the_filter_and_stay_within_two_sigma(flight):
+    case = flight("msl", TRANSDUCERS_ONLY)
+    case = replace(case, scenario=flight("msl").scenario, record=with_real_port_errors(case.record))
+    truth, estimate = case.paired("ekf", high=75.0)
+    assert estimate.reading_rejected.mean() < 0.001
+    for name in ("alpha", "beta", "dynamic_pressure", "density", "temperature"):
+        assert (((estimate[name] - truth[name]) / estimate[f"{name}_sigma"]) ** 2).mean() < 2.0**2, name
 
 
 def test_a_port_that_dies_in_flight_is_named_by_the_filter(flight):
