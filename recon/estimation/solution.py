@@ -24,8 +24,10 @@ from recon.estimation.solvers.fit import BreakdownError, Fit, filter_and_smooth
 from recon.estimation.solvers.smoothing.linearised import Reference
 from recon.estimation.state.parameters import Reach
 from recon.trajectory.departure import DEPARTURE, Departure
+from scenarios import Scenario
 from scenarios.config.schema.sensors import Sheet
 
+MOST_AMENDMENTS = 3  # of the data sheets
 Solver = Callable[[Assembled, Reference | None], Fit]
 
 
@@ -68,13 +70,25 @@ class Solved(NamedTuple):
         return constant_error("terrain", sigma) + np.asarray(radius - conditioned.field.site_radius)
 
 
+def _changes(scenario: Scenario, sheets: dict[str, Sheet]) -> str:
+    """The keys in which the sheets differ from the scenario's, with their values."""
+    return " and ".join(
+        f"sensors.{name}.{key} = {np.round(value, 4).tolist()}"
+        for name, sheet in sheets.items()
+        for key, value in sheet
+        if isinstance(value, float | tuple) and value != getattr(scenario.sensors.get(name), key, None)
+    )
+
+
 def _with_fuller_sheets(repair: Repair) -> ConditionedRecord | None:
     """The record with another data sheet for each cause that has one, which is then reported. Or None."""
-    conditioned, sheets = repair.problem.setup.conditioned, dict[str, Sheet]()
+    setup, state = repair.problem.setup, repair.explanation.trial.reference.state[-1]
+    conditioned, sheets = setup.conditioned, dict[str, Sheet]()
+    fitted = {own.name: float(state[own.column] * own.scale) for own in setup.parameters.present}
     for found, finding in zip(repair.explanation.found, report.findings_of(repair), strict=True):
-        if (source := found.cause.source).sheet and not found.rival_of:
-            sheets |= dict([source.sheet])
-            conditioned.notes.report(replace(finding, action=f"took {source.key}"))
+        if (source := found.cause.source).sheets and not found.rival_of:
+            sheets |= (own := source.sheets(fitted))
+            conditioned.notes.report(replace(finding, action=f"took {_changes(conditioned.scenario, own)}"))
     scenario = conditioned.scenario.model_copy(update={"sensors": conditioned.scenario.sensors | sheets})
     return replace(conditioned, scenario=scenario) if sheets else None
 
@@ -84,6 +98,7 @@ def solved(
     measurements: Sequence[Measurement],
     solver: Solver,
     screen: Callable[[Assembled], Fit] | None,
+    amendments: int = MOST_AMENDMENTS,
 ) -> Solved:
     """Screen the flight, repair the model if need be, and solve. Without `screen`, the solver screens."""
     first, repair, unrepaired = None, None, []
@@ -97,8 +112,10 @@ def solved(
             unrepaired = [report.UNEXPLAINED]
     elif evidence:
         unrepaired = report.unrepaired(evidence)
+    if repair and not amendments and any(own.source.sheets for own in repair.explanation.trial.causes):
+        repair, unrepaired = None, [report.UNEXPLAINED]
     if repair and (amended := _with_fuller_sheets(repair)):
-        return solved(assemble_with(amended, measurements), measurements, solver, screen)
+        return solved(assemble_with(amended, measurements), measurements, solver, screen, amendments - 1)
     if repair:
         with naming_the_sensor(repair.problem):
             return Solved(repair.problem, solver(repair.problem, repair.reference), repair)

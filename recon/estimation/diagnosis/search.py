@@ -114,7 +114,7 @@ def grown(trial: Trial, *, rivals: bool) -> tuple[Trial, Contest | None, bool]:
         if len(trial.causes) == MOST_CAUSES[rivals]:
             return trial, last, True
         trial, last = winner, held
-        if winner.causes[-1].source.sheet:  # the rest is better sought in that sheet's model
+        if winner.causes[-1].source.sheets:  # the rest is better sought in those sheets' model
             break
     return trial, last, False
 
@@ -140,7 +140,7 @@ def explain(trial: Trial) -> Explanation:
     for _ in range(MOST_REVIEWS):
         trial, last, exhausted = grown(trial, rivals=True)
         names, contests = _names(trial.causes), [last] if last else []
-        if last and trial.causes[-1].source.sheet:
+        if last and trial.causes[-1].source.sheets:
             break
         for name in names[: -1 if last else None]:
             if name in _names(trial.causes):

@@ -16,11 +16,12 @@ Assumes beams of no width, and slopes that are small beside 1 / tan i. The plane
 where it adds 0.1 mm/s for each metre of l.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from recon.common.vectors import (
     Quaternion,
@@ -40,13 +41,14 @@ from recon.estimation.sensors.common.angular_rate import angular_rate
 from recon.estimation.sensors.common.channel import Argument, Channel, ErrorModel
 from recon.estimation.sensors.common.terrain import height_at
 from recon.estimation.sensors.radar import MISHAP, noise_sigmas, sheet_errors
+from recon.estimation.sensors.radar_swing import FITTED
 from recon.estimation.setup import FilterSetup
 from recon.estimation.state.layout import ATTITUDE, PHYSICAL, POSITION, VELOCITY, part, set_part
 from recon.estimation.state.parameters import Source
 from recon.trajectory.motion import Trajectory
 from scenarios.common.constants import Array
 from scenarios.common.kernels import kernel
-from scenarios.config.schema.sensors import Radar
+from scenarios.config.schema.sensors import Radar, Sheet
 
 # Indices into `arguments`. 6 to 8 hold omega for a rate, and z, cos i and the terrain for a range.
 BEAM, LEVER_ARM, OMEGA = 0, 3, 6
@@ -130,11 +132,21 @@ class Antenna:
         terms = [(parameter, np.asarray(weight)[rows]) for parameter, weight in self.terrain.terms]
         return Argument(0.0, terms, np.asarray(self.terrain.variance)[rows])
 
+    def _realigned(self, fitted: Mapping[str, float]) -> dict[str, Sheet]:
+        """The beams as fitted. m x b is too rough for degrees, which also move the footprints."""
+        rotation = Rotation.from_rotvec([fitted[f"{self.name} alignment {axis}"] for axis in "xyz"])
+        beams = tuple(map(tuple, rotation.apply(self.sheet.directions).tolist()))
+        sigma = max(self.sheet.misalignment_rad, FITTED)
+        return {self.name: self.sheet.model_copy(update={"beams": beams, "misalignment_rad": sigma})}
+
     def errors(self, beam: int, channel: Channel, change: Array, own: list[Argument]) -> ErrorModel:
         """The arguments are b with its misalignment, l, and `own`. `change` is dh/dt."""
         name, sheet, add = self.name, self.sheet, self.setup.parameters.add
         source = Source(
-            f"the alignment of '{name}'", f"sensors.{name}.misalignment_rad", TYPICAL_MISALIGNMENT
+            f"the alignment of '{name}'",
+            f"sensors.{name}.misalignment_rad",
+            TYPICAL_MISALIGNMENT,
+            sheets=self._realigned,
         )
         angles = [
             add("altimeter_bias", f"{name} alignment {axis}", "rad", sheet.misalignment_rad, source=source)

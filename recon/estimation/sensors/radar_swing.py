@@ -9,6 +9,8 @@ radar and 0 for one that points to nadir. If they are found, the whole model of 
 """
 
 import math
+from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
@@ -16,11 +18,17 @@ from recon.common.planet import north_east_up
 from recon.estimation.sensors.common.channel import Channel
 from recon.estimation.setup import FilterSetup
 from recon.estimation.state.parameters import Source, Term
-from scenarios.config.schema.sensors import Radar
+from scenarios.config.schema.sensors import Radar, Sheet
 
 TYPICAL = 0.1  # of each parameter
+FITTED = 0.05  # rad, assumed: the prior sigma of a beam about a direction that a linear model has fitted
 DRIFT = 3.0  # m/s, assumed: dv to the north and to the east, for a parameter of 1
 OFFSET = 0.1  # rad, assumed: db along body y and z, for a parameter of 1
+
+
+def _with_beam(name: str, sheet: Radar, fitted: Mapping[str, float]) -> dict[str, Sheet]:
+    offsets = (OFFSET * fitted.get(f"{name} beam, offset {axis}", 0.0) for axis in "yz")
+    return {name: sheet.model_copy(update={"beams": ((1.0, *offsets),), "misalignment_rad": FITTED})}
 
 
 def swing_terms(sheet: Radar, setup: FilterSetup, channel: Channel) -> list[Term]:
@@ -48,9 +56,9 @@ def swing_terms(sheet: Radar, setup: FilterSetup, channel: Channel) -> list[Term
     }
     source = Source(
         f"the direction of '{name}'",
-        f"sensors.{name}.beams = [[1, 0, 0]]",
+        f"sensors.{name}.beams",
         TYPICAL,
-        sheet=(name, sheet.model_copy(update={"beams": ((1.0, 0.0, 0.0),)})),
+        sheets=partial(_with_beam, name, sheet),
     )
     return [
         (setup.parameters.add("altimeter_bias", f"{name} beam, {part}", "", 0.0, source=source), weight)

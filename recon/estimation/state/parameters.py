@@ -1,5 +1,6 @@
 """The parameters that the models ask for, gathered into one state."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
@@ -34,9 +35,8 @@ class Source:
     steps: bool = False  # whether each of its parameters may also jump during the flight
     reach: Reach = Reach.NONE
     faint: bool = False  # whether it harms the estimate before it shows clearly in the residuals
-    sheet: tuple[str, Sheet] | None = (
-        None  # a sensor's name, and a data sheet that models this source in full
-    )
+    # From the parameters' fitted values by name: data sheets, by sensor, that model this source better.
+    sheets: Callable[[Mapping[str, float]], dict[str, Sheet]] | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
