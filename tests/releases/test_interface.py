@@ -47,6 +47,7 @@ def test_a_saved_scenario_gives_the_same_variables_and_the_same_results(release,
         for name, before in release.pinned("results")[f"{mission} {method}"].items():
             (value, sigma), (was, was_sigma) = (np.array(rows, dtype=float) for rows in (found[name], before))
             place = f"{method} {name}"
-            most = 0.1 if method == "ekf" else 0.01  # its terrain has since gained the slope beside the track
+            # The filters' terrain has since gained the slope beside the track.
+            most = 0.1 if method in ("ekf", "ukf", "batch") else 0.01
             np.testing.assert_allclose(value / was_sigma, was / was_sigma, rtol=0.0, atol=most, err_msg=place)
             np.testing.assert_allclose(sigma, was_sigma, rtol=most, err_msg=place)

@@ -21,13 +21,16 @@ from recon.estimation.state.parameters import Source, Term
 from scenarios.config.schema.sensors import Radar, Sheet
 
 TYPICAL = 0.1  # of each parameter
-FITTED = 0.05  # rad, assumed: the prior sigma of a beam about a direction that a linear model has fitted
+FITTED = 0.02  # rad, assumed: the prior sigma of a beam about a direction that a linear model has fitted
 DRIFT = 3.0  # m/s, assumed: dv to the north and to the east, for a parameter of 1
 OFFSET = 0.1  # rad, assumed: db along body y and z, for a parameter of 1
 
 
 def _with_beam(name: str, sheet: Radar, fitted: Mapping[str, float]) -> dict[str, Sheet]:
-    offsets = (OFFSET * fitted.get(f"{name} beam, offset {axis}", 0.0) for axis in "yz")
+    """Body x itself, unless the offset is large: a small one cannot be told from the vehicle's drift."""
+    offsets = [OFFSET * fitted.get(f"{name} beam, offset {axis}", 0.0) for axis in "yz"]
+    if math.hypot(*offsets) < FITTED:
+        return {name: sheet.model_copy(update={"beams": ((1.0, 0.0, 0.0),)})}
     return {name: sheet.model_copy(update={"beams": ((1.0, *offsets),), "misalignment_rad": FITTED})}
 
 

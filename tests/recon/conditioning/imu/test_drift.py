@@ -92,7 +92,7 @@ def test_each_method_reports_a_drifting_zero_and_its_density_s_sigma_covers_it(f
     assert np.abs((estimate.density - truth.density) / estimate.density_sigma).max() < 2.5
 
     truth, estimate = case.believing({"reconstruction.repair": False}).paired(method, low=115.0)
-    assert "in doubt" not in estimate.attrs["warnings"]
+    assert estimate.attrs["health"] == "suspect"
     assert np.abs((estimate.density - truth.density) / estimate.density_sigma).max() > 4.0
 
 
