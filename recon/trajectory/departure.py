@@ -18,6 +18,14 @@ from scenarios.common.times import nearest_index
 DEPARTURE = "departure from the scenario"
 
 
+def _speed_curvature(velocity: Uncertain) -> Uncertain:
+    """|v + d| - |v| - u . d along the direction u of v: what the difference d adds beyond first order."""
+    difference, speed = velocity.errors[DEPARTURE][0], np.linalg.norm(velocity.value, axis=1)
+    direction = velocity.value / np.maximum(speed, 1e-30)[:, None]
+    excess = np.linalg.norm(velocity.value + difference, axis=1) - speed - np.vecdot(direction, difference)
+    return error(f"{DEPARTURE}, speed", [excess[:, None] * direction])
+
+
 @dataclass(frozen=True)
 class Departure:
     repaired: Trajectory  # the filter's, with its errors
@@ -44,7 +52,7 @@ class Departure:
             self._widened(time, own, self._at(time, self._apart(time, own.value, other.value), 0), other)
             for own, other in ((path.position, repaired.position), (path.velocity, repaired.velocity))
         )
-        path = replace(path, position=position, velocity=velocity)
+        path = replace(path, position=position, velocity=velocity + _speed_curvature(velocity))
         if path.planet_from_body is None or repaired.planet_from_body is None:
             return path
         assert path.attitude_error is not None
