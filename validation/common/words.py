@@ -11,6 +11,8 @@ TITLES = {
     "mach": "Mach number",
     "knudsen": "Knudsen number",
     "quaternion": "attitude",
+    "imu_clock": "IMU clock",
+    "imu_noise": "IMU noise",
 }
 MISSING = "\N{EN DASH}"
 

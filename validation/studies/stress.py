@@ -1,7 +1,7 @@
 """A stress test: each departure from the scenario is flown at rising sizes, and `recon` is not told.
 
 A run is *unseen* if its health is good. It is *missed* if it is far off (`scoring/health.py`) and yet not
-suspect. An unseen departure is harmless unless it is also missed.
+suspect. A flight that is far off by chance with no departure at all is not counted as missed.
 """
 
 import math
@@ -56,14 +56,15 @@ def _flown(scenario: Scenario, departure: Departure, size: float) -> Scenario:
         raise InputError(f"scales: {departure.name} cannot be {size:g} {departure.unit}. {error}") from None
 
 
-def _row(campaign: Campaign, unit: str) -> dict[str, Any]:
+def _row(campaign: Campaign, healthy: Campaign, unit: str) -> dict[str, Any]:
     runs, (totals,) = campaign.runs, campaign.totals.values()
+    missed = (runs[WORST] > FAR_OFF) & (runs.health != SUSPECT) & ~(healthy.runs[WORST] > FAR_OFF)
     row: dict[str, Any] = {"unit": unit, "failed": totals.failed}
     row |= {health: totals.healths.counts[health] for health in HEALTHS}
     row |= {name: float((runs[name] ** 2).mean()) ** 0.5 for name in ERRORS}
     row |= {
         WORST: runs[WORST].max(),
-        "missed": int(((runs[WORST] > FAR_OFF) & (runs.health != SUSPECT)).sum()),
+        "missed": int(missed.sum()),
     }
     return row | {
         "causes": "; ".join(f"{cause} ({count})" for cause, count in totals.healths.causes.most_common(3))
@@ -84,7 +85,7 @@ def _curves(campaigns: dict[tuple[str, float], Campaign], table: pd.DataFrame) -
     for name in (*ERRORS, WORST):
         values = np.array([own.runs[name] for own in campaigns.values()], dtype=float)
         variables[name] = ("case", "run"), values, {"units": FIGURES[name]}
-    rows = table.drop(NONE.name).reset_index()
+    rows = table.iloc[1:].reset_index()  # without the healthy flights
     by_departure = rows.assign(unseen=rows["size"].where(rows[GOOD] > 0)).groupby("departure", sort=False)
     unseen, units = by_departure.unseen.max(), by_departure.unit.first()
     variables |= {
@@ -156,7 +157,7 @@ def stress(
     stores = fly_all(plans, runs, out, workers, scheduler, progress)
     campaigns = {(own.name, size): Campaign(store) for (own, size), store in zip(cases, stores, strict=True)}
     table = pd.DataFrame(
-        [_row(campaigns[own.name, size], own.unit) for own, size in cases],
+        [_row(campaigns[own.name, size], campaigns[NONE.name, 0.0], own.unit) for own, size in cases],
         pd.MultiIndex.from_tuples(list(campaigns), names=["departure", "size"]),
     )
     failures = [

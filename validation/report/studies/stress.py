@@ -49,7 +49,7 @@ def _blind_spots(study: Study) -> Table:
         worst = number(unseen.max(), 2) if len(unseen) else MISSING
         rows.append([title(name), _size(size, unit), ", ".join(missed) or MISSING, worst])
     header = ["Departure", "Largest size unseen", "Sizes missed", "Worst error/sigma unseen"]
-    caption = f"Unseen: a run's health is good. Missed: a run is above {FAR_OFF:g} sigma rms, and not suspect"
+    caption = f"Unseen: a run is good. Missed: a departure takes it above {FAR_OFF:g} sigma, not suspect"
     return Table(caption, header, rows, 3)
 
 
@@ -58,10 +58,10 @@ def stress_report(study: Study) -> Document:
     blind = [title(str(name)) for name in missed.index[missed > 0]]
     runs = len(study.table) * attrs["runs"]
     verdict = (
-        f"{missed.sum()} of {runs} runs were far off without being suspect. The reconstruction is blind to "
+        f"{missed.sum()} of {runs} runs were missed. The reconstruction is blind to "
         f"some sizes of: {listed(blind)}."
         if blind
-        else f"None of the {runs} runs was far off without being suspect."
+        else f"None of the {runs} runs was missed."
     )
     panels = [partial(stressed, name=str(name), study=study) for name in study.curves["departure"].values]
     caption = "Each run's worst error over sigma. Above the line, only a suspect run is honest"
