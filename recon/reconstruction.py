@@ -119,7 +119,7 @@ def reconstruct(
         else _witnessed(conditioned, chosen)
     )
     estimate = complete(conditioned, result, method, smoother if chosen.smooths else "none")
-    if conditioned.scenario is not scenario:  # its entry time was moved to the record's epoch
+    if conditioned.scenario is not scenario:  # it has the record's epoch, or the forecast's wind
         estimate.attrs["scenario"] = scenario.to_toml()
     for note in conditioned.notes.warnings:
         warnings.warn(note, ReconstructionWarning, stacklevel=2)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from scipy.interpolate import CubicSpline
 
 from scenarios import Scenario
 from scenarios.common.constants import Array
@@ -12,9 +13,12 @@ from scenarios.datasets.files import provenance
 from scenarios.datasets.variables import flight_dataset
 from truthsim.common.draws import Draws
 from truthsim.common.state import ATTITUDE, DELTA_VELOCITY, MASS, POSITION, RATE, three
+from truthsim.environment.gravity import datum_radius
 from truthsim.trajectory.conditions import conditions, height_above_terrain, planet_fixed
 from truthsim.trajectory.flight import Flight
 from truthsim.trajectory.integrator import SHORTEST_STEP
+
+DATUM_STEP = 20e3  # m: a ninth of the wavelength of degree 120 on Mars
 
 
 def _unscored(flight: Flight, draws: Draws, time: Array, states: Array, rates: Array) -> dict[str, Any]:
@@ -43,6 +47,15 @@ def _unscored(flight: Flight, draws: Draws, time: Array, states: Array, rates: A
     return variables
 
 
+def _datum_below(flight: Flight, position: Array) -> Array:
+    """The datum's radius, from a spline through points `DATUM_STEP` apart on the ground track."""
+    up = position / np.linalg.norm(position, axis=1, keepdims=True)
+    angle = np.append(0.0, np.cumsum(np.linalg.norm(np.diff(up, axis=0), axis=1) + 1e-12))
+    count = int(angle[-1] * flight.world.planet.anomaly.radius / DATUM_STEP) + 4
+    rows = np.unique(np.searchsorted(angle, np.linspace(0.0, angle[-1], count)).clip(0, len(up) - 1))
+    return np.asarray(CubicSpline(angle[rows], datum_radius(flight.world.planet, up[rows]))(angle))
+
+
 def truth_dataset(scenario: Scenario, flight: Flight, draws: Draws, *, whole: bool = True) -> xr.Dataset:
     """The flight on an even time axis that also holds each event."""
     rate = scenario.simulation.output_hz
@@ -64,6 +77,7 @@ def truth_dataset(scenario: Scenario, flight: Flight, draws: Draws, *, whole: bo
     values = vars(flow) | {
         "radius": radius,
         "altitude": radius - 1e3 * scenario.site.radius_km,
+        "datum_altitude": radius - _datum_below(flight, position),
         "latitude": np.arcsin(position[:, 2] / radius),
         "longitude": np.arctan2(position[:, 1], position[:, 0]),
         "speed": np.linalg.norm(flow.ground_velocity, axis=1),

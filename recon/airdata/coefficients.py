@@ -106,7 +106,7 @@ def _table_coefficients(
 def _body_along(conditioned: ConditionedRecord, flow: Flow, deceleration: Uncertain, air: Air) -> Body:
     conditions = trigger_conditions(flow, deceleration, air)
     events = timeline(conditioned.scenario, conditioned.known, flow.time, conditions)
-    return body_at(conditioned.scenario, events, flow.time)
+    return body_at(conditioned.scenario, events, flow.time, flow.energy_lost(conditioned.scenario))
 
 
 def axial_excess(

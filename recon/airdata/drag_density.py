@@ -104,7 +104,8 @@ class DensityIteration:
                 "a quaternion is scalar first, from body to planet-fixed axes."
             )
         conditions = trigger_conditions(flow, self.deceleration, air)
-        body = body_at(scenario, timeline(scenario, self.known, flow.time, conditions), flow.time)
+        events = timeline(scenario, self.known, flow.time, conditions)
+        body = body_at(scenario, events, flow.time, flow.energy_lost(scenario))
         parts = [self.deceleration, flow.airspeed, flow.altitude, body.mass]
         if errors:
             axial *= self.capsule.axial_error(air.mach.value, air.knudsen.value) + 1.0

@@ -5,7 +5,7 @@
 
 C is the rotation from body to planet-fixed axes, V the airspeed, alpha the angle of attack and beta the
 sideslip. R is the specific gas constant, gamma the ratio of specific heats, k the planet's mean free path
-constant, and d the vehicle's diameter. Assumes an ideal gas with a constant gamma.
+constant, and d the vehicle's diameter. Assumes an ideal gas.
 """
 
 from dataclasses import dataclass
@@ -74,6 +74,13 @@ class Flow:
     @property
     def time(self) -> Array:
         return self.path.time
+
+    def energy_lost(self, scenario: Scenario) -> Array:
+        """The share of the entry's kinetic energy that drag has taken since the first node."""
+        kinetic = 0.5 * np.sum(self.path.velocity.value**2, axis=1)
+        radius = self.altitude.value + 1e3 * scenario.site.radius_km
+        energy = kinetic - scenario.planet.gm_m3_s2 / radius
+        return np.asarray((energy[0] - energy) / (0.5 * scenario.entry.speed_m_s**2))
 
     def __getitem__(self, rows: slice) -> "Flow":
         return Flow(
@@ -163,6 +170,6 @@ def air_from(
     planet = scenario.planet
     per_density = pressure / density
     temperature = per_density / gas_constant(scenario, altitude)
-    mach = airspeed * (per_density * planet.specific_heat_ratio) ** -0.5
+    mach = airspeed * (per_density * planet.heat_ratio(temperature.value, altitude.value)) ** -0.5
     knudsen = temperature / pressure * (planet.free_path_constant / scenario.vehicle.diameter_m)
     return Air(density, pressure, temperature, density * airspeed**2.0 * 0.5, mach, knudsen)

@@ -1,12 +1,12 @@
 """Pressure from hydrostatic equilibrium along the trajectory (Withers 2.12).
 
-    dp = -rho dPhi          p_top = rho g H
+    dp = -rho dPhi + (dp/ds) ds          p_top = rho g H
 
 Phi is the geopotential, g gravity, and H the density scale height, fitted in the top `top_fit_km` of the
 profile. With `layers = "spherical"`, dPhi counts only the change in radius.
 
-Assumes an atmosphere at rest that varies with height alone, and an isothermal top layer. The effect of a
-temperature gradient there, `top_lapse_sigma_k_km`, is in the sigma.
+Assumes an isothermal top layer, and no gradient dp/ds along the track. Both are in the sigma, by
+`top_lapse_sigma_k_km` and `[pressure_field]`.
 """
 
 from dataclasses import dataclass, replace
@@ -14,8 +14,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from recon.airdata.flow import Flow
-from recon.common.planet import gravity_along, gravity_field_of, gravity_gradient, potential
-from recon.common.uncertain import Uncertain, chain, constant_error
+from recon.common.planet import downrange, gravity_along, gravity_field_of, gravity_gradient, potential
+from recon.common.uncertain import Uncertain, chain, constant_error, smooth_error
 from scenarios import InputError, Scenario
 from scenarios.common.constants import GAS_CONSTANT, Array
 
@@ -28,14 +28,26 @@ class Column:
     scenario: Scenario
     altitude: Array
     depth: Uncertain  # the fall in geopotential since the first node, in J/kg
+    across: Uncertain  # zero: the change of ln p over each step that is due to the motion along the track
 
     @property
     def exact(self) -> "Column":
-        return replace(self, depth=self.depth.exact)
+        return replace(self, depth=self.depth.exact, across=self.across.exact)
 
 
 def _running_total(rows: Array) -> Array:
     return np.concatenate([np.zeros_like(rows[..., :1]), np.cumsum(rows, axis=-1)], axis=-1)
+
+
+def pressure_steps(scenario: Scenario, flow: Flow) -> tuple[Array, Array]:
+    """The sigma of what each step along the track adds to ln p, and each node's place in correlation lengths.
+
+    A field of correlation length L has the rms gradient sigma / L, whose own correlation length is L /
+    sqrt(3).
+    """
+    settings, altitude = scenario.pressure_field, flow.altitude.value
+    distance = downrange(gravity_field_of(scenario), flow.path.position.value) / (1e3 * settings.length_km)
+    return settings.size(0.5 * (altitude[1:] + altitude[:-1])) * np.diff(distance), 3.0**0.5 * distance
 
 
 def column_along(scenario: Scenario, flow: Flow) -> Column:
@@ -54,7 +66,9 @@ def column_along(scenario: Scenario, flow: Flow) -> Column:
         depth = Uncertain(by_radius, integrated.errors) + constant_error(
             "slope of the layers", depth.value - by_radius
         )
-    return Column(scenario, flow.altitude.value, depth)
+    sigma, coordinate = pressure_steps(scenario, flow)
+    across = smooth_error("pressure along the track", sigma, coordinate[1:], 6)
+    return Column(scenario, flow.altitude.value, depth, across)
 
 
 def _top_pressure(column: Column, density: Uncertain, noise: Array) -> Uncertain:
@@ -106,6 +120,11 @@ def weight_from_top(column: Column, density: Uncertain) -> Uncertain:
 
 def hydrostatic_pressure(column: Column, density: Uncertain, noise: Array) -> Uncertain:
     """`noise` is each density's relative sigma from the sensor alone, for the fit at the top."""
+    if column.across.errors:  # a change of ln p is as much as a fall in potential of p / rho times it
+        per_density = hydrostatic_pressure(column.exact, density.exact, noise).value / density.value
+        column = replace(
+            column, depth=column.depth + (column.across * per_density[1:]).mapped(_running_total)
+        )
     pressure = weight_from_top(column, density) + _top_pressure(column, density, noise)
     if pressure.value.min() <= 0.0:
         raise InputError(

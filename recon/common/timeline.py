@@ -93,7 +93,10 @@ class Body:
     drag_coefficient: Array  # NaN while a table holds
 
 
-def body_at(scenario: Scenario, events: Mapping[str, Event], time: Array) -> Body:
+def body_at(
+    scenario: Scenario, events: Mapping[str, Event], time: Array, energy_lost: Array | float = 1.0
+) -> Body:
+    """`energy_lost` is the share of the entry's energy that has gone, and so of the mass that ablates."""
     vehicle = scenario.vehicle
     mass = np.full(len(time), vehicle.mass_kg)
     keys = ("reference_area_m2", "inertia_kg_m2", "centre_of_mass_m", "drag_coefficient")
@@ -105,4 +108,9 @@ def body_at(scenario: Scenario, events: Mapping[str, Event], time: Array) -> Bod
             for key, column in columns.items():
                 if getattr(segment, key) is not None:
                     column[after] = getattr(segment, key)
-    return Body(constant_error("mass", vehicle.mass_sigma * vehicle.mass_kg) + mass, *columns.values())
+    ablated = (constant_error("ablated mass", vehicle.ablated_sigma) + 1.0) * (
+        vehicle.ablated_kg * energy_lost
+    )
+    return Body(
+        constant_error("mass", vehicle.mass_sigma * vehicle.mass_kg) + mass - ablated, *columns.values()
+    )

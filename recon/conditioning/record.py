@@ -14,12 +14,14 @@ from recon.common.planet import GravityField, gravity_field_of
 from recon.common.timeline import Event, parachute_name
 from recon.conditioning.aiding import Series, aiding_series
 from recon.conditioning.checks import check_other_sensors, check_ports, check_span
+from recon.conditioning.forecast import forecast_of, with_forecast_wind
 from recon.conditioning.imu.conditioned import ConditionedImu, condition_imu
 from recon.conditioning.imu.redundant import redundant_imus
 from recon.conditioning.ports import ConditionedPorts, condition_ports
 from recon.conditioning.weather import Surface, surface_of
 from scenarios import Record, Scenario
 from scenarios.config.schema.sensors import PressurePorts, Sheet
+from scenarios.models.atmosphere.profile import Profile
 
 Kind = TypeVar("Kind", bound=Sheet)
 
@@ -38,6 +40,7 @@ class ConditionedRecord:
     imus: dict[str, ConditionedImu]  # the first is the primary one
     ports: ConditionedPorts | None
     surface: Surface
+    forecast: Profile | None
     series: dict[str, dict[str, Series]]  # of the aiding sensors, by sensor and quantity
     known: dict[str, Event]  # the events that the record reports, and the mortar
     synthetic: bool
@@ -93,6 +96,8 @@ def condition_record(
     if record.epoch_s:
         entry = scenario.entry.model_copy(update={"time_s": record.entry_time(scenario)})
         scenario = scenario.model_copy(update={"entry": entry})
+    forecast = forecast_of(scenario, field := gravity_field_of(scenario))
+    scenario = with_forecast_wind(scenario, forecast)
     start = entry_state_of(choose_entry(scenario, record, notes), scenario.planet.rotation_rad_s)
     imu = condition_imu(scenario, record, start, notes)
     check_other_sensors(scenario, record, notes)
@@ -104,12 +109,13 @@ def condition_record(
     return ConditionedRecord(
         scenario,
         entry_time,
-        gravity_field_of(scenario),
+        field,
         start,
         Capsule(scenario),
         imus,
         conditioned_ports,
         surface_of(scenario, record),
+        forecast,
         aiding_series(record, scenario.entry.time_s),
         known_events(scenario, record, imu.mortar),
         record.synthetic,

@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from recon.airdata.flow import air_from
 from recon.common.timeline import Event, parachute_name, timeline
 from recon.common.uncertain import Uncertain, chain, constant_error, smooth_error
 from recon.common.variables import described
@@ -169,9 +170,9 @@ def parachute_drag(
         )
     time, altitude, airspeed = time[full], altitude[full], airspeed[full]
     density, pressure = (_extrapolated(estimate, name, altitude) for name in ("density", "pressure"))
-    mach = airspeed.value * (scenario.planet.specific_heat_ratio * pressure.value / density.value) ** -0.5
+    air = air_from(scenario, density, pressure, airspeed, altitude)
     coefficient = parachute.canopy_drag(
-        conditioned.capsule, events, time, deceleration[full], density * airspeed**2.0 * 0.5, mach
+        conditioned.capsule, events, time, deceleration[full], air.dynamic_pressure, air.mach.value
     )
     return xr.Dataset(
         parachute.drag_variables(time, coefficient, slice(None), len(time)),

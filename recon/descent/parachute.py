@@ -1,10 +1,11 @@
 """The canopy's drag coefficient and its inflation.
 
-    C_D0  = (m a / q - C_D S) / S_0                                           (Dutta Eq. 3)
+    C_D0  = (m a / q - C_D S) / (S_0 F(M))                                    (Dutta Eq. 3)
     a / q = body + full ((t - start) / duration)^n     during inflation       (Christian Eq. 33)
 
 m is the mass, a the axial deceleration, q the dynamic pressure, C_D S the body's drag area, and S_0 the
-canopy's nominal area. n is the scenario's inflation exponent, and the other four terms are fitted.
+canopy's nominal area. F is the scenario's `drag_factor` at the Mach number M.
+n is the scenario's inflation exponent, and the other four terms are fitted.
 
 Assumes drag along the body axis, and counts neither propellant nor the body's wake. The pendulum swing and
 the error of the body's drag are in the sigma.
@@ -105,7 +106,7 @@ def canopy_drag(
     dynamic_pressure: Uncertain,
     mach: Array,
 ) -> Uncertain:
-    """C_D0 = (m a / q - C_D S) / S_0. Until a segment gives its own, the body's C_D is the table's."""
+    """C_D0. Until a segment gives its own, the body's C_D is the table's."""
     canopy, body = first_canopy(capsule.scenario), body_at(capsule.scenario, events, time)
     assert canopy is not None
     ones = Uncertain(np.ones(len(time)))
@@ -113,8 +114,9 @@ def canopy_drag(
     body_drag_area = np.where(np.isnan(body.drag_coefficient), table, body.drag_coefficient) * body.area
     swing = constant_error("parachute swing", np.radians(canopy.swing_deg) ** 2) + 1.0
     total_drag_area = body.mass * deceleration * swing / dynamic_pressure
-    nominal_area = math.pi * canopy.diameter_m**2 / 4.0
-    return (total_drag_area - (constant_error("body drag", BODY_SIGMA) + 1.0) * body_drag_area) / nominal_area
+    return (total_drag_area - (constant_error("body drag", BODY_SIGMA) + 1.0) * body_drag_area) / (
+        canopy.area * canopy.factor(mach)
+    )
 
 
 def drag_variables(time: Array, coefficient: Uncertain, rows: slice, count: int) -> Variables:

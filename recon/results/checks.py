@@ -6,6 +6,7 @@ from recon.airdata.result import Result
 from recon.conditioning.record import ConditionedRecord
 from scenarios import InputError
 from scenarios.models.aero.table import AXIAL, NORMAL, coefficient
+from scenarios.models.atmosphere.profile import beyond
 
 SURE = 5.0  # sigmas
 BURIED = 2e3  # m under the site, beyond those sigmas
@@ -83,15 +84,15 @@ def _check_pressure(conditioned: ConditionedRecord, result: Result) -> None:
     scale_height = pressure / density / (conditioned.field.gm / conditioned.field.site_radius**2)
     ground = np.log(pressure) + altitude.value[0] / scale_height
     low, high = conditioned.scenario.reconstruction.ground_pressure_pa
-    beyond = max(np.log(low) - ground, ground - np.log(high)) - 2.0 * altitude.sigma[0] / scale_height
+    excess = max(np.log(low) - ground, ground - np.log(high)) - 2.0 * altitude.sigma[0] / scale_height
     found = (
         f"This profile gives about {np.exp(min(ground, 99.0)):.2g} Pa at the ground, and "
         f"reconstruction.ground_pressure_pa expects {low:g} to {high:g}. Check vehicle.mass_kg, "
         "entry.time_s, the entry's radius and flight-path angle, and every unit."
     )
-    if beyond > np.log(ABSURD):
+    if excess > np.log(ABSURD):
         raise InputError(found)
-    if beyond > 0.0:
+    if excess > 0.0:
         conditioned.notes.suspect("the pressure at the ground", found)
 
 
@@ -105,8 +106,20 @@ def _check_attitude_sigma(conditioned: ConditionedRecord, result: Result) -> Non
             )
 
 
+def _check_forecast(conditioned: ConditionedRecord, result: Result) -> None:
+    if (forecast := conditioned.forecast) is None:
+        return
+    if forecast.wind is None:
+        conditioned.notes.warn("reconstruction.forecast has no wind, so the mean of [wind] is used.")
+        return
+    altitude = result.flow.altitude.value[result.flow.time >= 0.0]
+    for text in beyond("reconstruction.forecast", forecast.height, altitude):
+        conditioned.notes.warn(f"{text} The wind at each end of the table is held beyond it.")
+
+
 def check_result(conditioned: ConditionedRecord, result: Result) -> None:
     _check_attitude(conditioned, result)
     _check_attitude_sigma(conditioned, result)
     _check_ground(conditioned, result)
     _check_pressure(conditioned, result)
+    _check_forecast(conditioned, result)

@@ -3,9 +3,10 @@
 import numpy as np
 import xarray as xr
 
-from recon.airdata.flow import Angles, magnitude
+from recon.airdata.flow import Angles, Flow, magnitude
 from recon.airdata.result import Result
-from recon.common.planet import north_east_up
+from recon.common.omitted_gravity import datum_error
+from recon.common.planet import GravityField, datum_along, north_east_up
 from recon.common.uncertain import Uncertain
 from recon.common.variables import Variables, described, on_all_nodes
 from recon.conditioning.imu.conditioned import ConditionedImu
@@ -49,14 +50,15 @@ class Columns:
             self.put(name, angle, rows, angles.valid)
 
 
-def _put_trajectory(columns: Columns, result: Result, site_radius: float) -> None:
-    path = result.flow.path
+def _put_trajectory(columns: Columns, flow: Flow, field: GravityField) -> None:
+    path = flow.path
     north, east, up = north_east_up(path.position.value)
-    radius = result.flow.altitude + site_radius
+    radius = flow.altitude + field.site_radius
     latitude = np.arcsin(np.clip(up[:, 2], -1.0, 1.0))
     across = np.maximum(radius.value * np.cos(latitude), 1e-3)
     columns.put("radius", radius)
-    columns.put("altitude", result.flow.altitude)
+    columns.put("altitude", flow.altitude)
+    columns.put("datum_altitude", radius - datum_along(field, path.position.value) + datum_error(field))
     columns.put("latitude", Uncertain(latitude, path.position.dot(north / radius.value[:, None]).errors))
     columns.put(
         "longitude",
@@ -107,7 +109,7 @@ def estimate_dataset(
 ) -> xr.Dataset:
     flow, solution = result.flow, result.solution
     columns = Columns(len(flow.time))
-    _put_trajectory(columns, result, conditioned.field.site_radius)
+    _put_trajectory(columns, flow, conditioned.field)
     columns.put("deceleration", result.deceleration, valid=flow.time >= conditioned.imu.force.span[0, 0])
     for rows, air in ((solution.rows, solution.air), (descent.rows, descent.air)):
         for name, quantity in vars(air).items() if air else ():

@@ -54,9 +54,9 @@ def altitude_profile(estimate: xr.Dataset, step_m: float = 250.0) -> xr.Dataset:
     -------
     xarray.Dataset
         On `altitude`, in m above the site's radius: `density`, `pressure` and `temperature`, each with its
-        sigma, and the `radius`, `time`, `latitude` and `longitude` of the vehicle's pass. If the estimate
-        extrapolates the atmosphere below the parachute, the grid reaches the site's radius, and
-        `extrapolated` is 1 there.
+        sigma, and the `radius`, `datum_altitude`, `time`, `latitude` and `longitude` of the vehicle's pass.
+        If the estimate extrapolates the atmosphere below the parachute, the grid reaches the site's radius,
+        and `extrapolated` is 1 there.
 
     Raises
     ------
@@ -90,6 +90,15 @@ def altitude_profile(estimate: xr.Dataset, step_m: float = 250.0) -> xr.Dataset:
     for name, values in track.items():
         passed = np.interp(grid, altitude[flown], values[flown], left=np.nan)
         columns[name] = passed % 360.0 if name == "longitude" else passed, estimate[name].attrs
+    if "datum_altitude" in estimate:  # release 0.1.0's have none
+        datum = (estimate.altitude - estimate.datum_altitude).values[flown]
+        columns["datum_altitude"] = (
+            grid - np.interp(grid, altitude[flown], datum),
+            estimate.datum_altitude.attrs,
+        )
+        variance = (estimate.datum_altitude_sigma**2 - estimate.altitude_sigma**2).values[flown]
+        sigma = np.sqrt(np.maximum(np.interp(grid, altitude[flown], variance), 0.0))
+        columns["datum_altitude_sigma"] = sigma, estimate.datum_altitude_sigma.attrs
     for name in GAS:
         at_altitude = estimate[f"{name}_sigma_at_altitude"]
         level, sigma = _on_grid(grid, heights, estimate[name].values[rows], at_altitude.values[rows])

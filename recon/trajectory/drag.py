@@ -147,7 +147,13 @@ def drag_trajectory(
     process_noise = np.zeros_like(dynamics)
     process_noise[:, VELOCITY, VELOCITY] = variance[..., None] * along[:, :, None] * along[:, None, :]
     state = propagate(
-        field, grid, dynamics, start, {VELOCITY.start: forcing.errors}, {"IMU noise and gaps": process_noise}
+        field,
+        grid,
+        dynamics,
+        start,
+        position,
+        {VELOCITY.start: forcing.errors},
+        {"IMU noise and gaps": process_noise},
     )
     slow = np.flatnonzero(np.linalg.norm(velocity, axis=1) < SLOWEST)
     path = Trajectory(

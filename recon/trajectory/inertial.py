@@ -132,7 +132,9 @@ def inertial_trajectory(
         )
         modes = [(unit_modes * unresolved[:, n])[:, :, None] * matrices[:, :, n] for n in range(3)]
         attitude_error = error("attitude between rows", np.concatenate(modes))
-    state = propagate(field, grid, dynamics, start, forcing, {"IMU noise and gaps": process_noise})
+    state = propagate(
+        field, grid, dynamics, start, path.position.value, forcing, {"IMU noise and gaps": process_noise}
+    )
     position, velocity = path.position + state[:, POSITION], path.velocity + state[:, VELOCITY]
     return Trajectory(
         grid.time, position, velocity, path.planet_from_body, attitude_error + state[:, ATTITUDE]

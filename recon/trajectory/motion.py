@@ -2,7 +2,7 @@
 
     r'' = f + g(r) - 2 Omega x r'
 
-r is the position, f the specific force, g gravity with J2 and the centrifugal term, and Omega the planet's
+r is the position, f the specific force, g gravity with the centrifugal term, and Omega the planet's
 rotation. Over a step, f enters by its first and second integrals, and g is taken at the predicted midpoint.
 """
 

@@ -22,12 +22,14 @@ import numpy as np
 
 from recon.common.entry import EntryState
 from recon.common.grid import Grid
+from recon.common.omitted_gravity import gravity_error
 from recon.common.planet import GravityField, gravity_gradient, skew
 from recon.common.uncertain import Errors, Uncertain, error
 from scenarios.common.constants import Array, Indices
 from scenarios.common.kernels import kernel
 
 POSITION, VELOCITY, ATTITUDE = slice(0, 3), slice(3, 6), slice(6, 9)
+GRAVITY_MODES = 9
 
 
 def error_dynamics(field: GravityField, position: Array, size: int) -> Array:
@@ -115,13 +117,14 @@ def propagate(
     grid: Grid,
     dynamics: Array,
     start: EntryState,
+    position: Array,
     forcing: Mapping[int, Errors],
     process_noise: Mapping[str, Array],
 ) -> Uncertain:
     """The error state at each node: zero, with its error modes.
 
     `dynamics` is A on each step. `forcing[n]` holds the modes of u on states n to n + 2, by source.
-    `process_noise` holds each step's Q, by source.
+    `process_noise` holds each step's Q, by source. The omitted gravity is added here, along `position`.
     """
     count, size = dynamics.shape[:2]
     scaled = dynamics * grid.step[:, None, None]
@@ -137,7 +140,8 @@ def propagate(
         errors = np.repeat(modes[:, None], count, axis=1)
         _propagate_modes(transition, grid.order, grid.parent, np.zeros((len(modes), count, 3)), 0, errors)
         state += error(source, errors)
-    for first, sources in forcing.items():
+    omitted = gravity_error(field, grid.halfway(grid.time), grid.halfway(position), GRAVITY_MODES)
+    for first, sources in (*forcing.items(), (VELOCITY.start, omitted.errors)):
         for source, modes in sources.items():
             impulse = np.ascontiguousarray(
                 np.broadcast_to(modes, (len(modes), count, 3)) * grid.step[:, None]

@@ -5,6 +5,7 @@ from scenarios.common.errors import InputError
 TOML_BYTES = 2_000_000
 TABLE_BYTES = 500_000_000  # of text, or of an archive's table
 ARRAY_BYTES = 1_000_000_000  # of a netCDF file's variables, unpacked
+GRAVITY_BYTES = 100_000_000  # a field of degree 1,200 takes 88 MB
 MOST_ROWS = 5_000_000
 MOST_COLUMNS = 1000
 

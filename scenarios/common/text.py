@@ -2,6 +2,7 @@
 
 import codecs
 import os
+from contextlib import suppress
 from pathlib import Path
 
 from scenarios.common.errors import InputError
@@ -34,3 +35,11 @@ def read_text(path: Path, most: int = TOML_BYTES) -> str:
         if "\0" not in text:
             return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
     raise InputError(f"{path}: this is not a text file. Save it as UTF-8 text.")
+
+
+def stamp(path: Path) -> tuple[int, int, int] | None:
+    """What changes with a file's content, as a key for a cache of what was read from it."""
+    with suppress(OSError, ValueError):
+        status = path.stat()
+        return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+    return None

@@ -10,6 +10,11 @@ from scenarios.config.messages import field_at
 Tree = dict[str, Any]
 
 VELOCITY = ("speed_m_s", "flight_path_deg", "azimuth_deg")
+# A constant of the planet, and the keys of the fuller model that takes its place. The first names that model.
+SUPERSEDED = {
+    "j2": ("gravity_field", "gravity_degree", "omitted_degree", "omitted_kaula"),
+    "specific_heat_ratio": ("gases", "mole_fractions", "light_gas"),
+}
 
 
 def leaves(tree: Tree, prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -44,17 +49,31 @@ def _removable(base: Tree, path: tuple[str, ...], key: str) -> bool:
     return field is not bool and (key in base or in_schema)
 
 
+def superseded(base: Tree, top: Tree) -> Tree:
+    """Whoever states a constant, and not the fuller model, means the constant. The inherited model goes."""
+    stated, inherited = _table(top, "planet"), _table(base, "planet")
+    dropped = {
+        key: False
+        for constant, keys in SUPERSEDED.items()
+        if constant in stated and keys[0] not in stated
+        for key in keys
+        if inherited.get(key)
+    }
+    return {"planet": dropped} if dropped else {}
+
+
 def implied(base: Tree, top: Tree, origin: str) -> Tree:
     """The changes that follow from a file's own: inherited values that would describe the wrong flight."""
     _check_frame(_table(base, "entry"), _table(top, "entry"), origin)
     changes = {"vehicle": _resized(_table(base, "vehicle"), _table(top, "vehicle"))}
-    moved = any(
-        _changes(_table(base, name), _table(top, name), key)
-        for name, key in (("site", "radius_km"), ("entry", "latitude_deg"))
-    )
-    if moved and "latitude_deg" in _table(base, "site"):
-        changes["site"] = {"latitude_deg": False}
-    return {name: table for name, table in changes.items() if table}
+    moved = _changes(_table(base, "site"), _table(top, "site"), "radius_km")
+    changes["site"] = {
+        key: False
+        for key in ("latitude_deg", "longitude_deg")
+        if key in _table(base, "site")
+        and (moved or _changes(_table(base, "entry"), _table(top, "entry"), key))
+    }
+    return {name: table for name, table in changes.items() if table} | superseded(base, top)
 
 
 def _table(tree: Tree, key: str) -> Tree:

@@ -12,19 +12,14 @@ from pydantic import ValidationError
 
 from scenarios.common.errors import InputError, suggest
 from scenarios.common.text import read_text
-from scenarios.config.inheritance import Tree, implied, leaves, merge
+from scenarios.config.files import built_in_for, is_path
+from scenarios.config.inheritance import Tree, implied, leaves, merge, superseded
 from scenarios.config.messages import explain
 from scenarios.config.overrides import Overrides, override_trees
 from scenarios.config.schema.scenario import Scenario
 
 MISSIONS = Path(__file__).parents[1] / "data" / "missions"
 BASES = ("mars",)  # files to extend, which are no mission by themselves
-BUILT_IN_TABLES = {
-    "aerodynamics": "cone70",
-    "segments": "cone70",
-    "atmosphere": "viking",
-    "sensors": "newtonian",
-}
 SCENARIO_FORMAT = 1
 MAX_EXTENDS_DEPTH = 32
 MAX_TABLE_DEPTH = 16
@@ -131,10 +126,12 @@ def _layers(source: str | os.PathLike[str] | Scenario, overrides: Overrides) -> 
     else:
         *inherited, own = _read_chain(os.fspath(source), Path(), [])
         layers = [*(replace(layer, heir=own.origin) for layer in inherited), own]
-    return layers + [
+    changes = [
         Layer(origin, _anchor_paths(_shallow(tree, origin), Path()))
         for origin, tree in override_trees(overrides)
     ]
+    dropped = superseded(_merged(layers), _merged(changes))
+    return [*layers, *[Layer("the overrides", dropped)] * bool(dropped), *changes]
 
 
 def _read_chain(source: str, folder: Path, children: list[Path]) -> list[Layer]:
@@ -205,13 +202,13 @@ def _shallow(tree: Tree, origin: str) -> Tree:
     return tree
 
 
-def _anchor_paths(tree: Tree, folder: Path) -> Tree:
+def _anchor_paths(tree: Tree, folder: Path, prefix: str = "") -> Tree:
     """Make the path of each table absolute: it counts from the file that names it."""
     anchored = dict(tree)
     for key, value in tree.items():
         if isinstance(value, dict):
-            anchored[key] = _anchor_paths(value, folder)
-        elif key == "table" and isinstance(value, str) and value not in BUILT_IN_TABLES.values():
+            anchored[key] = _anchor_paths(value, folder, f"{prefix}{key}.")
+        elif is_path(prefix + key, value):
             anchored[key] = str((folder / os.path.expanduser(value)).absolute())  # noqa: PTH111
     return anchored
 
@@ -220,13 +217,14 @@ def _check_tables(layers: list[Layer], trusted: Scenario | None) -> None:
     """Refuse a table that is not there. Those of a `trusted` scenario may lie on another machine."""
     known = dict(leaves(layers[0].tree)) if trusted else {}
     for key, value in leaves(_merged(layers)):
-        built_in = BUILT_IN_TABLES.get(key.partition(".")[0])
-        if not key.endswith(".table") or value in (None, built_in, known.get(key)):
+        built_in = built_in_for(key)
+        if built_in is None or value in (None, *built_in, known.get(key)):
             continue
-        if value in BUILT_IN_TABLES.values() or not os.path.isfile(value):  # noqa: PTH113
+        if not is_path(key, value) or not os.path.isfile(value):  # noqa: PTH113
+            names = "".join(f"'{name}', " for name in built_in) + "or " * bool(built_in)
             raise InputError(
                 f"{_origins(layers)[key]}: {key}: there is no file '{value}'. "
-                f"Give '{built_in}', or a path from the folder of the file that names it."
+                f"Give {names}a path from the folder of the file that names it."
             )
 
 

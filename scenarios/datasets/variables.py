@@ -12,6 +12,7 @@ from scenarios.common.constants import Array
 VARIABLES = {
     "radius": ("m", "distance from the planet's centre", None),
     "altitude": ("m", "height above the site's radius", None),
+    "datum_altitude": ("m", "height above the datum, which on Mars is the areoid", None),
     "latitude": ("degree", "planetocentric latitude", None),
     "longitude": ("degree", "east longitude", None),
     "speed": ("m/s", "planet-relative speed", None),

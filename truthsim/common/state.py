@@ -12,7 +12,9 @@ RATE = 10  # inertial angular rate, in body axes
 MASS = 13
 DELTA_VELOCITY = 14  # integral of specific force in body axes, as an ideal accelerometer accumulates it
 DELTA_ANGLE = 17  # integral of angular rate in body axes, as an ideal gyro accumulates it
-SIZE = 20
+ANOMALY = 20  # the geopotential beyond J2, less its value at the site
+DOWNRANGE = 21  # the distance flown over the ground since the entry
+SIZE = 22
 
 
 def three(start: int) -> slice:

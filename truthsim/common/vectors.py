@@ -64,6 +64,13 @@ def clipped(vector: Vec, limit: float) -> Vec:
 
 
 @kernel
+def spun(vector: Vec, angle: float) -> Vec:
+    """The vector, rotated about z."""
+    cosine, sine = math.cos(angle), math.sin(angle)
+    return cosine * vector[0] - sine * vector[1], sine * vector[0] + cosine * vector[1], vector[2]
+
+
+@kernel
 def rotate(quaternion: Quat, vector: Vec) -> Vec:
     """Apply the rotation. The quaternion need not have unit length."""
     axis = quaternion[1], quaternion[2], quaternion[3]

@@ -7,22 +7,27 @@
 T0 is the nominal temperature, Phi the geopotential, and R the gas constant of the local molar mass. Each wave
 is a sinusoid in altitude z, whose amplitude grows as exp(z / growth height) until it saturates.
 
-Assumes an ideal gas whose state varies with geopotential alone, and not with time. A user's table that gives
-density is flown as it is, hydrostatic or not. The built-in T0 is the mean of the two Viking entry profiles
+Assumes an ideal gas whose state does not vary with time. A user's table that gives density and temperature
+is flown as it is, hydrostatic or not. Mars-GRAM perturbs the density alone, so the temperature is derived.
+ The built-in T0 is the mean of the two Viking entry profiles
 (Seiff and Kirk 1977, Table 1); the sizes of the perturbations are assumed.
 """
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
-from scipy.interpolate import PchipInterpolator
+from scipy.interpolate import PchipInterpolator, make_interp_spline
+from scipy.special import exprel
 
 import scenarios
 from scenarios import InputError, Scenario
 from scenarios.common.constants import GAS_CONSTANT, Array
 from scenarios.config.schema.world import Atmosphere
+from scenarios.models.atmosphere.profile import Profile
+from scenarios.models.atmosphere.reading import read_profiles
 from scenarios.tables.delimited import read_table
 from truthsim.common.draws import Draws
 
@@ -43,21 +48,32 @@ def viking_temperature(settings: Atmosphere, altitude: Array) -> Array:
     return np.asarray(curve(np.clip(altitude, 0.0, heights[-1])))
 
 
-def _user_profile(path: Path) -> tuple[Array, Array, Array | None]:
-    """Altitude, temperature and, if the table has it, density. Rows with an empty cell are left out."""
-    table = read_table(path, "altitude")
-    columns = [table.column("altitude", "length"), table.column("temperature", "temperature", gaps=True)]
-    if "density" in table:
-        columns.append(table.column("density", "density", gaps=True))
-    rows = np.column_stack(columns)
-    for row in np.flatnonzero(np.any(rows[:, 1:] <= 0.0, axis=1))[:1]:
-        raise InputError(f"{path} line {table.lines[row]}: temperature and density must be above 0.")
-    rows = np.unique(rows[np.isfinite(rows).all(axis=1)], axis=0)
-    if len(rows) < 2:
-        raise InputError(f"{path}: an atmosphere needs two or more full rows.")
-    for row in np.flatnonzero(np.diff(rows[:, 0]) == 0.0)[:1]:
-        raise InputError(f"{path}: two different rows at altitude {rows[row, 0]:g} m. Remove one.")
-    return rows[:, 0], rows[:, 1], rows[:, 2] if "density" in table else None
+def chosen_profile(scenario: Scenario, datum: float, seed: int) -> Profile | None:
+    """The seed's profile of a user's table, against altitude. `datum` is the datum's altitude at the site."""
+    if scenario.atmosphere.table == "viking":
+        return None
+    profiles = read_profiles(scenario.atmosphere.table, forecast=False)
+    profile = profiles[seed % len(profiles)]
+    return replace(profile, height=profile.altitude(datum), above_datum=False)
+
+
+def _hydrostatic_temperature(table: Profile, gas_constant: Array, potential: Array) -> Array:
+    """That which holds the table's density in equilibrium, at the table's heights.
+
+    At the top it is the table's mean temperature, or else that of the density's scale height over the top
+    fifth of the rows.
+    """
+    assert table.density is not None
+    log_density, top = np.log(table.density), slice(-max(len(potential) // 5, 2), None)
+    if table.mean_temperature is not None:
+        per_density = gas_constant[-1] * table.mean_temperature[-1]
+    elif (per_density := -1.0 / np.polyfit(potential[top], log_density[top], 1)[0]) <= 0.0:
+        raise InputError(
+            "atmosphere.table: its density does not fall with height at the top. Check the table."
+        )
+    layers = table.density[1:] * exprel(-np.diff(log_density)) * np.diff(potential)
+    pressure = per_density * table.density[-1] + np.append(np.cumsum(layers[::-1])[::-1], 0.0)
+    return np.asarray(pressure / (table.density * gas_constant))
 
 
 def _log_pressure_drop(potential: Array, gas_constant: Array, temperature: Array, altitude: Array) -> Array:
@@ -92,16 +108,22 @@ def _waves(settings: Atmosphere, altitude: Array, adiabatic_lapse: float, draws:
 
 
 def atmosphere_profile(
-    scenario: Scenario, altitude: Array, potential: Array, draws: Draws
+    scenario: Scenario, table: Profile | None, altitude: Array, potential: Array, draws: Draws
 ) -> tuple[Array, Array, Array]:
     """ln density, ln pressure and temperature at the given levels, before `density_scale`."""
     settings, planet = scenario.atmosphere, scenario.planet
     gas_constant = GAS_CONSTANT / planet.molar_mass(altitude)
     density = None
-    if settings.table == "viking":
+    if table is None:
         nominal = viking_temperature(settings, altitude)
     else:
-        heights, temperatures, density = _user_profile(Path(settings.table))
+        heights, temperatures, density = table.height, table.temperature, table.density
+        if temperatures is None:
+            at_heights = (
+                GAS_CONSTANT / planet.molar_mass(heights),
+                make_interp_spline(altitude, potential, 1)(heights),
+            )
+            temperatures = _hydrostatic_temperature(table, *at_heights)
         nominal = np.interp(altitude, heights, temperatures)
     nominal_drop = _log_pressure_drop(potential, gas_constant, nominal, altitude)
     if density is None:
@@ -113,7 +135,8 @@ def atmosphere_profile(
         )
 
     gravity = np.interp(0.0, altitude, np.gradient(potential, altitude))
-    heat_capacity = gas_constant[0] * planet.specific_heat_ratio / (planet.specific_heat_ratio - 1.0)
+    heat_ratio = float(planet.heat_ratio(nominal[:1], altitude[:1])[0])
+    heat_capacity = gas_constant[0] * heat_ratio / (heat_ratio - 1.0)
     change = draws.error("temperature", "K", settings.temperature_sigma_k)
     change = change + _waves(settings, altitude, gravity / heat_capacity, draws)
     temperature = nominal * np.exp(change / nominal)  # the change itself to first order, and never below zero

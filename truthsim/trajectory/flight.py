@@ -11,8 +11,20 @@ from scenarios.common.constants import Array
 from scenarios.config.schema.settings import Simulation
 from scenarios.config.schema.vehicle import Segment
 from truthsim.common.draws import Draws
-from truthsim.common.state import ATTITUDE, DELTA_ANGLE, DELTA_VELOCITY, MASS, POSITION, SIZE, VELOCITY, three
+from truthsim.common.state import (
+    ANOMALY,
+    ATTITUDE,
+    DELTA_ANGLE,
+    DELTA_VELOCITY,
+    MASS,
+    POSITION,
+    SIZE,
+    VELOCITY,
+    three,
+)
 from truthsim.common.vectors import vector_at
+from truthsim.environment.gravity import gravity_field_of
+from truthsim.environment.harmonics import harmonic_sum
 from truthsim.environment.terrain import Ground, ground_radius, make_ground, sloped
 from truthsim.environment.world import World, make_world
 from truthsim.trajectory.integrator import (
@@ -117,6 +129,9 @@ def _approach(
     """
     unsteered = stage._replace(thrusters=stage.thrusters._replace(rate_limit=0.0))
     nodes.time[0], nodes.state[0] = time, _in_inertial_axes(state, world.planet.rotation * time)
+    nodes.state[0, ANOMALY] = (
+        world.site_anomaly - harmonic_sum(world.planet.anomaly, vector_at(state, POSITION))[0]
+    )
     if time < 0.0:
         ends = step_ends(time, 0.0, settings.step_s, [])
         row, status = integrate(world, ground, unsteered, Trigger(), np.zeros(2), nodes, 0, ends)
@@ -152,9 +167,10 @@ def _rock(wrist: Wrist | None, nodes: Nodes, last: int) -> None:
     states[:], derivatives[:] = capsule, capsule_derivatives
 
 
-def _fly_over(ground: Ground, scenario: Scenario, state: Array, draws: Draws, passage: float) -> Flight:
+def _fly_over(
+    world: World, ground: Ground, scenario: Scenario, state: Array, draws: Draws, passage: float
+) -> Flight:
     settings = scenario.simulation
-    world = make_world(scenario, dispersed(scenario, draws, "atmosphere"), dispersed(scenario, draws, "wind"))
     stage_draws = dispersed(scenario, draws, "vehicle"), dispersed(scenario, draws, "aerodynamics")
     stage = entry_stage(scenario, *stage_draws)
     sequence = list(scenario.sequence().items())
@@ -202,8 +218,12 @@ def fly(scenario: Scenario, state: Array, draws: Draws, passage: float = 0.0) ->
 
     The vehicle has `state` at the time `passage` from entry, in the planet's axes of that instant.
     """
-    ground = make_ground(scenario, dispersed(scenario, draws, "terrain"))
-    flight = _fly_over(ground, scenario, state, draws, passage)
+    planet = gravity_field_of(scenario.planet, terrain_draws := dispersed(scenario, draws, "terrain"))
+    world = make_world(
+        scenario, planet, *(dispersed(scenario, draws, name) for name in ("atmosphere", "wind"))
+    )
+    ground = make_ground(scenario, terrain_draws)
+    flight = _fly_over(world, ground, scenario, state, draws, passage)
     slopes = {name: fault.slope_deg for name, fault in scenario.faults.items() if fault.slope_deg}
     if not slopes:
         return flight
@@ -214,4 +234,4 @@ def fly(scenario: Scenario, state: Array, draws: Draws, passage: float = 0.0) ->
         own = draws.part(f"fault_{name}")
         azimuth = own.keep("uphill", "degree", np.asarray(own.generator("uphill").uniform(0.0, 360.0)))
         ground = sloped(ground, pivot, math.radians(azimuth), math.radians(slope))
-    return _fly_over(ground, scenario, state, draws, passage)
+    return _fly_over(world, ground, scenario, state, draws, passage)

@@ -14,8 +14,9 @@ import numpy as np
 
 from scenarios.common.constants import Array
 from scenarios.common.kernels import kernel
-from truthsim.common.state import DELTA_VELOCITY, MASS, POSITION, SIZE
+from truthsim.common.state import DELTA_VELOCITY, MASS, POSITION, SIZE, VELOCITY
 from truthsim.common.vectors import norm, vector_at
+from truthsim.environment.harmonics import END, anomalous_acceleration, inertial_sum, lay_line
 from truthsim.environment.terrain import Ground, ground_radius
 from truthsim.environment.world import Flow, World
 from truthsim.vehicle.dynamics import derivative
@@ -68,6 +69,20 @@ def _step(world: World, stage: Stage, nodes: Nodes, row: int, end: float, work: 
 
 
 @kernel
+def _follow_anomaly(world: World, nodes: Nodes, row: int, sign: float, afresh: bool) -> None:
+    """Lay the next line of the gravity beyond J2, at the start of a segment or at a knot."""
+    anomaly, rotation, time = world.planet.anomaly, world.planet.rotation, nodes.time[row]
+    if len(anomaly.terms) and (afresh or sign * (time - anomaly.line[END]) >= 0.0):
+        position, velocity = vector_at(nodes.state[row], POSITION), vector_at(nodes.state[row], VELOCITY)
+        here = (
+            inertial_sum(anomaly, rotation, time, position)[1]
+            if afresh
+            else anomalous_acceleration(anomaly, time)
+        )
+        lay_line(anomaly, rotation, time, sign, position, velocity, here)
+
+
+@kernel
 def _status(
     world: World, ground: Ground, trigger: Trigger, peaks: Array, nodes: Nodes, row: int, flow: Flow
 ) -> int:
@@ -102,11 +117,14 @@ def _steps(
     ends: Array,
     work: Array,
 ) -> tuple[int, int]:
+    sign = -1.0 if len(ends) and ends[0] < nodes.time[row] else 1.0
+    _follow_anomaly(world, nodes, row, sign, True)
     flow = derivative(world, stage, nodes.time[row], nodes.state[row], nodes.rate[row])
     status = _status(world, ground, trigger, peaks, nodes, row, flow)
     for end in ends:
         if status != FLYING:
             break
+        _follow_anomaly(world, nodes, row, sign, False)
         early, late, trial = nodes.time[row], end, end
         for attempt in range(BISECTIONS + 2):
             flow = _step(world, stage, nodes, row, trial, work)

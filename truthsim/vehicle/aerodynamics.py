@@ -2,15 +2,14 @@
 
     capsule     F = -q S (C_A e + C_N n)
                 M = l x F + q S d (C_m (n x e) + C_mq w_t d / 2V)
-    canopy      drag = q C_D0 S_0 min(t / t_inflation, 1)^k          (Christian Eq. 33)
+    canopy      drag = q C_D0(M) S_0 min(t / t_inflation, 1)^k       (Christian Eq. 33)
 
 q is the dynamic pressure, V the airspeed, and S and d the reference area and diameter. e is the body's
 forward axis, n the direction of the lateral part of the air-relative velocity, and w_t the transverse angular
 rate. l leads from the centre of mass to the nose, about which C_m is tabulated. The coefficients depend on
 Mach number, Knudsen number and total angle of attack. t counts from the start of inflation.
 
-Assumes an axisymmetric capsule with no roll moment of its own, and a canopy that is fixed rigidly behind it
-and whose C_D0 does not vary with Mach number.
+Assumes an axisymmetric capsule with no roll moment of its own, and a canopy that is fixed rigidly behind it.
 """
 
 import math
@@ -18,7 +17,7 @@ import math
 from scenarios.common.interpolation import blend, locate
 from scenarios.common.kernels import kernel
 from scenarios.models.aero.table import AXIAL, DAMPING, MOMENT, NORMAL, AeroTable
-from truthsim.common.vectors import Vec, cross, norm, plus, scaled, unit
+from truthsim.common.vectors import Quat, Vec, cross, norm, plus, scaled, unit, unrotate, vector_at
 from truthsim.environment.world import Flow
 from truthsim.vehicle.stage import Body, Parachute
 
@@ -44,16 +43,26 @@ def capsule_loads(body: Body, aero: AeroTable, flow: Flow, rate: Vec) -> tuple[V
 
 
 @kernel
-def canopy_loads(parachute: Parachute, time: float, flow: Flow, rate: Vec) -> tuple[Vec, Vec]:
+def canopy_loads(parachute: Parachute, time: float, flow: Flow, attitude: Quat, rate: Vec) -> tuple[Vec, Vec]:
     """The force and moment of a canopy that swings with the body as one pendulum.
 
     The normal force opposes the canopy's own lateral velocity. While the pendulum has less energy than a
     swing of rms angle `swing`, the damping is negative, which gives a limit cycle. That stands in for the
-    vortex shedding that keeps real canopies swinging.
+    vortex shedding that keeps real canopies swinging. The glide turns the airflow that the canopy feels.
     """
     inflated = min(max((time - parachute.opens) / parachute.inflation, 0.0), 1.0) ** parachute.exponent
-    drag = flow.dynamic_pressure * parachute.drag_area * inflated
+    row, fraction = locate(parachute.by_mach[0], flow.mach)
+    factor = parachute.by_mach[1, row] + fraction * (
+        parachute.by_mach[1, row + 1] - parachute.by_mach[1, row]
+    )
+    drag = flow.dynamic_pressure * parachute.drag_area * inflated * factor
     velocity, speed = flow.air_velocity, max(norm(flow.air_velocity), 1e-9)
+    if len(parachute.glide):
+        index = min(max((time - parachute.opens) / parachute.glide_step, 0.0), len(parachute.glide) - 1.001)
+        row = int(index)
+        before, after = vector_at(parachute.glide[row], 0), vector_at(parachute.glide[row + 1], 0)
+        turn = unrotate(attitude, plus(before, plus(after, before, -1.0), index - row))
+        velocity = plus(velocity, cross(turn, velocity), 1.0)
     arm = (-parachute.distance, 0.0, 0.0)
     damping = 1.0
     if parachute.swing > 0.0:

@@ -33,6 +33,7 @@ class Body(NamedTuple):
     inertia: Vec
     nose: Vec  # from the centre of mass
     drag_coefficient: float  # replaces the table, unless negative
+    ablation: float  # kg for each J/kg that drag takes
 
 
 class Parachute(NamedTuple):
@@ -44,6 +45,9 @@ class Parachute(NamedTuple):
     added_inertia: float = 0.0
     normal_slope: float = 0.0
     swing: float = 0.0
+    by_mach: Array = np.array([[0.0, 1.0], [1.0, 1.0]])  # Mach numbers, and the drag's factor at each
+    glide: Array = np.zeros((0, 3))  # small rotations of the airflow, in inertial axes
+    glide_step: float = 1.0  # s between those
 
 
 class Kick(NamedTuple):
@@ -123,7 +127,9 @@ def _nose(centre_of_mass: Vec, draws: Draws, scenario: Scenario) -> Vec:
 def entry_stage(scenario: Scenario, vehicle_draws: Draws, aero_draws: Draws) -> Stage:
     vehicle, steering = scenario.vehicle, scenario.steering
     nose = _nose(vehicle.centre_of_mass_m, vehicle_draws, scenario)
-    body = Body(vehicle.reference_area_m2, vehicle.diameter_m, vehicle.inertia_kg_m2, nose, -1.0)
+    ablated = vehicle.ablated_kg * (1.0 + float(vehicle_draws.error("ablated", "1", vehicle.ablated_sigma)))
+    ablation = max(ablated, 0.0) / (0.5 * scenario.entry.speed_m_s**2)
+    body = Body(vehicle.reference_area_m2, vehicle.diameter_m, vehicle.inertia_kg_m2, nose, -1.0, ablation)
     thrusters = Thrusters(np.array([0.0, 1.0]), np.zeros(2), 0.0, 0.0)
     if steering:
         thrusters = Thrusters(
@@ -136,10 +142,14 @@ def entry_stage(scenario: Scenario, vehicle_draws: Draws, aero_draws: Draws) -> 
     return Stage(body, table, Parachute(), Kick(), thrusters, Motor())
 
 
-def _parachute(canopy: Canopy, time: float, draws: Draws) -> Parachute:
+def _parachute(canopy: Canopy, time: float, longest: float, draws: Draws) -> Parachute:
+    step, glide = canopy.glide_s / 10.0, np.zeros((0, 3))
+    if canopy.glide_deg and draws.active:
+        times = np.arange(0.0, longest + 2.0 * step, step)
+        glide = np.column_stack([draws.smooth(f"glide_{axis}", times, canopy.glide_s) for axis in "xyz"])
     coefficient = canopy.drag_coefficient * math.exp(draws.error("canopy_log_drag", "1", canopy.drag_sigma))
     return Parachute(
-        drag_area=coefficient * math.pi * canopy.diameter_m**2 / 4.0,
+        drag_area=coefficient * canopy.area,
         opens=time + canopy.delay_s,
         inflation=canopy.inflation_s,
         exponent=canopy.inflation_exponent,
@@ -148,6 +158,11 @@ def _parachute(canopy: Canopy, time: float, draws: Draws) -> Parachute:
         normal_slope=canopy.normal_slope
         * math.exp(draws.error("canopy_log_slope", "1", canopy.normal_slope_sigma)),
         swing=math.sin(math.radians(canopy.swing_deg)),
+        by_mach=np.array(
+            [[*canopy.mach, canopy.mach[-1] + 1.0], [*canopy.drag_factor, canopy.drag_factor[-1]]]
+        ),
+        glide=glide * math.radians(canopy.glide_deg) / math.sqrt(2.0),
+        glide_step=step,
     )
 
 
@@ -176,8 +191,10 @@ def next_stage(
     parachute = Parachute() if segment.release_canopy else stage.parachute
     thrusters = stage.thrusters
     if segment.canopy:
-        parachute = _parachute(segment.canopy, time, aero_draws.part(name))
+        parachute = _parachute(
+            segment.canopy, time, scenario.simulation.max_duration_s, aero_draws.part(name)
+        )
     if segment.canopy or segment.engine:
-        thrusters = thrusters._replace(rate_limit=0.0)
+        body, thrusters = body._replace(ablation=0.0), thrusters._replace(rate_limit=0.0)
     kick = Kick(time, segment.kick_s, segment.kick_m_s) if segment.kick_m_s else stage.kick
     return Stage(body, aero, parachute, kick, thrusters, Motor())

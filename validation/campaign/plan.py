@@ -13,8 +13,8 @@ from typing import Any, Self
 import scenarios
 from recon.methods.catalogue import DEFAULT_SMOOTHER, METHODS, check_names
 from scenarios import InputError, Scenario
+from scenarios.config.files import is_path
 from scenarios.config.inheritance import leaves
-from scenarios.config.loading import BUILT_IN_TABLES
 from scenarios.datasets.files import package_version
 
 SEEDS = 2**48  # so that a seed stays exact in JSON and in a spreadsheet
@@ -47,11 +47,7 @@ def _values(scenario: Scenario) -> dict[str, Any]:
 
 
 def _table_paths(scenario: Scenario) -> dict[str, str]:
-    return {
-        key: value
-        for key, value in _values(scenario).items()
-        if key.endswith(".table") and value not in BUILT_IN_TABLES.values()
-    }
+    return {key: value for key, value in _values(scenario).items() if is_path(key, value)}
 
 
 def _read(path: str) -> bytes:

@@ -11,8 +11,9 @@ import scenarios
 from scenarios import InputError, Scenario
 from scenarios.common.errors import suggest
 from scenarios.common.text import read_text
+from scenarios.config.files import is_path
 from scenarios.config.inheritance import leaves
-from scenarios.config.loading import BUILT_IN_TABLES, decode_toml
+from scenarios.config.loading import decode_toml
 from scenarios.config.schema.base import Name, Number, Positive, Section
 from scenarios.datasets.variables import GAS
 from scenarios.records.flights import real_flight
@@ -121,8 +122,7 @@ def _parsed(path: Path) -> _File:
 
 def _changed(scenario: Scenario | Path | str, changes: dict[str, Any], folder: Path) -> Scenario:
     def anchored(key: str, value: Any) -> Any:
-        own = key.endswith(".table") and isinstance(value, str) and value not in BUILT_IN_TABLES.values()
-        return folder / Path(value).expanduser() if own else value
+        return folder / Path(value).expanduser() if is_path(key, value) else value
 
     return scenarios.load(scenario, {key: anchored(key, value) for key, value in leaves(changes)})
 

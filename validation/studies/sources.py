@@ -33,7 +33,7 @@ def _of_the_world(scenario: Scenario) -> dict[str, dict[str, Any]]:
         if segment.canopy:
             wrist |= _off(f"segments.{name}.canopy", segment.canopy, "wrist_rate")
             aerodynamics |= _off(
-                f"segments.{name}.canopy", segment.canopy, "drag_sigma", "normal_slope_sigma"
+                f"segments.{name}.canopy", segment.canopy, "drag_sigma", "normal_slope_sigma", "glide_deg"
             )
     disperse = scenario.simulation.disperse
     entry_time = _off("entry.sigma", scenario.entry.sigma, "time_s")
@@ -43,11 +43,17 @@ def _of_the_world(scenario: Scenario) -> dict[str, dict[str, Any]]:
         "entry time": ("entry", entry_time),
         "mass and balance": (
             "vehicle",
-            _off("vehicle", scenario.vehicle, "mass_sigma", "centre_of_mass_sigma"),
+            _off("vehicle", scenario.vehicle, "mass_sigma", "ablated_sigma", "centre_of_mass_sigma"),
         ),
         "aerodynamics": ("aerodynamics", aerodynamics),
         "wind": ("wind", _off("wind", scenario.wind, "steady_", "shear_sigma", "gust_sigma", "vertical_")),
-        "terrain": ("terrain", _off("terrain", scenario.terrain, "elevation_", "slope_deg", "roughness_m")),
+        "jets": ("wind", _off("wind", scenario.wind, "jet_sigma")),
+        "pressure along the track": ("atmosphere", _off("pressure_field", scenario.pressure_field, "sigma")),
+        "omitted gravity": ("terrain", _off("planet", scenario.planet, "omitted_")),
+        "terrain": (
+            "terrain",
+            _off("terrain", scenario.terrain, "elevation_", "slope_deg", "roughness_m", "map_shift"),
+        ),
     }
     always = {"wrist mode": wrist, "faults": {"faults": False} if scenario.faults else {}}
     return {name: off for name, (kind, off) in found.items() if kind in disperse} | always
@@ -64,7 +70,8 @@ def _of_a_sheet(label: str, table: str, section: SheetSection) -> Iterator[Sourc
 def sources_of(scenario: Scenario) -> list[Source]:
     """The error sources that are in use.
 
-    The weather and the delivery to the entry are not among them: they move the truth, not the estimate.
+    The weather's profile and the delivery to the entry are not among them: they move the truth, not the
+    estimate.
     """
     found = [Source(name, name, off) for name, off in _of_the_world(scenario).items() if off]
     for name, sheet in scenario.sensors.items():

@@ -51,7 +51,7 @@ class PortErrors:
     used: Indices
     zero_sigma: Array  # of each used port
     time: Array
-    heat_ratio: float
+    heat_ratio: Array | float
 
     @property
     def declared(self) -> dict[str, float]:

@@ -79,17 +79,21 @@ def iterate(
     calibration, fits = uncalibrated(data.errors, sigmas, pressure, state[:, DYNAMIC], static_ratio), []
     airspeed_sigma = atmosphere.flow.airspeed.sigma / atmosphere.flow.airspeed.value
     variance, noise_density = noise_factor * data.variance, noise_factor * data.noise_density
-    aided = atmosphere.scenario.reconstruction.mach_aiding
+    aided, model = atmosphere.scenario.reconstruction.mach_aiding, data.model
     while True:
         aid_variance = (
             (sigma * static_ratio * state[:, DYNAMIC]) ** 2 if aided else np.full(len(sigma), np.inf)
         )
         aid = MachAid(static_ratio, aid_variance)
-        fits.append(fit := fit_ports(data.model, state, pressure - calibration.correction, variance, aid))
+        fits.append(fit := fit_ports(model, state, pressure - calibration.correction, variance, aid))
         change, state = np.abs(fit.state[:, DYNAMIC] / state[:, DYNAMIC] - 1.0), fit.state
         if len(fits) == most_passes or (len(fits) > 2 and np.quantile(change, 0.9) < TOLERANCE):
             return Passes(fits[0], fit, calibration, change)
-        static = atmosphere(Uncertain(state[:, DYNAMIC])).pressure.value
+        air = atmosphere(Uncertain(state[:, DYNAMIC]))
+        heat_ratio = atmosphere.scenario.planet.heat_ratio(
+            air.temperature.value, atmosphere.flow.altitude.value
+        )
+        static, model = air.pressure.value, replace(model, heat_ratio=heat_ratio)
         # The weight of the pseudo-measurement: the top boundary's error fades downward, and the wind's grows.
         static_ratio = static / state[:, DYNAMIC]
         sigma = np.sqrt((TOP_SIGMA * static[0] / static) ** 2 + airspeed_sigma**2 + STATIC_FLOOR**2)

@@ -30,7 +30,7 @@ class PortModel:
     """A state is a row of angle of attack, sideslip, dynamic pressure and static pressure."""
 
     table: PortTable
-    heat_ratio: float
+    heat_ratio: Array | float  # at each time, once the temperature is known
     ports: Indices  # those in use
 
     def _coefficients(self, alpha: Array, beta: Array, slowness: Array) -> Array:
@@ -40,14 +40,15 @@ class PortModel:
             [self.table.coefficient(port, slowness**-0.5, total, windward) for port in self.ports]
         )
 
-    def linearised(self, state: Array) -> tuple[Array, Array]:
+    def linearised(self, state: Array, rows: Indices | slice = slice(None)) -> tuple[Array, Array]:
         """The predicted pressures, and their Jacobian `[time, port, state]`.
 
         C_p is nearly linear in the `slowness`, 1 / M^2 = gamma p_s / 2 q. It is extrapolated in that
         variable, so that the model stays smooth where noise makes the static pressure negative.
         """
         alpha, beta, dynamic, static = state.T
-        slowness = 0.5 * self.heat_ratio * static / dynamic
+        heat_ratio = np.asarray(self.heat_ratio)[rows] if np.ndim(self.heat_ratio) else self.heat_ratio
+        slowness = 0.5 * heat_ratio * static / dynamic
         clipped = np.clip(slowness, self.table.axes[0][-1] ** -2.0, 4.0)
         base = self._coefficients(alpha, beta, clipped)
         by_slowness = (self._coefficients(alpha, beta, clipped + SLOWNESS_STEP) - base) / SLOWNESS_STEP
@@ -60,7 +61,7 @@ class PortModel:
             * (0.5 * dynamic[:, None] / ANGLE_STEP)
             for a, b in ANGLE_STEP * np.eye(2)
         ]
-        columns += [base - by_slowness * slowness[:, None], 1.0 + 0.5 * self.heat_ratio * by_slowness]
+        columns += [base - by_slowness * slowness[:, None], 1.0 + 0.5 * heat_ratio * by_slowness]
         return static[:, None] + dynamic[:, None] * base, np.stack(columns, axis=-1)
 
 
@@ -108,7 +109,7 @@ def fit_ports(model: PortModel, guess: Array, pressure: Array, variance: Array, 
     jacobian[:, -1, DYNAMIC], jacobian[:, -1, STATIC] = -aid.static_ratio, 1.0
     gain, active = np.zeros((count, 4, variance.shape[1])), np.arange(count)
     for _ in range(MOST_ITERATIONS):
-        predicted, jacobian[active, :-1] = model.linearised(state[active])
+        predicted, jacobian[active, :-1] = model.linearised(state[active], active)
         residuals[active, :-1] = pressure[active] - predicted
         residuals[active, -1] = -np.sum(jacobian[active, -1] * state[active], axis=1)
         gain[active], sigma = weighted_gain(jacobian[active], variance[active])

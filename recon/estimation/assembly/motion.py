@@ -4,6 +4,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from recon.common.uncertain import Uncertain
+from recon.common.wind import mean_wind
 from recon.conditioning.record import ConditionedRecord
 from recon.estimation.assembly.prior import InitialState, initial_state
 from recon.estimation.dynamics.atmosphere import no_atmosphere
@@ -11,7 +12,7 @@ from recon.estimation.dynamics.imu_errors import WeightedSignal, add_triad_error
 from recon.estimation.dynamics.model import NO_POINT_MASS, NO_STRAPDOWN, Dynamics, dead_reckon
 from recon.estimation.dynamics.strapdown import strapdown_steps
 from recon.estimation.dynamics.unsensed import add_unsensed, drag_only_steps, mark_phases
-from recon.estimation.dynamics.wind import add_wind, mean_wind
+from recon.estimation.dynamics.wind import add_wind
 from recon.estimation.state.epochs import Epochs
 from recon.estimation.state.layout import ATTITUDE, PHYSICAL, POSITION, VELOCITY, WIND, three
 from recon.estimation.state.parameters import Parameters

@@ -13,6 +13,7 @@ from recon.conditioning.record import ConditionedRecord
 from recon.estimation.assembly.motion import point_mass_motion, strapdown_motion
 from recon.estimation.assembly.prior import from_entry, prior_covariance
 from recon.estimation.dynamics.atmosphere_prior import add_atmosphere
+from recon.estimation.dynamics.gravity import add_gravity
 from recon.estimation.dynamics.imu_errors import OVERHANG
 from recon.estimation.dynamics.wind import add_wind
 from recon.estimation.sensors.catalogue import FUNCTIONS, channels_of
@@ -119,6 +120,7 @@ def _assemble(
     else:
         dynamics, initial, track = point_mass_motion(conditioned, epochs, parameters, unscented=unscented)
 
+    add_gravity(parameters, conditioned.field, epochs, track.position.value)
     air, track = None, replace(smoothed, attitude_error=track.attitude_error) if smoothed else track
     if any(channel.needs_atmosphere for channel in channels):
         assert conditioned.ports is not None

@@ -1,7 +1,7 @@
 """Density and pressure as states, for a vehicle with pressure ports.
 
     rho = 2 m a exp(e) / (C_A S V^2)        the axial force balance
-    dp  = rho g . dr                        hydrostatic equilibrium, along the trajectory
+    dp  = rho g . dr + (dp/ds) ds           hydrostatic equilibrium, and the change along the track
 
 The accelerometer's a drives the density just as it drives the velocity. The state is e, the error of that
 force balance, so its statistics are those of the aerodynamic table and no model of the atmosphere is assumed.
@@ -37,6 +37,7 @@ from recon.estimation.state.layout import (
     PHYSICAL,
     POSITION,
     PRESSURE,
+    PRESSURE_STEP,
     VELOCITY,
     WIND,
     part,
@@ -52,6 +53,7 @@ EPOCH = np.dtype(
         ("load", "f8"),  # m a / S
         ("mach", "f8"),  # of the first pass
         ("log_knudsen", "f8"),
+        ("heat_ratio", "f8"),
         ("mean_ratio", "f8"),  # the step's mean density over the epoch's; zero where it is not measured
         ("extra_fall", "f8"),  # what `reconstruction.layers` adds to the step's fall in potential
     ]
@@ -67,7 +69,6 @@ class Table(NamedTuple):
 
 class AtmosphereModel(NamedTuple):
     epochs: Records  # empty if the atmosphere is not in the state
-    heat_ratio: float
     aero: Table
     ports: Table
     bearings: Array
@@ -83,7 +84,7 @@ class FreeStream(NamedTuple):
 
 def no_atmosphere() -> AtmosphereModel:
     table = Table(np.empty(0), np.empty(0), np.empty(0), np.empty((0, 0, 0, 0)))
-    return AtmosphereModel(np.zeros(0, EPOCH), 1.0, table, table, np.empty(0))
+    return AtmosphereModel(np.zeros(0, EPOCH), table, table, np.empty(0))
 
 
 @kernel
@@ -170,7 +171,7 @@ def propagate_pressure(
     midway = combine(1.0, part(physical, POSITION), 0.5, shift)
     g = gravity(field, midway)
     weight = density * (dot(g, shift) + epoch["extra_fall"])
-    out[PRESSURE] = physical[PRESSURE] + weight
+    out[PRESSURE] = physical[PRESSURE] + weight + physical[PRESSURE_STEP]
     if linear:
         d_gravity = gravity_gradient_times(field, midway, multiply(0.5, shift))  # the gradient is symmetric
         for column in range(PHYSICAL):
@@ -179,6 +180,7 @@ def propagate_pressure(
         for axis in range(3):
             row[POSITION + axis] += density * (d_gravity[axis] - g[axis])
         row[PRESSURE] += 1.0
+        row[PRESSURE_STEP] += 1.0
 
 
 @kernel

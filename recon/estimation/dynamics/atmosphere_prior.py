@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from recon.airdata.by_drag import air_by_drag
-from recon.airdata.flow import Air, flow_along, trigger_conditions
-from recon.airdata.hydrostatic import column_along
+from recon.airdata.flow import Air, Flow, flow_along, trigger_conditions
+from recon.airdata.hydrostatic import column_along, pressure_steps
 from recon.airdata.sensed import axial_deceleration
 from recon.common.capsule import tabulated
 from recon.common.planet import potential
@@ -24,7 +24,7 @@ from recon.estimation.dynamics.atmosphere import EPOCH, AtmosphereModel, Table
 from recon.estimation.dynamics.clocks import clock_terms, rate_half_width
 from recon.estimation.dynamics.imu_errors import triad_terms
 from recon.estimation.state.epochs import Epochs
-from recon.estimation.state.layout import DENSITY
+from recon.estimation.state.layout import DENSITY, PRESSURE_STEP
 from recon.estimation.state.parameters import Parameters, Source
 from recon.estimation.state.processes import gauss_markov, smooth_process, white_noise
 from recon.trajectory.motion import Trajectory
@@ -39,6 +39,7 @@ LEAST_VARIATION = (
 MACH_CELL, KNUDSEN_CELL = 0.1, 0.4  # assumed: how far a table keeps one slope, in ln M and ln Kn
 SEARCH = 2.0  # s, assumed: how far from its trigger a release is looked for
 RELEASE = 0.3  # s, assumed: how long a release of mass disturbs the force balance, on each side of its time
+FIELD = Source("the pressure's change along the track", "pressure_field.sigma")
 SOURCES = {
     "uniform": Source("the vehicle's mass or axial coefficient", "aerodynamics.sigma.axial_uniform"),
     "by Mach number": Source(
@@ -155,6 +156,28 @@ def _add_force_balance(
         )
 
 
+def _add_pressure_field(
+    parameters: Parameters,
+    conditioned: ConditionedRecord,
+    epochs: Epochs,
+    rows: slice,
+    flow: Flow,
+    pressure: Array,
+) -> None:
+    """The pressure's gradient along the track, as a smooth process in the distance flown."""
+    if conditioned.scenario.pressure_field.sigma:
+        sigma, coordinate = pressure_steps(conditioned.scenario, flow)
+        lengths, weight = np.zeros((2, len(epochs.time)))
+        lengths[rows][:-1], weight[rows][:-1] = (
+            np.diff(coordinate),
+            sigma * np.sqrt(pressure[1:] * pressure[:-1]),
+        )
+        gradient = parameters.add(
+            "density", "pressure gradient along the track", "1", 1.0, smooth_process(lengths), source=FIELD
+        )
+        parameters.connect(PRESSURE_STEP, gradient, weight)
+
+
 def add_atmosphere(
     parameters: Parameters,
     conditioned: ConditionedRecord,
@@ -170,7 +193,12 @@ def add_atmosphere(
     rows, air = first.solution.rows, first.solution.air
     flow, density = flow[rows], air.density.value
     events = _releases(conditioned, flow.time, trigger_conditions(flow, first.deceleration[rows], air))
-    body = body_at(scenario, events, flow.time)
+    body = body_at(scenario, events, flow.time, flow.energy_lost(scenario))
+    _add_pressure_field(parameters, conditioned, epochs, rows, flow, air.pressure.value)
+    if scenario.vehicle.ablated_kg:
+        lost, sigma = np.zeros(count), scenario.vehicle.ablated_sigma
+        lost[rows] = scenario.vehicle.ablated_kg * flow.energy_lost(scenario) / body.mass.value
+        parameters.connect(DENSITY, parameters.add("density", "ablated mass", "1", sigma), -lost)
 
     deceleration, noise = _deceleration(conditioned, flow.time, flow.altitude.value, 1.0 / sheet.rate_hz)
     noisy = noise > 0.01 * deceleration  # so high up that the ports see nothing, and a wider window serves
@@ -195,6 +223,7 @@ def add_atmosphere(
     table = np.zeros(count, EPOCH)
     table["load"][rows] = body.mass.value * deceleration / body.area
     table["mach"][rows], table["log_knudsen"][rows] = air.mach.value, np.log(air.knudsen.value)
+    table["heat_ratio"][rows] = scenario.planet.heat_ratio(air.temperature.value, flow.altitude.value)
     steps, growth = slice(rows.start, rows.stop - 1), np.diff(np.log(density))
     table["mean_ratio"][steps] = np.exp(0.5 * growth) * (1.0 + growth**2 / 24.0)
     level = potential(conditioned.field, flow.path.position.value)
@@ -206,7 +235,7 @@ def add_atmosphere(
         for parts in (conditioned.capsule.table, (*ports.axes, ports.values))
     )
     return AtmospherePrior(
-        AtmosphereModel(table, scenario.planet.specific_heat_ratio, aero, on_shield, ports.bearings),
+        AtmosphereModel(table, aero, on_shield, ports.bearings),
         rows,
         Air(**{name: own.exact for name, own in vars(air).items()}),
         air.pressure.sigma,

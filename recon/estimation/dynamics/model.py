@@ -8,6 +8,7 @@ from recon.common.planet import GravityField
 from recon.common.vectors import Quaternion, put
 from recon.estimation.dynamics import point_mass, strapdown
 from recon.estimation.dynamics.atmosphere import AtmosphereModel, propagate_pressure
+from recon.estimation.dynamics.gravity import add_omitted_gravity
 from recon.estimation.dynamics.point_mass import propagate_point_mass
 from recon.estimation.dynamics.strapdown import propagate_strapdown
 from recon.estimation.solvers.model import propagate
@@ -35,9 +36,12 @@ def propagate_step(
 ) -> Quaternion:
     after = attitude
     if len(dynamics.strapdown):
+        duration = dynamics.strapdown[k]["duration"]
         after = propagate_strapdown(dynamics.field, dynamics.strapdown[k], attitude, physical, out, jacobian)
     else:
+        duration = dynamics.point_mass[k]["duration"]
         propagate_point_mass(dynamics.field, dynamics.point_mass[k], physical, out, jacobian)
+    add_omitted_gravity(duration, physical, out, jacobian)
     if len(dynamics.air.epochs) and dynamics.air.epochs[k]["mean_ratio"] > 0.0:
         propagate_pressure(dynamics.field, dynamics.air, k, attitude, physical, out, jacobian)
     else:

@@ -1,10 +1,10 @@
 """What a flight without gyros cannot sense, as parameters: trim lift, swing, and the drag that they hide.
 
-    force = -a (1 + (k - 1/2) alpha^2) (d + trim + (1 - k) swing)
+    force = -a (1 + (k - 1/2) alpha^2) (d + trim + (1 - k) swing + glide)
 
 a is the axial deceleration, d the direction of flight through the air, alpha the angle of attack and k the
 side force over the drag, per radian. The trim rotates with the capsule's roll, and the swing is a damped
-pendulum in each of two planes. Assumes small angles.
+pendulum in each of two planes, about a glide that wanders. Assumes small angles.
 """
 
 import math
@@ -22,7 +22,7 @@ from recon.estimation.dynamics.segments import engine_times, events_along
 from recon.estimation.state.epochs import Epochs, Records
 from recon.estimation.state.layout import DELTA_V, FORCE_OFFSET
 from recon.estimation.state.parameters import Parameters, Reach, Source
-from recon.estimation.state.processes import damped_oscillation, gauss_markov
+from recon.estimation.state.processes import damped_oscillation, gauss_markov, smooth_process
 from recon.trajectory.increments import preintegrate
 from recon.trajectory.lift import NOTABLE
 from recon.trajectory.motion import Trajectory
@@ -32,6 +32,7 @@ from scenarios.config.schema.vehicle import Canopy
 TURN_LEAD = 3.0  # s, assumed: a gravity turn aims at the velocity after this long a free fall
 TRIM = Source("the capsule's lift", "vehicle.centre_of_mass_sigma_m", reach=Reach.ALL)
 SWING = Source("the canopy's swing")
+GLIDE = Source("the canopy's glide")
 COHERENCE = math.tau  # assumed: a swing forgets its phase in one period
 ROLL_MEMORY = 300.0  # s, assumed: how long the trim keeps its size and its place in the roll
 STEEPEST = 0.3  # rad: a larger angle from the lateral accelerometers is noise
@@ -125,7 +126,7 @@ def _add_swing(
     airspeed: Array,
 ) -> tuple[Array, Array]:
     """A pendulum in each direction. Returns the side force per radian over the drag, and its sigma."""
-    area = canopy.drag_coefficient * math.pi * canopy.diameter_m**2 / 4.0
+    area = canopy.drag_coefficient * canopy.area
     canopy_fraction = area / (area + phases.body_drag_area)
     slope = canopy.normal_slope * canopy_fraction + phases.body_slope * (1.0 - canopy_fraction)
     stiffness = np.maximum(deceleration, 0.0) * phases.mass * canopy_fraction * canopy.normal_slope
@@ -148,6 +149,14 @@ def _add_swing(
             "lift", f"swing {n + 1}", "rad", math.radians(canopy.swing_deg) / 2.0**0.5, process, source=SWING
         )
         parameters.connect(FORCE_OFFSET, swing, weight * direction)
+    wander = smooth_process(epochs.duration / canopy.glide_s * phases.canopy) if canopy.glide_deg else None
+    for n, direction in enumerate(axes if wander else ()):
+        glide = parameters.add(
+            "lift", f"glide {n + 1}", "rad", math.radians(canopy.glide_deg) / 2.0**0.5, wander, source=GLIDE
+        )
+        parameters.connect(
+            FORCE_OFFSET, glide, np.where(phases.canopy, canopy_fraction, ~phases.entry)[:, None] * direction
+        )
     return slope, canopy.normal_slope * canopy_fraction * canopy.normal_slope_sigma
 
 

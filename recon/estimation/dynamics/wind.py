@@ -1,9 +1,9 @@
 """The wind as parameters, about the scenario's forecast.
 
-    wind(h) = forecast(h) + steady + shear H tanh(h / H) + gust(h)
+    wind(h) = forecast(h) + steady + shear H tanh(h / H) + gust(h) + jet(h, s)
 
 for each horizontal component, with H the shear's height. The gusts are a smooth process in the altitude h,
-and have a vertical component too.
+and have a vertical component too. The jets also vary with the distance s over the ground.
 """
 
 from functools import partial
@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 
 from recon.common.planet import north_east_up
+from recon.common.wind import jets_along, mean_wind
 from recon.estimation.state.epochs import Epochs
 from recon.estimation.state.layout import WIND, three
 from recon.estimation.state.parameters import Parameters, Source
@@ -21,19 +22,8 @@ from scenarios.common.constants import Array
 STEADY = Source("the steady wind", "wind.steady_sigma_m_s")
 SHEAR = Source("the wind shear", "wind.shear_sigma_m_s_km")
 GUSTS = Source("the gusts", "wind.gust_sigma_m_s")
+JETS = Source("the jets aloft", "wind.jet_sigma_m_s")
 VERTICAL = Source("the vertical wind", "wind.vertical_sigma_m_s")
-
-
-def mean_wind(scenario: Scenario, position: Array) -> Array:
-    north, east, _ = north_east_up(position)
-    mean = scenario.wind.mean(np.linalg.norm(position, axis=1) - 1e3 * scenario.site.radius_km)
-    return np.asarray(mean[:, :1] * north + mean[:, 1:2] * east)
-
-
-def prior_sigma(scenario: Scenario, altitude: Array) -> Array:
-    """Of each horizontal component."""
-    settings = scenario.wind
-    return np.hypot(np.hypot(settings.steady_sigma_m_s, settings.gust_sigma_m_s), settings.shear(altitude))
 
 
 def add_wind(parameters: Parameters, scenario: Scenario, epochs: Epochs, position: Array) -> None:
@@ -52,3 +42,9 @@ def add_wind(parameters: Parameters, scenario: Scenario, epochs: Epochs, positio
         for parameter, weight in ((steady, direction), (shear, direction * height), (gust, direction)):
             parameters.connect(WIND, parameter, weight)
     parameters.connect(WIND, add("gust up", "m/s", settings.vertical_sigma_m_s, gusts, source=VERTICAL), up)
+    if settings.jet_sigma_m_s:
+        sigma, coordinate = jets_along(scenario, position)
+        jets, share = smooth_process(epochs.change(coordinate)), sigma[:, None] / settings.jet_sigma_m_s
+        for name, direction in (("north", north), ("east", east)):
+            jet = add(f"jet {name}", "m/s", settings.jet_sigma_m_s, jets, source=JETS)
+            parameters.connect(WIND, jet, share * direction)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from recon.common.uncertain import Uncertain, smooth_modes
+from recon.common.wind import gusts_along, jets_along
 from recon.estimation.outputs.readout_errors import readout_errors
 from recon.estimation.setup import FilterSetup
 from recon.estimation.solvers.fit import Fit
@@ -31,7 +32,8 @@ class Navigation:
 def _modes(setup: FilterSetup, physical: Array, covariance: Array) -> dict[str, Array]:
     """The covariance at each time is kept exactly. How errors at two times correlate is not known.
 
-    They are taken to last, except for the gusts' share of the wind and of all that goes with the wind.
+    They are taken to last, except for the gusts' and the jets' shares of the wind, and of all that goes
+    with the wind.
     """
     order = [
         *range(VELOCITY, ATTITUDE),
@@ -49,15 +51,14 @@ def _modes(setup: FilterSetup, physical: Array, covariance: Array) -> dict[str, 
         return {"navigation": modes}
     scenario = setup.conditioned.scenario
     variance = 0.5 * np.einsum("kii->k", covariance[:, three(WIND), three(WIND)])
-    fraction = np.minimum(scenario.wind.gust_sigma_m_s**2 / np.maximum(variance, 1e-30), 1.0)[:, None]
-    altitude = np.linalg.norm(physical[:, three(POSITION)], axis=1) - setup.conditioned.field.site_radius
-    comb = smooth_modes(altitude / (1e3 * scenario.wind.gust_length_km), GUST_MODES)[:, None, :, None]
-    gusts = (comb * (modes[:3] * np.sqrt(fraction))).reshape(-1, *physical.shape)
-    return {
-        "navigation": modes[3:],
-        "wind, lasting": modes[:3] * np.sqrt(1.0 - fraction),
-        "wind, passing": gusts,
-    }
+    found, lasting = {"navigation": modes[3:]}, np.ones(len(physical))
+    for name, along in (("wind, passing", gusts_along), ("wind, jets", jets_along)):
+        sigma, coordinate = along(scenario, physical[:, three(POSITION)])
+        fraction = np.minimum(sigma**2 / np.maximum(variance, 1e-30), lasting)
+        if fraction.any():
+            comb = (smooth_modes(coordinate, GUST_MODES) * np.sqrt(fraction))[:, None, :, None]
+            found[name], lasting = (comb * modes[:3]).reshape(-1, *physical.shape), lasting - fraction
+    return found | {"wind, lasting": modes[:3] * np.sqrt(lasting)[:, None]}
 
 
 def navigation_of(setup: FilterSetup, fit: Fit) -> Navigation:

@@ -5,8 +5,8 @@ import xarray as xr
 
 from recon.common.planet import north_east_up
 from recon.common.variables import Variables, described, with_sigma
+from recon.common.wind import mean_wind, prior_sigma
 from recon.conditioning.signals.variables import sample_variables
-from recon.estimation.dynamics.wind import mean_wind, prior_sigma
 from recon.estimation.outputs.navigation import Navigation
 from recon.estimation.outputs.speed import speed_sigma
 from recon.estimation.sensors.common.channel import Channel

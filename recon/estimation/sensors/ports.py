@@ -38,7 +38,7 @@ def predict_port_pressure(
     air, port = dynamics.air, int(arguments[0])
     stream = free_stream(air.epochs[k], air.aero, attitude, physical)
     dynamic, static = stream.dynamic_pressure, max(physical[PRESSURE], 1e-15)
-    mach, (_, v, w) = math.sqrt(2.0 * dynamic / (air.heat_ratio * static)), stream.velocity
+    mach, (_, v, w) = math.sqrt(2.0 * dynamic / (air.epochs[k]["heat_ratio"] * static)), stream.velocity
     alpha, alpha_gradient = incidence(stream.velocity)
     clock = (air.bearings[port] - math.atan2(v, w) + math.pi) % math.tau - math.pi
     coefficient, (by_mach, by_alpha, by_clock) = with_gradient(air.ports, mach, alpha, abs(clock), port)

@@ -7,7 +7,9 @@
     9     pressure    -------------->    PRESSURE
     10... parameters, any number -+->    WIND
           (biases, scale factors, +->    DENSITY       error of ln density
-          gusts, terrain, ...)    +->    DELTA_V       error of the step's velocity increment
+          gusts, terrain, ...)    +->    GRAVITY       what the field omits, in planet-fixed axes
+                                  +->    PRESSURE_STEP what the step gains by moving along the track
+                                  +->    DELTA_V       error of the step's velocity increment
                                   +->    DELTA_ANGLE   error of the step's angle increment
 
 The state is scaled so that each element is of order one. The physical vector has a fixed length, so no model
@@ -27,14 +29,15 @@ from scenarios.common.kernels import kernel
 POSITION, VELOCITY, ATTITUDE, PRESSURE = 0, 3, 6, 9
 WIND = 10
 DENSITY = 13  # ln of the density over that which the axial force and the aerodynamic table give
-DELTA_V, DELTA_ANGLE = 14, 17  # in body axes
+GRAVITY, PRESSURE_STEP = 14, 17
+DELTA_V, DELTA_ANGLE = 18, 21  # in body axes
 # A flight without gyros has no attitude, and uses those two places for the direction of the force.
 DRAG_DIRECTION = ATTITUDE  # unit vector of the step before
 FORCE_OFFSET = DELTA_ANGLE  # what lift and swing add to that unit vector
 
 PROPAGATED = 10  # how many elements the dynamics propagate. They are the first of both vectors
 REPORTED = 14  # how many an estimate needs
-PHYSICAL = 20  # how many there are
+PHYSICAL = 24  # how many there are
 
 # Units of the propagated states: about a km, a m/s, a milliradian and a Pa. Powers of two round nothing.
 SCALES = np.array([2.0**10] * 3 + [1.0] * 3 + [2.0**-10] * 3 + [1.0])

@@ -14,7 +14,7 @@ from scenarios.config.schema.faults import Fault
 from scenarios.config.schema.sensors import Imu, Sensor, Sheet
 from scenarios.config.schema.settings import Reconstruction, Simulation
 from scenarios.config.schema.vehicle import Aerodynamics, Segment, Steering, Vehicle
-from scenarios.config.schema.world import Atmosphere, Planet, Site, Terrain, Wind
+from scenarios.config.schema.world import Atmosphere, Planet, PressureField, Site, Terrain, Wind
 
 Kind = TypeVar("Kind", bound=Sheet)
 
@@ -46,6 +46,7 @@ class Scenario(Section):
     steering: Steering | None = None
     segments: dict[Name, Segment] = Field(default_factory=dict)
     atmosphere: Atmosphere = Atmosphere()
+    pressure_field: PressureField = PressureField()
     wind: Wind = Wind()
     terrain: Terrain = Terrain()
     sensors: dict[Name, Sensor] = Field(default_factory=dict)
@@ -103,6 +104,26 @@ class Scenario(Section):
                 raise ValueError(f"segments.{name}.after: '{before}' never flies. {suggest(before, order)}")
             order.insert(order.index(waiting.pop(name)) + 1, name)
         return {name: self.segments[name] for name in order[1:]}
+
+    def site_place(self) -> tuple[float, float]:
+        """Where the atmosphere's column stands.
+
+        Returns
+        -------
+        latitude, longitude : float
+            In degrees: the site's, or else the entry's.
+
+        Examples
+        --------
+        >>> import scenarios
+        >>> scenarios.load("msl").site_place()
+        (-4.6, 137.44)
+        """
+        site, entry = self.site, self.entry
+        return (
+            entry.latitude_deg if site.latitude_deg is None else site.latitude_deg,
+            entry.longitude_deg if site.longitude_deg is None else site.longitude_deg,
+        )
 
     def to_toml(self) -> str:
         """Write out every value, with inheritance and defaults resolved.

@@ -16,7 +16,8 @@ class Simulation(Section):
     """Settings of `truthsim`. `recon` reads none of them."""
 
     disperse: tuple[Dispersion, ...] = get_args(Dispersion)
-    """What the seed perturbs, besides the sensors. `[]` is the nominal flight."""
+    """What the seed perturbs, besides the sensors. `[]` is the nominal flight. `terrain` includes the gravity
+    that the field omits."""
     axial_scale: Positive = 1.0
     """Multiplies the true C_A, and leaves the table that `recon` uses as it is."""
     start_s: Annotated[Number, Field(ge=-600, le=0)] = -60.0
@@ -32,8 +33,9 @@ class Simulation(Section):
 # The groups that belong to no one sensor. Each data sheet declares its own.
 MODEL_GROUPS = (
     ParameterGroup("clocks", "The offset and the rate of each sensor's clock."),
+    ParameterGroup("gravity", "The gravity that the field omits."),
     ParameterGroup("terrain", "Elevation, hills and roughness."),
-    ParameterGroup("wind", "Steady wind, shear and gusts. Needs ports, or a flight without gyros."),
+    ParameterGroup("wind", "Steady wind, shear, gusts and jets. Needs ports, or a flight without gyros."),
     ParameterGroup("lift", "Without gyros: trim lift, the canopy's swing, and the drag that they hide."),
     ParameterGroup(
         "density", "With ports: the density's departure from what the axial force and the table give."
@@ -64,6 +66,9 @@ class Reconstruction(Section):
     """The IMU to use. Without it the filters and `batch` combine all, and other methods take the first."""
     entry_state: Literal["record", "scenario"] = "record"
     """Whose entry state to use when the record holds one."""
+    forecast: str | None = None
+    """The path of a table of the atmosphere, as for `atmosphere.table`. Its winds replace the mean of
+    `[wind]`. Of several profiles, the mean is taken."""
     output_hz: Annotated[Number, Field(ge=4, le=100)] = 10.0
     """Rate of the estimate's time axis."""
     profile_step_m: Annotated[Number, Field(ge=10)] = 250.0

@@ -3,8 +3,10 @@
 import math
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
+from scenarios.common.constants import Array
 from scenarios.config.schema.base import (
     Name,
     NonNegative,
@@ -41,6 +43,11 @@ class Vehicle(Section):
     """Mass."""
     mass_sigma: Relative = 0.0
     """Relative uncertainty of the mass."""
+    ablated_kg: NonNegative = 0.0
+    """The mass that the heat shield loses, in proportion to the share of the entry's kinetic energy that drag
+    has taken."""
+    ablated_sigma: Relative = 0.0
+    """Its relative uncertainty."""
     reference_area_m2: Positive
     """The area that the coefficients refer to."""
     diameter_m: Positive
@@ -56,6 +63,8 @@ class Vehicle(Section):
     def _check(self) -> Self:
         if not 0.1 < self.diameter_m / math.sqrt(4.0 * self.reference_area_m2 / math.pi) < 10.0:
             raise ValueError("diameter_m and reference_area_m2 are not of one capsule. Give them in m and m2")
+        if self.ablated_kg > 0.5 * self.mass_kg:
+            raise ValueError("ablated_kg is over half of mass_kg. Give the heat shield's loss alone, in kg")
         if math.hypot(*self.centre_of_mass_m[1:]) > self.diameter_m / 2.0:
             raise ValueError("centre_of_mass_m lies outside the capsule. Give it in m")
         return self
@@ -84,7 +93,7 @@ class Aerodynamics(Section):
     """The capsule's coefficients."""
 
     table: str = "cone70"
-    """`cone70`, or the path of a table."""
+    """`cone70` (Pathfinder's), `phoenix70`, or the path of a table."""
     axial_scale: Positive = 1.0
     """Multiplies the table's C_A, for the simulator and the reconstruction alike."""
     rarefied_bridge: Switch = True
@@ -120,6 +129,10 @@ class Canopy(Section):
     """C_D0, on the nominal area."""
     drag_sigma: Relative = 0.0
     """Relative uncertainty of C_D0."""
+    mach: tuple[NonNegative, ...] = (0.0,)
+    """Mach numbers of `drag_factor`, rising. The end values hold beyond them."""
+    drag_factor: tuple[Positive, ...] = (1.0,)
+    """Multiplies C_D0 at those Mach numbers."""
     delay_s: NonNegative = 0.0
     """From the segment's start to the start of inflation."""
     inflation_s: Positive
@@ -136,6 +149,10 @@ class Canopy(Section):
     """Its relative uncertainty. It matters to a filter without gyros, which finds the swing from it."""
     swing_deg: Annotated[NonNegative, Field(le=30)] = 0.0
     """The rms angle at which the swing sustains itself. At 0 it dies out."""
+    glide_deg: Annotated[NonNegative, Field(le=15)] = 0.0
+    """The rms angle from the airflow at which the canopy trims, in a direction that wanders."""
+    glide_s: Annotated[Number, Field(ge=1)] = 20.0
+    """Its correlation time."""
     wrist_rate_deg_s: NonNegative = 0.0
     """The wrist mode, in which the capsule rocks against the riser: its rate at the first peak, half a period
     after full inflation. At 0 there is none."""
@@ -146,12 +163,22 @@ class Canopy(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        check_profile("mach", self.mach, drag_factor=self.drag_factor)
         if (angle := self.wrist_rate_deg_s / (math.tau * self.wrist_hz)) > 90.0:
             raise ValueError(
                 f"the wrist mode would rock the capsule by {angle:.0f} degrees, which is over 90. "
                 "Lower wrist_rate_deg_s, or raise wrist_hz"
             )
         return self
+
+    @property
+    def area(self) -> float:
+        """The nominal area."""
+        return math.pi * self.diameter_m**2 / 4.0
+
+    def factor(self, mach: Array) -> Array:
+        """`drag_factor` at each Mach number."""
+        return np.asarray(np.interp(mach, self.mach, self.drag_factor))
 
 
 class Engine(Section):

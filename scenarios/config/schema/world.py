@@ -7,7 +7,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from scenarios.common.constants import BOLTZMANN, Array
+from scenarios.common.gases import Gas, heat_capacity, molar_mass_of
 from scenarios.config.schema.base import (
+    Bearing,
     Latitude,
     NonNegative,
     Number,
@@ -17,6 +19,11 @@ from scenarios.config.schema.base import (
     check_profile,
 )
 
+MOST_DEGREE = 1200  # of a gravity field. Not far above it, Legendre's functions leave the range of a float
+SATURATED = 0.5  # assumed: the sigma of ln p that the pressure field approaches aloft
+
+Degree = Annotated[int, Field(strict=True, ge=2, le=MOST_DEGREE)]
+
 
 class Planet(Section):
     """Gravity, rotation and the gas."""
@@ -24,13 +31,29 @@ class Planet(Section):
     gm_m3_s2: Positive
     """Gravitational parameter."""
     j2: Annotated[Number, Field(ge=-0.1, le=0.1)]
-    """Second zonal harmonic, unnormalised."""
+    """Second zonal harmonic, unnormalised. Unused with a `gravity_field`. A file that states it, and names no
+    field, inherits none."""
     reference_radius_km: Positive
-    """The radius that `j2` refers to."""
+    """The radius that `j2` refers to, and the mean equatorial radius of the datum."""
+    gravity_field: str | None = None
+    """`gmm3`, which is built in to degree 4, or the path of a PDS SHADR table. Without it, `j2` alone."""
+    gravity_degree: Degree | None = None
+    """The degree to which that field is used. Without it, all. Its higher degrees become an error source."""
+    omitted_degree: tuple[Degree, ...] = ()
+    """Degrees of `omitted_kaula`, rising. The last is the highest that counts as an error source."""
+    omitted_kaula: tuple[Annotated[NonNegative, Field(le=0.01)], ...] = ()
+    """n^2 times the rms normalised coefficient of degree n, for the degrees that the field does not have."""
     rotation_rad_s: Annotated[Number, Field(ge=-1e-3, le=1e-3)]
     """Sidereal rotation rate."""
     specific_heat_ratio: Annotated[Number, Field(gt=1, le=1.67)]
-    """Sets the speed of sound."""
+    """Sets the built-in pressure table of the ports, and without `gases` the speed of sound. A file that
+    states it, and no `gases`, inherits none."""
+    gases: tuple[Gas, ...] = ()
+    """The well-mixed gases. With them, the ratio of specific heats follows temperature and composition."""
+    mole_fractions: tuple[Positive, ...] = ()
+    """Their shares, which are scaled to add up to 1."""
+    light_gas: Gas | None = None
+    """The gas whose growing share lowers `molar_mass_g_mol` with altitude."""
     molecule_diameter_m: Annotated[Positive, Field(le=1e-8)]
     """Hard-sphere diameter, which sets the mean free path."""
     composition_altitude_km: tuple[Number, ...]
@@ -43,6 +66,10 @@ class Planet(Section):
         check_profile(
             "composition_altitude_km", self.composition_altitude_km, molar_mass_g_mol=self.molar_mass_g_mol
         )
+        if self.omitted_degree or self.omitted_kaula:
+            check_profile("omitted_degree", self.omitted_degree, omitted_kaula=self.omitted_kaula)
+        if self.gases and len(self.mole_fractions) != len(self.gases):
+            raise ValueError(f"mole_fractions must hold one value for each of the {len(self.gases)} gases")
         if 0.1 < self.gm_m3_s2 * 1e3 / self.reference_radius_km / self.reference_radius_km < 100.0:
             raise ValueError(f"gm_m3_s2 of {self.gm_m3_s2:g} looks like km3/s2. Multiply it by 1e9")
         return self
@@ -52,6 +79,18 @@ class Planet(Section):
         return (
             np.asarray(np.interp(altitude / 1e3, self.composition_altitude_km, self.molar_mass_g_mol)) / 1e3
         )
+
+    def heat_ratio(self, temperature: Array, altitude: Array) -> Array:
+        """The ratio of specific heats c_p / (c_p - R), at temperatures in K and altitudes in m."""
+        if not self.gases:
+            return np.full(np.shape(temperature), self.specific_heat_ratio)
+        shares = np.array(self.mole_fractions) / sum(self.mole_fractions)
+        capacity = shares @ np.array([heat_capacity(gas, temperature) for gas in self.gases])
+        mixed = self.molar_mass_g_mol[0] / 1e3
+        if self.light_gas and (lighter := mixed - molar_mass_of(self.light_gas)) > 0.0:
+            share = np.clip((mixed - self.molar_mass(altitude)) / lighter, 0.0, 1.0)
+            capacity += share * (heat_capacity(self.light_gas, temperature) - capacity)
+        return np.asarray(capacity / (capacity - 1.0))
 
     @property
     def free_path_constant(self) -> float:
@@ -66,13 +105,16 @@ class Site(Section):
     """Distance of the landing site from the planet's centre."""
     latitude_deg: Latitude | None = None
     """Where the simulated atmosphere's column stands. Without it, under the entry point."""
+    longitude_deg: Bearing | None = None
+    """East. With the latitude, it sets the datum's height at the site. Without it, the entry's."""
 
 
 class Atmosphere(Section):
     """The atmosphere that `truthsim` flies through. `recon` reads none of this."""
 
     table: str = "viking"
-    """`viking`, or the path of a table of altitude and temperature, with or without density."""
+    """`viking`, or the path of Mars-GRAM's output, or of a table of altitude and temperature, with or without
+    density. Of several profiles, the seed takes one. Mars-GRAM's winds replace the mean of `[wind]`."""
     layers: Literal["level", "spherical"] = "level"
     """`level` layers follow the geopotential. With `spherical`, the table holds at every latitude."""
     surface_pressure_pa: Positive = 610.0
@@ -83,6 +125,8 @@ class Atmosphere(Section):
     """Upper end of the `viking` profile."""
     density_scale: NonNegative = 1.0
     """Multiplies density and pressure. 0 is a vacuum."""
+    along_track_per_km: Annotated[Number, Field(ge=-1e-3, le=1e-3)] = 0.0
+    """The change of ln density and ln pressure for each km flown over the ground since the entry."""
     pressure_sigma: Relative = 0.0
     """Relative shift of the surface pressure."""
     temperature_sigma_k: Annotated[NonNegative, Field(le=30)] = 0.0
@@ -102,6 +146,23 @@ class Atmosphere(Section):
     """Tide and waves grow by e over this height, until they saturate."""
     saturation_k: Annotated[Positive, Field(le=30)] = 10.0
     """Greatest rms temperature of the tide, and of the waves."""
+
+
+class PressureField(Section):
+    """The scatter of pressure and density from place to place at one height. No sensor tells it from a change
+    with height, so `recon` carries it as an error source."""
+
+    sigma: Relative = 0.0
+    """Of ln pressure at the ground."""
+    growth_height_km: Annotated[Number, Field(ge=20)] = 40.0
+    """It grows by e over this height, and levels off towards 0.5."""
+    length_km: Annotated[Number, Field(ge=50)] = 500.0
+    """Places d apart along the track correlate as exp(-d^2 / 2 L^2) with this L."""
+
+    def size(self, altitude: Array) -> Array:
+        """The sigma of ln pressure at each altitude in m."""
+        free = self.sigma * np.exp(np.minimum(altitude / (1e3 * self.growth_height_km), 30.0))
+        return np.asarray(free / np.hypot(1.0, free / SATURATED))
 
 
 class Wind(Section):
@@ -125,6 +186,14 @@ class Wind(Section):
     """Vertical gusts."""
     gust_length_km: Annotated[Number, Field(ge=0.1, le=50)] = 1.0
     """Gusts a height d apart correlate as exp(-d^2 / 2 L^2) with this L."""
+    jet_sigma_m_s: NonNegative = 0.0
+    """Jets aloft, which vary with height and along the track."""
+    jet_height_km: Positive = 30.0
+    """They grow as the square of the tanh of height over this."""
+    jet_depth_km: Annotated[Number, Field(ge=1)] = 5.0
+    """Their correlation length in height."""
+    jet_length_km: Annotated[Number, Field(ge=50)] = 500.0
+    """Their correlation length along the track."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -142,10 +211,20 @@ class Wind(Section):
         scale = self.shear_height_km
         return np.asarray(self.shear_sigma_m_s_km * scale * np.tanh(altitude / 1e3 / scale))
 
+    def jets(self, altitude: Array) -> Array:
+        """Their sigma at each altitude."""
+        return np.asarray(
+            self.jet_sigma_m_s * np.tanh(np.maximum(altitude, 0.0) / 1e3 / self.jet_height_km) ** 2
+        )
+
 
 class Terrain(Section):
-    """The ground's height above the site's radius."""
+    """The ground's height above the site's radius, or with a `map`, the error of that map."""
 
+    map: str | None = None
+    """The path of a PDS image's label, a netCDF file or a GeoTIFF, of heights above the datum or of radii."""
+    map_shift_m: NonNegative = 0.0
+    """Uncertainty of where the whole map lies, to the north and to the east."""
     elevation_sigma_m: NonNegative = 0.0
     """The part that is the same over the whole landing area."""
     slope_deg: Annotated[NonNegative, Field(le=20)] = 0.0

@@ -19,13 +19,14 @@ from scipy.interpolate import RegularGridInterpolator
 from scenarios.common.constants import Array
 from scenarios.common.interpolation import look_up
 from scenarios.config.schema.vehicle import Aerodynamics, AerodynamicSigma
-from scenarios.models.aero import capsule
+from scenarios.models.aero import capsule, phoenix
 from scenarios.models.aero.cone import impact_coefficients
 from scenarios.models.aero.grid import read_grid, refuse_misnamed, refuse_rows
 from scenarios.tables.delimited import Table, read_table
 
 AXIAL, NORMAL, MOMENT, DAMPING = range(4)
 COLUMNS = ("axial_coefficient", "normal_coefficient", "moment_coefficient", "damping_coefficient")
+BUILT_IN = {"cone70": capsule.continuum_table, "phoenix70": phoenix.continuum_table}
 BRIDGE = np.linspace(math.log(1e-3), math.log(10.0), 25)  # ln Kn, from continuum to free-molecular flow
 
 
@@ -67,15 +68,19 @@ def axial_sigma(sigma: AerodynamicSigma, mach: Array) -> Array:
 def load_table(settings: Aerodynamics) -> AeroTable:
     """The table that a scenario names. Its arrays may be shared: do not write to them."""
     bridged = settings.rarefied_bridge
-    table = _built_in(bridged) if settings.table == "cone70" else _from_file(Path(settings.table), bridged)
+    table = (
+        _built_in(settings.table, bridged)
+        if settings.table in BUILT_IN
+        else _from_file(Path(settings.table), bridged)
+    )
     if settings.axial_scale == 1.0:
         return table
     return table._replace(values=table.values * [settings.axial_scale, 1.0, 1.0, 1.0])
 
 
 @cache
-def _built_in(bridged: bool) -> AeroTable:
-    mach, values = capsule.continuum_table()
+def _built_in(name: str, bridged: bool) -> AeroTable:
+    mach, values = BUILT_IN[name]()
     return _across_knudsen(mach, capsule.ALPHA, values, bridged)
 
 
@@ -117,14 +122,14 @@ def _check_values(table: Table) -> None:
 
 
 def _from_file(path: Path, bridged: bool) -> AeroTable:
-    """A user's table, as it is. Coefficients that it lacks come from the built-in one."""
+    """A user's table, as it is. Coefficients that it lacks come from `cone70`."""
     table = read_table(path, COLUMNS[AXIAL])
     given = [name for name in COLUMNS if name in table]
     axes = {"mach": "number", "knudsen": "number", "alpha_total": "angle"}
     (mach, knudsen, alpha), values = read_grid(table, axes, given)
     _check_values(table)
 
-    built_in = _built_in(bridged and "knudsen" in table)
+    built_in = _built_in("cone70", bridged and "knudsen" in table)
     fine = np.union1d(mach, built_in.mach), np.union1d(alpha, built_in.alpha)
     log_knudsen = np.log(knudsen) if "knudsen" in table else BRIDGE[[0, -1]]
     grid = np.meshgrid(fine[0], log_knudsen, fine[1], indexing="ij")

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from recon.common.planet import north_east_up
-from recon.estimation.dynamics.wind import mean_wind, prior_sigma
+from recon.common.wind import mean_wind, prior_sigma
 from recon.estimation.sensors.common.terrain import HILLS, elevation, reliefs
 from recon.estimation.setup import FilterSetup
 from recon.estimation.state.layout import VELOCITY, three

@@ -1,0 +1,1 @@
+"""Tables of an atmosphere: a user's own, and Mars-GRAM's output."""
