@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import xarray as xr
@@ -11,7 +11,10 @@ from recon.airdata.result import Result
 from recon.airdata.surface import anchored_at_surface
 from recon.common.findings import Notes
 from recon.conditioning.record import ConditionedRecord, condition_record
-from recon.descent.analysis import analyse_descent
+from recon.descent.analysis import Descent, analyse_descent
+from recon.descent.ground import mapped_ground
+from recon.descent.modelled.continuation import ends_early, fitted, model_of, predicted, without_fix
+from recon.descent.modelled.landing import Landing
 from recon.estimation.sensors.user.measurement import Measurement
 from recon.estimation.witness import witness
 from recon.methods.catalogue import (
@@ -26,6 +29,7 @@ from recon.methods.catalogue import (
 )
 from recon.results.checks import check_result
 from recon.results.dataset import estimate_dataset
+from recon.results.modelled import with_modelled
 from scenarios import InputError, Record, Scenario, load
 
 
@@ -57,6 +61,50 @@ def _witnessed(conditioned: ConditionedRecord, method: Method) -> Result:
         return method.run(conditioned, departure)
     conditioned.notes.take(first.notes)
     return result
+
+
+def _completed(conditioned: ConditionedRecord, result: Result) -> tuple[Result, Descent]:
+    """What all methods share once they have a trajectory and the measured atmosphere."""
+    scenario, solution = conditioned.scenario, result.solution
+    if (ground := result.ground or mapped_ground(conditioned, result.flow.path)) is not None:
+        conditioned = replace(conditioned, surface=replace(conditioned.surface, altitude=ground))
+    check_result(conditioned, result)
+    if solution.unconverged.any():
+        first = result.flow.time[solution.rows][solution.unconverged][0]
+        conditioned.notes.warn(
+            f"The iteration failed at {solution.unconverged.sum()} times, the first at {first:.1f} s. "
+            "They are marked in `unconverged`, and their flow angles are left out."
+        )
+    if scenario.reconstruction.anchor == "surface":
+        air = anchored_at_surface(scenario, conditioned.surface, result.flow[solution.rows], solution.air)
+        result = replace(result, solution=replace(solution, air=air))
+    return result, analyse_descent(conditioned, result.flow, result.deceleration, result.solution)
+
+
+def _to_the_ground(
+    conditioned: ConditionedRecord,
+    solve: Callable[[ConditionedRecord], tuple[Result, Descent]],
+    *,
+    aided: bool,
+) -> xr.Dataset:
+    """A record that ends early. An `aided` method solves it again, with what the landing says of its end."""
+    first = replace(conditioned, notes=Notes())
+    result, descent = solve(first)
+    model = model_of(first, result.flow, descent)
+    aided = aided and "touchdown" in conditioned.known
+    prediction = modelled = model and predicted(first, descent, model, briefly=aided)
+    if model and aided:
+        fix = conditioned.fix
+        landing = Landing.of(model, fix, conditioned.known).end_measurements(
+            fix.sensor if fix else "touchdown"
+        )
+        result, descent = solve(replace(conditioned, landing=landing))
+        model = model_of(conditioned, result.flow, descent)
+        modelled = model and fitted(conditioned, descent, model)
+    else:
+        conditioned.notes.take(first.notes)
+    estimate = estimate_dataset(conditioned, result, descent)
+    return with_modelled(estimate, conditioned, modelled, prediction) if modelled and prediction else estimate
 
 
 def reconstruct(
@@ -113,33 +161,22 @@ def reconstruct(
     )
     method = choose_method(conditioned, method)
     chosen = METHODS[method]
-    result = (
-        chosen.run(conditioned, own, *[smoother] * chosen.smooths)
-        if chosen.aided
-        else _witnessed(conditioned, chosen)
-    )
-    estimate = complete(conditioned, result, method, smoother if chosen.smooths else "none")
+
+    def solve(given: ConditionedRecord) -> tuple[Result, Descent]:
+        result = (
+            chosen.run(given, own, *[smoother] * chosen.smooths)
+            if chosen.aided
+            else _witnessed(given, chosen)
+        )
+        return _completed(given, result)
+
+    if ends_early(conditioned):
+        estimate = _to_the_ground(without_fix(conditioned), solve, aided=chosen.aided)
+    else:
+        estimate = estimate_dataset(conditioned, *solve(conditioned))
+    estimate.attrs |= {"method": method, "smoother": smoother if chosen.smooths else "none"}
     if conditioned.scenario is not scenario:  # it has the record's epoch, or the forecast's wind
         estimate.attrs["scenario"] = scenario.to_toml()
     for note in conditioned.notes.warnings:
         warnings.warn(note, ReconstructionWarning, stacklevel=2)
     return estimate
-
-
-def complete(conditioned: ConditionedRecord, result: Result, method: str, smoother: str) -> xr.Dataset:
-    """What all methods share once they have a trajectory and the measured atmosphere."""
-    scenario, solution = conditioned.scenario, result.solution
-    if result.ground is not None:
-        conditioned = replace(conditioned, surface=replace(conditioned.surface, altitude=result.ground))
-    check_result(conditioned, result)
-    if solution.unconverged.any():
-        first = result.flow.time[solution.rows][solution.unconverged][0]
-        conditioned.notes.warn(
-            f"The iteration failed at {solution.unconverged.sum()} times, the first at {first:.1f} s. "
-            "They are marked in `unconverged`, and their flow angles are left out."
-        )
-    if scenario.reconstruction.anchor == "surface":
-        air = anchored_at_surface(scenario, conditioned.surface, result.flow[solution.rows], solution.air)
-        result = replace(result, solution=replace(solution, air=air))
-    descent = analyse_descent(conditioned, result.flow, result.deceleration, result.solution)
-    return estimate_dataset(conditioned, method, result, descent).assign_attrs(smoother=smoother)

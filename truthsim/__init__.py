@@ -1,6 +1,7 @@
 """The truth simulator: a flight in six degrees of freedom, and the record that its sensors would make."""
 
-from truthsim.simulation import simulate
+from truthsim.export import write_trajectory
+from truthsim.simulation import SimulationWarning, simulate
 from truthsim.trajectory.flight import FlightError
 
-__all__ = ["FlightError", "simulate"]
+__all__ = ["FlightError", "SimulationWarning", "simulate", "write_trajectory"]

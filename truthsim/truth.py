@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from scipy.interpolate import CubicSpline
+from scipy.spatial.transform import Rotation
 
 from scenarios import Scenario
 from scenarios.common.constants import Array
 from scenarios.datasets.files import provenance
 from scenarios.datasets.variables import flight_dataset
 from truthsim.common.draws import Draws
-from truthsim.common.state import ATTITUDE, DELTA_VELOCITY, MASS, POSITION, RATE, three
+from truthsim.common.state import ATTITUDE, DELTA_VELOCITY, MASS, POSITION, RATE, VELOCITY, three
 from truthsim.environment.gravity import datum_radius
-from truthsim.trajectory.conditions import conditions, height_above_terrain, planet_fixed
+from truthsim.trajectory.conditions import conditions, height_above_terrain
 from truthsim.trajectory.flight import Flight
 from truthsim.trajectory.integrator import SHORTEST_STEP
 
@@ -23,7 +24,12 @@ DATUM_STEP = 20e3  # m: a ninth of the wavelength of degree 120 on Mars
 
 def _unscored(flight: Flight, draws: Draws, time: Array, states: Array, rates: Array) -> dict[str, Any]:
     """The variables that no estimate is compared with, and every error that was drawn."""
+    sensed = Rotation.from_quat(states[:, ATTITUDE:RATE], scalar_first=True).apply(
+        rates[:, three(DELTA_VELOCITY)]
+    )
+    gravitation = flight.planet_fixed(time, rates[:, three(VELOCITY)] - sensed)
     extras = {
+        "gravitation": (gravitation, "m/s2", "in planet-fixed axes, without the centrifugal part"),
         "height": (height_above_terrain(flight, time, states), "m", "height above the terrain"),
         "mass": (states[:, MASS].copy(), "kg", "mass"),
         "specific_force": (
@@ -64,7 +70,7 @@ def truth_dataset(scenario: Scenario, flight: Flight, draws: Draws, *, whole: bo
     time = np.union1d(even[np.abs(even[:, None] - events).min(axis=1) > SHORTEST_STEP], events)
     states, rates = flight.at(time)
     flow = conditions(flight, states)
-    position = planet_fixed(flight, time, states[:, three(POSITION)])
+    position = flight.planet_fixed(time, states[:, three(POSITION)])
     radius = np.linalg.norm(position, axis=1)
     u, v, w = flow.air_velocity.T
 
@@ -86,7 +92,7 @@ def truth_dataset(scenario: Scenario, flight: Flight, draws: Draws, *, whole: bo
         "alpha_total": flow.alpha_total,
         "deceleration": -rates[:, DELTA_VELOCITY],
         "position": position,
-        "velocity": planet_fixed(flight, time, flow.ground_velocity),
+        "velocity": flight.planet_fixed(time, flow.ground_velocity),
         "quaternion": np.column_stack([polar.real, equatorial.real, equatorial.imag, polar.imag]),
     }
     variables = _unscored(flight, draws, time, states, rates) if whole else {}

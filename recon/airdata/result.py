@@ -14,3 +14,4 @@ class Result:
     solution: Solution
     variables: Variables = field(default_factory=dict)  # that only this method has
     ground: Uncertain | None = None  # the landing point's altitude, if the scenario's is in doubt
+    has_wind: bool = False  # whether the flow's wind is an estimate, and not the forecast

@@ -17,11 +17,13 @@ from recon.conditioning.checks import check_other_sensors, check_ports, check_sp
 from recon.conditioning.forecast import forecast_of, with_forecast_wind
 from recon.conditioning.imu.conditioned import ConditionedImu, condition_imu
 from recon.conditioning.imu.redundant import redundant_imus
+from recon.conditioning.landing import EndMeasurements, Fix, fix_of
 from recon.conditioning.ports import ConditionedPorts, condition_ports
 from recon.conditioning.weather import Surface, surface_of
 from scenarios import Record, Scenario
 from scenarios.config.schema.sensors import PressurePorts, Sheet
 from scenarios.models.atmosphere.profile import Profile
+from scenarios.models.terrain.reading import TerrainMap, read_map
 
 Kind = TypeVar("Kind", bound=Sheet)
 
@@ -41,11 +43,14 @@ class ConditionedRecord:
     ports: ConditionedPorts | None
     surface: Surface
     forecast: Profile | None
+    terrain: TerrainMap | None
     series: dict[str, dict[str, Series]]  # of the aiding sensors, by sensor and quantity
     known: dict[str, Event]  # the events that the record reports, and the mortar
     synthetic: bool
     source: str
     notes: Notes  # warnings for the user, which each stage adds to
+    fix: Fix | None
+    landing: EndMeasurements | None = None  # once a modelled descent has carried the landing back
 
     @property
     def imu(self) -> ConditionedImu:
@@ -116,9 +121,11 @@ def condition_record(
         conditioned_ports,
         surface_of(scenario, record),
         forecast,
-        aiding_series(record, scenario.entry.time_s),
+        read_map(scenario.terrain.map, field.reference_radius) if scenario.terrain.map else None,
+        series := aiding_series(record, scenario.entry.time_s),
         known_events(scenario, record, imu.mortar),
         record.synthetic,
         record.source,
         notes,
+        fix_of(scenario, series),
     )

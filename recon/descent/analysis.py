@@ -12,6 +12,7 @@ from recon.conditioning.record import ConditionedRecord
 from recon.descent import parachute
 from recon.descent.atmosphere import Layer, exponential, isothermal, lowest_air
 from recon.descent.events import flight_events, peak_deceleration
+from recon.descent.wind import CanopyWind, canopy_wind
 from scenarios.datasets.variables import GAS
 
 PAST_PEAK = 1.0  # s that a record must go on, to show that its greatest deceleration is a peak
@@ -30,6 +31,9 @@ class Descent:
     air: Air | None  # extrapolated, on those nodes
     events: dict[str, Event]
     variables: Variables
+    layer: Layer | None  # the extrapolated atmosphere
+    wind: CanopyWind | None
+    ground: Uncertain  # the altitude of the landing point
 
 
 def _layer_variables(layers: dict[str, Layer]) -> Variables:
@@ -142,14 +146,14 @@ def analyse_descent(
             "isothermal": isothermal(lowest),
         }
     variables, measured = _layer_variables(layers), [(solution.rows, solution.air)]
-    layer = layers.get(scenario.reconstruction.descent_atmosphere) if count - rows.start > 1 else None
+    layer = layers.get(scenario.reconstruction.descent_atmosphere)
 
     # Find the events with the airspeed of a descent by drag alone. Then redo it from where that ends.
-    if layer:
+    if layer and count - rows.start > 1:
         air = _air_along(conditioned, flow[rows], layer, np.inf)
     conditions = _conditions(flow, deceleration, measured + ([(rows, air)] if air else []))
     events = flight_events(scenario, conditioned.imu, conditioned.known, flow.time, conditions)
-    if layer and np.isfinite(drag_until := parachute.drag_alone_until(scenario, events)):
+    if layer and air and np.isfinite(drag_until := parachute.drag_alone_until(scenario, events)):
         air = _air_along(conditioned, flow[rows], layer, drag_until)
         conditions = _conditions(flow, deceleration, [*measured, (rows, air)])
     if air:
@@ -163,6 +167,13 @@ def analyse_descent(
             "flight went on, the file is cut short."
         )
     events = dict(sorted(events.items(), key=lambda item: item[1].time))
+    variables |= _event_variables(events, flow, conditions, conditioned.imu.entry_end)
     return Descent(
-        rows, air, events, variables | _event_variables(events, flow, conditions, conditioned.imu.entry_end)
+        rows,
+        air,
+        events,
+        variables,
+        layer,
+        canopy_wind(conditioned, flow.path, events),
+        conditioned.surface.altitude,
     )

@@ -1,7 +1,7 @@
 """The canopy's drag coefficient and its inflation.
 
     C_D0  = (m a / q - C_D S) / (S_0 F(M))                                    (Dutta Eq. 3)
-    a / q = body + full ((t - start) / duration)^n     during inflation       (Christian Eq. 33)
+    a / q = body + full F ((t - start) / duration)^n   during inflation       (Christian Eq. 33)
 
 m is the mass, a the axial deceleration, q the dynamic pressure, C_D S the body's drag area, and S_0 the
 canopy's nominal area. F is the scenario's `drag_factor` at the Mach number M.
@@ -14,6 +14,7 @@ the error of the body's drag are in the sigma.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -22,7 +23,7 @@ from scipy.optimize import least_squares
 from recon.airdata.flow import Air, Flow
 from recon.common.capsule import CONTINUUM, Capsule, tabulated
 from recon.common.planet import GravityField, gravity_along, north_east_up
-from recon.common.timeline import Event, body_at, parachute_name
+from recon.common.timeline import Body, Event, body_at, parachute_name
 from recon.common.uncertain import Uncertain, constant_error
 from recon.common.variables import Variables, series, with_sigma
 from recon.conditioning.imu.conditioned import ConditionedImu
@@ -35,11 +36,37 @@ BODY_SIGMA = 0.1  # assumed: relative error of the body's drag in the canopy's f
 SETTLED = 2.0  # s after the nominal inflation, and before the release, that the mean leaves out
 SWING_WINDOW = 4.0  # s to each side over which the swing is averaged
 RESIDUAL_CORRELATION = 0.1  # s, assumed: the correlation time of the inflation fit's residuals
+COHERENCE = math.tau  # rad, assumed: a swing forgets its phase in one period
 STEEP = 0.8  # sine of the descent angle above which the airspeed comes from the sink rate
 
 
 def first_canopy(scenario: Scenario) -> Canopy | None:
     return next((segment.canopy for segment in scenario.sequence().values() if segment.canopy), None)
+
+
+class Pendulum(NamedTuple):
+    """A canopy and its load, which swing as one."""
+
+    canopy_fraction: Array  # of the drag
+    slope: Array  # side force over drag, per radian
+    frequency: Array  # rad/s
+
+
+def pendulum(canopy: Canopy, drag: Array, body_drag_area: Array, body_slope: Array) -> Pendulum:
+    """The canopy's side force restores the swing: omega^2 = drag k / (swinging mass x distance)."""
+    area = canopy.drag_coefficient * canopy.area
+    fraction = area / (area + body_drag_area)
+    stiffness = np.maximum(drag, 0.0) * fraction * canopy.normal_slope
+    frequency = np.sqrt(stiffness / (canopy.swinging_mass_kg * canopy.distance_m))
+    return Pendulum(fraction, canopy.normal_slope * fraction + body_slope * (1.0 - fraction), frequency)
+
+
+def body_drag(capsule: Capsule, body: Body) -> tuple[Array, Array]:
+    """Its rough drag area, and its side force over drag per radian, which is 1 if it has only drag."""
+    tabled = np.isnan(body.drag_coefficient)
+    return body.area * np.where(tabled, 1.0, body.drag_coefficient), np.where(
+        tabled, capsule.normal_slope, 1.0
+    )
 
 
 def under_canopy(scenario: Scenario, events: Mapping[str, Event], time: Array) -> Mask:
@@ -158,13 +185,14 @@ def fit_inflation(
     when = samples.centre[rows]
     ratio = -samples.values[rows, 0] / np.interp(when, time, air.dynamic_pressure.value)
     ratio /= np.median(ratio[:4])
+    factor = canopy.factor(np.interp(when, time, air.mach.value))
     if not np.median(ratio[-4:]) > 1.5:
         return None
     within = when[:, None] + samples.increments * samples.interval[rows, None] * np.linspace(-0.4, 0.4, 5)
 
     def residuals(guess: Array) -> Array:
         filled = np.clip((within - guess[0]) / guess[1], 0.0, 1.0) ** canopy.inflation_exponent
-        return np.asarray(guess[2] + guess[3] * filled.mean(axis=1) - ratio)
+        return np.asarray(guess[2] + guess[3] * factor * filled.mean(axis=1) - ratio)
 
     full = when[np.argmax(ratio > 0.9 * np.median(ratio[-4:]))]
     first = [full - canopy.inflation_s, canopy.inflation_s, 1.0, np.median(ratio[-4:]) - 1.0]

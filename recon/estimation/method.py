@@ -28,7 +28,6 @@ def _result_of(solution: Solved, residual: str) -> Result:
     navigation, diverged = navigation_of(setup, fit), report.divergence_times(solution.problem, fit)
     found = (
         variables.navigation_variables(navigation)
-        | variables.wind_variables(setup, navigation)
         | variables.measurement_variables(setup, channels, fit, diverged, residual)
         | variables.port_variables(channels)
         | variables.parameter_variables(setup, fit, model.covariance)
@@ -36,7 +35,7 @@ def _result_of(solution: Solved, residual: str) -> Result:
     )
     departure = solution.departure(navigation)
     result = atmosphere_along(setup, navigation, departure, causal=fit.causal)
-    return replace(result, variables=found, ground=departure.ground)
+    return replace(result, variables=found, ground=departure.ground, has_wind=setup.has_wind)
 
 
 def by_filter(

@@ -6,6 +6,7 @@ from functools import partial
 
 from recon.airdata.result import Result
 from recon.conditioning.record import ConditionedRecord
+from recon.descent.modelled.continuation import ends_early
 from recon.estimation.assembly.problem import is_aided
 from recon.estimation.method import by_batch, by_filter
 from recon.estimation.solvers.fit import SMOOTHERS
@@ -62,8 +63,11 @@ def choose_method(conditioned: ConditionedRecord, name: str) -> str:
     )
     supported = [method for method in METHODS if all(held[need] for need in METHODS[method].needs)]
     if name == "auto":
+        lands = "touchdown" in conditioned.known and ends_early(conditioned)
         return (
-            "ekf" if is_aided(conditioned) else next(method for method in BEST_FIRST if method in supported)
+            "ekf"
+            if is_aided(conditioned) or lands
+            else next(method for method in BEST_FIRST if method in supported)
         )
     if name not in supported:
         lacks = ", and ".join(need for need in METHODS[name].needs if not held[need])

@@ -7,6 +7,7 @@ from recon.conditioning.record import ConditionedRecord
 from scenarios import InputError
 from scenarios.models.aero.table import AXIAL, NORMAL, coefficient
 from scenarios.models.atmosphere.profile import beyond
+from scenarios.models.terrain.grid import values_below
 
 SURE = 5.0  # sigmas
 BURIED = 2e3  # m under the site, beyond those sigmas
@@ -117,9 +118,24 @@ def _check_forecast(conditioned: ConditionedRecord, result: Result) -> None:
         conditioned.notes.warn(f"{text} The wind at each end of the table is held beyond it.")
 
 
+def _check_map(conditioned: ConditionedRecord, result: Result) -> None:
+    if (terrain := conditioned.terrain) is None:
+        return
+    path = result.flow.path
+    off = np.isnan(values_below(terrain.grid, path.position.value))
+    for name, series in conditioned.series.items():
+        time = series["range"].time if "range" in series else np.zeros(0)
+        if len(lost := time[np.interp(time, path.time, off, 0.0, 0.0) > 0.0]):
+            conditioned.notes.warn(
+                f"From {lost[0]:.1f} to {lost[-1]:.1f} s the flight is off terrain.map, so those ranges of "
+                f"'{name}' are not used. The map spans {terrain.grid.extent()}."
+            )
+
+
 def check_result(conditioned: ConditionedRecord, result: Result) -> None:
     _check_attitude(conditioned, result)
     _check_attitude_sigma(conditioned, result)
     _check_ground(conditioned, result)
     _check_pressure(conditioned, result)
     _check_forecast(conditioned, result)
+    _check_map(conditioned, result)

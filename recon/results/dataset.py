@@ -15,6 +15,7 @@ from recon.conditioning.signals.variables import sample_variables
 from recon.descent.analysis import Descent
 from recon.results.findings import finding_variables
 from recon.results.profile import sigma_at_altitude
+from recon.results.wind import wind_variables
 from scenarios.common.constants import Mask
 from scenarios.datasets.files import provenance
 from scenarios.datasets.variables import GAS, VARIABLES, flight_dataset
@@ -50,7 +51,7 @@ class Columns:
             self.put(name, angle, rows, angles.valid)
 
 
-def _put_trajectory(columns: Columns, flow: Flow, field: GravityField) -> None:
+def put_trajectory(columns: Columns, flow: Flow, field: GravityField) -> None:
     path = flow.path
     north, east, up = north_east_up(path.position.value)
     radius = flow.altitude + field.site_radius
@@ -101,15 +102,16 @@ def _air_variables(result: Result, descent: Descent) -> Variables:
     variables["extrapolated"] = described(
         "time", extrapolated, "1", "1 where the atmosphere is extrapolated, not measured"
     )
+    variables["modelled"] = described(
+        "time", 0 * failed, "1", "1 where the trajectory is modelled, not measured"
+    )
     return variables
 
 
-def estimate_dataset(
-    conditioned: ConditionedRecord, method: str, result: Result, descent: Descent
-) -> xr.Dataset:
+def estimate_dataset(conditioned: ConditionedRecord, result: Result, descent: Descent) -> xr.Dataset:
     flow, solution = result.flow, result.solution
     columns = Columns(len(flow.time))
-    _put_trajectory(columns, flow, conditioned.field)
+    put_trajectory(columns, flow, conditioned.field)
     columns.put("deceleration", result.deceleration, valid=flow.time >= conditioned.imu.force.span[0, 0])
     for rows, air in ((solution.rows, solution.air), (descent.rows, descent.air)):
         for name, quantity in vars(air).items() if air else ():
@@ -123,12 +125,12 @@ def estimate_dataset(
         _air_variables(result, descent)
         | descent.variables
         | result.variables
+        | wind_variables(conditioned.scenario, flow, descent.wind, estimated=result.has_wind)
         | _sensor_variables(conditioned.imu)
         | finding_variables(conditioned.notes.findings)
     )
     return flight_dataset(flow.time, columns.values, columns.sigmas, times, variables).assign_attrs(
         provenance("estimate", conditioned.scenario),
-        method=method,
         descent_atmosphere=conditioned.scenario.reconstruction.descent_atmosphere,
         synthetic=int(conditioned.synthetic),
         source=conditioned.source,

@@ -7,6 +7,7 @@ TABLE_BYTES = 500_000_000  # of text, or of an archive's table
 ARRAY_BYTES = 1_000_000_000  # of a netCDF file's variables, unpacked
 GRAVITY_BYTES = 100_000_000  # a field of degree 1,200 takes 88 MB
 MOST_ROWS = 5_000_000
+MOST_CELLS = 150_000_000  # of a terrain map: two of MOLA's finest tiles
 MOST_COLUMNS = 1000
 
 

@@ -26,6 +26,7 @@ UNITS = {  # for each dimension, its units and their values in SI
         "rpm": math.tau / 60.0,
     },
     "pressure": {"Pa": 1.0, "hPa": 100.0, "kPa": 1e3, "mbar": 100.0, "bar": 1e5, "psi": 6894.757293168},
+    "mass": {"kg": 1.0},
     "density": {"kg/m3": 1.0},
     "temperature": {"K": 1.0},
 }

@@ -15,6 +15,9 @@ DELTA_ANGLE = 17  # integral of angular rate in body axes, as an ideal gyro accu
 ANOMALY = 20  # the geopotential beyond J2, less its value at the site
 DOWNRANGE = 21  # the distance flown over the ground since the entry
 SIZE = 22
+# A flight that a user gives has these after the state: ln density, ln pressure, temperature, the ratio of
+# specific heats, and the wind to the north and to the east.
+GIVEN_AIR = slice(SIZE, None)
 
 
 def three(start: int) -> slice:

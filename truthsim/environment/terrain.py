@@ -1,15 +1,16 @@
 """The true terrain: an elevation error, hills and roughness, fixed to the planet.
 
-    radius(x) = site radius + elevation error + sum of sigma sqrt(2 / N) cos(k . x + phase)
+    radius(x) = map(x + shift) + elevation error + sum of sigma sqrt(2 / N) cos(k . x + phase)
 
-x is the point on the mean sphere. Hills and roughness each have N = 32 plane waves, with uniform phases and
-wave vectors k whose components are normal with sigma 1 / L. Heights then have the rms sigma and the
-correlation exp(-d^2 / 2 L^2), and the rms slope in each direction is sigma / L.
+x is the point on the mean sphere. Without a map, the first term is the site's radius. Hills and roughness
+each have N = 32 plane waves, with uniform phases and wave vectors k whose components are normal with sigma 1
+/ L. Heights then have the rms sigma and the correlation exp(-d^2 / 2 L^2), and the rms slope in each
+direction is sigma / L.
 
 A `site_elevation` fault raises the mean ground. Its slope is one more wave, of wave number 1 / (10 km), that
 rises through zero at the landing point: a plane would reach the entry path.
 
-Assumes a stationary, isotropic random surface, with no map of a real site.
+Assumes that the hills and the roughness are stationary and isotropic.
 """
 
 import math
@@ -20,6 +21,7 @@ import numpy as np
 from scenarios import Scenario
 from scenarios.common.constants import Array
 from scenarios.common.kernels import kernel
+from scenarios.models.terrain.grid import NO_GRID, Grid, value_at
 from truthsim.common.draws import Draws
 from truthsim.common.vectors import Vec, dot, norm, plus
 
@@ -34,6 +36,10 @@ class Ground(NamedTuple):
     radius: float  # of the mean ground
     relief: float  # no hill is higher than this
     waves: Array  # a row for each: wave vector in planet-fixed axes, phase, amplitude
+    map: Grid = NO_GRID
+    base: Grid = NO_GRID  # what the map's values count from, above the site's radius
+    map_slope: float = 0.0  # a bound on its gradient where the flight is low
+    level: float = 0.0  # what is added to every height
 
 
 def make_ground(scenario: Scenario, draws: Draws) -> Ground:
@@ -64,7 +70,7 @@ def sloped(ground: Ground, pivot: Array, azimuth: float, slope: float) -> Ground
     uphill = math.sin(azimuth) * east + math.cos(azimuth) * np.cross(pivot / np.linalg.norm(pivot), east)
     amplitude = PLATEAU_LENGTH * math.tan(slope)
     wave = [*uphill / PLATEAU_LENGTH, -math.pi / 2.0, amplitude]
-    return Ground(ground.radius, ground.relief + amplitude, np.vstack([ground.waves, wave]))
+    return ground._replace(relief=ground.relief + amplitude, waves=np.vstack([ground.waves, wave]))
 
 
 @kernel
@@ -78,7 +84,13 @@ def ground_radius(ground: Ground, rotation: float, time: float, position: Vec) -
     x = shrink * (cosine * position[0] + sine * position[1])
     y = shrink * (cosine * position[1] - sine * position[0])
     z = shrink * position[2]
-    waves, total = ground.waves, ground.radius
+    waves, total = ground.waves, ground.radius + ground.level
+    if len(ground.map.values):
+        latitude, longitude = math.atan2(z, math.hypot(x, y)), math.atan2(y, x)
+        mapped = value_at(ground.map, latitude, longitude, True) + value_at(
+            ground.base, latitude, longitude, True
+        )
+        total += mapped if math.isfinite(mapped) else 0.0
     for n in range(len(waves)):
         total += waves[n, 4] * math.cos(waves[n, 0] * x + waves[n, 1] * y + waves[n, 2] * z + waves[n, 3])
     return total
@@ -86,7 +98,7 @@ def ground_radius(ground: Ground, rotation: float, time: float, position: Vec) -
 
 def steepest_slope(ground: Ground) -> float:
     """A bound on the terrain's gradient: that of all its waves in phase."""
-    return float(np.linalg.norm(ground.waves[:, :3], axis=1) @ ground.waves[:, 4])
+    return float(np.linalg.norm(ground.waves[:, :3], axis=1) @ ground.waves[:, 4]) + ground.map_slope
 
 
 @kernel

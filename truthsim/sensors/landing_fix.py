@@ -14,14 +14,13 @@ from scenarios import Scenario, Stream
 from scenarios.config.schema.sensors import LandingFix
 from truthsim.common.draws import Draws
 from truthsim.common.state import POSITION, three
-from truthsim.trajectory.conditions import planet_fixed
 from truthsim.trajectory.flight import Flight
 from truthsim.vehicle.entry import local_axes
 
 
 def measure(scenario: Scenario, sheet: LandingFix, flight: Flight, draws: Draws) -> Stream:
     time = np.array([flight.end])
-    x, y, z = point = planet_fixed(flight, time, flight.nodes.state[-1:, three(POSITION)])[0]
+    x, y, z = point = flight.planet_fixed(time, flight.nodes.state[-1:, three(POSITION)])[0]
     error = draws.error(
         "north_east_down", "m", [sheet.horizontal_m, sheet.horizontal_m, sheet.vertical_m], (3,)
     )

@@ -29,7 +29,7 @@ from truthsim.common.state import ATTITUDE, POSITION, RATE, VELOCITY, three
 from truthsim.common.vectors import dot, unit, vector_at
 from truthsim.environment.terrain import Ground, distance_to_ground, steepest_slope
 from truthsim.sensors.common.clock import sample_times
-from truthsim.trajectory.conditions import height_above_terrain, planet_fixed
+from truthsim.trajectory.conditions import height_above_terrain
 from truthsim.trajectory.flight import Flight
 
 
@@ -64,12 +64,12 @@ def _along_beams(
     velocity += np.einsum("kij,kj->ki", attitude, np.cross(states[:, three(RATE)], sheet.position_m))
     misalignment = Rotation.from_rotvec(draws.error("misalignment", "rad", sheet.misalignment_rad, (3,)))
 
-    origin, steepest = planet_fixed(flight, time, antenna), steepest_slope(flight.ground)
+    origin, steepest = flight.planet_fixed(time, antenna), steepest_slope(flight.ground)
     least_cosine = math.cos(math.radians(sheet.max_incidence_deg))
     ranges, rates = np.empty((2, len(sheet.beams), len(time)))
     for number, in_body_axes in enumerate(misalignment.apply(sheet.directions)):
         beam = attitude @ in_body_axes
-        direction = planet_fixed(flight, time, beam)
+        direction = flight.planet_fixed(time, beam)
         _slant_ranges(flight.ground, steepest, least_cosine, origin, direction, ranges[number])
         rates[number] = -np.sum(beam * velocity, axis=1)
     rates[np.isnan(ranges)] = np.nan

@@ -1,12 +1,13 @@
-"""Freestream conditions, height above the terrain, and planet-fixed vectors along a flight."""
+"""Freestream conditions and height above the terrain along a flight."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from scenarios.common.constants import Array
 from scenarios.common.kernels import kernel
-from truthsim.common.state import POSITION
+from truthsim.common.state import ATTITUDE, GIVEN_AIR, POSITION, RATE, VELOCITY, three
 from truthsim.common.vectors import store, vector_at
 from truthsim.environment.terrain import Ground, ground_radius
 from truthsim.environment.world import World, flow_at
@@ -45,7 +46,40 @@ def _flows(world: World, states: Array, out: Array) -> None:
         out[k, 12], out[k, 13] = flow.wind_north, flow.wind_east
 
 
+def _in_given_air(world: World, states: Array) -> Conditions:
+    log_density, log_pressure, temperature, heat_ratio, wind_north, wind_east = states[:, GIVEN_AIR].T
+    position, density, pressure = states[:, three(POSITION)], np.exp(log_density), np.exp(log_pressure)
+    east = np.cross([0.0, 0.0, 1.0], position)
+    ground_velocity = states[:, three(VELOCITY)] - world.planet.rotation * east
+    north, east = (
+        own / np.linalg.norm(own, axis=1, keepdims=True) for own in (np.cross(position, east), east)
+    )
+    attitude = Rotation.from_quat(states[:, ATTITUDE:RATE], scalar_first=True)
+    air_velocity = attitude.apply(
+        ground_velocity - wind_north[:, None] * north - wind_east[:, None] * east, inverse=True
+    )
+    dynamic = 0.5 * density * np.sum(air_velocity**2, axis=1)
+    mach, knudsen = (
+        np.sqrt(2.0 * dynamic / (heat_ratio * pressure)),
+        world.knudsen_constant * temperature / pressure,
+    )
+    return Conditions(
+        air_velocity,
+        ground_velocity,
+        density,
+        pressure,
+        temperature,
+        dynamic,
+        mach,
+        knudsen,
+        wind_north,
+        wind_east,
+    )
+
+
 def conditions(flight: Flight, states: Array) -> Conditions:
+    if states[:, GIVEN_AIR].size:
+        return _in_given_air(flight.world, states)
     out = np.empty((len(states), 14))
     _flows(flight.world, states, out)
     return Conditions(out[:, :3], out[:, 3:6], *out[:, 6:].T)
@@ -61,9 +95,3 @@ def height_above_terrain(flight: Flight, time: Array, states: Array) -> Array:
     below = np.empty(len(time))
     _grounds(flight.ground, flight.world.planet.rotation, time, states, below)
     return np.asarray(np.linalg.norm(states[:, POSITION : POSITION + 3], axis=1) - below)
-
-
-def planet_fixed(flight: Flight, time: Array, vectors: Array) -> Array:
-    """Inertial vectors, a row for each time, in planet-fixed axes."""
-    rotated = (vectors[:, 0] + 1j * vectors[:, 1]) * np.exp(-1j * flight.world.planet.rotation * time)
-    return np.column_stack([rotated.real, rotated.imag, vectors[:, 2]])

@@ -26,6 +26,7 @@ from truthsim.common.vectors import vector_at
 from truthsim.environment.gravity import gravity_field_of
 from truthsim.environment.harmonics import harmonic_sum
 from truthsim.environment.terrain import Ground, ground_radius, make_ground, sloped
+from truthsim.environment.terrain_map import mapped
 from truthsim.environment.world import World, make_world
 from truthsim.trajectory.integrator import (
     DIVERGED,
@@ -79,6 +80,11 @@ class Flight:
         """The states and their time derivatives, at rising times."""
         return interpolate(*self.nodes, time)
 
+    def planet_fixed(self, time: Array, vectors: Array) -> Array:
+        """Inertial vectors, a row for each time, in planet-fixed axes."""
+        rotated = (vectors[:, 0] + 1j * vectors[:, 1]) * np.exp(-1j * self.world.planet.rotation * time)
+        return np.column_stack([rotated.real, rotated.imag, vectors[:, 2]])
+
 
 def dispersed(scenario: Scenario, draws: Draws, name: str) -> Draws:
     """The random streams of one dispersion. They give zeros unless `simulation.disperse` lists it."""
@@ -108,7 +114,7 @@ def _breakpoints(stage: Stage) -> list[float]:
     return breakpoints + (list(kick.start + kick.duration * np.linspace(0.125, 1.0, 8)) if kick.size else [])
 
 
-def _in_inertial_axes(state: Array, angle: float) -> Array:
+def in_inertial_axes(state: Array, angle: float) -> Array:
     """A state that is given in the planet's axes, as they stand once it has rotated through `angle`."""
     inertial, rotation = state.copy(), Rotation.from_rotvec([0.0, 0.0, angle])
     if angle:
@@ -128,7 +134,7 @@ def _approach(
     then backward.
     """
     unsteered = stage._replace(thrusters=stage.thrusters._replace(rate_limit=0.0))
-    nodes.time[0], nodes.state[0] = time, _in_inertial_axes(state, world.planet.rotation * time)
+    nodes.time[0], nodes.state[0] = time, in_inertial_axes(state, world.planet.rotation * time)
     nodes.state[0, ANOMALY] = (
         world.site_anomaly - harmonic_sum(world.planet.anomaly, vector_at(state, POSITION))[0]
     )
@@ -213,25 +219,34 @@ def _fly_over(
     return Flight(world, ground, Nodes(*(column[: row + 1] for column in nodes)), events, shocks)
 
 
+def surroundings(scenario: Scenario, draws: Draws) -> tuple[World, Ground]:
+    """One flight's world, and its ground as far as that is known before the flight's track."""
+    planet = gravity_field_of(scenario.planet, terrain_draws := dispersed(scenario, draws, "terrain"))
+    air_draws = (dispersed(scenario, draws, name) for name in ("atmosphere", "wind"))
+    return make_world(scenario, planet, *air_draws), make_ground(scenario, terrain_draws)
+
+
+def ground_under(scenario: Scenario, flight: Flight, draws: Draws) -> Ground:
+    """With the map laid under the flight's track, and a plateau's slope about its landing point."""
+    ground, time = flight.ground, np.linspace(0.0, flight.end, 50)
+    track = flight.planet_fixed(time, flight.at(time)[0][:, three(POSITION)])
+    if scenario.terrain.map:
+        ground = mapped(ground, scenario, flight.world.planet, track, dispersed(scenario, draws, "terrain"))
+    for name, fault in scenario.faults.items():
+        if fault.slope_deg:
+            own = draws.part(f"fault_{name}")
+            azimuth = own.keep("uphill", "degree", np.asarray(own.generator("uphill").uniform(0.0, 360.0)))
+            ground = sloped(ground, track[-1], math.radians(azimuth), math.radians(fault.slope_deg))
+    return ground
+
+
 def fly(scenario: Scenario, state: Array, draws: Draws, passage: float = 0.0) -> Flight:
     """Fly until touchdown, or until `simulation.max_duration_s`.
 
-    The vehicle has `state` at the time `passage` from entry, in the planet's axes of that instant.
+    The vehicle has `state` at the time `passage` from entry, in the planet's axes of that instant. A ground
+    that depends on the track takes a first flight over the level one.
     """
-    planet = gravity_field_of(scenario.planet, terrain_draws := dispersed(scenario, draws, "terrain"))
-    world = make_world(
-        scenario, planet, *(dispersed(scenario, draws, name) for name in ("atmosphere", "wind"))
-    )
-    ground = make_ground(scenario, terrain_draws)
-    flight = _fly_over(world, ground, scenario, state, draws, passage)
-    slopes = {name: fault.slope_deg for name, fault in scenario.faults.items() if fault.slope_deg}
-    if not slopes:
-        return flight
-    # A plateau slopes about the landing point, which only a flight over the level one can give.
-    planet_from_inertial = Rotation.from_rotvec([0.0, 0.0, -scenario.planet.rotation_rad_s * flight.end])
-    pivot = planet_from_inertial.apply(flight.nodes.state[-1, three(POSITION)])
-    for name, slope in slopes.items():
-        own = draws.part(f"fault_{name}")
-        azimuth = own.keep("uphill", "degree", np.asarray(own.generator("uphill").uniform(0.0, 360.0)))
-        ground = sloped(ground, pivot, math.radians(azimuth), math.radians(slope))
-    return _fly_over(world, ground, scenario, state, draws, passage)
+    world, level = surroundings(scenario, draws)
+    flight = _fly_over(world, level, scenario, state, draws, passage)
+    ground = ground_under(scenario, flight, draws)
+    return flight if ground is level else _fly_over(world, ground, scenario, state, draws, passage)

@@ -14,7 +14,7 @@ import math
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from scenarios import Scenario
+from scenarios import InputError, Scenario
 from scenarios.common.constants import Array
 from scenarios.config.schema.entry import ELEMENTS, Entry, EntrySpread
 from truthsim.common.draws import Draws
@@ -102,3 +102,43 @@ def true_state(scenario: Scenario, navigated: Entry, entry_draws: Draws, vehicle
     vehicle = scenario.vehicle
     state[MASS] = vehicle.mass_kg * math.exp(vehicle_draws.error("log_mass", "1", vehicle.mass_sigma))
     return state
+
+
+def navigated_from(scenario: Scenario, state: Array, entry_draws: Draws) -> Entry:
+    """What navigators would give for a true state, in the planet's axes of its instant: that, less a draw."""
+    entry, rotation = scenario.entry, scenario.planet.rotation_rad_s
+    position, velocity = state[three(POSITION)], state[three(VELOCITY)]
+    latitude, longitude = (
+        math.atan2(position[2], math.hypot(*position[:2])),
+        math.atan2(position[1], position[0]),
+    )
+    if entry.frame == "planet":
+        velocity = velocity - np.cross([0.0, 0.0, rotation], position)
+    north, east, down = local_axes(latitude, longitude).inv().apply(velocity)
+    angles = np.degrees(
+        [latitude, longitude, math.atan2(-down, math.hypot(north, east)), math.atan2(east, north)]
+    )
+    if angles[2] >= 0.0:
+        raise InputError(
+            "simulation.trajectory: it is not descending at entry.time_s. Set that to its entry interface."
+        )
+    elements = [
+        math.hypot(*position) / 1e3,
+        angles[0],
+        angles[1] % 360.0,
+        math.hypot(*velocity),
+        angles[2],
+        angles[3] % 360.0,
+    ]
+    change, attitude_error = _drawn(entry.sigma, entry_draws)
+    level = dict(zip(ELEMENTS, map(float, elements), strict=True)) | dict.fromkeys(
+        ("alpha_deg", "beta_deg", "bank_deg"), 0.0
+    )
+    navigated = entry.model_copy(update=level).shifted(-change)
+    attitude = Rotation.from_rotvec(-attitude_error, degrees=True) * Rotation.from_quat(
+        state[ATTITUDE:RATE], scalar_first=True
+    )
+    bank, sideslip, alpha = (
+        (cartesian(navigated, rotation)[2].inv() * attitude).as_euler("XZY", degrees=True).tolist()
+    )
+    return navigated.model_copy(update={"bank_deg": bank, "beta_deg": -sideslip, "alpha_deg": alpha})

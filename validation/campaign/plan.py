@@ -16,6 +16,7 @@ from scenarios import InputError, Scenario
 from scenarios.config.files import is_path
 from scenarios.config.inheritance import leaves
 from scenarios.datasets.files import package_version
+from scenarios.models.terrain.reading import files_of
 
 SEEDS = 2**48  # so that a seed stays exact in JSON and in a spreadsheet
 MOST_RUNS = 10_000_000
@@ -89,7 +90,9 @@ class Plan:
         if not labels:
             raise InputError("methods: there are none. Name at least one, such as 'auto'.")
         flown = flown or scenario
-        tables = {path: _read(path) for own in (scenario, flown) for path in _table_paths(own).values()}
+        paths = [path for own in (scenario, flown) for path in _table_paths(own).values()]
+        paths += [path for own in (scenario, flown) if own.terrain.map for path in files_of(own.terrain.map)]
+        tables = {path: _read(path) for path in paths}
         return cls(scenario, flown, whole_number("seed", seed, 0, 2**63 - 1), labels, tables)
 
     def seed_of(self, run: int) -> int:
@@ -104,6 +107,11 @@ class Plan:
                 for key, path in _table_paths(scenario).items()
             }
             identity |= {prefix + key: value for key, value in (_values(scenario) | contents).items()}
+        named = {path for own in (self.scenario, self.flown) for path in _table_paths(own).values()}
+        for path in self.tables.keys() - named:
+            identity[f"the checksum of {Path(path).name}"] = hashlib.sha256(self.tables[path]).hexdigest()[
+                :16
+            ]
         order = {"the order of the segments": [*self.flown.sequence()]}
         return identity | order | {"the order of the sensors": [*self.scenario.sensors]}
 
@@ -129,8 +137,13 @@ class Plan:
             yield self
             return
         with tempfile.TemporaryDirectory(prefix="edlrecon-") as folder:
-            copies = {path: Path(folder, f"{n}-{Path(path).name}") for n, path in enumerate(self.tables)}
+            homes = list(dict.fromkeys(Path(path).parent for path in self.tables))  # a label names its image
+            copies = {
+                path: Path(folder, str(homes.index(Path(path).parent)), Path(path).name)
+                for path in self.tables
+            }
             for path, copy in copies.items():
+                copy.parent.mkdir(exist_ok=True)
                 copy.write_bytes(self.tables[path])
             scenario, flown = (
                 scenarios.load(own, {key: copies[path] for key, path in _table_paths(own).items()})

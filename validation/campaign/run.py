@@ -94,7 +94,7 @@ def _digest(plan: Plan, label: str, truth: xr.Dataset, record: Record) -> Digest
         raise
     except Exception as error:
         return Digest(label, f"Reconstruction: {cause_of(error)}")
-    warnings = estimate.attrs["warnings"].splitlines()
+    warnings = [*truth.attrs["warnings"].splitlines(), *estimate.attrs["warnings"].splitlines()]
     return Digest(label, "", warnings, figures, entries, curves, health_of(estimate), causes_of(estimate))
 
 

@@ -35,12 +35,15 @@ def options(method: str, smoother: str | None) -> dict[str, str]:
 
 
 def _fly(scenario: Scenario, seed: int, folder: Path) -> tuple[xr.Dataset, Record]:
-    import truthsim  # slow to import, and a real flight needs none of it
+    from truthsim import FlightError  # slow to import, and a real flight needs none of it
+    from truthsim.simulation import truth_and_record
 
     try:
-        truth, record = truthsim.simulate(scenario, seed)
-    except truthsim.FlightError as error:
+        truth, record = truth_and_record(scenario, seed, whole=True)
+    except FlightError as error:
         fail(error, FAILED)
+    for warning in truth.attrs["warnings"].splitlines():
+        say(f"Warning: {warning}", "yellow", aside=True)
     write_dataset(truth, folder / "truth.nc")
     record.save(folder / "record.nc")
     return truth, record

@@ -70,6 +70,8 @@ def compare(flight: str, estimate: xr.Dataset) -> xr.Dataset:
         raise InputError(
             "estimate: it is of a synthetic flight, which NASA never flew. Score it against its truth."
         )
+    if "modelled" in estimate:  # NASA's is compared with what was measured
+        estimate = estimate.isel(time=estimate.modelled.values == 0)
     own = estimate.time.values
     profile = archived(flight, estimate).sel(time=slice(own[0] - SAME_TIME, own[-1] + SAME_TIME))
     time = profile.time.values

@@ -61,7 +61,7 @@ class PortModel:
             * (0.5 * dynamic[:, None] / ANGLE_STEP)
             for a, b in ANGLE_STEP * np.eye(2)
         ]
-        columns += [base - by_slowness * slowness[:, None], 1.0 + 0.5 * heat_ratio * by_slowness]
+        columns += [base - by_slowness * slowness[:, None], 1.0 + 0.5 * (heat_ratio * by_slowness.T).T]
         return static[:, None] + dynamic[:, None] * base, np.stack(columns, axis=-1)
 
 

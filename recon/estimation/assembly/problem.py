@@ -27,9 +27,12 @@ from recon.estimation.state.epochs import epochs_for
 from recon.estimation.state.layout import ATTITUDE, POSITION, PRESSURE, PROPAGATED, SCALES, VELOCITY, three
 from recon.estimation.state.parameters import Parameters
 from recon.trajectory.motion import Trajectory
+from recon.trajectory.propagation import covariance_modes
 from scenarios import InputError
 from scenarios.common.constants import Array
 from scenarios.common.times import SAME_TIME, with_times
+
+MAP_PASSES, SETTLED = 8, 0.1  # over a map, until the last position and its sigma move by this many sigmas
 
 
 class Assembled(NamedTuple):
@@ -86,13 +89,23 @@ def assemble(
     A `smoothed` trajectory, at every epoch, takes the dead-reckoned one's place in the models.
     """
     problem = _assemble(conditioned, extra, smoothed, unscented=unscented)
-    if not smoothed and any(channel.needs_smoothed for channel in problem.channels):
-        return _assemble(conditioned, extra, smoothed_track(problem), unscented=unscented)
+    if smoothed or not any(channel.needs_smoothed for channel in problem.channels):
+        return problem
+    for _ in range(MAP_PASSES if conditioned.terrain else 1):
+        before, track = problem.setup, smoothed_track(problem)
+        problem = _assemble(conditioned, extra, track, unscented=unscented)
+        if before.smoothed and _settled(before.track.position[-1:], track.position[-1:]):
+            break
     return problem
 
 
+def _settled(before: Uncertain, after: Uncertain) -> bool:
+    change = np.maximum(np.abs(after.value - before.value), np.abs(after.sigma - before.sigma))
+    return bool(np.all(change <= SETTLED * after.sigma))
+
+
 def smoothed_track(problem: Assembled) -> Trajectory:
-    """The smoother's trajectory at every epoch, without its errors. The flight must have an attitude."""
+    """The smoother's trajectory at every epoch. Only its position has errors, and only over a map."""
     setup, every = problem.setup, np.arange(len(problem.setup.epochs.time))
     gate = setup.gate
     with naming_the_sensor(problem):
@@ -100,8 +113,12 @@ def smoothed_track(problem: Assembled) -> Trajectory:
             estimating_all(problem.model), Request(every, PRESSURE, every[-1:]), gate, "rts"
         ).estimates
     position, velocity, error = (found.physical[:, three(first)] for first in (POSITION, VELOCITY, ATTITUDE))
-    attitude = Rotation.from_rotvec(error) * Rotation.from_quat(found.attitude, scalar_first=True)
-    return Trajectory(setup.epochs.time, Uncertain(position), Uncertain(velocity), attitude)
+    errors, attitude = {}, None
+    if setup.conditioned.terrain:
+        errors["navigation"] = covariance_modes(np.ascontiguousarray(found.covariance[:, :3, :3]))
+    if setup.strapdown:
+        attitude = Rotation.from_rotvec(error) * Rotation.from_quat(found.attitude, scalar_first=True)
+    return Trajectory(setup.epochs.time, Uncertain(position, errors), Uncertain(velocity), attitude)
 
 
 def _assemble(

@@ -44,6 +44,7 @@ def reassembled(
     """`reference` is the smoothed trajectory of `model`, which is the problem's own or a repair of it."""
     setup, names = problem.setup, {each.name for each in measurements}
     position, velocity = (Uncertain(reference.state[:, three(n)] * SCALES[n]) for n in (POSITION, VELOCITY))
+    position = Uncertain(position.value, setup.track.position.errors)  # over a map, it keeps its spread
     attitude = Rotation.from_quat(reference.attitude, scalar_first=True) if setup.strapdown else None
     own = [channel for channel in problem.channels if channel.sensor in names]
     track = Trajectory(setup.epochs.time, position, velocity, attitude)

@@ -186,6 +186,7 @@ def add_atmosphere(
     sheet: PressurePorts,
 ) -> AtmospherePrior:
     scenario, imu, count = conditioned.scenario, conditioned.imu, len(epochs.time)
+    track = replace(track, position=track.position.exact)
     flow = flow_along(scenario, track[: int(epochs.index(np.array([conditioned.imu.entry_end]))[0]) + 1])
     first = air_by_drag(
         conditioned, flow, axial_deceleration(conditioned.imu, conditioned.capsule, flow), ratios=False

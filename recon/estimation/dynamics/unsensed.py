@@ -16,6 +16,7 @@ from scipy.integrate import cumulative_trapezoid
 from recon.common.timeline import body_at
 from recon.common.wind import forecast_wind
 from recon.conditioning.record import ConditionedRecord
+from recon.descent.parachute import COHERENCE, body_drag, pendulum
 from recon.estimation.dynamics.imu_errors import extended, over_steps
 from recon.estimation.dynamics.point_mass import STEP
 from recon.estimation.dynamics.segments import engine_times, events_along
@@ -33,7 +34,6 @@ TURN_LEAD = 3.0  # s, assumed: a gravity turn aims at the velocity after this lo
 TRIM = Source("the capsule's lift", "vehicle.centre_of_mass_sigma_m", reach=Reach.ALL)
 SWING = Source("the canopy's swing")
 GLIDE = Source("the canopy's glide")
-COHERENCE = math.tau  # assumed: a swing forgets its phase in one period
 ROLL_MEMORY = 300.0  # s, assumed: how long the trim keeps its size and its place in the roll
 STEEPEST = 0.3  # rad: a larger angle from the lateral accelerometers is noise
 
@@ -71,10 +71,8 @@ def mark_phases(conditioned: ConditionedRecord, epochs: Epochs, steps: Records, 
     steps["fixed_direction"], steps["wind_weight"] = retro, ~gravity_turn
     steps["lead"] += TURN_LEAD * gravity_turn
     body = body_at(scenario, events, middle)
-    coefficient = np.nan_to_num(body.drag_coefficient, nan=1.0)
-    slope = np.where(np.isnan(body.drag_coefficient), conditioned.capsule.normal_slope, 1.0)
     entry = middle <= conditioned.imu.entry_end
-    return Phases(entry, retro, gravity_turn, body.mass.value, body.area * coefficient, slope)
+    return Phases(entry, retro, gravity_turn, body.mass.value, *body_drag(conditioned.capsule, body))
 
 
 def _lateral_axes(direction: Array, track: Trajectory) -> tuple[Array, Array]:
@@ -126,11 +124,10 @@ def _add_swing(
     airspeed: Array,
 ) -> tuple[Array, Array]:
     """A pendulum in each direction. Returns the side force per radian over the drag, and its sigma."""
-    area = canopy.drag_coefficient * canopy.area
-    canopy_fraction = area / (area + phases.body_drag_area)
-    slope = canopy.normal_slope * canopy_fraction + phases.body_slope * (1.0 - canopy_fraction)
-    stiffness = np.maximum(deceleration, 0.0) * phases.mass * canopy_fraction * canopy.normal_slope
-    frequency = np.sqrt(stiffness / (canopy.swinging_mass_kg * canopy.distance_m)) * phases.canopy
+    canopy_fraction, slope, frequency = pendulum(
+        canopy, deceleration * phases.mass, phases.body_drag_area, phases.body_slope
+    )
+    frequency *= phases.canopy
     process = damped_oscillation(frequency * epochs.duration, COHERENCE)
     if (powered := phases.retro | phases.gravity_turn).any() and phases.canopy.any():
         # An engine slows the vehicle, so the canopy's tension fades, and the rate of the swing stays.

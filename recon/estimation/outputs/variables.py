@@ -3,9 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from recon.common.planet import north_east_up
-from recon.common.variables import Variables, described, with_sigma
-from recon.common.wind import mean_wind, prior_sigma
+from recon.common.variables import Variables, described
 from recon.conditioning.signals.variables import sample_variables
 from recon.estimation.outputs.navigation import Navigation
 from recon.estimation.outputs.speed import speed_sigma
@@ -36,21 +34,6 @@ def navigation_variables(navigation: Navigation) -> Variables:
         "navigation_covariance": described(("time", *dims), covariance, None, long_name),
         "speed_sigma": described("time", sigma, "m/s", f"1 sigma of {VARIABLES['speed'][1]}"),
     }
-
-
-def wind_variables(setup: FilterSetup, navigation: Navigation) -> Variables:
-    if (wind := navigation.wind) is None:
-        return {}
-    scenario, position = setup.conditioned.scenario, navigation.path.position.value
-    forecast = mean_wind(scenario, position)
-    variables: Variables = {}
-    sigma = prior_sigma(scenario, np.linalg.norm(position, axis=1) - setup.conditioned.field.site_radius)
-    for name, direction in zip(("wind_north", "wind_east"), north_east_up(position), strict=False):
-        part, long_name = wind.dot(direction), VARIABLES[name][1]
-        variables |= with_sigma(name, "time", "m/s", long_name, part.value, part.sigma)
-        prior = np.einsum("ki,ki->k", forecast, direction)
-        variables |= with_sigma(f"prior_{name}", "time", "m/s", f"forecast {long_name}", prior, sigma)
-    return variables
 
 
 def measurement_variables(

@@ -2,14 +2,16 @@
 
     0 = north . r        0 = east . r        measured radius = |r|
 
-north and east are the unit vectors at the measured latitude and longitude.
+north and east are the unit vectors at the measured latitude and longitude. If the record ends early, a
+modelled descent has made them measurements of its last state (`descent/modelled/landing.py`).
 """
 
 from functools import partial
 
 import numpy as np
 
-from recon.common.planet import north_east_up
+from recon.common.planet import direction_of, north_east_up
+from recon.conditioning.landing import EndMeasurements
 from recon.conditioning.record import ConditionedRecord
 from recon.estimation.dynamics.clocks import delay_terms
 from recon.estimation.sensors.common.channel import Channel, ErrorModel
@@ -29,16 +31,33 @@ def _errors(sheet: LandingFix, setup: FilterSetup, channel: Channel) -> ErrorMod
     rows = setup.epochs.index(channel.time)
     axis = (
         north_east_up(setup.track.position.value[rows])[2]
-        if channel.constants is None
+        if channel.constants is None or channel.name == "radius"
         else channel.constants[:, :3]
     )
     speed = np.sum(axis * setup.track.velocity.value[rows], axis=1)
     return ErrorModel(bias=delay_terms(setup.parameters, channel.sensor, sheet, channel.time, speed))
 
 
+def _carried_back(landing: EndMeasurements) -> list[Channel]:
+    time = np.array([landing.time])
+    return [
+        Channel(
+            landing.sensor,
+            name,
+            units,
+            time,
+            landing.value[[n]],
+            landing.sigma[n],
+            projection,
+            landing.jacobian[[n]],
+        )
+        for n, (name, units) in enumerate(zip(landing.names, landing.units, strict=True))
+    ]
+
+
 def channels(conditioned: ConditionedRecord) -> list[Channel]:
     """The radius comes last, when the other two have found the place where it is to be taken."""
-    found = []
+    found = _carried_back(conditioned.landing) if conditioned.landing else []
     for name, series, sheet in conditioned.sensors(LandingFix, "radius", "latitude", "longitude"):
         errors = partial(_errors, sheet)
         if "latitude" in series and "longitude" in series:
@@ -46,8 +65,7 @@ def channels(conditioned: ConditionedRecord) -> list[Channel]:
                 series["latitude"].time, series["longitude"].time, return_indices=True
             )
             latitude, longitude = series["latitude"].value[rows[0]], series["longitude"].value[rows[1]]
-            level = np.cos(latitude) * np.exp(1j * longitude)
-            axes = north_east_up(np.column_stack([level.real, level.imag, np.sin(latitude)]))[:2]
+            axes = north_east_up(direction_of(latitude, longitude))[:2]
             sigma = max(sheet.horizontal_m, NOISE_FLOOR)
             for label, axis in zip(("north", "east"), axes, strict=True):
                 jacobian = np.hstack([axis, np.zeros_like(axis)])
@@ -57,5 +75,6 @@ def channels(conditioned: ConditionedRecord) -> list[Channel]:
         if "radius" in series:
             time, radius = series["radius"]
             height, sigma = radius - conditioned.field.site_radius, max(sheet.vertical_m, NOISE_FLOOR)
-            found.append(Channel(name, "radius", "m", time, height, sigma, predict_height, None, errors))
+            no_map = np.zeros((len(time), 4))
+            found.append(Channel(name, "radius", "m", time, height, sigma, predict_height, no_map, errors))
     return found

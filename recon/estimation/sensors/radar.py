@@ -1,6 +1,6 @@
 """A radar altimeter: height above the terrain straight below, and vertical speed.
 
-    range = |r| - R - elevation - hills - roughness        d/dr = u
+    range = |r| - R - map - elevation - hills - roughness  d/dr = u - the map's slope
     rate  = u . v                                          d/dr = (v - (u . v) u) / |r|,  d/dv = u
     z = (1 + scale factor) h + bias - clock error dh/dt    for h = range or rate
 
@@ -22,9 +22,10 @@ from recon.estimation.dynamics.clocks import delay_terms
 from recon.estimation.dynamics.model import Dynamics
 from recon.estimation.sensors.common.channel import Channel, ErrorModel
 from recon.estimation.sensors.common.ground_track import height_below
+from recon.estimation.sensors.common.terrain_map import map_at
 from recon.estimation.sensors.radar_swing import swing_terms
 from recon.estimation.setup import FilterSetup
-from recon.estimation.state.layout import POSITION, VELOCITY, part, set_part
+from recon.estimation.state.layout import PHYSICAL, POSITION, VELOCITY, part, set_part
 from recon.estimation.state.parameters import Source
 from scenarios import InputError
 from scenarios.common.constants import Array
@@ -40,10 +41,13 @@ TYPICAL_BIAS, TYPICAL_RATE_BIAS, TYPICAL_SCALE = 0.5, 0.02, 1e-3  # m, m/s and a
 def predict_height(
     dynamics: Dynamics, k: int, attitude: Quaternion, physical: Array, arguments: Array, jacobian: Array
 ) -> float:
-    radius = length(part(physical, POSITION))
+    """The arguments are a map's level and its slope."""
+    position, slope = part(physical, POSITION), part(arguments, 1)
+    radius = length(position)
     if len(jacobian):
-        set_part(jacobian, POSITION, multiply(1.0 / radius, part(physical, POSITION)))
-    return radius - dynamics.field.site_radius
+        set_part(jacobian, POSITION, combine(1.0 / radius, position, -1.0, slope))
+        jacobian[PHYSICAL] = -1.0
+    return float(radius - dynamics.field.site_radius - arguments[0] - dot(slope, position))
 
 
 @kernel
@@ -93,6 +97,9 @@ def _range_errors(sheet: Radar, setup: FilterSetup, channel: Channel) -> ErrorMo
             *((each, -weight) for each, weight in height_below(setup, channel.time)),
             *swing_terms(sheet, setup, channel),
         ],
+        arguments=map_at(
+            setup, channel.time, setup.track.position.value[epochs.index(channel.time)], channel.sensor
+        ),
     )
 
 
@@ -142,6 +149,7 @@ def channels(conditioned: ConditionedRecord) -> list[Channel]:
                         function,
                         None,
                         partial(errors, sheet),
+                        needs_smoothed=quantity == "range" and conditioned.terrain is not None,
                         mishap=MISHAP,
                     )
                 )

@@ -40,6 +40,7 @@ from recon.estimation.dynamics.model import Dynamics
 from recon.estimation.sensors.common.angular_rate import angular_rate
 from recon.estimation.sensors.common.channel import Argument, Channel, ErrorModel
 from recon.estimation.sensors.common.terrain import height_at
+from recon.estimation.sensors.common.terrain_map import map_at
 from recon.estimation.sensors.radar import MISHAP, noise_sigmas, sheet_errors
 from recon.estimation.sensors.radar_swing import FITTED
 from recon.estimation.setup import FilterSetup
@@ -50,9 +51,10 @@ from scenarios.common.constants import Array
 from scenarios.common.kernels import kernel
 from scenarios.config.schema.sensors import Radar, Sheet
 
-# Indices into `arguments`. 6 to 8 hold omega for a rate, and z, cos i and the terrain for a range.
+# Indices into `arguments`. 6 to 8 hold omega for a rate, and z, cos i and the terrain for a range,
+# which then has a map's level and slope.
 BEAM, LEVER_ARM, OMEGA = 0, 3, 6
-MEASURED, COSINE, TERRAIN = 6, 7, 8
+MEASURED, COSINE, TERRAIN, MAP_LEVEL, MAP_SLOPE = 6, 7, 8, 9, 10
 LEAST_COSINE = 0.05  # where the track has a beam above the horizon
 TYPICAL_MISALIGNMENT = 0.002  # rad, assumed
 
@@ -65,13 +67,15 @@ def predict_slant_range(
     measured, secant = arguments[MEASURED], 1.0 / arguments[COSINE]
     reach = rotate(attitude, combine(1.0, part(arguments, LEVER_ARM), measured, part(arguments, BEAM)))
     footprint = combine(1.0, part(physical, POSITION), 1.0, reach)
+    slope = part(arguments, MAP_SLOPE)
+    ground = dynamics.field.site_radius + arguments[TERRAIN] + arguments[MAP_LEVEL] + dot(slope, footprint)
     if len(jacobian):
-        gradient = multiply(secant / length(footprint), footprint)
+        gradient = combine(secant / length(footprint), footprint, -secant, slope)
         set_part(jacobian, POSITION, gradient)
         set_part(jacobian, ATTITUDE, cross(reach, gradient))
         set_part(jacobian, PHYSICAL + BEAM, multiply(measured, rotate((w, -x, -y, -z), gradient)))
-        jacobian[PHYSICAL + TERRAIN] = -secant
-    return float(measured + secant * (length(footprint) - dynamics.field.site_radius - arguments[TERRAIN]))
+        jacobian[PHYSICAL + TERRAIN], jacobian[PHYSICAL + MAP_LEVEL] = -secant, -secant
+    return float(measured + secant * (length(footprint) - ground))
 
 
 @kernel
@@ -166,6 +170,8 @@ class Antenna:
         cosine = cosines[epochs.index(time)]
         change = (epochs.derivative(radius, time) - channel.value * epochs.derivative(cosines, time)) / cosine
         own = [Argument(channel.value), Argument(cosine), self.terrain_under(beam, time)]
+        footprints = self.footprints(beam)[np.searchsorted(self.ranges[beam].time, time)]
+        own += map_at(self.setup, time, footprints, f"{self.name}, beam {beam + 1}")
         return self.errors(beam, channel, change, own)
 
     def rate_errors(self, beam: int, channel: Channel) -> ErrorModel:

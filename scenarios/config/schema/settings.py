@@ -18,6 +18,11 @@ class Simulation(Section):
     disperse: tuple[Dispersion, ...] = get_args(Dispersion)
     """What the seed perturbs, besides the sensors. `[]` is the nominal flight. `terrain` includes the gravity
     that the field omits."""
+    trajectory: str | None = None
+    """The path of a table of your own trajectory, which the sensors then record in place of a simulated
+    one."""
+    trajectory_frame: Literal["planet", "inertial"] = "planet"
+    """Its axes. The inertial ones are the planet's at `entry.time_s`."""
     axial_scale: Positive = 1.0
     """Multiplies the true C_A, and leaves the table that `recon` uses as it is."""
     start_s: Annotated[Number, Field(ge=-600, le=0)] = -60.0
@@ -97,6 +102,9 @@ class Reconstruction(Section):
     """Which extrapolation below the parachute goes on the time axis and into `profile.csv`."""
     descent_lapse_sigma_k_km: NonNegative = 2.0
     """Rms temperature gradient below the parachute, which sets the sigmas of both extrapolations."""
+    modelled_descent: Literal["off", "auto", "always"] = "off"
+    """Go on to the ground with the scenario's segments, where the record ends early or is too sparse. `auto`
+    does so only if the record holds a landing fix or the time of touchdown."""
     ground_pressure_pa: tuple[Positive, Positive] = (300.0, 1500.0)
     """The least and the most that is plausible. A profile that points outside it draws a warning, and one ten
     times outside is refused. It changes no estimate. The default is assumed, to span Mars's landing sites."""

@@ -11,7 +11,6 @@ from scipy.spatial.transform import Rotation
 
 from truthsim.common.draws import Draws
 from truthsim.common.state import ATTITUDE, MASS, POSITION, RATE, SIZE, VELOCITY, three
-from truthsim.trajectory.conditions import planet_fixed
 from truthsim.trajectory.flight import fly
 
 FOLDER = Path(os.environ.get("EDLRECON_REFERENCE", "reference"), "nesc")
@@ -118,7 +117,7 @@ def test_path_stays_within_twice_the_published_spread_of_both_simulators(fly_cas
     flight, misses = fly_case(case), []
     for rows in published(case):
         time = rows.time.to_numpy(copy=True)
-        ours = planet_fixed(flight, time, flight.at(time)[0][:, three(POSITION)])
+        ours = flight.planet_fixed(time, flight.at(time)[0][:, three(POSITION)])
         misses.append(np.linalg.norm(ours - position_of(rows), axis=1).max() / FOOT)
     print(f"\ncase {case}: at most {misses[0]:.2g} ft from simulator 1, {misses[1]:.2g} ft from simulator 4")
     assert max(misses) < 2.0 * CASES[case][3]

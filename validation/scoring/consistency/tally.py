@@ -114,7 +114,7 @@ def tally(truth: xr.Dataset, estimate: xr.Dataset, scored: xr.Dataset | None = N
     flying = np.any(list(spans.values()), axis=0)
     for name, (values, freedom) in nees(scored, estimate).items():
         for span, rows in ({WHOLE: flying} | (spans if name == "navigation" else {})).items():
-            if rows.any():
+            if (rows := rows & ~np.isnan(values)).any():  # a modelled descent has no attitude
                 entries.append(Entry(NEES, name, span, float(values[rows].mean()), freedom=freedom))
     if landed := landing(scored, estimate):
         entries.append(Entry(NEES, "landing", WHOLE, landed.normalised_square / 2.0, freedom=2))

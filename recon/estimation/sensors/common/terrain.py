@@ -14,6 +14,7 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.spatial.distance import cdist
 
+from recon.descent.ground import level_error
 from recon.estimation.sensors.common.channel import Argument
 from recon.estimation.setup import FilterSetup
 from recon.estimation.state.parameters import Parameter, Reach, Source, Term
@@ -43,7 +44,9 @@ def reliefs(setup: FilterSetup) -> tuple[Relief, Relief]:
 
 
 def elevation(setup: FilterSetup) -> Parameter:
-    sigma = setup.conditioned.scenario.terrain.elevation_sigma_m
+    sigma = math.hypot(
+        setup.conditioned.scenario.terrain.elevation_sigma_m, level_error(setup.conditioned).sigma[0]
+    )
     return setup.parameters.add("terrain", "terrain elevation", "m", sigma, source=ELEVATION)
 
 
