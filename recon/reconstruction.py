@@ -13,8 +13,14 @@ from recon.common.findings import Notes
 from recon.conditioning.record import ConditionedRecord, condition_record
 from recon.descent.analysis import Descent, analyse_descent
 from recon.descent.ground import mapped_ground
-from recon.descent.modelled.continuation import ends_early, fitted, model_of, predicted, without_fix
-from recon.descent.modelled.landing import Landing
+from recon.descent.modelled.continuation import (
+    carried_back,
+    ends_early,
+    fitted,
+    model_of,
+    predicted,
+    without_fix,
+)
 from recon.estimation.sensors.user.measurement import Measurement
 from recon.estimation.witness import witness
 from recon.methods.catalogue import (
@@ -94,11 +100,7 @@ def _to_the_ground(
     aided = aided and "touchdown" in conditioned.known
     prediction = modelled = model and predicted(first, descent, model, briefly=aided)
     if model and aided:
-        fix = conditioned.fix
-        landing = Landing.of(model, fix, conditioned.known).end_measurements(
-            fix.sensor if fix else "touchdown"
-        )
-        result, descent = solve(replace(conditioned, landing=landing))
+        result, descent = solve(replace(conditioned, landing=carried_back(first, result.flow, descent)))
         model = model_of(conditioned, result.flow, descent)
         modelled = model and fitted(conditioned, descent, model)
     else:

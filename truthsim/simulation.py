@@ -82,8 +82,8 @@ def _simulated(scenario: Scenario, draws: Draws) -> tuple[Flight, Entry, list[st
     )
     if "touchdown" not in flight.events:
         raise FlightError(
-            f"Seed {draws.seed} is still in flight at {flight.end:g} s, in the segment '{[*flight.events][-1]}'. "
-            "Steepen the entry, or raise simulation.max_duration_s."
+            f"Seed {draws.seed} is still in flight at {flight.end:g} s, in the segment "
+            f"'{[*flight.events][-1]}'. Steepen the entry, or raise simulation.max_duration_s."
         )
     radius = np.linalg.norm(flight.at(np.linspace(0.0, flight.end, 200))[0][:, three(POSITION)], axis=1)
     left = beyond("atmosphere.table", np.array(flight.world.tabled), radius - 1e3 * scenario.site.radius_km)

@@ -43,6 +43,12 @@ class EntryState:
         return np.concatenate([self.velocity, acceleration, rate])
 
 
+def frame_modes(position: Array, velocity: Array, sigma: float) -> Array:
+    """Rows of position, velocity and attitude: two rotations of the flight that move it `sigma` m."""
+    turns = np.array(north_east_up(position)[:2]) * sigma / np.linalg.norm(position)
+    return np.hstack([np.cross(turns, position), np.cross(turns, velocity), turns])
+
+
 def choose_entry(scenario: Scenario, record: Record, notes: Notes) -> Entry:
     """The record's navigated state if it has one, with the scenario's clock and covariance."""
     if record.entry is None or scenario.reconstruction.entry_state == "scenario":

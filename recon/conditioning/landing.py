@@ -18,6 +18,7 @@ class Fix:
     direction: Array | None  # from the planet's centre
     horizontal_sigma: float
     altitude: Uncertain | None
+    frame_sigma: float  # m: how far the entry state's frame may be from this one's, north and east
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def fix_of(scenario: Scenario, series: dict[str, dict[str, Series]]) -> Fix | No
     for name, own in series.items() if sheets else ():
         first = {
             key: float(own[key].value[0])
-            for key in ("radius", "latitude", "longitude")
+            for key in ("radius", "latitude", "longitude", "frame_sigma")
             if key in own and len(own[key].value)
         }
         if not first:
@@ -51,5 +52,5 @@ def fix_of(scenario: Scenario, series: dict[str, dict[str, Series]]) -> Fix | No
             altitude = constant_error("landing fix", sheet.vertical_m) + np.array(
                 [first["radius"] - 1e3 * scenario.site.radius_km]
             )
-        return Fix(name, direction, sheet.horizontal_m, altitude)
+        return Fix(name, direction, sheet.horizontal_m, altitude, abs(first.get("frame_sigma", 0.0)))
     return None

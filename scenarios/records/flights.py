@@ -26,6 +26,7 @@ class RealFlight:
     credit: str
     contents: str
     landing: tuple[float, float, float, float]  # time in s, radius in m, latitude and longitude in degrees
+    frame_sigma: float = 0.0  # m: how far the entry state's frame may be from the landing point's
     weather: dict[str, float] = field(default_factory=dict)
     events: dict[str, float] = field(default_factory=dict)
 
@@ -39,6 +40,7 @@ FLIGHTS = {
         "The axial accelerometer, at 1 Hz and then 32 Hz, until 0.4 s after the mortar. It lacks the two "
         "lateral axes, the descent, the radar and the raw gain transients.",
         landing=(305.0, 3389715.0, 19.09, 326.48),  # Christian Table 2; Withers 3.3
+        frame_sigma=9e3,  # Withers 3.2: the published entry states disagree by 0.15 degrees or more
     ),
     "phoenix": RealFlight(
         "Phoenix, 25 May 2008",
@@ -85,6 +87,7 @@ def flight_record(name: str, data: str | os.PathLike[str] | None = None) -> Reco
     flight = real_flight(name)
     time, radius, latitude, longitude = flight.landing
     fix = {"radius": radius, "latitude": math.radians(latitude), "longitude": math.radians(longitude)}
+    fix |= {"frame_sigma": flight.frame_sigma} if flight.frame_sigma else {}
     imu = read_record(FOLDER / name / "record.csv") if data is None else archived_imu(name, Path(data))
     streams = dict(imu.streams)
     for sensor, values in (("fix", fix), ("weather", flight.weather)):

@@ -6,7 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from recon.airdata.flow import Flow
+from recon.common.entry import frame_modes
 from recon.common.timeline import parachute_name
+from recon.common.uncertain import Uncertain, error
+from recon.conditioning.landing import EndMeasurements
 from recon.conditioning.record import ConditionedRecord
 from recon.descent.analysis import Descent
 from recon.descent.atmosphere import HIGHEST_START
@@ -59,10 +62,14 @@ def _obstacle(conditioned: ConditionedRecord, descent: Descent) -> str:
     return ""
 
 
+def _ground(conditioned: ConditionedRecord, descent: Descent) -> Uncertain:
+    return (conditioned.fix and conditioned.fix.altitude) or descent.ground
+
+
 def model_of(conditioned: ConditionedRecord, flow: Flow, descent: Descent) -> DescentModel | None:
     """None, with a warning if need be, where the flight has landed or cannot be modelled."""
     fix = conditioned.fix
-    ground = fix.altitude if fix and fix.altitude else descent.ground
+    ground = _ground(conditioned, descent)
     height = flow.altitude[-1:] - ground
     if "touchdown" not in conditioned.known and height.value[0] < AT_REST * height.sigma[0]:
         return None
@@ -77,6 +84,20 @@ def model_of(conditioned: ConditionedRecord, flow: Flow, descent: Descent) -> De
         f"The record ends at {flow.time[-1]:.1f} s. No descent is modelled{unused}: {obstacle}."
     )
     return None
+
+
+def carried_back(conditioned: ConditionedRecord, flow: Flow, descent: Descent) -> EndMeasurements:
+    """What the landing says of the record's end, in the fix's frame. `model_of` must have found a model."""
+    fix, path = conditioned.fix, flow.path
+    if fix and fix.frame_sigma:
+        modes = frame_modes(path.position.value[-1], path.velocity.value[-1], fix.frame_sigma)[:, None]
+        position, velocity = (error("frame", modes[..., first : first + 3]) for first in (0, 3))
+        flow = replace(
+            flow, path=replace(path, position=path.position + position, velocity=path.velocity + velocity)
+        )
+    assert descent.layer is not None
+    model = descent_model(conditioned, flow, descent.layer, descent.events, _ground(conditioned, descent))
+    return Landing.of(model, fix, conditioned.known).end_measurements(fix.sensor if fix else "touchdown")
 
 
 def _times(conditioned: ConditionedRecord, start: float, end: float) -> Array:

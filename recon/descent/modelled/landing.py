@@ -1,6 +1,6 @@
 """The landing point and the reported times, as measurements of a modelled descent.
 
-    z = h(x, p) + noise          h: north and east of the fix at touchdown, and the times of reported events
+    z = h(x, p) + noise          h: the times of reported events, and north and east of the fix at touchdown
 
 x holds the six unknowns of the state at the record's end, and p all the others. With the Jacobians H_x and
 H_p,
@@ -60,7 +60,7 @@ class Landing:
     @property
     def sigma(self) -> Array:
         place = [max(self.fix.horizontal_sigma, NOISE_FLOOR)] * 2 if self.fix else []
-        return np.array(place + [TIME_SIGMA] * len(self.times))
+        return np.array([TIME_SIGMA] * len(self.times) + place)
 
     def residual(self, unknowns: Array) -> Array:
         """An event that the ground forestalls has the time of the touchdown."""
@@ -69,9 +69,8 @@ class Landing:
         late = [time - when[name] for name, time in self.times.items()]
         if self.fix is None or self.fix.direction is None:
             return np.array(late)
-        return np.append(
-            -np.array(north_east_up(self.fix.direction)[:2]) @ events[-1, POSITION : POSITION + 3], late
-        )
+        level = np.array(north_east_up(self.fix.direction)[:2])
+        return np.append(late, -level @ events[-1, POSITION : POSITION + 3])
 
     def fitted(self, first: int) -> Linearised:
         """The likeliest unknowns by Gauss-Newton, with those before `first` held at zero."""
@@ -80,9 +79,14 @@ class Landing:
             residual = self.residual(unknowns)
             if np.abs(step).max() < SETTLED or count == MOST_ITERATIONS:
                 break
-            if count < 3:  # after that, the Jacobian changes too little to move the solution
-                shifted = [self.residual(unknowns + shift) for shift in DIFFERENCE * np.eye(len(unknowns))]
-                jacobian = (residual - np.array(shifted)).T / DIFFERENCE
+            if (
+                count < 2 or np.abs(step).max() > DIFFERENCE
+            ):  # or else the Jacobian changes too little to move the solution
+                shifts = DIFFERENCE * np.eye(len(unknowns))
+                changes = [
+                    self.residual(unknowns - shift) - self.residual(unknowns + shift) for shift in shifts
+                ]
+                jacobian = np.array(changes).T / (2.0 * DIFFERENCE)
             free = jacobian[:, first:]
             innovation = residual + free @ unknowns[first:]
             step = (
@@ -102,8 +106,8 @@ class Landing:
         whiten = solve_triangular(root / np.diag(root), np.eye(len(root)), lower=True)
         jacobian = whiten @ about.jacobian[:, :STATE] @ np.linalg.pinv(model.state_modes.T, rcond=1e-9)
         value = whiten @ (about.residual + about.jacobian @ about.unknowns) + jacobian @ model.state
-        names = ["north", "east"] * bool(self.fix) + [f"time of {name}" for name in self.times]
-        units = ["m", "m"] * bool(self.fix) + ["s"] * len(self.times)
+        names = [f"time of {name}" for name in self.times] + ["north", "east"] * bool(self.fix)
+        units = ["s"] * len(self.times) + ["m", "m"] * bool(self.fix)
         return EndMeasurements(sensor, model.time, names, units, value, jacobian, np.diag(root))
 
     def posterior_modes(self, about: Linearised) -> Array:

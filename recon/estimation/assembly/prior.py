@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from recon.common.entry import frame_modes
 from recon.common.vectors import Quaternion
 from recon.conditioning.record import ConditionedRecord
 from recon.estimation.dynamics.model import Dynamics, dead_reckon
@@ -84,13 +85,15 @@ def from_entry(initial: InitialState, state_map: StateMap, processes: ParameterP
 
 def prior_covariance(conditioned: ConditionedRecord, given: int, back: Array, parameters: Array) -> Array:
     """`back` is `from_entry`, and `parameters` is their own prior covariance."""
-    start = conditioned.start
+    start, fix = conditioned.start, conditioned.fix
+    framed = fix.frame_sigma if fix and (conditioned.landing or fix.sensor in conditioned.series) else 0.0
     modes = (
         np.vstack(
             [
                 np.pad(start.modes, ((0, 0), (0, 3))),
                 start.attitude_sigma * np.eye(9)[ATTITUDE:],
                 start.time_sigma * start.rates(conditioned.field),
+                frame_modes(start.position, start.velocity, framed),
             ]
         )[:, :given]
         / SCALES[:given]

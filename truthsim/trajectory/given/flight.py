@@ -86,9 +86,7 @@ def _warnings(scenario: Scenario, table: TrajectoryTable, flight: Flight) -> lis
     if table.starts is None and (
         missed := [name for name in scenario.sequence() if name not in flight.events]
     ):
-        found.append(
-            f"{table.path} never meets the trigger of '{missed[0]}'. Name each row's segment in a column 'segment'."
-        )
+        found.append(f"{table.path} never meets the trigger of '{missed[0]}'. Add a column 'segment'.")
     time, states, rates = flight.nodes
     vacuum = 1e3 * (scenario.site.radius_km + scenario.reconstruction.vacuum_altitude_km)
     coast = (time < 0.0) & (np.linalg.norm(states[:, three(POSITION)], axis=1) > vacuum)
@@ -97,8 +95,8 @@ def _warnings(scenario: Scenario, table: TrajectoryTable, flight: Flight) -> lis
         and (sensed := np.linalg.norm(rates[coast, three(DELTA_VELOCITY)].mean(axis=0))) > WEIGHTLESS
     ):
         found.append(
-            f"In the vacuum before entry, {table.path} departs from the scenario's gravity by {sensed:.1e} m/s2, "
-            "which the accelerometers then sense. Give its own gravity field, or its columns 'gravitation_x' to '_z'."
+            f"Before entry, {table.path} departs from the scenario's gravity by {sensed:.1e} m/s2, "
+            "which the accelerometers then sense. Give its gravity field, or columns 'gravitation_x' to '_z'."
         )
     return found
 

@@ -85,8 +85,8 @@ def check_samples(scenario: Scenario, table: TrajectoryTable, samples: Samples) 
         needed = min(by_rate, 0.8 * by_motion)
         needed = math.floor(needed / (unit := 10.0 ** math.floor(math.log10(needed))) + 1e-9) * unit
         raise InputError(
-            f"{place}: its rows are up to {longest:.3g} s apart, which is too coarse for the IMU. Write it with a "
-            f"step of {needed:g} s or less, and with all the digits of each number."
+            f"{place}: its rows are up to {longest:.3g} s apart, which is too coarse for the IMU. Write it "
+            f"with a step of {needed:g} s or less, and with all the digits of each number."
         )
     mean = 0.5 * (samples.velocity[1:] + samples.velocity[:-1])
     drift = float(
@@ -94,6 +94,6 @@ def check_samples(scenario: Scenario, table: TrajectoryTable, samples: Samples) 
     )
     if drift > DRIFT:
         raise InputError(
-            f"{place}: its velocity is {drift:,.1f} m/s from the rate of its position. Give both in the same axes, "
-            "and the velocity relative to those axes."
+            f"{place}: its velocity is {drift:,.1f} m/s from the rate of its position. Give both in the "
+            "same axes, and the velocity relative to those axes."
         )

@@ -8,7 +8,7 @@ errors, or of its parameters. Q is the process noise of those of its parameters 
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -40,6 +40,7 @@ ENTRY = {
     "time_s": ("time", "s", 0.01),
     "attitude_deg": ("attitude", "degrees", 0.03),
 }
+PLACE = ("latitude_deg", "longitude_deg")  # both at once, as when the state is in another frame of the planet
 TRIADS = {
     "accelerometers": (three(DELTA_V - DELTA_V), Reach.ALL),
     "gyros": (three(DELTA_ANGLE - DELTA_V), Reach.ATTITUDE),
@@ -135,17 +136,19 @@ def _entry_directions(problem: Assembled) -> dict[str, Array]:
     }
 
 
-def _of_the_entry(evidence: Evidence, keys: Collection[str]) -> Iterator[Cause]:
+def _of_the_entry(evidence: Evidence, groups: Iterable[tuple[str, ...]]) -> Iterator[Cause]:
+    """Each group of keys is one cause."""
     sigmas = evidence.problem.setup.conditioned.scenario.entry.sigma
     per_unit = _entry_directions(evidence.problem)
-    for key in keys:
-        (words, units, typical), sigma = ENTRY[key], getattr(sigmas, key)
-        directions = per_unit[key] * (unit := max(sigma, typical))
+    for keys in groups:
+        (words, units, typical), sigma = ENTRY[keys[0]], min(getattr(sigmas, key) for key in keys)
+        words = "position over the planet" if keys == PLACE else words
+        directions = np.hstack([per_unit[key] for key in keys]) * (unit := max(sigma, typical))
         most = most_variance(unit, units)
         gain, variance = from_spectrum(*along_eigenvectors(*_projected(evidence, directions)), most)
-        reach = Reach.ATTITUDE if key == "attitude_deg" else Reach.ALL
+        reach = Reach.ATTITUDE if "attitude_deg" in keys else Reach.ALL
         yield WiderPrior(
-            source=Source(f"the entry {words}", f"entry.sigma.{key}", reach=reach),
+            source=Source(f"the entry {words}", f"entry.sigma.{' and '.join(keys)}", reach=reach),
             variance=variance,
             gain=gain,
             directions=directions,
@@ -157,12 +160,12 @@ def _of_the_entry(evidence: Evidence, keys: Collection[str]) -> Iterator[Cause]:
 
 
 def of_the_entry_state(evidence: Evidence) -> Iterator[Cause]:
-    return _of_the_entry(evidence, ELEMENTS)
+    return _of_the_entry(evidence, [*zip(ELEMENTS, strict=True), PLACE])
 
 
 def of_the_entry_attitude(evidence: Evidence) -> Iterator[Cause]:
     """With the entry's time, which turns a spinning vehicle. Both can be far from linear."""
-    return _of_the_entry(evidence, ("attitude_deg", "time_s"))
+    return _of_the_entry(evidence, [("attitude_deg",), ("time_s",)])
 
 
 def of_the_parameters(evidence: Evidence) -> Iterator[Cause]:

@@ -12,13 +12,22 @@ class LandingFix(Clocked):
 
     DEFAULT_NAME = "fix"
     SINGLE_TIME = True
-    QUANTITIES = tuple(
-        Quantity(name, units, long_name, column=f"fix_{name}", short_column=name, required=True)
-        for name, units, long_name in (
-            ("radius", "m", "landing point's distance from the planet's centre"),
-            ("latitude", "rad", "landing point's planetocentric latitude"),
-            ("longitude", "rad", "landing point's east longitude"),
-        )
+    QUANTITIES = (
+        *(
+            Quantity(name, units, long_name, column=f"fix_{name}", short_column=name, required=True)
+            for name, units, long_name in (
+                ("radius", "m", "landing point's distance from the planet's centre"),
+                ("latitude", "rad", "landing point's planetocentric latitude"),
+                ("longitude", "rad", "landing point's east longitude"),
+            )
+        ),
+        Quantity(
+            "frame_sigma",
+            "m",
+            "1 sigma of how far the entry state's frame is from the fix's, to the north and to the east",
+            column="fix_frame_sigma",
+            kind="sigma",
+        ),
     )
 
     kind: Literal["landing_fix"]
