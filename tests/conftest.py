@@ -1,8 +1,11 @@
 """What every test shares."""
 
 import os
+from pathlib import Path
 
+import numpy as np
 import pytest
+import xarray as xr
 from hypothesis import settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -39,5 +42,52 @@ def write_pds3():
             start += len(own[0]) + len(separator)
         label.write_bytes("\r\n".join([*lines, "END_OBJECT = TABLE", "END", ""]).encode())
         return label
+
+    return write
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """The path of a file that we do not distribute. The test is skipped without it."""
+
+    def path(name):
+        if not (found := Path(os.environ.get("EDLRECON_REFERENCE", "reference"), name)).exists():
+            pytest.skip(f"{name} is not in $EDLRECON_REFERENCE")
+        return found
+
+    return path
+
+
+@pytest.fixture(scope="session")
+def write_shadr():
+    """Write `[C or S, n, m]` in the archive's layout, with Mars's radius and GM."""
+
+    def write(path, coefficients, normalised=1):
+        degree = coefficients.shape[1] - 1
+        lines = [
+            f" 3.396E+03, 0.4282837285E+05, 0.0E+00,{degree:5},{degree:5},{normalised:5}, 0.0E+00, 0.0E+00"
+        ]
+        lines += [
+            f"{n:5},{m:5},{coefficients[0, n, m]:23.16E},{coefficients[1, n, m]:23.16E}, 0.0E+00, 0.0E+00"
+            for n in range(2, degree + 1)
+            for m in range(n + 1)
+        ]
+        path.write_bytes("\r\n".join([*lines, ""]).encode())
+        return path
+
+    return write
+
+
+@pytest.fixture(scope="session")
+def write_map():
+    """Write a netCDF map about a point. `height` takes metres to the north and to the east of it."""
+
+    def write(path, latitude, longitude, height, half_width=60e3, step=200.0):
+        north = np.arange(-half_width, half_width + step, step)
+        degrees = np.degrees(north / 3390e3)
+        coords = {"lat": latitude + degrees, "lon": longitude + degrees / np.cos(np.radians(latitude))}
+        values = height(*np.meshgrid(north, north, indexing="ij"))
+        xr.DataArray(values, coords, name="height", attrs={"units": "m"}).to_netcdf(path)
+        return path
 
     return write

@@ -90,15 +90,6 @@ def altitude_profile(estimate: xr.Dataset, step_m: float = 250.0) -> xr.Dataset:
     for name, values in track.items():
         passed = np.interp(grid, altitude[flown], values[flown], left=np.nan)
         columns[name] = passed % 360.0 if name == "longitude" else passed, estimate[name].attrs
-    if "datum_altitude" in estimate:  # release 0.1.0's have none
-        datum = (estimate.altitude - estimate.datum_altitude).values[flown]
-        columns["datum_altitude"] = (
-            grid - np.interp(grid, altitude[flown], datum),
-            estimate.datum_altitude.attrs,
-        )
-        variance = (estimate.datum_altitude_sigma**2 - estimate.altitude_sigma**2).values[flown]
-        sigma = np.sqrt(np.maximum(np.interp(grid, altitude[flown], variance), 0.0))
-        columns["datum_altitude_sigma"] = sigma, estimate.datum_altitude_sigma.attrs
     for name in GAS:
         at_altitude = estimate[f"{name}_sigma_at_altitude"]
         level, sigma = _on_grid(grid, heights, estimate[name].values[rows], at_altitude.values[rows])
@@ -108,7 +99,16 @@ def altitude_profile(estimate: xr.Dataset, step_m: float = 250.0) -> xr.Dataset:
             level[below], sigma[below] = _on_grid(grid[below], *layer)
         columns[name] = level, estimate[name].attrs
         columns[f"{name}_sigma"] = sigma, estimate[f"{name}_sigma"].attrs
+    columns["extrapolated"] = below.astype(np.uint8), estimate.extrapolated.attrs
+    if "datum_altitude" in estimate:  # release 0.1.0's have none
+        datum = (estimate.altitude - estimate.datum_altitude).values[flown]
+        columns["datum_altitude"] = (
+            grid - np.interp(grid, altitude[flown], datum),
+            estimate.datum_altitude.attrs,
+        )
+        variance = (estimate.datum_altitude_sigma**2 - estimate.altitude_sigma**2).values[flown]
+        sigma = np.sqrt(np.maximum(np.interp(grid, altitude[flown], variance), 0.0))
+        columns["datum_altitude_sigma"] = sigma, estimate.datum_altitude_sigma.attrs
     variables = {name: ("altitude", values, dict(attrs)) for name, (values, attrs) in columns.items()}
-    marks = {"extrapolated": ("altitude", below.astype(np.uint8), estimate.extrapolated.attrs)}
     coords = {"altitude": ("altitude", grid, estimate.altitude.attrs)}
-    return xr.Dataset(variables | marks, coords, estimate.attrs | {"content": "profile"})
+    return xr.Dataset(variables, coords, estimate.attrs | {"content": "profile"})

@@ -134,3 +134,27 @@ def test_two_hundred_dispersed_flights_reach_the_ground_intact_with_no_nan(name)
         landings.append(float(sink_rate(truth.isel(time=-1))))
     print(f"\n{name}: 200 landings, sinking at {min(landings):.2f} to {max(landings):.2f} m/s")
     assert max(landings) < (20.0 if "bridle_cut" in scenario.segments else 3.0)
+
+
+def test_the_nominal_msl_flies_the_real_one_s_timeline_load_and_landing_point(nominal):
+    """Karlgaard et al. 2014."""
+    truth, _ = nominal("msl")
+    events = truth.event_time.sel(event=["parachute", "heat_shield", "backshell", "touchdown"])
+    np.testing.assert_allclose(events, [259.1, 278.9, 375.9, 431.5], rtol=0, atol=10.0)
+    assert np.linalg.norm(truth.specific_force.sel(time=slice(0.0, 200.0)), axis=1).max() == pytest.approx(
+        123.4, rel=0.04
+    )
+    assert np.hypot(truth.latitude[-1] + 4.59, truth.longitude[-1] - 137.44) * np.radians(3391.0) < 15.0
+
+
+def test_the_nominal_phoenix_flies_at_the_real_one_s_hypersonic_angle(nominal):
+    """Dutta has about 2.5 degrees."""
+    truth, _ = nominal("phoenix")
+    assert 1.8 < float(truth.alpha_total.where((truth.mach > 5.0) & (truth.knudsen < 1e-3)).mean()) < 3.5
+
+
+def test_the_heat_shield_loses_mass_as_drag_takes_the_energy(nominal):
+    """Half of the speed is a quarter of the kinetic energy. The fall adds 2 % to what is taken."""
+    truth, _ = nominal("pathfinder")
+    half = truth.isel(time=int(np.argmax(truth.speed.values < 0.5 * float(truth.speed.sel(time=0.0)))))
+    assert float(truth.mass.sel(time=0.0) - half.mass) == pytest.approx(0.75 * 1.8, rel=0.1)

@@ -1,8 +1,11 @@
 """The trajectory against time, and over the ground."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.patches import Ellipse
 
 from validation.common.words import title
 from validation.figures.style import (
@@ -18,7 +21,11 @@ from validation.figures.style import (
     reference_name,
     shown,
 )
+from validation.scoring.consistency.navigation import ellipse
+from validation.scoring.landing import HELD, Prediction
 from validation.scoring.summary import error_and_sigma
+
+MODELLED: dict[str, Any] = {"linestyle": (0, (1, 1)), "label": "modelled"}
 
 
 def history(axis: Axes, name: str, estimate: xr.Dataset, reference: xr.Dataset | None = None) -> None:
@@ -44,7 +51,10 @@ def history(axis: Axes, name: str, estimate: xr.Dataset, reference: xr.Dataset |
     """
     factor, text = shown(name)
     time, value = estimate.time.values, factor * estimate[name].values
-    axis.plot(time, value, **ESTIMATE, label="estimate")
+    modelled = estimate.modelled.values == 1 if "modelled" in estimate else np.zeros(len(time), dtype=bool)
+    axis.plot(time[~modelled], value[~modelled], **ESTIMATE, label="estimate")
+    if np.isfinite(value[modelled]).any():
+        axis.plot(time[modelled], value[modelled], **ESTIMATE | MODELLED)
     if reference is not None and name in reference:
         part = alongside(reference, time[np.isfinite(value)])
         axis.plot(part.time, factor * part[name], **REFERENCE, label=reference_name(reference))
@@ -89,6 +99,27 @@ def ground_track(axis: Axes, estimate: xr.Dataset, reference: xr.Dataset | None 
     axis.plot(start, float(estimate.latitude[0]), "o", color=ESTIMATE["color"], markersize=5, label="start")
     axis.locator_params(axis="x", nbins=5)
     axis.set(xlabel="East longitude [deg]", ylabel="Latitude [deg]")
+
+
+def predicted_landing(axis: Axes, prediction: Prediction) -> None:
+    """The ellipse of a modelled descent without the fix, and the fix."""
+    major, minor, azimuth = ellipse(1e-6 * prediction.covariance, HELD)
+    outline = Ellipse(
+        (0, 0), 2.0 * major, 2.0 * minor, angle=90.0 - azimuth, edgecolor=ESTIMATE["color"], fill=False
+    )
+    axis.add_patch(outline).set_label(f"{100.0 * HELD:g} % ellipse")
+    axis.plot(0.0, 0.0, "+", color=ESTIMATE["color"], label="predicted")
+    if prediction.fix:
+        axis.plot(
+            *1e-3 * prediction.fix.error[::-1],
+            "*",
+            color=REFERENCE["color"],
+            markersize=9,
+            label="landing site",
+        )
+    axis.set(xlabel="East [km]", ylabel="North [km]")
+    axis.set_aspect("equal", "datalim")
+    axis.autoscale_view()
 
 
 def error_history(axis: Axes, name: str, score: xr.Dataset) -> None:

@@ -12,6 +12,7 @@ import xarray as xr
 from scenarios.datasets.files import provenance, replacing
 from validation.scoring.case import Case
 from validation.scoring.health import findings_of
+from validation.scoring.landing import prediction_of
 from validation.scoring.verdict import verdict_of
 
 CANOPY = ("parachute_drag_mean", "inflation_start", "inflation_duration")
@@ -102,5 +103,6 @@ def summary_json(case: Case) -> str:
         "at_parachute": _scalars(case.score_at_parachute, ["time", *offsets]),
         "events": _events(case.estimate),
         "canopy": canopy and canopy | {"trajectory_from_archive": case.canopy_from_archive},
+        "predicted_landing": (predicted := prediction_of(case.estimate)) and predicted.figures(),
     }
     return json_text(summary)

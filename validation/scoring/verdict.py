@@ -14,6 +14,7 @@ from scenarios.records.flights import real_flight
 from validation.common.words import MISSING, Table, amount, listed, number, plus_minus, title
 from validation.scoring.archive import CAVEATS, DROP_TESTS
 from validation.scoring.case import Case
+from validation.scoring.landing import modelled_sentence
 from validation.scoring.summary import EXTRAPOLATED, MIDDLE, RELATIVE, WHOLE, regions, rms
 
 # However a Gaussian error is correlated in time, its rms over a correct sigma exceeds 3 on at most 0.27 % of
@@ -184,7 +185,7 @@ def verdict_of(case: Case) -> Verdict:
 
 
 def milestones(case: Case) -> str:
-    """Sentences on the peak deceleration, the time of the parachute and its drag coefficient."""
+    """Sentences on the peak deceleration, the parachute, and a modelled descent."""
     found = []
     if "peak_deceleration" in case.estimate["event"].values:
         peak = case.estimate.sel(event="peak_deceleration")
@@ -202,7 +203,7 @@ def milestones(case: Case) -> str:
         found.append(f"Mean C_D0 {mean}" + (", with NASA's speeds." if case.canopy_from_archive else "."))
         if case.flight in DROP_TESTS:
             found.append(f"The drop test gave {DROP_TESTS[case.flight]}.")
-    return " ".join(found)
+    return " ".join([*found, modelled_sentence(case.estimate)]).strip()
 
 
 def heading(case: Case) -> str:

@@ -14,7 +14,8 @@ from recon.descent.parachute import BODY_SIGMA
 from scenarios.models.aero.table import AXIAL, coefficient, load_table
 
 # Assumed, and relative: flight software follows its own radar and targets, and an engine has its scatter.
-TRIGGER_SIGMA, FINAL_HEIGHT_SIGMA, THRUST_SIGMA = 0.05, 0.3, 0.02
+TRIGGER_SIGMA = 0.05
+ENGINE_SIGMAS = {"retro": {"thrust": 0.02}, "gravity_turn": {"final_height": 0.3, "final_speed": 0.1}}
 
 
 class Change(NamedTuple):
@@ -82,12 +83,8 @@ def changes_of(
         elif number > first and np.isfinite(phases["levels"][number]).any():
             yield Change("levels", [number], TRIGGER_SIGMA)
         if number >= first and segment.engine:
-            retro = segment.engine.kind == "retro"
-            yield (
-                Change("thrust", [number], THRUST_SIGMA)
-                if retro
-                else Change("final_height", [number], FINAL_HEIGHT_SIGMA)
-            )
+            errors = ENGINE_SIGMAS[segment.engine.kind]
+            yield from (Change(field, [number], sigma) for field, sigma in errors.items())
 
 
 def changed(phases: NDArray[Any], changes: list[Change], amounts: NDArray[np.float64]) -> NDArray[Any]:

@@ -15,6 +15,7 @@ SECTIONS: list[Callable[[Case], Section | None]] = [
     consistency.wind,
     descent.events,
     descent.parachute,
+    descent.modelled,
     airdata.methods,
     airdata.ports,
     airdata.coefficients,

@@ -107,7 +107,7 @@ def wind(case: Case) -> Section | None:
         partial(consistency.wind, name=name, estimate=low, reference=case.truth)
         for name in ("wind_north", "wind_east")
     ]
-    caption = "Below 40 km. Where no sensor observes the wind, only its mean and its shear are estimated"
+    caption = "Below 40 km. Where no sensor observes the wind, it stays near the forecast"
     return Section("Wind", [plot(caption, panels, height=3.6)])
 
 

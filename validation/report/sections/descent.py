@@ -1,4 +1,4 @@
-"""The events, and the parachute."""
+"""The events, the parachute, and a modelled descent."""
 
 import math
 from functools import partial
@@ -11,9 +11,11 @@ from scenarios.common.constants import STANDARD_GRAVITY
 from scenarios.config.loading import loads
 from validation.common.words import MISSING, Table, number, plus_minus, title
 from validation.figures.airdata import canopy_drag
-from validation.report.blocks import Block, Section, plot
+from validation.figures.trajectory import history, predicted_landing
+from validation.report.blocks import Block, Panel, Section, plot
 from validation.scoring.archive import DROP_TESTS
 from validation.scoring.case import Case
+from validation.scoring.landing import modelled_sentence, prediction_of
 
 EVENT_COLUMNS = {  # heading, and the factor to its unit
     "time": ("Time [s]", 1.0),
@@ -40,7 +42,8 @@ def events(case: Case) -> Section:
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
     blocks: list[Block] = [
         Table("The state at each event", list(columns), rows, labels=2),
-        "An event is reported by the record, detected in the data, or inferred from the scenario's trigger. "
+        "An event is reported by the record, detected in the data, inferred from the scenario's trigger, or "
+        "modelled. "
         "The deceleration is that just before it. Under the parachute, Mach number and dynamic pressure "
         "use the extrapolated atmosphere. A dash is a value that the record does not reach.",
     ]
@@ -90,3 +93,26 @@ def parachute(case: Case) -> Section | None:
     panel = partial(canopy_drag, estimate=found, expected={name: pair[0] for name, pair in stated.items()})
     caption = "C_D0 of the full canopy, on its nominal area (Dutta Eq. 3). The density is extrapolated."
     return Section("Parachute", [*blocks, plot(caption, [panel], height=2.6)])
+
+
+def modelled(case: Case) -> Section | None:
+    if (prediction := prediction_of(case.estimate)) is None:
+        return None
+    first = int(np.argmax(case.estimate.modelled.values))
+    low = case.estimate.sel(time=slice(float(case.estimate.time[first]) - 20.0, None))
+    use = (
+        "The descent is fitted to the landing, which also constrains the measured flight above it."
+        if "reading_time" in case.estimate
+        and "touchdown" in low["event"].values[low.event_basis.values == "reported"]
+        else "The landing is not used, so this descent is a prediction."
+    )
+    panels: list[Panel] = [
+        partial(history, name="altitude", estimate=low, reference=case.truth),
+        partial(predicted_landing, prediction=prediction),
+    ]
+    caption = (
+        "The scenario's segments, flown through the extrapolated atmosphere, and the landing without the fix."
+    )
+    return Section(
+        "Modelled descent", [f"{modelled_sentence(case.estimate)} {use}", plot(caption, panels, height=3.2)]
+    )

@@ -8,7 +8,7 @@ import xarray as xr
 import scenarios
 import truthsim
 from validation.scoring.case import reconstruct_quietly
-from validation.studies.papers.experiment import HEIGHT, SYNTHETIC, Chart, Experiment, Finding, against
+from validation.studies.papers.experiment import SYNTHETIC, Chart, Experiment, Finding, against
 
 APPARENT = 5.0  # per cent: assumed to be the least change that shows in the paper's figure
 CALM = {"simulation.disperse": [], "wind": {"altitude_km": [0], "north_m_s": [0], "east_m_s": [0]}}
@@ -34,9 +34,12 @@ def wind() -> Experiment:
             (100.0 * (estimate.density / base.density - 1.0)).where(base.extrapolated == 0).dropna("time")
         )
         along = base.sel(time=change.time)
-        height, shows = 1e-3 * along.altitude.values, np.flatnonzero(np.abs(change.values) < APPARENT)[-1]
+        height, shows = (
+            1e-3 * along.datum_altitude.values,
+            np.flatnonzero(np.abs(change.values) < APPARENT)[-1],
+        )
         by_time[name], by_height[name] = (change.time.values, change.values), (change.values, height)
-        words = f"{name}: altitude from which density is {APPARENT:g} % off"
+        words = f"{name}: height above the areoid from which density is {APPARENT:g} % off"
         findings += [
             against(words, SYNTHETIC, height[shows], "km", "13 to 14", 12, 15),
             Finding(f"{name}: change in density at the last reading", SYNTHETIC, float(change[-1]), "%"),
@@ -53,9 +56,9 @@ def wind() -> Experiment:
         findings,
         [
             Chart(SYNTHETIC, "Time from entry [s]", DENSER, by_time),
-            Chart(SYNTHETIC, DENSER, HEIGHT, by_height),
+            Chart(SYNTHETIC, DENSER, "Height above the areoid [km]", by_height),
         ],
         "The error grows as the speed falls, and MSL loses much of its speed in level flight, so the error "
-        "seems to start at one altitude. The real vehicle levelled off lower than ours, whose bank "
-        "schedule is assumed.",
+        "seems to start at one height. The paper's is taken to be above the areoid: the real vehicle levelled "
+        "off 18.2 km above its site, which is 13.7 km above the areoid.",
     )
