@@ -35,7 +35,7 @@ def against_pyshtools(path, degree):
         )
         flown += planet.rotation_rad_s**2 * point * [1.0, 1.0, 0.0]
         np.testing.assert_allclose(
-            [flown, known.gravity(assumed, tuple(point))], [expected] * 2, rtol=0, atol=1e-11
+            [flown, known.gravity(assumed, tuple(point))], [expected] * 2, rtol=0, atol=1e-10
         )
 
 

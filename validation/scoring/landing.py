@@ -39,7 +39,8 @@ class Prediction:
             return text
         return (
             f"{text} The landing site lies {'inside' if self.fix.inside(HELD) else 'outside'} it, "
-            f"{amount(math.hypot(*self.fix.error), 'm')} or {self.fix.normalised_square**0.5:.1f} sigma from its centre."
+            f"{amount(math.hypot(*self.fix.error), 'm')} "
+            f"or {self.fix.normalised_square**0.5:.1f} sigma from its centre."
         )
 
 

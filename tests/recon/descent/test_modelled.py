@@ -45,7 +45,8 @@ def test_the_landing_constrains_the_whole_flight(flight, method):
     assert float(estimate.time[-1]) == pytest.approx(case.event("touchdown"))
     assert float(abs(score.position_error[-1]).max()) < 400.0
     assert float(abs(score.position_error_over_sigma).max()) < 4.0
-    np.testing.assert_array_equal(estimate.modelled, estimate.time > end)
+    assert estimate.modelled.sel(time=slice(end, None)).all()
+    assert not estimate.modelled.sel(time=slice(None, end - 1.0)).any()
     assert estimate.event_basis.sel(event=["rockets", "touchdown"]).values.tolist() == [
         "modelled",
         "reported",

@@ -5,7 +5,8 @@ import scenarios
 from scenarios import InputError
 from scenarios.models.atmosphere.reading import read_profiles
 
-SUITE = "ElapsedTime_s,Height_km,Latitude_deg,Temperature_K,Density_kgm3,PerturbedDensity_kgm3,EWWind_ms,NSWind_ms\n"
+SUITE = "ElapsedTime_s,Height_km,Latitude_deg,Temperature_K,"
+SUITE += "Density_kgm3,PerturbedDensity_kgm3,EWWind_ms,NSWind_ms\n"
 OLDER = "#  Var_X  DENSAV  DENSTOT  Radius LOGSCALE\n"
 
 
@@ -61,8 +62,7 @@ def test_real_output_is_read_as_it_is_written(reference, name, count, heights):
 
 
 def test_the_ratio_of_specific_heats_is_that_of_the_gas():
-    """Mars-GRAM has 1.34 at 215 K and 1.386 at 140 K. Carbon dioxide at 300 K has 1.289 in the JANAF
-    tables."""
+    """Mars-GRAM has 1.34 at 215 K and 1.386 at 140 K. JANAF has 1.289 for carbon dioxide at 300 K."""
     planet, ground = scenarios.load("msl").planet, np.zeros(2)
     np.testing.assert_allclose(planet.heat_ratio(np.array([215.0, 140.0]), ground), [1.34, 1.386], atol=0.008)
     pure = scenarios.load("msl", {"planet": {"gases": ["CO2"], "mole_fractions": [1.0]}}).planet

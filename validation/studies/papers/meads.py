@@ -59,6 +59,6 @@ def wind() -> Experiment:
             Chart(SYNTHETIC, DENSER, "Height above the areoid [km]", by_height),
         ],
         "The error grows as the speed falls, and MSL loses much of its speed in level flight, so the error "
-        "seems to start at one height. The paper's is taken to be above the areoid: the real vehicle levelled "
-        "off 18.2 km above its site, which is 13.7 km above the areoid.",
+        "seems to start at one height. The paper's is taken to be above the areoid: the real vehicle "
+        "levelled off 18.2 km above its site, which is 13.7 km above the areoid.",
     )

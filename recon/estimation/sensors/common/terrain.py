@@ -5,6 +5,10 @@
 for the hills and for the roughness, between two points a and b. Straight below the vehicle, each is a process
 in the distance flown. Several beams sweep over the same ground, so for them each is a sum of its principal
 modes over the footprints, with constant weights (Karhunen and Loeve, by Nystrom's method).
+
+That Gaussian correlation all but rules out a hill three times shorter than L, and beams that sweep the ground
+would take one for a fault. So the modes are those of (1 + |a - b|^2 / (2 SHAPE L^2))^-SHAPE. It has the same
+rms height and slope, and a spectrum with a longer tail, as real ground has.
 """
 
 import math
@@ -23,6 +27,7 @@ from scenarios.common.constants import Array
 ELEVATION = Source("the site's elevation", "terrain.elevation_sigma_m", 30.0, reach=Reach.ALL)
 HILLS = Source("the terrain's slope", "terrain.slope_deg", reach=Reach.ALL)
 ROUGHNESS = Source("the terrain's roughness", "terrain.roughness_m")
+SHAPE = 8.0  # assumed
 MOST_MODES = 80  # of the hills, and of the roughness
 MOST_POINTS = 1200  # footprints from which the modes are found
 
@@ -61,7 +66,7 @@ def principal_modes(points: Array, least: float) -> tuple[Array, Array]:
     chosen = points[np.unique((spread * len(points)).astype(np.intp))]
 
     def correlation(others: Array) -> Array:
-        return np.asarray(np.exp(-0.5 * cdist(others, chosen, "sqeuclidean")))
+        return np.asarray((1.0 + 0.5 * cdist(others, chosen, "sqeuclidean") / SHAPE) ** -SHAPE)
 
     values, vectors = eigh(
         correlation(chosen), subset_by_index=(max(len(chosen) - MOST_MODES - 1, 0), len(chosen) - 1)
