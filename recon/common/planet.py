@@ -119,7 +119,7 @@ def datum_radius(field: GravityField, position: Array) -> Array:
 def downrange(field: GravityField, position: Array) -> Array:
     """The distance over the ground along a track, from its first point."""
     up = position / np.linalg.norm(position, axis=1, keepdims=True)
-    return np.append(0.0, np.cumsum(np.linalg.norm(np.diff(up, axis=0), axis=1))) * field.reference_radius
+    return np.append(0.0, np.cumsum(np.linalg.norm(np.diff(up, axis=0), axis=1) * field.reference_radius))
 
 
 def datum_along(field: GravityField, position: Array) -> Array:

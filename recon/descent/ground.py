@@ -21,9 +21,10 @@ from scenarios.models.terrain.reading import TerrainMap
 def base_altitude(conditioned: ConditionedRecord, terrain: TerrainMap, points: Array) -> Array:
     """What the map's values count from, above the site's radius."""
     field = conditioned.field
-    return (datum_radius(field, points) if terrain.above_datum else field.reference_radius) - np.full(
-        len(points), field.site_radius
+    base = (
+        datum_radius(field, points) if terrain.above_datum else np.full(len(points), field.reference_radius)
     )
+    return np.asarray(base - field.site_radius)
 
 
 def level_error(conditioned: ConditionedRecord) -> Uncertain:

@@ -120,7 +120,7 @@ def _linearised(bins: Bins, wind: Array, turning: Array) -> tuple[Array, Array, 
     errors = [
         bins.attitude_error.dot(np.cross(axis, along)) - bins.velocity.dot(axis / airspeed) for axis in across
     ]
-    covariance = np.kron(np.eye(2), turning)
+    covariance: Array = np.asarray(np.kron(np.eye(2), turning))
     for source in errors[0].errors:
         modes = np.hstack([own.errors[source] for own in errors])
         covariance += modes.T @ modes

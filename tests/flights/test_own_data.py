@@ -85,7 +85,9 @@ FORMS = {  # the file, and what the TOML file adds
 
 @pytest.fixture(scope="module")
 def replayed():
-    estimate = reconstruct_quietly(scenarios.load("pathfinder"), scenarios.flight_record("pathfinder"))
+    estimate = reconstruct_quietly(
+        scenarios.load("pathfinder"), scenarios.flight_record("pathfinder"), method="drag"
+    )
     return recon.altitude_profile(estimate)
 
 

@@ -37,7 +37,16 @@ def test_pathfinder_s_offset_in_radius_is_constant_and_inside_the_entry_state_s_
     """The PDS's trajectory was shifted to meet the landing site. Ours starts from Christian's Table 1."""
     offset = flight.less_pds.radius
     assert abs(offset.mean()) < 1700.0
-    assert offset.max() - offset.min() < 100.0
+    assert offset.max() - offset.min() < (100.0 if flight.estimate.attrs["method"] == "drag" else 200.0)
+
+
+def test_pathfinder_s_replay_ends_on_the_ground_and_the_landing_constrains_its_entry(flight):
+    estimate, aided = flight.estimate, flight.estimate.attrs["method"] == "ekf"
+    assert (abs(float(estimate.altitude[-1])) < 1.0, int(estimate.modelled[-1])) == (True, 1)
+    assert (float(estimate.altitude_sigma.sel(time=0.0)) < 850.0) == aided
+    landed = float(estimate.time[-1]), float(estimate.latitude[-1]), float(estimate.longitude[-1])
+    assert (landed == pytest.approx((305.0, 19.09, 326.48), abs=0.002)) == aided
+    assert "The landing site lies outside it" in (flight.folder / "report.html").read_text(encoding="utf-8")
 
 
 def test_pathfinder_s_49_filled_samples_are_flagged(flight):

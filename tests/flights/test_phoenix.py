@@ -23,12 +23,19 @@ def up_to_100_km(flight):
     return rows
 
 
-def test_phoenix_s_density_is_within_2_per_cent_rms_of_the_pds(up_to_100_km, rms):
-    assert rms(up_to_100_km.density) < 0.02
+def test_phoenix_s_density_is_within_1_per_cent_rms_of_the_pds(up_to_100_km, rms):
+    assert rms(up_to_100_km.density) < 0.01
 
 
 def test_phoenix_s_temperature_is_within_2_5_k_rms_of_the_pds(up_to_100_km, rms):
     assert rms(up_to_100_km.temperature) < 2.5
+
+
+def test_phoenix_s_replay_ends_on_the_ground_with_the_real_site_in_its_ellipse(flight):
+    assert abs(float(flight.estimate.altitude[-1])) < 1.0
+    assert json.loads((flight.folder / "summary.json").read_text(encoding="utf-8"))["predicted_landing"][
+        "fix_inside"
+    ]
 
 
 def test_phoenix_s_peak_deceleration_is_8_52_g(flight):

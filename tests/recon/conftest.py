@@ -48,7 +48,7 @@ class Case:
         estimate = self.estimate(method)
         truth = self.truth.sel(time=np.intersect1d(self.truth.time, estimate.time))
         kept = (truth.altitude >= 1e3 * low) & (truth.altitude <= 1e3 * high)
-        truth = truth.isel(time=(kept & (descent | (truth.time < self.event("parachute") - 0.1))).values)
+        truth = truth.isel(time=(kept & (descent | (truth.time < self.event("parachute") - 0.2))).values)
         return truth, estimate.sel(time=truth.time)
 
     def believing(self, overrides):

@@ -14,6 +14,9 @@ from truthsim.vehicle.entry import true_state
 
 NOMINAL = {"simulation.disperse": []}
 BARE = NOMINAL | {"segments": False, "sensors": False, "simulation.start_s": 0.0}
+# J2 alone, a constant mass and gamma, and air that varies with height alone: the closed forms assume them.
+BARE |= {"planet.j2": 1.95857e-3, "planet.specific_heat_ratio": 1.335, "vehicle.ablated_fraction": 0.0}
+BARE |= {"pressure_field": False}
 IN_ORBIT = {"atmosphere.density_scale": 0.0, "entry.speed_m_s": 3700.0, "entry.flight_path_deg": -0.01}
 
 

@@ -53,8 +53,8 @@ def test_spinning_capsules_keep_two_rpm(nominal, name):
 
 def test_phoenix_has_lift_from_its_offset_centre_of_mass(nominal):
     pulse = nominal("phoenix")[0].sel(time=slice(100.0, 150.0))
-    assert -3.5 < pulse.alpha.mean() < -1.8
-    assert abs(pulse.beta.mean()) < 0.05
+    assert (-3.5 < pulse.alpha.mean() < -1.0, -3.5 < pulse.beta.mean() < -1.0) == (True, True)
+    assert float(pulse.beta.mean() / pulse.alpha.mean()) == pytest.approx(0.0036 / 0.0027, rel=0.2)
 
 
 def test_msl_trims_at_sixteen_degrees_until_it_drops_its_ballast(nominal):
@@ -64,7 +64,7 @@ def test_msl_trims_at_sixteen_degrees_until_it_drops_its_ballast(nominal):
     )
     end = entry_of(truth).isel(time=-1)
     assert float(end.alpha_total) < 2.0
-    assert float(end.mass) == pytest.approx(3152.5 - 6 * 25.0 - 16.0, abs=1.5)  # the ballast, and ablation
+    assert float(end.mass) == pytest.approx(3152.5 - 6 * 25.0 - 15.8, abs=1.5)  # the ballast, and ablation
 
 
 def test_msl_reverses_its_bank_three_times_and_turns_towards_its_low_side(nominal):

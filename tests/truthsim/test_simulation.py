@@ -113,7 +113,8 @@ def test_record_s_clock_counts_from_the_entry_time(pathfinder, seven):
 
 def test_truth_obeys_newton_s_law_in_planet_fixed_axes(pathfinder):
     """Its position, velocity, attitude and specific force belong together, with Coriolis and J2."""
-    truth = truthsim.simulate(scenarios.load(pathfinder, {"simulation.output_hz": 100.0}), 3)[0]
+    pathfinder = scenarios.load(pathfinder, {"simulation.output_hz": 100.0, "planet.j2": 1.96e-3})
+    truth = truthsim.simulate(pathfinder, 3)[0]
     truth, planet = truth.sel(time=slice(-20.0, 140.0)), pathfinder.planet
     position, velocity, radius = truth.position.values, truth.velocity.values, truth.radius.values[:, None]
     spin, bulge = np.array([0.0, 0.0, planet.rotation_rad_s]), 1.5 * planet.j2 * (3396e3 / radius) ** 2
@@ -128,7 +129,10 @@ def test_truth_obeys_newton_s_law_in_planet_fixed_axes(pathfinder):
 def test_truth_s_flow_numbers_follow_from_its_air_and_airspeed(nominal):
     truth = nominal("pathfinder")[0].sel(time=slice(40.0, None))  # it has no wind
     free_path = 1.380649e-23 * truth.temperature / (np.sqrt(2.0) * np.pi * 4.64e-10**2 * truth.pressure)
-    sound = np.sqrt(1.335 * 8.314462618 / 0.04349 * truth.temperature)
+    heat_ratio = scenarios.load("pathfinder").planet.heat_ratio(
+        truth.temperature.values, truth.altitude.values
+    )
+    sound = np.sqrt(heat_ratio * 8.314462618 / 0.04349 * truth.temperature)
     xr.testing.assert_allclose(truth.dynamic_pressure, 0.5 * truth.density * truth.speed**2)
     xr.testing.assert_allclose(truth.mach, truth.speed / sound, rtol=1e-5)
     xr.testing.assert_allclose(truth.knudsen, free_path / 2.65)

@@ -113,17 +113,15 @@ def atmosphere_profile(
     """ln density, ln pressure and temperature at the given levels, before `density_scale`."""
     settings, planet = scenario.atmosphere, scenario.planet
     gas_constant = GAS_CONSTANT / planet.molar_mass(altitude)
-    density = None
+    heights, temperatures, density = altitude, np.zeros(0), None
     if table is None:
         nominal = viking_temperature(settings, altitude)
     else:
-        heights, temperatures, density = table.height, table.temperature, table.density
-        if temperatures is None:
-            at_heights = (
-                GAS_CONSTANT / planet.molar_mass(heights),
-                make_interp_spline(altitude, potential, 1)(heights),
-            )
-            temperatures = _hydrostatic_temperature(table, *at_heights)
+        heights, density = table.height, table.density
+        if (given := table.temperature) is None:
+            at_heights = make_interp_spline(altitude, potential, 1)(heights)
+            given = _hydrostatic_temperature(table, GAS_CONSTANT / planet.molar_mass(heights), at_heights)
+        temperatures = given
         nominal = np.interp(altitude, heights, temperatures)
     nominal_drop = _log_pressure_drop(potential, gas_constant, nominal, altitude)
     if density is None:

@@ -69,12 +69,13 @@ class DescentModel:
         return Flown(rows[1:], events)
 
 
+def _flat(quantity: Uncertain) -> Uncertain:
+    return quantity.mapped(lambda rows: rows.reshape(*rows.shape[: -quantity.value.ndim], -1))
+
+
 def _joint_modes(parts: list[Uncertain]) -> Array:
     """`[mode, element]` of the parts side by side. Those that name one source share its modes."""
-    blocks, flat = (
-        [],
-        [part.mapped(lambda rows, n=part.value.ndim: rows.reshape(*rows.shape[:-n], -1)) for part in parts],
-    )  # type: ignore[misc]
+    blocks, flat = [], [_flat(part) for part in parts]
     for source in dict.fromkeys(name for part in flat for name in part.errors):
         own = [part.errors.get(source, np.zeros((0, part.value.size))) for part in flat]
         most = max(map(len, own))
@@ -85,7 +86,7 @@ def _joint_modes(parts: list[Uncertain]) -> Array:
 
 def _independent(modes: Array, scale: Array) -> tuple[Array, Array]:
     """The modes of the state and of the air, such that only the first six move the state."""
-    triangle = np.linalg.qr(modes, mode="r")
+    triangle = np.asarray(np.linalg.qr(modes, mode="r"))
     _, sizes, shapes = np.linalg.svd(triangle[STATE:, STATE:] / scale, full_matrices=False)
     rest = (sizes[:, None] * shapes * scale)[:AIR_MODES]
     return triangle[:STATE, :STATE], np.vstack([triangle[:STATE, STATE:], rest])

@@ -43,9 +43,9 @@ class Vehicle(Section):
     """Mass."""
     mass_sigma: Relative = 0.0
     """Relative uncertainty of the mass."""
-    ablated_kg: NonNegative = 0.0
-    """The mass that the heat shield loses, in proportion to the share of the entry's kinetic energy that drag
-    has taken."""
+    ablated_fraction: Relative = 0.0
+    """The share of that mass which the heat shield loses, in proportion to the share of the entry's kinetic
+    energy that drag has taken."""
     ablated_sigma: Relative = 0.0
     """Its relative uncertainty."""
     reference_area_m2: Positive
@@ -63,11 +63,13 @@ class Vehicle(Section):
     def _check(self) -> Self:
         if not 0.1 < self.diameter_m / math.sqrt(4.0 * self.reference_area_m2 / math.pi) < 10.0:
             raise ValueError("diameter_m and reference_area_m2 are not of one capsule. Give them in m and m2")
-        if self.ablated_kg > 0.5 * self.mass_kg:
-            raise ValueError("ablated_kg is over half of mass_kg. Give the heat shield's loss alone, in kg")
         if math.hypot(*self.centre_of_mass_m[1:]) > self.diameter_m / 2.0:
             raise ValueError("centre_of_mass_m lies outside the capsule. Give it in m")
         return self
+
+    @property
+    def ablated_kg(self) -> float:
+        return self.ablated_fraction * self.mass_kg
 
 
 class AerodynamicSigma(Section):

@@ -30,7 +30,7 @@ def _check_cells(path: Path, shape: tuple[int, ...]) -> None:
 
 
 def _scaled(stored: NDArray[Any], fills: list[Any], scale: float, offset: float) -> NDArray[Any]:
-    values = stored.astype(np.float64 if offset or stored.itemsize > 4 else np.float32)
+    values: NDArray[Any] = stored.astype(np.float64 if offset or stored.itemsize > 4 else np.float32)
     for fill in fills:
         values[stored == np.asarray(fill).astype(stored.dtype)] = np.nan
     values[~(np.abs(values) < 1e30)] = np.nan  # as the special values of a floating-point image are
@@ -146,11 +146,10 @@ def read_geotiff(path: Path) -> Raster:
             affine.c + affine.a * (np.arange(image.width) + 0.5),
         )
         if projection.get("proj") == "eqc":
-            radius, origin = projection.get("R") or projection["a"], lambda key: projection.get(key, 0.0)
-            y = origin("lat_0") + np.degrees((y - origin("y_0")) / radius)
-            x = origin("lon_0") + np.degrees(
-                (x - origin("x_0")) / (radius * np.cos(np.radians(origin("lat_ts"))))
-            )
+            own = dict.fromkeys(("lat_0", "lon_0", "lat_ts", "x_0", "y_0"), 0.0) | projection
+            radius = own.get("R") or own["a"]
+            y = own["lat_0"] + np.degrees((y - own["y_0"]) / radius)
+            x = own["lon_0"] + np.degrees((x - own["x_0"]) / (radius * np.cos(np.radians(own["lat_ts"]))))
         fills = [] if image.nodata is None else [image.nodata]
         return Raster(
             y, x, _scaled(image.read(1), fills, image.scales[0], image.offsets[0]), image.units[0] or "m"

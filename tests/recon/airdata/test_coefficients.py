@@ -28,8 +28,9 @@ def test_a_dispersed_flight_meets_its_table_within_the_sigmas(flight, name):
 
 @pytest.mark.parametrize("name", ["side", "normal", "pitch", "yaw"])
 def test_a_free_oscillation_follows_the_table(perfect, name):
+    swinging = {"steering": False, "entry.bank_deg": 0.0, "entry.alpha_deg": -10.0, "entry.beta_deg": 5.0}
     case = perfect(
-        "msl", {"steering": False, "entry.bank_deg": 0.0, "entry.alpha_deg": -10.0, "entry.beta_deg": 5.0}
+        "msl", swinging | {"aerodynamics.table": "cone70", "vehicle.centre_of_mass_m": [-1.35, 0.0, -0.139]}
     )
     _, estimate = case.paired("pressure", 35.0, 60.0)
     flown, table = estimate[f"{name}_coefficient"].values, estimate[f"{name}_coefficient_table"].values

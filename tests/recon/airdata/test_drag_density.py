@@ -8,6 +8,10 @@ from scenarios import InputError
 CERTAIN = {
     "aerodynamics.sigma": False,
     "entry.sigma": False,
+    "pressure_field": False,
+    "planet.j2": 1.956607e-3,
+    "vehicle.ablated_sigma": 0.0,
+    "wind.jet_sigma_m_s": 0.0,
     "wind.steady_sigma_m_s": 0.0,
     "wind.shear_sigma_m_s_km": 0.0,
     "wind.gust_sigma_m_s": 0.0,

@@ -28,7 +28,11 @@ def test_at_zero_the_total_angle_has_the_errors_of_both():
 def test_temperature_follows_the_molar_mass_at_each_height():
     one = Uncertain(np.ones(2))
     air = air_from(
-        scenarios.load("mer"), one * 0.01, one * 400.0, one * 500.0, one * np.array([5e4, 140.9e3])
+        scenarios.load("mer", {"planet.specific_heat_ratio": 1.335}),
+        one * 0.01,
+        one * 400.0,
+        one * 500.0,
+        one * np.array([5e4, 140.9e3]),
     )
     assert air.temperature.value == pytest.approx(4e4 * np.array([0.04349, 0.038942]) / 8.314462618)
     assert air.mach.value == pytest.approx(500.0 / np.sqrt(1.335 * 4e4))

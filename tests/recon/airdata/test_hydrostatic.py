@@ -13,7 +13,7 @@ SCENARIO = scenarios.load("mer")
 
 
 def pressure_of(density, height=HEIGHT):
-    column = Column(SCENARIO, height, Uncertain(GRAVITY * (height[0] - height)))
+    column = Column(SCENARIO, height, Uncertain(GRAVITY * (height[0] - height)), Uncertain(0.0 * height[1:]))
     return hydrostatic_pressure(column, Uncertain(density), np.zeros(len(height)))
 
 

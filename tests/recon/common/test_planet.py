@@ -13,6 +13,7 @@ from recon.common.planet import (
 )
 
 MARS = gravity_field_of(scenarios.load("pathfinder"))
+OBLATE = MARS._replace(terms=np.zeros((0, 0, 4)))
 PLACE = np.array([[1.5e6, -2.2e6, 2.1e6]])
 
 
@@ -23,13 +24,13 @@ def test_gravity_is_minus_the_gradient_of_the_potential():
 
 def test_polar_and_equatorial_gravity_have_their_closed_forms():
     radius, pull = MARS.reference_radius, MARS.gm / MARS.reference_radius**2
-    equator, _, pole = -np.diag(gravity_along(MARS, radius * np.eye(3)))
+    equator, _, pole = -np.diag(gravity_along(OBLATE, radius * np.eye(3)))
     assert equator == pytest.approx(pull * (1.0 + 1.5 * MARS.j2) - MARS.rotation**2 * radius)
     assert pole == pytest.approx(pull * (1.0 - 3.0 * MARS.j2))
 
 
 def test_the_gradient_is_that_of_gravity_without_j2():
-    sphere = MARS._replace(j2=0.0)
+    sphere = OBLATE._replace(j2=0.0)
     jacobian = (gravity_along(sphere, PLACE + np.eye(3)) - gravity_along(sphere, PLACE - np.eye(3))) / 2.0
     assert gravity_gradient(MARS, PLACE)[0] == pytest.approx(jacobian, abs=1e-14)
 

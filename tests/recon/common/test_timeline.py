@@ -8,7 +8,7 @@ from recon.conditioning.record import known_events
 
 MSL = scenarios.load("msl")
 TIME = np.arange(0.0, 300.0, 0.1)
-SPEED = {"speed": constant_error("speed", 2.0) + (2475.0 - 10.0 * TIME)}
+SPEED = {"speed": constant_error("speed", 2.0) + (2505.0 - 10.0 * TIME)}
 
 
 def test_a_trigger_is_placed_between_nodes_and_delays_follow_it():
@@ -29,8 +29,8 @@ def test_a_rising_quantity_triggers_nothing():
 
 def test_mass_and_centre_of_mass_change_at_each_release():
     body = body_at(MSL, timeline(MSL, {}, TIME, SPEED), np.array([100.0, 202.0, 250.0]))
-    assert body.mass.value == pytest.approx([3152.5, 3102.5, 3002.5])
-    assert body.centre_of_mass[:, 2] == pytest.approx([-0.139, -0.093, 0.0])
+    assert body.mass.value == pytest.approx(np.array([3152.5, 3102.5, 3002.5]) - 0.005 * 3152.5)
+    assert body.centre_of_mass[:, 2] == pytest.approx([-0.094, -0.063, 0.0])
 
 
 def test_reported_events_move_to_the_entrys_clock():

@@ -13,6 +13,8 @@ from recon.estimation.dynamics.model import propagate_step
 from recon.estimation.dynamics.variational import gravity_gradient_times
 from recon.estimation.sensors.catalogue import FUNCTIONS
 from recon.estimation.sensors.common.linear import linearised, linearised_constants
+from recon.estimation.sensors.radar import predict_height
+from recon.estimation.sensors.radar_beams import predict_slant_range
 from recon.estimation.solvers.curvature import to_cartesian
 from recon.estimation.solvers.model import OWN
 from recon.estimation.state.layout import (
@@ -28,14 +30,19 @@ from recon.estimation.state.layout import (
     three,
 )
 
-STEPS = np.array([20.0] * 3 + [1e-3] * 3 + [1e-6] * 3 + [0.0] + [1e-3] * 3 + [1e-6] + [1e-3] * 3 + [1e-6] * 3)
+STEPS = np.repeat([20.0, 1e-3, 1e-6, 0.0, 1e-3, 1e-6, 1e-2, 1e-3, 1e-3, 1e-6], [3, 3, 3, 1, 3, 1, 3, 1, 3, 3])
 NO_ROW, NO_JACOBIAN = np.empty(0), np.empty((0, 0))
 shares, seeds = st.floats(0.0, 1.0), st.integers(0, 2**32)
 
 
 @pytest.fixture(scope="module")
 def problems(flight):
-    return {name: assemble(flight(name).conditioned) for name in ("msl", "pathfinder", "msl_beams")}
+    """The Jacobians leave out the gradient of the harmonics beyond J2, a part in 500 of the whole."""
+    cases = {
+        name: flight(name).believing({"planet.j2": 1.956607e-3})
+        for name in ("msl", "pathfinder", "msl_beams")
+    }
+    return {name: assemble(case.conditioned) for name, case in cases.items()}
 
 
 def drawn(problem, k, seed):
@@ -115,6 +122,8 @@ def test_each_measurement_function(problems, function, share, seed):
     rows = table.rows[table.rows["function"] == number]
     row = rows[int(share * (len(rows) - 1))]
     arguments = table.arguments["constant"][slice(*row["arguments"])].copy()
+    if function in (predict_height, predict_slant_range):  # a map's slope
+        arguments[-3:] = np.random.default_rng(seed).normal(0.0, 1e-3, 3)
     attitude, point = drawn(problem, row["epoch"], seed)
     point[:3] *= (dynamics.field.site_radius + 1e4) / np.linalg.norm(point[:3])
     jacobian = np.zeros(PHYSICAL + len(arguments))

@@ -38,7 +38,10 @@ def least_eigenvalue(covariance):
 @pytest.mark.parametrize("mission", MISSIONS)
 def test_the_smoother_s_sigma_never_exceeds_the_filter_s(flight, mission):
     smoothed, filtered = solved(flight(mission)), solved(flight(mission), "ekf", "none")
-    names = ["radius", "position", "velocity", "quaternion", "wind_north", "wind_east"]
+    names = ["radius", "position", "velocity", "quaternion"]
+    names += ["wind_north", "wind_east"] * (
+        mission == "pathfinder"
+    )  # the others' are fitted under the canopy
     for name in (f"{name}_sigma" for name in names):
         # The smoothed position is elsewhere on the planet, so its axes are turned by a milliradian or so.
         assert not (smoothed[name] > 1.01 * filtered[name]).any(), name

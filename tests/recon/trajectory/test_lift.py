@@ -40,7 +40,8 @@ def test_with_no_spin_and_one_axis_the_risk_is_named(perfect):
 
 
 def test_a_crosswind_is_not_taken_for_lift(perfect):
-    assert lift(perfect("mer").believing({"wind.north_m_s": [60.0, 60.0, 60.0]})) < 0.1 * NOTABLE
+    case = perfect("mer", {"aerodynamics.table": "cone70"})  # which has no instability to give it lift
+    assert lift(case.believing({"wind.north_m_s": [60.0, 60.0, 60.0]})) < 0.1 * NOTABLE
 
 
 def test_the_angle_that_drag_neglects_is_in_its_sigma_when_the_record_shows_it(perfect):

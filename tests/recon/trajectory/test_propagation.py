@@ -14,7 +14,8 @@ def test_in_free_space_a_bias_and_white_noise_grow_by_their_closed_forms(perfect
     noise = np.diag([0.0, 0.0, 0.0, 0.0, 0.04, 0.0]) * grid.step[:, None, None]
     known = replace(conditioned.start, modes=np.zeros((6, 6)), time_sigma=0.0)
     forcing = {3: {"bias": np.array([[[0.5, 0.0, 0.0]]])}}
-    state = propagate(conditioned.field, grid, dynamics, known, forcing, {"noise": noise})
+    field = conditioned.field._replace(omitted=np.zeros(0))
+    state = propagate(field, grid, dynamics, known, np.ones((1001, 3)), forcing, {"noise": noise})
     assert state.sigma[-1] == pytest.approx([2500.0, 0.2 * (1e6 / 3.0) ** 0.5, 0.0, 50.0, 2.0, 0.0], rel=1e-5)
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import truthsim
 from scenarios import InputError
 from truthsim.common.draws import Draws
-from truthsim.environment.atmosphere import VIKING, atmosphere_profile
+from truthsim.environment.atmosphere import VIKING, atmosphere_profile, chosen_profile
 
 GAS_CONSTANT, GRAVITY = 8.314462618 / 0.04349, 3.7
 ALTITUDE = np.arange(-1e3, 130e3, 100.0)
@@ -17,7 +17,11 @@ CALM = {f"atmosphere.{key}": 0.0 for key in ("pressure_sigma", "temperature_sigm
 def column(scenario, seed=None):
     """Density, pressure and temperature in uniform gravity. With no seed, the nominal ones."""
     log_density, log_pressure, temperature = atmosphere_profile(
-        scenario, ALTITUDE, GRAVITY * ALTITUDE, Draws(seed or 0, active=seed is not None)
+        scenario,
+        chosen_profile(scenario, 0.0, 0),
+        ALTITUDE,
+        GRAVITY * ALTITUDE,
+        Draws(seed or 0, active=seed is not None),
     )
     return np.exp(log_density), np.exp(log_pressure), temperature
 
@@ -51,6 +55,7 @@ def test_air_met_along_a_slanting_path_is_in_balance_on_the_turning_oblate_plane
     scenario = bare(
         {
             "simulation.disperse": ["atmosphere"],
+            "planet.gravity_field": "gmm3",
             "segments.ball.start_time_s": 0.0,
             "segments.ball.drag_coefficient": 0.0,
         }

@@ -10,7 +10,7 @@ ALTITUDE = np.arange(0.0, 10e3, 250.0)
 
 
 def winds(**sheet):
-    return np.array([wind_profile(Wind(**sheet), ALTITUDE, Draws(seed)) for seed in range(600)])
+    return np.array([wind_profile(Wind(**sheet), None, ALTITUDE, Draws(seed)) for seed in range(600)])
 
 
 def test_parachute_drifts_with_the_mean_wind(bare):

@@ -41,7 +41,10 @@ def test_ports_read_modified_newtonian_pressure(meads, mission_flight):
     for port, place in enumerate(PORTS):
         outward = place / max(4.52 / 4.0, np.linalg.norm(place) / math.sin(math.radians(20.0)))
         facing = direction @ [math.sqrt(1.0 - outward @ outward), *outward]
-        expected = air.pressure[fast] * (1.0 + (pitot - 1.0) * facing**2)
+        stagnation = (pitot - 1.0) / (
+            0.5 * gamma * squared
+        )  # the table's gamma is constant, and the air's is not
+        expected = air.pressure[fast] + air.dynamic_pressure[fast] * stagnation * facing**2
         assert stream.data["port_pressure"][fast, port] == pytest.approx(expected, rel=1e-3)
 
 

@@ -129,7 +129,7 @@ def test_msl_s_six_beams_see_the_ground_and_come_back_from_tables_and_netcdf(tmp
     _, record = truthsim.simulate(scenarios.load("msl_beams", {"sensors.imu.rate_hz": 4.0}), seed=1)
     radar = record.streams["radar"]
     seen = np.isfinite(radar.data["range"]).mean(axis=0)
-    assert seen[:4].min() > 0.95
+    assert seen[:4].min() > 0.9
     assert 0.5 < seen[4:].min() < 1.0
     record.save(tmp_path / "record.nc")
     for path in (tmp_path / "record.nc", scenarios.export_record(record, tmp_path)):

@@ -80,7 +80,7 @@ def test_segment_flies_with_its_own_area_and_table(bare, linear):
 @pytest.mark.parametrize(("time", "share"), [(9.0, 0.0), (10.25, 0.125), (10.5, 1.0), (99.0, 1.0)])
 def test_canopy_drag_grows_as_a_power_of_time(time, share):
     canopy, air = Parachute(drag_area=50.0, opens=10.0, inflation=0.5, exponent=3.0), flow([300.0, 0.0, 0.0])
-    force, _ = canopy_loads(canopy, time, air, (0.0, 0.0, 0.0))
+    force, _ = canopy_loads(canopy, time, air, (1.0, 0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
     assert force == pytest.approx((-50.0 * air.dynamic_pressure * share, 0.0, 0.0))
 
 
@@ -140,3 +140,10 @@ def test_coefficient_errors_are_smooth_in_mach_number(table_errors):
     correlation = np.corrcoef(table_errors[0, 1].T)[0]
     assert correlation[1] == pytest.approx(math.exp(-0.5), abs=0.15)
     assert correlation[2] == pytest.approx(0.0, abs=0.23)
+
+
+def test_canopy_drag_follows_its_factor_in_mach_number():
+    air = flow([300.0, 0.0, 0.0])._replace(mach=1.5)
+    canopy = Parachute(drag_area=50.0, by_mach=np.array([[1.0, 2.0], [0.8, 1.0]]))
+    force, _ = canopy_loads(canopy, 9.0, air, (1.0, 0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
+    assert force[0] == pytest.approx(-0.9 * 50.0 * air.dynamic_pressure)

@@ -238,7 +238,7 @@ def test_a_campaign_in_which_every_flight_fails_still_reports_and_exits_1(edlrec
 
 
 def test_the_truth_can_differ_from_what_recon_is_told(reference, again):
-    exact = {"entry.sigma.radius_km": 0.0, "entry.sigma.time_s": 0.0}
+    exact = {"entry.sigma.radius_km": 0.0, "entry.sigma.time_s": 0.0, "simulation.disperse": ["entry"]}
     denser = again(1, truth_overrides={"simulation.axial_scale": 1.2} | exact)
     row = denser.runs.loc[0, "drag"]
     assert row.density == pytest.approx(20.0, abs=5.0)

@@ -83,9 +83,8 @@ def test_a_user_s_table_gives_the_replay_s_profile(edlrecon, real_case, tmp_path
         "reconstruct pathfinder {0} --method drag --out {1}", FOLDER / "pathfinder/record.csv", tmp_path
     )
     assert "\nFlight of pathfinder, by the method 'drag'" in ran.out
-    xr.testing.assert_equal(
-        read_dataset(tmp_path / "estimate.nc", "estimate").density, real_case.estimate.density
-    )
+    measured = real_case.estimate.density[real_case.estimate.modelled == 0]  # the table has no landing
+    xr.testing.assert_equal(read_dataset(tmp_path / "estimate.nc", "estimate").density, measured)
 
 
 @pytest.mark.usefixtures("undrawn")

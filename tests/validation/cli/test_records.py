@@ -48,7 +48,7 @@ def test_the_tutorial_gives_the_replay_s_profile(edlrecon, here, real_case, monk
         assert profile["temperature [K]"][50e3] == pytest.approx(expected, abs=1e-3)
 
     exec(examples("python", HOW_TO)[0], found := {})
-    assert found["estimate"].density.equals(real_case.estimate.density)
+    assert found["estimate"].density.equals(real_case.estimate.density[real_case.estimate.modelled == 0])
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from scenarios.config.loading import loads
-from validation.outputs.formats import profile_csv, summary_json
+from validation.outputs.formats import json_text, profile_csv, summary_json
 
 
 def notes_of(text):
@@ -46,7 +46,8 @@ def test_a_name_from_a_user_s_file_is_no_formula_in_a_spreadsheet(real_case, del
 def test_the_summary_is_strict_json_with_null_for_what_is_unknown(real_case):
     summary = json.loads(summary_json(real_case), parse_constant=pytest.fail)
     assert summary["events"]["touchdown"]["time"] == 305.0
-    assert summary["events"]["touchdown"]["speed"] is None
+    assert summary["predicted_landing"]["fix_inside"] is False
+    assert json.loads(json_text({"unknown": [float("nan")]})) == {"unknown": [None]}
     assert summary["canopy"] is None
 
 

@@ -80,7 +80,7 @@ def map_at(setup: FilterSetup, time: Array, footprints: Array, label: str) -> li
     whitened = (heights * weights) @ points
     rest = np.sqrt(np.maximum((heights - mean[:, None]) ** 2 @ weights - np.sum(whitened**2, axis=1), 0.0))
     base, base_slope = _base(setup, footprints, level)
-    slope = np.linalg.solve(root.transpose(0, 2, 1), whitened[..., None])[..., 0]
+    slope: Array = np.asarray(np.linalg.solve(root.transpose(0, 2, 1), whitened[..., None])[..., 0])
 
     add = setup.parameters.add
     process = gauss_markov(setup.epochs.duration / MEMORY)
@@ -95,4 +95,4 @@ def map_at(setup: FilterSetup, time: Array, footprints: Array, label: str) -> li
             )
         )
     gradient = np.einsum("kj,kji->ik", slope + base_slope, level)
-    return [Argument(mean + base, terms, UNKNOWN**2 * ~known), *map(Argument, gradient)]
+    return [Argument(mean + base, terms, np.where(known, 0.0, UNKNOWN**2)), *map(Argument, gradient)]

@@ -10,8 +10,12 @@ ALONE = {"reconstruction.mach_aiding": False}
 def test_perfect_ports_give_the_true_flow(perfect, settings):
     truth, estimate = perfect("msl").believing(settings).paired("pressure", 12.0, 70.0)
     assert not estimate.unconverged.any()
+    released = truth.event_time.sel(event=["ballast_1", "ballast_2", "ballast_3"]).values
+    steady = (
+        np.abs(truth.time.values[:, None] - released).min(axis=1) > 0.5
+    )  # smoothing rounds each step in trim
     for name in ("alpha", "beta"):
-        assert estimate[name].values == pytest.approx(truth[name].values, abs=0.1)
+        assert estimate[name].values[steady] == pytest.approx(truth[name].values[steady], abs=0.1)
     for name in ("dynamic_pressure", "density", "pressure", "temperature", "mach"):
         assert estimate[name].values == pytest.approx(truth[name].values, rel=0.005)
 

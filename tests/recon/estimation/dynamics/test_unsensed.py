@@ -8,7 +8,9 @@ from recon.estimation.dynamics.unsensed import drag_only_steps
 @pytest.mark.parametrize(("start", "end"), [("parachute", "heat_shield"), ("heat_shield", "rockets")])
 def test_the_drag_that_the_swing_hides_is_the_truth_s_with_and_without_the_heat_shield(flight, start, end):
     """The capsule has little side force, and a body with only drag has as much as its angle."""
-    case = flight("pathfinder", {"simulation.disperse": []})
+    case = flight(
+        "pathfinder", {"simulation.disperse": [], "segments.parachute.canopy.drag_factor": [1.0] * 5}
+    )
     first, last = case.event(start) + 5.0, case.event(end) - 1.0
     truth = case.truth.sel(time=slice(first, last))
     alpha, beta, force = (

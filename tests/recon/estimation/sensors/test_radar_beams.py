@@ -27,7 +27,9 @@ def test_the_beams_are_predicted_to_their_noise(flight, mission, overrides, chan
     estimate = case.estimate("ekf")
     assert np.count_nonzero(estimate.channel_sensor == "radar") == channels
     squares = radar_squares(estimate)
-    assert squares.mean() == pytest.approx(1.0, abs=4.0 * np.sqrt(2.0 / len(squares)))
+    scatter = 4.0 * np.sqrt(2.0 / len(squares))
+    # Six beams sweep more hills than the state has modes for, and the bound on the rest is conservative.
+    assert (0.5 if channels > 2 else 1.0 - scatter) < squares.mean() < 1.0 + scatter
     truth, estimate = case.paired("ekf", high=2.0, descent=True)
     assert float((abs(estimate.radius - truth.radius) / estimate.radius_sigma).max()) < 4.0
 
@@ -55,10 +57,10 @@ def test_beams_are_left_out_of_a_flight_that_has_no_attitude(flight):
     assert "radar" not in estimate.channel_sensor
 
 
-@pytest.mark.parametrize(("extent", "exact"), [(3.0, True), (30.0, False)])
+@pytest.mark.parametrize(("extent", "exact"), [(2.0, True), (30.0, False)])
 def test_the_terrain_s_modes_and_their_noise_cover_its_covariance(extent, exact):
     points = np.random.default_rng(0).uniform(0.0, extent, (300, 2))
     modes, rest = principal_modes(points, 1e-6)
-    excess = modes @ modes.T + np.diag(rest) - np.exp(-0.5 * cdist(points, points, "sqeuclidean"))
+    excess = modes @ modes.T + np.diag(rest) - (1.0 + cdist(points, points, "sqeuclidean") / 16.0) ** -8.0
     assert np.linalg.eigvalsh(excess).min() > -1e-5
     assert (np.abs(excess).max() < 1e-5) == exact
