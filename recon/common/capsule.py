@@ -35,6 +35,7 @@ from scenarios.models.aero.table import (
 
 # The Mach number, Knudsen number and angle of attack at which one value stands for the whole entry.
 TYPICAL_MACH, CONTINUUM, SMALL_ANGLE = 20.0, 1e-5, math.radians(2.0)
+ENTRY_MACH, MOST_OF = np.geomspace(2.0, 28.0, 21), 0.8  # assumed
 ROUGH_SOUND_SPEED = 220.0  # m/s, assumed until the temperature is known
 ALPHA_MODES = 6  # error modes of the assumed angle of attack
 NEGLECTED = "neglected lift and angle of attack"  # an error source that several stages share
@@ -105,12 +106,18 @@ class Capsule:
 
     @cached_property
     def restoring_arm(self) -> float:
-        """The restoring moment about the centre of mass per radian, over the axial force: a length."""
-        vehicle = self.scenario.vehicle
-        moment = vehicle.diameter_m * self.typical(MOMENT) - vehicle.centre_of_mass_m[0] * self.typical(
-            NORMAL
+        """The restoring moment about the centre of mass per radian, over the axial force: a length.
+
+        A static instability near Mach 20 must not stand for the whole entry. So it is no less than most of
+        the median over the entry's Mach numbers.
+        """
+        vehicle, mach = self.scenario.vehicle, np.append(TYPICAL_MACH, ENTRY_MACH)
+        axial, normal, moment = (
+            coefficient(self.table, column, mach, CONTINUUM, SMALL_ANGLE)
+            for column in (AXIAL, NORMAL, MOMENT)
         )
-        return max(-float(moment / self.typical(AXIAL)) / SMALL_ANGLE, 1e-3 * vehicle.diameter_m)
+        arms = (vehicle.centre_of_mass_m[0] * normal - vehicle.diameter_m * moment) / axial / SMALL_ANGLE
+        return max(float(arms[0]), MOST_OF * float(np.median(arms[1:])), 1e-3 * vehicle.diameter_m)
 
     def pitch_frequency(self, deceleration: Array) -> Array:
         """In rad/s."""

@@ -62,6 +62,18 @@ def _sources(value: Any, seen: set[int]) -> Iterator[str]:
         yield repr(getattr(value, "_fields", value.__name__))
 
 
+class _SignatureNamedFiles(IndexDataCacheFile):  # type: ignore[misc]
+    """numba numbers a kernel's files. Two processes that compile it at once for different types would then
+    write one file, and later runs would get the other type's code. So each file is named for its types."""
+
+    def save(self, key: Any, data: Any) -> None:
+        name = self._data_name_pattern.replace(
+            "{number:d}", hashlib.sha256(repr(key).encode()).hexdigest()[:12]
+        )
+        self._save_data(name, data)
+        self._save_index(self._load_index() | {key: name})
+
+
 class _SourceKeyedCache(FunctionCache):  # type: ignore[misc]
     """The key is in the files' names, because an older index may name classes that no longer exist."""
 
@@ -78,7 +90,7 @@ class _SourceKeyedCache(FunctionCache):  # type: ignore[misc]
 
     @cached_property
     def _cache_file(self) -> Any:
-        return IndexDataCacheFile(self.cache_path, f"{self._stem}-{self._key}", self._key)
+        return _SignatureNamedFiles(self.cache_path, f"{self._stem}-{self._key}", self._key)
 
     def save_overload(self, signature: Any, data: Any) -> None:
         for path in Path(self.cache_path).glob(f"{self._stem}-*.nb[ic]"):

@@ -9,7 +9,7 @@ CERTAIN = {
     "aerodynamics.sigma": False,
     "entry.sigma": False,
     "pressure_field": False,
-    "planet.j2": 1.956607e-3,
+    "planet": {"omitted_degree": [], "omitted_kaula": []},
     "vehicle.ablated_sigma": 0.0,
     "wind.jet_sigma_m_s": 0.0,
     "wind.steady_sigma_m_s": 0.0,

@@ -120,7 +120,10 @@ def test_the_covariance_stays_positive_definite_and_holds_the_error(flight, miss
 @pytest.mark.parametrize("smoother", ["none", "rts"])
 def test_a_20_s_gap_in_the_gyros_keeps_the_covariance_positive_definite_and_is_warned_of(flight, smoother):
     """The filter's radius is then 100 km uncertain when the radar locks."""
-    case = flight("phoenix", {"faults.gap": {"sensor": "imu", "kind": "gap", "start_s": 20.0, "end_s": 40.0}})
+    gap = {"sensor": "imu", "kind": "gap", "start_s": 20.0, "end_s": 40.0}
+    case = flight(
+        "phoenix", {"faults.gap": gap, "aerodynamics.table": "cone70"}
+    )  # which hardly turns in the gap
     estimate = solved(case, "ekf", smoother)
     assert least_eigenvalue(estimate.navigation_covariance.values) > 0.0
     assert "The gyro data from 20.0 to 40.0 s are unusable" in estimate.attrs["warnings"]

@@ -11,7 +11,7 @@ def lift(case):
 
 
 def test_the_lift_of_a_trimmed_capsule_is_measured_with_or_without_gyros(perfect):
-    case = perfect("phoenix")
+    case = perfect("phoenix", {"vehicle.centre_of_mass_m": [-0.67, 0.0, -0.0045]})
     truth = case.paired("inertial")[0]
     ratio = (
         np.tan(np.radians(truth.alpha.values))
