@@ -1,5 +1,7 @@
 """An estimate, continued to the ground by a modelled descent."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -69,10 +71,12 @@ def _events(estimate: xr.Dataset, conditioned: ConditionedRecord, modelled: Mode
         str(name): {key: estimate[key].values[n] for key in keys}
         for n, name in enumerate(estimate["event"].values)
     }
+    timed_from = max((own.sigma for own in conditioned.known.values()), default=0.0)  # the mortar's
     for n, name in enumerate(modelled.event_names):
-        row = {"event": name, "event_basis": "modelled"}
+        row: dict[str, Any] = {"event": name, "event_basis": "modelled"}
         for key, quantity in states.items():
             row |= {f"event_{key}": quantity.value[n], f"event_{key}_sigma": quantity.sigma[n]}
+        row["event_time_sigma"] = max(row["event_time_sigma"], timed_from)
         if name in conditioned.known:
             row |= {key: table[name][key] for key in ("event_time", "event_time_sigma", "event_basis")}
         table[name] = row

@@ -9,6 +9,7 @@ import numpy as np
 from scenarios.common.constants import Array, Mask
 from scenarios.common.errors import InputError
 from scenarios.common.text import stamp
+from scenarios.common.units import plain_name
 from scenarios.tables.delimited import Table, read_table
 
 # Each quantity's columns, their dimension, and the unit that they are written in. The first three are needed.
@@ -54,8 +55,8 @@ def _starts(table: Table, time: Array) -> dict[str, float] | None:
         table.cells([name for name, _ in table.headings].index(SEGMENT)), time.tolist(), strict=True
     ):
         if cell.strip():
-            starts.setdefault(cell.strip(), when)
-    return starts
+            starts.setdefault(plain_name(cell), when)
+    return starts or None
 
 
 @lru_cache(2)

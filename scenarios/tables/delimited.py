@@ -102,7 +102,7 @@ class Table:
         return values
 
 
-def _is_comment(line: str, cells: list[str], width: int) -> bool:
+def is_comment(line: str, cells: list[str], width: int) -> bool:
     """A row that starts with a spreadsheet's #VALUE! is no comment: dropping it would hide the fault."""
     if not is_commented(line):
         return False
@@ -152,7 +152,7 @@ def read_table(path: Path, key: str, *others: str) -> Table:
     rows, numbers, width = [], [], len(header.headings)
     for number, line in enumerate(lines[header.start + 1 :], header.start + 2):
         cells = split(line, header.delimiter)
-        if _is_comment(line, cells, width) or not "".join(cells).strip():
+        if is_comment(line, cells, width) or not "".join(cells).strip():
             continue
         if len(cells) < width or "".join(cells[width:]).strip():
             cure = (

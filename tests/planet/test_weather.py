@@ -7,7 +7,7 @@ import recon
 import scenarios
 import truthsim
 import validation
-from validation.scoring.health import worst_over_sigma
+from validation.scoring.consistency.tally import bands
 
 CALM = {"simulation.disperse": [], "reconstruction.layers": "level", "sensors.imu.perfect": True}
 JET = {"altitude_km": [20.0, 40.0, 60.0], "north_m_s": [0.0] * 3, "east_m_s": [0.0, 60.0, 0.0]}
@@ -44,7 +44,13 @@ def test_a_gradient_along_the_track_changes_density_and_pressure_alike():
 def test_the_sigmas_of_mars_cover_a_jet_and_a_gradient(untold):
     scenario = scenarios.load("phoenix", CALM)
     truth, record = truthsim.simulate(scenarios.load(scenario, untold))
-    assert worst_over_sigma(validation.score(truth, recon.reconstruct(scenario, record, "inertial"))) < 2.0
+    score = validation.score(truth, recon.reconstruct(scenario, record, "inertial"))
+    worst = max(
+        float(np.sqrt(np.nanmean(score.temperature_error_over_sigma[rows] ** 2)))
+        for rows in bands(score).values()
+    )
+    print(f"\n{untold}: the temperature's error over sigma is {worst:.1f} in the worst band")
+    assert worst < 2.0
 
 
 def test_heights_above_the_areoid_are_converted_and_the_seed_takes_a_profile(tmp_path):

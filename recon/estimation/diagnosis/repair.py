@@ -74,13 +74,25 @@ def _has_moved(before: Reference, after: Reference) -> bool:
     return bool(np.any(change > np.repeat(NEAR, 3)))
 
 
+def _without_the_user_s(gated: Trial, measurements: Sequence[Measurement], spikes: Mask) -> Trial:
+    """The trajectory that the record's own sensors repair, about which a user's function is then linear."""
+    problem, names = gated.evidence.problem, {each.name for each in measurements}
+    theirs = np.array([channel.sensor in names for channel in problem.channels], dtype=bool)
+    theirs = theirs[problem.model.measurements.rows["channel"]]
+    if theirs.all() or not theirs.any():
+        return gated
+    trial = grown(_start_about(gated, measurements, spikes | theirs), rivals=False)[0]
+    return trial if trial.causes else gated
+
+
 def _explained(
     problem: Assembled, measurements: Sequence[Measurement], first: Evidence | None
 ) -> Explanation:
     """It starts from the trajectory of what the gate let through."""
     rejected = ~first.used if first else np.ones(len(problem.model.measurements.rows), dtype=bool)
     gated = one_pass(_leaving_out(problem, rejected), [], dead_reckoned(problem.model))
-    start = _start_about(gated, measurements, isolated(problem, rejected))
+    best = _without_the_user_s(gated, measurements, spikes := isolated(problem, rejected))
+    start = _start_about(best, measurements, _same_rows(best.evidence.problem, problem, spikes))
     trial = grown(start, rivals=False)[0]
     trial = trial if trial.causes else settled(trial.evidence.problem, [], trial.reference) or trial
     if trial.excess > HOPELESS * len(trial.evidence.used):

@@ -15,7 +15,7 @@ from scenarios.common.constants import Array, Indices
 from scenarios.common.errors import InputError
 from scenarios.common.limits import MOST_ROWS
 from scenarios.models.atmosphere.profile import Profile
-from scenarios.tables.delimited import Table
+from scenarios.tables.delimited import Table, is_comment
 from scenarios.tables.headers import SEARCHED
 
 # Each quantity's columns, in small letters: the Suite's, and then the older layout's.
@@ -37,7 +37,7 @@ SAME_HEIGHT = 0.5  # of the spread of Var_X: how much its difference from the ra
 
 
 def _cells(line: str) -> list[str]:
-    text = line.lstrip("# \t").rstrip(", \t")
+    text = line.lstrip("# \t").rstrip()
     return [cell.strip(' "') for cell in re.split(r"[,;\t]" if re.search("[,;]", text) else r"\s+", text)]
 
 
@@ -50,7 +50,7 @@ def gram_table(path: Path, lines: list[str]) -> Table | None:
     """None if the lines are not Mars-GRAM's. A header that is repeated between profiles is passed over."""
     if (start := next((n for n, line in enumerate(lines[:SEARCHED]) if _is_header(line)), None)) is None:
         return None
-    line, names = lines[start], _cells(lines[start].lower())
+    line, names = lines[start], _cells(lines[start].lower().rstrip(",; "))
     if len(lines) > MOST_ROWS:
         raise InputError(f"{path}: over {MOST_ROWS:,} lines. Keep fewer profiles.")
     wanted = {*HEIGHT, *TEMPERATURE, *PLACE, *TIME, "radius", "logscale"}.union(
@@ -59,9 +59,10 @@ def gram_table(path: Path, lines: list[str]) -> Table | None:
     kept = [n for n, name in enumerate(names) if name in wanted]
     rows, numbers = [], []
     for number, text in enumerate(lines[start + 1 :], start + 2):
-        if text.strip() in ("", line.strip()) or text.lstrip().startswith("#"):
+        cells = _cells(text)
+        if text.strip() == line.strip() or not any(cells) or is_comment(text, text.split(","), len(names)):
             continue
-        if len(cells := _cells(text)) != len(names):
+        if len(cells) < len(names) or any(cells[len(names) :]):
             raise InputError(
                 f"{path} line {number}: {len(cells)} cells, but the header has {len(names)}. "
                 "Check for a cut-off file."

@@ -9,6 +9,8 @@ import validation
 from scenarios import Stream
 from validation.scoring.landing import prediction_of
 
+MODELLED = ("position", "speed", "density", "wind_east")
+
 
 def cut(case, end, keep=("fix", "weather"), events=()):
     imu = case.record.streams["imu"]
@@ -77,3 +79,21 @@ def test_a_record_that_ends_high_up_says_why_it_is_not_continued(flight):
         in estimate.attrs["warnings"]
     )
     assert not estimate.modelled.any()
+
+
+@pytest.mark.slow
+def test_over_many_flights_that_end_at_the_mortar_the_sigmas_hold(flight):
+    squares = []
+    for seed in range(3000, 3100):
+        case = flight("pathfinder", seed=seed)
+        estimate = cut(case, end := case.event("parachute") + 0.5).estimate("ekf")
+        score = validation.score(case.truth, estimate)
+        below = {
+            name: (score[f"{name}_error_over_sigma"].sel(time=slice(end, None)) ** 2).mean()
+            for name in MODELLED
+        }
+        entry = {"radius at entry": score.radius_error_over_sigma.sel(time=0.0) ** 2}
+        squares.append(below | entry | {"ellipse": prediction_of(estimate).fix.normalised_square / 2.0})
+    ratios = {name: round(float(np.sqrt(np.mean([own[name] for own in squares]))), 2) for name in squares[0]}
+    print(f"\n{ratios}")
+    assert all(0.7 < ratio < 1.4 for ratio in ratios.values())

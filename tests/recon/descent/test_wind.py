@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+import recon
+import truthsim
 import validation
 
 
@@ -34,3 +36,25 @@ def test_the_wind_beats_the_forecast_and_its_sigma_holds(flight, method):
 def test_no_wind_is_claimed_above_the_parachute(flight):
     case = flight("phoenix")
     assert case.estimate("ekf").wind_east.sel(time=slice(None, case.event("parachute") - 0.5)).isnull().all()
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::recon.ReconstructionWarning")
+def test_over_many_flights_the_wind_has_half_the_forecast_s_error_and_an_honest_sigma():
+    squares = []
+    for seed in range(3000, 3150):
+        truth, record = truthsim.simulate("phoenix", seed)
+        span = slice(*truth.event_time.sel(event=["parachute", "backshell"]).values)
+        estimate = recon.reconstruct("phoenix", record).sel(time=span)
+        score = validation.score(truth, estimate)
+        for name in ("wind_north", "wind_east"):
+            parts = (
+                score[f"{name}_error"],
+                score[name] - estimate[f"prior_{name}"],
+                score[f"{name}_error_over_sigma"],
+            )
+            squares.append([float((part**2).mean()) for part in parts])
+    error, forecast, ratio = np.sqrt(np.mean(squares, axis=0))
+    print(f"\nrms error {error:.2f} m/s, the forecast's {forecast:.2f}, error over sigma {ratio:.2f}")
+    assert error < 0.5 * forecast
+    assert 0.8 < ratio < 1.2

@@ -40,6 +40,7 @@ def test_stacked_profiles_are_told_apart(tmp_path, between):
         (OLDER + " 0 1 1 3390 0\n 10 2 0 3400 0\n", "line 3: .* above 0"),
         (OLDER + " 0 1 1 3390 0\n 10 2 ***** 3400 0\n", "line 3: denstot"),
         (SUITE + "0,10,5,200,4e-3,5e-3,7,-2\n", "two or more heights"),
+        (SUITE + "0,10,5,200,4e-3,5e-3,7,-2\n,,,\n#DIV/0!,0,5,210,1,1,3,-1\n", "line 4: elapsedtime_s"),
         (SUITE, "no rows"),
     ],
 )

@@ -46,6 +46,6 @@ def test_the_misfit_changes_with_a_variance_by_the_difference_of_the_moments(tri
 
 
 def test_a_constant_s_predicted_gain_is_the_fall_of_the_misfit(trial, proposed):
-    (cause,) = (own for own in proposed if own.name == "the rate bias of 'radar'")
+    (cause,) = (own for own in proposed if own.name == "the clock offset of 'radar'")
     assert cause.gain > 20.0
     assert trial.misfit - passed(trial, cause).misfit == pytest.approx(cause.gain, abs=0.1)
