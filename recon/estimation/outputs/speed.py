@@ -30,4 +30,4 @@ def speed_sigma(velocity: Array, covariance: Array) -> Array:
     variance = along + 0.5 * ((total - along) / speed) ** 2
     slow = total > (NONLINEAR * speed) ** 2
     variance[slow] = _quadrature(velocity[slow], covariance[slow], speed[slow])
-    return np.asarray(np.sqrt(variance))
+    return np.asarray(np.sqrt(np.maximum(variance, 0.0)))  # an exact entry state rounds below zero
