@@ -115,6 +115,41 @@ def test_a_field_of_high_degree_is_flown_and_reconstructed_to_centimetres(tmp_pa
     assert errors[0] < 0.1 < 3.0 < errors[1]
 
 
+def omitted_by_the_built_in_field(whole, directions, radius):
+    """The square of the acceleration that it omits at each place, over the variance that it states."""
+    built_in, real = (known.gravity_field_of(scenarios.load("phoenix", own)) for own in ({}, whole))
+    stated = np.trace(acceleration_covariance(built_in, np.array([[radius, 0.0, 0.0]]))[0, :, 0])
+    omitted = [
+        np.subtract(known.gravity(real, tuple(at)), known.gravity(built_in, tuple(at)))
+        for at in radius * directions
+    ]
+    return np.sum(np.square(omitted), axis=1) / stated
+
+
+@pytest.mark.parametrize("radius", [3392e3, 3440e3])
+def test_the_stated_variance_of_the_omitted_gravity_is_the_mean_of_gmm3_over_the_planet(reference, radius):
+    whole = {"planet.gravity_field": reference("mars/gmm3_120_sha.tab"), "planet.gravity_degree": 120}
+    step = np.arange(8000) + 0.5  # a Fibonacci lattice
+    directions = known.direction_of(np.arcsin(step / 4000.0 - 1.0), np.pi * (1.0 + 5.0**0.5) * step)
+    assert np.sqrt(omitted_by_the_built_in_field(whole, directions, radius).mean()) == pytest.approx(
+        1.0, abs=0.1
+    )
+
+
+def stratified_entries(whole, count):
+    """Sine of latitude, longitude and azimuth: one from each equal share of the planet's tracks.
+
+    A hundredth of Mars holds half of the omitted field's variance, so a plain random sample's mean is decided
+    by whether it meets a volcano. The shares are ranked by the omitted gravity 8 degrees along the track.
+    """
+    entries = np.random.default_rng(2000).uniform([-1, 0, 0], [1, 360, 360], (101 * count, 3))
+    up = known.direction_of(np.arcsin(entries[:, 0]), np.radians(entries[:, 1]))
+    north, east = np.transpose([known.north_east_up(own)[:2] for own in up], (1, 0, 2))
+    azimuth, arc = np.radians(entries[:, 2:]), np.radians(8.0)
+    ahead = np.cos(arc) * up + np.sin(arc) * (np.cos(azimuth) * north + np.sin(azimuth) * east)
+    return entries[np.argsort(omitted_by_the_built_in_field(whole, ahead, 3440e3))[50::101]]
+
+
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::recon.ReconstructionWarning")
 def test_the_sigma_of_the_built_in_field_covers_gmm3_to_degree_50_across_the_planet(reference):
@@ -124,7 +159,7 @@ def test_the_sigma_of_the_built_in_field_covers_gmm3_to_degree_50_across_the_pla
         for method in ("inertial", "ekf")
         for name in ("position", "velocity", "datum_altitude")
     }
-    for sine, longitude, azimuth in np.random.default_rng(1000).uniform([-1, 0, 0], [1, 360, 360], (200, 3)):
+    for sine, longitude, azimuth in stratified_entries(whole, 200):
         place = {
             "latitude_deg": np.degrees(np.arcsin(sine)),
             "longitude_deg": longitude,
