@@ -34,6 +34,7 @@ from recon.estimation.state.epochs import Records
 from recon.estimation.state.layout import (
     ATTITUDE,
     DENSITY,
+    GRAVITY,
     PHYSICAL,
     POSITION,
     PRESSURE,
@@ -169,7 +170,7 @@ def propagate_pressure(
     density = epoch["mean_ratio"] * density_at(air, k, attitude, physical, row)
     shift = combine(1.0, part(out, POSITION), -1.0, part(physical, POSITION))
     midway = combine(1.0, part(physical, POSITION), 0.5, shift)
-    g = gravity(field, midway)
+    g = combine(1.0, gravity(field, midway), 1.0, part(physical, GRAVITY))
     weight = density * (dot(g, shift) + epoch["extra_fall"])
     out[PRESSURE] = physical[PRESSURE] + weight + physical[PRESSURE_STEP]
     if linear:
@@ -179,6 +180,7 @@ def propagate_pressure(
             row[column] = weight * row[column] + density * dot(combine(1.0, g, 1.0, d_gravity), after)
         for axis in range(3):
             row[POSITION + axis] += density * (d_gravity[axis] - g[axis])
+            row[GRAVITY + axis] += density * shift[axis]
         row[PRESSURE] += 1.0
         row[PRESSURE_STEP] += 1.0
 

@@ -14,9 +14,9 @@ import xarray as xr
 
 import recon
 import scenarios
-import truthsim
 from scenarios import Record, Scenario, Stream
 from scenarios.common.constants import Array
+from truthsim.simulation import truth_and_record
 from validation.scoring.case import reconstruct_quietly
 from validation.scoring.summary import RELATIVE
 
@@ -96,8 +96,9 @@ def drag_of_two() -> Iterator[Changes]:
 
 
 def flight(*changes: Changes) -> tuple[xr.Dataset, Record]:
-    """Undispersed, with a perfect accelerometer."""
-    return truthsim.simulate(scenario({"simulation.disperse": [], "sensors.imu.perfect": True}, *changes))
+    """Undispersed, with a perfect accelerometer. That it starts above a reconstructed profile is no fault."""
+    nominal = scenario({"simulation.disperse": [], "sensors.imu.perfect": True}, *changes)
+    return truth_and_record(nominal, 0, whole=True)
 
 
 def through_own_atmosphere(*changes: Changes, estimate: xr.Dataset | None = None) -> xr.Dataset:
