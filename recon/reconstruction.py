@@ -81,10 +81,10 @@ def _completed(conditioned: ConditionedRecord, result: Result) -> tuple[Result, 
             f"The iteration failed at {solution.unconverged.sum()} times, the first at {first:.1f} s. "
             "They are marked in `unconverged`, and their flow angles are left out."
         )
-    if scenario.reconstruction.anchor == "surface":
+    if scenario.reconstruction.anchor == "surface" and scenario.is_entry:
         air = anchored_at_surface(scenario, conditioned.surface, result.flow[solution.rows], solution.air)
         result = replace(result, solution=replace(solution, air=air))
-    return result, analyse_descent(conditioned, result.flow, result.deceleration, result.solution)
+    return result, analyse_descent(conditioned, result)
 
 
 def _to_the_ground(
@@ -163,6 +163,10 @@ def reconstruct(
     )
     method = choose_method(conditioned, method)
     chosen = METHODS[method]
+    if scenario.reconstruction.withhold and not chosen.aided:
+        raise InputError(
+            f"reconstruction.withhold: method '{method}' predicts no sensor. Use ekf, ukf or batch."
+        )
 
     def solve(given: ConditionedRecord) -> tuple[Result, Descent]:
         result = (
@@ -172,7 +176,7 @@ def reconstruct(
         )
         return _completed(given, result)
 
-    if ends_early(conditioned):
+    if scenario.is_entry and ends_early(conditioned):
         estimate = _to_the_ground(without_fix(conditioned), solve, aided=chosen.aided)
     else:
         estimate = estimate_dataset(conditioned, *solve(conditioned))

@@ -9,7 +9,7 @@ import xarray as xr
 
 from scenarios import InputError, Record, Scenario, load
 from scenarios.config.schema.entry import Entry
-from scenarios.config.schema.sensors import LandingFix, PressurePorts, SurfaceWeather
+from scenarios.config.schema.sensors import AirSensor, LandingFix, PressurePorts, SurfaceWeather
 from scenarios.models.atmosphere.profile import beyond
 from truthsim.common.draws import Draws
 from truthsim.common.state import GIVEN_AIR, POSITION, three
@@ -110,9 +110,8 @@ def _recordable(scenario: Scenario, flight: Flight) -> tuple[Scenario, list[str]
             [*scenario.sheets(LandingFix), *scenario.sheets(SurfaceWeather)], "does not land"
         )
     if np.isnan(flight.nodes.state[0, GIVEN_AIR]).any():
-        lacks |= dict.fromkeys(
-            [*scenario.sheets(PressurePorts), *scenario.sheets(SurfaceWeather)], "has no air"
-        )
+        kinds = (PressurePorts, SurfaceWeather, AirSensor)
+        lacks |= {name: "has no air" for name, sheet in scenario.sensors.items() if isinstance(sheet, kinds)}
     sensors = {name: sheet for name, sheet in scenario.sensors.items() if name not in lacks}
     notes = [f"'{name}' records nothing: simulation.trajectory {cause}." for name, cause in lacks.items()]
     return scenario.model_copy(update={"sensors": sensors}), notes

@@ -80,7 +80,10 @@ def truth_dataset(scenario: Scenario, flight: Flight, draws: Draws, *, whole: bo
     # The attitude in planet-fixed axes: the quaternion product with the planet's rotation about z.
     half_rotation = np.exp(-0.5j * flight.world.planet.rotation * time)
     polar, equatorial = (qw + 1j * qz) * half_rotation, (qx + 1j * qy) * half_rotation
+    geodetic_latitude, geodetic_height = scenario.planet.ellipsoid.coordinates(position)
     values = vars(flow) | {
+        "geodetic_latitude": geodetic_latitude,
+        "geodetic_height": geodetic_height,
         "radius": radius,
         "altitude": radius - 1e3 * scenario.site.radius_km,
         "datum_altitude": radius - _datum_below(flight, position),

@@ -5,7 +5,7 @@ import numpy as np
 from recon.airdata.drag_density import DensityIteration, measurable
 from recon.airdata.flow import Flow, Solution, trigger_conditions
 from recon.airdata.ratios import ratios_along
-from recon.airdata.result import Result
+from recon.airdata.result import Result, without_air
 from recon.common.timeline import parachute_name, timeline
 from recon.common.uncertain import Uncertain
 from recon.conditioning.record import ConditionedRecord
@@ -48,6 +48,8 @@ def _capsule_alone_until(
 def air_by_drag(
     conditioned: ConditionedRecord, flow: Flow, deceleration: Uncertain, *, ratios: bool
 ) -> Result:
+    if not conditioned.scenario.is_entry:
+        return without_air(flow, deceleration)
     solution = _solve_by_drag(conditioned, flow, deceleration, conditioned.imu.entry_end, ratios=ratios)
     if cut := _capsule_alone_until(conditioned, flow, deceleration, solution):
         conditioned.notes.warn(f"{cut[1]}. The measured atmosphere ends there, at {cut[0]:.1f} s.")

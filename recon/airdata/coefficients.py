@@ -56,7 +56,7 @@ def _flown_coefficients(
     for axis, name in enumerate(("roll", "pitch", "yaw")):
         aerodynamic = angular_acceleration[axis] + constant_error(f"thrusters, {name}", authority / 3.0**0.5)
         torque = aerodynamic * body.inertia[:, axis] + gyroscopic[:, axis]
-        flown[name] = torque / (air.dynamic_pressure * (body.area * scenario.vehicle.diameter_m))
+        flown[name] = torque / (air.dynamic_pressure * (body.area * scenario.known_vehicle.diameter_m))
     return flown
 
 
@@ -65,7 +65,7 @@ def _table_coefficients(
 ) -> dict[str, Uncertain]:
     """The table's coefficients, with its stated errors and those of the flow and the centre of mass."""
     capsule = conditioned.capsule
-    vehicle, mach = conditioned.scenario.vehicle, air.mach.value
+    vehicle, mach = conditioned.scenario.known_vehicle, air.mach.value
     total = angles.total
     total = Uncertain(np.maximum(total.value, 1e-3), total.errors)
     axial, normal, moment = (

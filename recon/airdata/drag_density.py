@@ -18,7 +18,7 @@ import numpy as np
 from recon.airdata.flow import Air, Angles, Flow, Solution, air_from, trigger_conditions
 from recon.airdata.hydrostatic import Column, column_along, hydrostatic_pressure
 from recon.airdata.ratios import Ratios
-from recon.common.capsule import ROUGH_SOUND_SPEED, Capsule, tabulated
+from recon.common.capsule import Capsule, tabulated
 from recon.common.timeline import Event, body_at, timeline
 from recon.common.uncertain import Uncertain, chain
 from scenarios import InputError
@@ -74,7 +74,14 @@ class DensityIteration:
         alpha = flow.angles.total if flow.angles else flow.path.alpha
         alpha = alpha or self.capsule.assumed_alpha(flow.airspeed.value)
         ones = Uncertain(np.ones(len(flow.time)))
-        air = Air(ones, ones, ones, ones * np.inf, flow.airspeed.exact / ROUGH_SOUND_SPEED, ones * 1e-5)
+        air = Air(
+            ones,
+            ones,
+            ones,
+            ones * np.inf,
+            flow.airspeed.exact / self.capsule.scenario.planet.sound_speed_m_s,
+            ones * 1e-5,
+        )
         for _ in range(MOST_ITERATIONS):
             before, air = air, self._iterate(air, column.exact, noise, alpha.exact, errors=False)[0]
             unsettled = np.abs(air.density.value / before.density.value - 1.0) > TOLERANCE

@@ -171,5 +171,6 @@ def air_from(
     per_density = pressure / density
     temperature = per_density / gas_constant(scenario, altitude)
     mach = airspeed * (per_density * planet.heat_ratio(temperature.value, altitude.value)) ** -0.5
-    knudsen = temperature / pressure * (planet.free_path_constant / scenario.vehicle.diameter_m)
+    diameter = scenario.vehicle.diameter_m if scenario.vehicle else np.nan
+    knudsen = temperature / pressure * (planet.free_path_constant / diameter)
     return Air(density, pressure, temperature, density * airspeed**2.0 * 0.5, mach, knudsen)

@@ -29,7 +29,7 @@ from scenarios.models.aero.table import AXIAL, MOMENT, NORMAL, AeroTable, coeffi
 TOLERANCE, MOST_ITERATIONS = 1e-9, 30
 PERTURBATION, LONGEST_STEP, LARGEST = 1e-4, math.radians(10.0), math.radians(60.0)
 NOISIEST = math.radians(2.0)  # an angle whose sigma from the sensors is larger is not used
-ROUGH_SOUND_SPEED, ROUGH_ANGLE = 220.0, 0.05  # m/s and rad, at which that is judged
+ROUGH_ANGLE = 0.05  # rad, at which that is judged
 
 
 @kernel
@@ -90,13 +90,13 @@ def _moment_coupling(capsule: Capsule, imu: ConditionedImu) -> float:
     """
     if imu.rate is not None and np.median(imu.rate.memory) <= SPARSE:
         return 0.0
-    vehicle, ahead = capsule.scenario.vehicle, float(imu.sheet.accelerometer.lever_arms[1:, 0].mean())
+    vehicle, ahead = capsule.scenario.known_vehicle, float(imu.sheet.accelerometer.lever_arms[1:, 0].mean())
     return vehicle.mass_kg * ahead / float(np.mean(vehicle.inertia_kg_m2[1:]))
 
 
 def sensed_table(capsule: Capsule, imu: ConditionedImu) -> AeroTable:
     """The table as the lateral accelerometers sense it: C_N includes the moment's lever-arm term."""
-    table, vehicle, coupling = capsule.table, capsule.scenario.vehicle, _moment_coupling(capsule, imu)
+    table, vehicle, coupling = capsule.table, capsule.scenario.known_vehicle, _moment_coupling(capsule, imu)
     if not coupling:
         return table
     values = table.values.copy()
@@ -159,13 +159,13 @@ def moment_error(capsule: Capsule, mach: Array) -> Uncertain:
 def _ratio_per_radian(capsule: Capsule, table: AeroTable, airspeed: Array, deceleration: Array) -> Array:
     """d(C_N / C_A) / d(alpha) at a rough flight condition, so that it stays fixed during the iteration."""
     scenario = capsule.scenario
-    vehicle, planet = scenario.vehicle, scenario.planet
+    vehicle, planet = scenario.known_vehicle, scenario.planet
     density = 2.0 * vehicle.mass_kg * deceleration / (vehicle.reference_area_m2 * airspeed**2)
     density /= capsule.typical(AXIAL)
     specific_gas_constant = GAS_CONSTANT / planet.molar_mass(np.zeros(1))
     knudsen = planet.free_path_constant / (density * specific_gas_constant * vehicle.diameter_m)
     normal, axial = (
-        coefficient(table, column, airspeed / ROUGH_SOUND_SPEED, knudsen, ROUGH_ANGLE)
+        coefficient(table, column, airspeed / planet.sound_speed_m_s, knudsen, ROUGH_ANGLE)
         for column in (NORMAL, AXIAL)
     )
     return np.asarray(np.abs(normal / axial) / ROUGH_ANGLE)
@@ -182,7 +182,7 @@ def _mostly_bridged(imu: ConditionedImu, time: Array, half_width: Array) -> Mask
 def ratios_along(capsule: Capsule, imu: ConditionedImu, flow: Flow, deceleration: Uncertain) -> Ratios:
     """The measured ratios, less the lever-arm term of the axial force's moment about the centre of mass."""
     vehicle, table, coupling = (
-        capsule.scenario.vehicle,
+        capsule.scenario.known_vehicle,
         sensed_table(capsule, imu),
         _moment_coupling(capsule, imu),
     )

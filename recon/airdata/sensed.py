@@ -44,7 +44,7 @@ def _unmeasured_oscillation(imu: ConditionedImu, capsule: Capsule, time: Array, 
 
     Sparse rows scatter by it anyway, and their sigma is taken from that scatter.
     """
-    if imu.sparse:
+    if imu.sparse or not capsule.scenario.is_entry:
         return np.zeros(len(time))
     lost = imu.rate.guessed[imu.rate.row(time)].any(axis=1) if imu.rate and imu.follows_swing else True
     angle = math.radians(capsule.scenario.reconstruction.assumed_alpha_deg) / 2.0**0.5  # about each axis
@@ -57,7 +57,7 @@ def _canopy_swing(imu: ConditionedImu, scenario: Scenario, deceleration: Array) 
     canopy = next((segment.canopy for segment in scenario.sequence().values() if segment.canopy), None)
     if canopy is None or imu.follows_swing:
         return np.zeros(len(deceleration))
-    vehicle, (x, y, z) = scenario.vehicle, imu.sheet.accelerometer.lever_arms[0]
+    vehicle, (x, y, z) = scenario.known_vehicle, imu.sheet.accelerometer.lever_arms[0]
     stiffness = vehicle.mass_kg * np.abs(deceleration) * canopy.normal_slope * canopy.distance_m
     inertia = vehicle.inertia_kg_m2[1] + canopy.swinging_mass_kg * canopy.distance_m**2
     swing = math.radians(canopy.swing_deg)
@@ -70,7 +70,7 @@ def _releases_in_entry(scenario: Scenario) -> bool:
 
 def axial_deceleration(imu: ConditionedImu, capsule: Capsule, flow: Flow) -> Uncertain:
     """The deceleration along body -x. No smoothing window reaches from the entry into the mortar's kick."""
-    force, time, entry = imu.force, flow.time, flow.time <= imu.entry_end
+    force, time, entry = imu.force, flow.time, (flow.time <= imu.entry_end) & capsule.scenario.is_entry
     sink = np.abs(np.gradient(flow.altitude.value, time))
     loss_rate = 1e-3 * capsule.scenario.reconstruction.roughness_per_km * sink
     half_width = np.full(len(time), DESCENT_HALF_WIDTH)

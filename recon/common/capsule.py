@@ -36,7 +36,6 @@ from scenarios.models.aero.table import (
 # The Mach number, Knudsen number and angle of attack at which one value stands for the whole entry.
 TYPICAL_MACH, CONTINUUM, SMALL_ANGLE = 20.0, 1e-5, math.radians(2.0)
 ENTRY_MACH, MOST_OF = np.geomspace(2.0, 28.0, 21), 0.8  # assumed
-ROUGH_SOUND_SPEED = 220.0  # m/s, assumed until the temperature is known
 ALPHA_MODES = 6  # error modes of the assumed angle of attack
 NEGLECTED = "neglected lift and angle of attack"  # an error source that several stages share
 
@@ -111,7 +110,7 @@ class Capsule:
         A static instability near Mach 20 must not stand for the whole entry. So it is no less than most of
         the median over the entry's Mach numbers.
         """
-        vehicle, mach = self.scenario.vehicle, np.append(TYPICAL_MACH, ENTRY_MACH)
+        vehicle, mach = self.scenario.known_vehicle, np.append(TYPICAL_MACH, ENTRY_MACH)
         axial, normal, moment = (
             coefficient(self.table, column, mach, CONTINUUM, SMALL_ANGLE)
             for column in (AXIAL, NORMAL, MOMENT)
@@ -121,7 +120,7 @@ class Capsule:
 
     def pitch_frequency(self, deceleration: Array) -> Array:
         """In rad/s."""
-        vehicle = self.scenario.vehicle
+        vehicle = self.scenario.known_vehicle
         return np.sqrt(
             np.abs(deceleration) * vehicle.mass_kg * self.restoring_arm / min(vehicle.inertia_kg_m2[1:])
         )
@@ -135,7 +134,7 @@ class Capsule:
     @cached_property
     def trim(self) -> float:
         """The total angle of attack at which the moment about the offset centre of mass vanishes."""
-        vehicle, angles = self.scenario.vehicle, np.radians(np.arange(46.0))
+        vehicle, angles = self.scenario.known_vehicle, np.radians(np.arange(46.0))
         x, y, z = vehicle.centre_of_mass_m
         restoring = x * self.typical(NORMAL, angles) - vehicle.diameter_m * self.typical(MOMENT, angles)
         offsets = np.maximum.accumulate(restoring / np.maximum(self.typical(AXIAL, angles), 1e-6))
@@ -151,11 +150,11 @@ class Capsule:
 
     def rough_condition(self, airspeed: Array, deceleration: Array) -> tuple[Array, Array]:
         """Approximate Mach and Knudsen numbers, for use before the atmosphere is solved for."""
-        vehicle, planet = self.scenario.vehicle, self.scenario.planet
+        vehicle, planet = self.scenario.known_vehicle, self.scenario.planet
         loading = vehicle.mass_kg / (vehicle.reference_area_m2 * self.typical(AXIAL))
         density = 2.0 * loading * np.maximum(deceleration, 1e-9) / airspeed**2
         specific_gas_constant = GAS_CONSTANT / planet.molar_mass(np.zeros(1))
-        return airspeed / ROUGH_SOUND_SPEED, planet.free_path_constant / (
+        return airspeed / planet.sound_speed_m_s, planet.free_path_constant / (
             density * specific_gas_constant * vehicle.diameter_m
         )
 

@@ -9,7 +9,7 @@ where Omega is the planet's rotation. The attitude follows from v and the angles
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -31,16 +31,26 @@ class EntryState:
     spin: float  # rad/s about body x
     time_sigma: float  # s
     partials: Array  # of position and velocity, a row for each of the scenario's `ELEMENTS` in its unit
+    heading_sigma: float = 0.0  # of the attitude about the vertical, besides `attitude_sigma`
+    carried: bool = False  # whether something holds the vehicle up, so that it does not accelerate
+
+    def turned(self, angle: float) -> "EntryState":
+        """With the attitude rotated about the vertical."""
+        turn = Rotation.from_rotvec(angle * north_east_up(self.position)[2])
+        return replace(self, planet_from_body=turn * self.planet_from_body)
 
     def rates(self, field: GravityField) -> Array:
         """The time derivatives of position, velocity and attitude: the error of a state that is 1 s old.
 
-        Assumes that the entry is in a vacuum, and that the body rotates only by its spin.
+        Assumes that the entry is in a vacuum unless it is carried, and that the body rotates only by its
+        spin.
         """
         position, velocity = ((x, y, z) for x, y, z in (self.position.tolist(), self.velocity.tolist()))
         acceleration = np.add(gravity(field, position), coriolis(field, velocity))
-        rate = self.planet_from_body.apply([self.spin, 0.0, 0.0]) - [0.0, 0.0, field.rotation]
-        return np.concatenate([self.velocity, acceleration, rate])
+        rate = self.planet_from_body.apply([self.spin, 0.0, 0.0])
+        if self.carried:
+            return np.concatenate([self.velocity, np.zeros(3), rate])
+        return np.concatenate([self.velocity, acceleration, rate - [0.0, 0.0, field.rotation]])
 
 
 def frame_modes(position: Array, velocity: Array, sigma: float) -> Array:
@@ -78,10 +88,13 @@ def _position_and_velocity(entry: Entry, rotation: float) -> Array:
 
 
 def _attitude(entry: Entry, position: Array, velocity: Array) -> Rotation:
-    forward = velocity / np.linalg.norm(velocity)
-    _, east, up = north_east_up(position)
-    horizontal = np.cross(forward, up)
-    horizontal = horizontal / np.linalg.norm(horizontal) if np.linalg.norm(horizontal) > 1e-12 else east
+    north, east, up = north_east_up(position)
+    flight_path, azimuth = np.radians([entry.flight_path_deg, entry.azimuth_deg])
+    if entry.frame == "inertial":
+        flight_path = np.arctan2(velocity @ up, np.hypot(velocity @ north, velocity @ east))
+        azimuth = np.arctan2(velocity @ east, velocity @ north)
+    horizontal = np.cos(azimuth) * east - np.sin(azimuth) * north
+    forward = np.cos(flight_path) * np.cross(up, horizontal) + np.sin(flight_path) * up
     alpha, beta, bank = np.radians([entry.alpha_deg, entry.beta_deg, entry.bank_deg])
     right = np.cos(bank) * horizontal + np.sin(bank) * np.cross(forward, horizontal)
     below = np.cross(forward, right)
@@ -104,6 +117,8 @@ def entry_state_of(entry: Entry, rotation: float) -> EntryState:
     modes, partials = (
         np.array([change(step) for step in steps]) for steps in (entry.sigma.root().T, np.eye(len(ELEMENTS)))
     )
+    if entry.sigma.velocity_m_s:
+        modes = np.linalg.qr(np.vstack([modes, entry.sigma.velocity_m_s * np.eye(6)[3:]]), mode="r")
     position, velocity = state[:3], state[3:]
     attitude_sigma, spin = math.radians(entry.sigma.attitude_deg), entry.spin_rpm * math.tau / 60.0
     attitude = _attitude(entry, position, velocity)
@@ -127,5 +142,7 @@ def time_at_radius(start: EntryState, gm: float, radius: float) -> float:
 
 def coast_end(scenario: Scenario, start: EntryState, higher: float = 0.0) -> float:
     """When the vehicle came down to the vacuum altitude, or to `higher` metres above it."""
+    if not scenario.is_entry:
+        return -math.inf
     radius = 1e3 * (scenario.site.radius_km + scenario.reconstruction.vacuum_altitude_km) + higher
     return time_at_radius(start, scenario.planet.gm_m3_s2, radius)

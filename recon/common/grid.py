@@ -9,6 +9,8 @@ import numpy as np
 from scenarios.common.constants import Array, Indices
 from scenarios.common.times import with_times
 
+LATE = 600.0  # s from entry, from which `reconstruction.late_output_hz` holds
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:
@@ -45,7 +47,11 @@ class Grid:
         return np.asarray(means)
 
 
-def make_grid(start: float, end: float, rate: float, marks: list[float]) -> Grid:
+def make_grid(
+    start: float, end: float, rate: float, marks: list[float], late_rate: float | None = None
+) -> Grid:
     """Even times from `start` to `end`, with the entry, the end and the `marks` among them."""
     even = np.arange(math.ceil(min(start, 0.0) * rate), math.floor(end * rate) + 1) / rate
+    if late_rate:
+        even = np.append(even[even < LATE], np.arange(LATE, end, 1.0 / late_rate))
     return Grid(with_times(even, [time for time in (*marks, end) if start <= time <= end]))

@@ -85,18 +85,23 @@ def gravity_gradient(field: GravityField, position: Array) -> Array:
 
 
 @kernel
-def _disturbances(field: GravityField, position: Array, out: Array) -> None:
+def potential_at(field: GravityField, position: Vector) -> float:
+    """The geopotential Phi. In an atmosphere at rest, pressure depends on Phi alone."""
+    radius, (x, y, z) = length(position), position
+    zonal = field.j2 * (field.reference_radius / radius) ** 2 * (1.5 * (z / radius) ** 2 - 0.5)
+    rest = field.gm * disturbing_potential(field.terms, field.reference_radius, position)[0]
+    return float(-field.gm / radius * (1.0 - zonal) - rest - 0.5 * field.rotation**2 * (x * x + y * y))
+
+
+@kernel
+def _potentials(field: GravityField, position: Array, out: Array) -> None:
     for k in range(len(out)):
-        out[k] = field.gm * disturbing_potential(field.terms, field.reference_radius, vector(position, k))[0]
+        out[k] = potential_at(field, vector(position, k))
 
 
 def potential(field: GravityField, position: Array) -> Array:
-    """The geopotential Phi. In an atmosphere at rest, pressure depends on Phi alone."""
-    radius, rest = np.linalg.norm(position, axis=1), np.empty(len(position))
-    _disturbances(field, np.ascontiguousarray(position), rest)
-    zonal = field.j2 * (field.reference_radius / radius) ** 2 * (1.5 * (position[:, 2] / radius) ** 2 - 0.5)
-    centrifugal = 0.5 * field.rotation**2 * (position[:, 0] ** 2 + position[:, 1] ** 2)
-    return np.asarray(-field.gm / radius * (1.0 - zonal) - rest - centrifugal)
+    _potentials(field, np.ascontiguousarray(position), out := np.empty(len(position)))
+    return out
 
 
 def direction_of(latitude: Array | float, longitude: Array | float) -> Array:

@@ -97,7 +97,7 @@ def body_at(
     scenario: Scenario, events: Mapping[str, Event], time: Array, energy_lost: Array | float = 1.0
 ) -> Body:
     """`energy_lost` is the share of the entry's energy that has gone, and so of the mass that ablates."""
-    vehicle = scenario.vehicle
+    vehicle = scenario.known_vehicle
     mass = np.full(len(time), vehicle.mass_kg)
     keys = ("reference_area_m2", "inertia_kg_m2", "centre_of_mass_m", "drag_coefficient")
     columns = {key: np.repeat([getattr(vehicle, key, np.nan)], len(time), axis=0) for key in keys}

@@ -7,7 +7,6 @@ import numpy as np
 from recon.common.findings import Notes
 from recon.conditioning.imu.conditioned import FORCES, ConditionedImu
 from recon.conditioning.imu.speed_lost import named
-from recon.conditioning.signals.samples import LATEST
 from scenarios import InputError, Record, Scenario
 
 RADAR_REACH = 30.0, 200e3  # m: the least and the most that a radar's largest range may be
@@ -37,7 +36,7 @@ def check_span(scenario: Scenario, record: Record) -> None:
     for name, time in (
         {f"event '{name}'": time for name, time in record.events.items() if name != "entry"} | fixes
     ).items():
-        if not 0.0 < time - entry <= LATEST:
+        if not 0.0 < time - entry <= scenario.reconstruction.longest_flight_s:
             raise InputError(
                 f"The record's {name} is {time - entry:.9g} s after the entry, which is outside the flight. "
                 "Give its time on the tables' clock, to which record.epoch applies too."
@@ -71,7 +70,8 @@ def _check_lengths(scenario: Scenario, record: Record) -> None:
                 "The likely cause is km given as m, or an altitude. Give the distance from the planet's "
                 "centre."
             )
-    for quantity, most in (("latitude", 0.5 * math.pi), ("longitude", math.tau)):
+    angles = {"latitude": 0.5 * math.pi, "longitude": math.tau}
+    for quantity, most in (angles | {f"gnss_{name}": most for name, most in angles.items()}).items():
         for name, angle in _largest(record, quantity).items():
             if angle > most + 1e-6:
                 raise InputError(
@@ -100,7 +100,9 @@ def check_ports(scenario: Scenario, record: Record, imu: ConditionedImu) -> None
         )
         rows = np.isfinite(pressure) & (time > 0.0) & (time < imu.entry_end)
         load = (
-            -imu.force.at(time[rows])[0][:, 0] * scenario.vehicle.mass_kg / scenario.vehicle.reference_area_m2
+            -imu.force.at(time[rows])[0][:, 0]
+            * scenario.known_vehicle.mass_kg
+            / scenario.known_vehicle.reference_area_m2
         )
         if (strong := load > max(0.5 * load.max(initial=0.0), 100.0)).any():
             level = pressure[rows][strong]
@@ -122,6 +124,11 @@ def check_other_sensors(scenario: Scenario, record: Record, notes: Notes) -> Non
     _check_lengths(scenario, record)
     _check_surface_pressure(scenario, record)
     end = max(own.time.max(initial=-np.inf) for own in record.holding(*FORCES).values())
+    if end - scenario.entry.time_s > (longest := scenario.reconstruction.longest_flight_s):
+        notes.warn(
+            f"The record's rows from {longest:g} s after the entry on are not read. If the flight lasts "
+            "longer, raise reconstruction.longest_flight_s."
+        )
     if record.events.get("parachute", end) > end:
         notes.warn("The record's event 'parachute' comes after its last acceleration. Check its time.")
     known = ["parachute", "touchdown", *scenario.segments]

@@ -6,7 +6,7 @@ import numpy as np
 
 from recon.common.planet import GravityField, datum_radius, direction_of
 from scenarios import Scenario
-from scenarios.common.constants import Array
+from scenarios.common.constants import GAS_CONSTANT, Array
 from scenarios.models.atmosphere.profile import Profile
 from scenarios.models.atmosphere.reading import read_profiles
 
@@ -23,11 +23,13 @@ def _mean(profiles: list[Profile]) -> Profile:
 
     temperatures = [own.temperature for own in profiles if own.temperature is not None]
     log_densities = [np.log(own.density) for own in profiles if own.density is not None]
+    log_pressures = [np.log(own.pressure) for own in profiles if own.pressure is not None]
     winds = [own.wind for own in profiles if own.wind is not None]
     return replace(
         first,
         temperature=mean(temperatures) if temperatures else None,
         density=np.exp(mean(log_densities)) if log_densities else None,
+        pressure=np.exp(mean(log_pressures)) if log_pressures else None,
         wind=np.column_stack([mean([own[:, n] for own in winds]) for n in range(2)]) if winds else None,
     )
 
@@ -38,7 +40,10 @@ def forecast_of(scenario: Scenario, field: GravityField) -> Profile | None:
         return None
     profile = _mean(read_profiles(scenario.reconstruction.forecast, forecast=True))
     datum = datum_radius(field, direction_of(*np.radians(scenario.site_place()))[None])[0] - field.site_radius
-    return replace(profile, height=profile.altitude(datum), above_datum=False)
+    altitude, pressure = profile.altitude(datum), profile.pressure
+    if pressure is None and profile.density is not None and profile.temperature is not None:
+        pressure = profile.density * profile.temperature * GAS_CONSTANT / scenario.planet.molar_mass(altitude)
+    return replace(profile, height=altitude, above_datum=False, pressure=pressure)
 
 
 def with_forecast_wind(scenario: Scenario, forecast: Profile | None) -> Scenario:

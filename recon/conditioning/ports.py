@@ -87,7 +87,9 @@ def condition_ports(
     name, stream = next(iter(record.holding("port_pressure").items()))
     sheets = scenario.sheets(PressurePorts)
     sheet = sheets.get(name, next(iter(sheets.values())))
-    samples = tidy(stream, "port_pressure", scenario.entry.time_s, name)
+    samples = tidy(
+        stream, "port_pressure", scenario.entry.time_s, name, scenario.reconstruction.longest_flight_s
+    )
     count = samples.values.shape[1]
     if count != len(sheet.ports_m):
         raise InputError(

@@ -4,15 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recon.airdata.flow import Air, Flow, Solution, air_from, magnitude
+from recon.airdata.flow import Air, Flow, Solution, magnitude
+from recon.airdata.result import Result
 from recon.common.timeline import Event, parachute_name
 from recon.common.uncertain import Uncertain, joined
 from recon.common.variables import Variables, described, with_sigma
 from recon.conditioning.record import ConditionedRecord
+from recon.conditioning.signals.samples import runs
 from recon.descent import parachute
+from recon.descent.air import DescentAir, air_along
 from recon.descent.atmosphere import Layer, exponential, isothermal, lowest_air
-from recon.descent.events import flight_events, peak_deceleration
+from recon.descent.events import climb_events, flight_events, peak_deceleration
 from recon.descent.wind import CanopyWind, canopy_wind
+from scenarios.common.constants import Mask
 from scenarios.datasets.variables import GAS
 
 PAST_PEAK = 1.0  # s that a record must go on, to show that its greatest deceleration is a peak
@@ -27,13 +31,14 @@ EVENT_QUANTITIES = {
 
 @dataclass(frozen=True)
 class Descent:
-    rows: slice  # the nodes below the measured atmosphere
-    air: Air | None  # extrapolated, on those nodes
+    rows: slice  # the nodes below the atmosphere that the entry measured
+    air: Air | None  # on those nodes
     events: dict[str, Event]
     variables: Variables
     layer: Layer | None  # the extrapolated atmosphere
     wind: CanopyWind | None
     ground: Uncertain  # the altitude of the landing point
+    extrapolated: Mask  # of those nodes
 
 
 def _layer_variables(layers: dict[str, Layer]) -> Variables:
@@ -72,7 +77,7 @@ def _event_variables(
         quantity = conditions[name]
         # A force jumps at an event. The table has its value just before.
         jumps = np.array(
-            [name == "deceleration" and key not in ("entry", "peak_deceleration") for key in events]
+            [name == "deceleration" and key not in ("entry", "peak_deceleration", "apogee") for key in events]
         )
         when = np.where(jumps, np.where(np.abs(times - entry_end) < 0.5, entry_end, times - 0.4), times)
         value, before = (np.interp(when - lead, flow.time, quantity.value) for lead in (0.0, 1.0))
@@ -96,11 +101,13 @@ def _canopy_variables(
     scenario, time = conditioned.scenario, flow.time[rows]
     canopy = parachute.first_canopy(scenario)
     variables: Variables = {}
-    full = np.flatnonzero(parachute.under_canopy(scenario, events, time))
+    start, stop = runs(
+        parachute.under_canopy(scenario, events, time) & np.isfinite(air.dynamic_pressure.value)
+    )
     if canopy is None:
         return {}
-    if len(full) > 1:
-        own = slice(full[0], full[-1] + 1)
+    if (stop - start).max(initial=0) > 1:
+        own = slice(start[(longest := np.argmax(stop - start))], stop[longest])
         coefficient = parachute.canopy_drag(
             conditioned.capsule,
             events,
@@ -130,50 +137,56 @@ def _conditions(flow: Flow, deceleration: Uncertain, parts: list[tuple[slice, Ai
     }
 
 
-def _air_along(conditioned: ConditionedRecord, flow: Flow, layer: Layer, drag_until: float) -> Air:
-    airspeed = parachute.descent_airspeed(conditioned.field, flow, drag_until)
-    return air_from(conditioned.scenario, *layer.along(flow.altitude), airspeed, flow.altitude)
+def _layers(conditioned: ConditionedRecord, flow: Flow, solution: Solution) -> dict[str, Layer]:
+    scenario, lowest_flown = conditioned.scenario, float(flow.altitude.value.min())
+    if scenario.is_entry and (
+        lowest := lowest_air(scenario, flow[solution.rows], solution.air, lowest_flown)
+    ):
+        return {"exponential": exponential(lowest, conditioned.surface), "isothermal": isothermal(lowest)}
+    return {}
 
 
-def analyse_descent(
-    conditioned: ConditionedRecord, flow: Flow, deceleration: Uncertain, solution: Solution
-) -> Descent:
-    scenario, count = conditioned.scenario, len(flow.time)
-    rows, air, layers = slice(solution.rows.stop, count), None, {}
-    if lowest := lowest_air(scenario, flow[solution.rows], solution.air, float(flow.altitude.value.min())):
-        layers = {
-            "exponential": exponential(lowest, conditioned.surface),
-            "isothermal": isothermal(lowest),
-        }
-    variables, measured = _layer_variables(layers), [(solution.rows, solution.air)]
-    layer = layers.get(scenario.reconstruction.descent_atmosphere)
-
-    # Find the events with the airspeed of a descent by drag alone. Then redo it from where that ends.
-    if layer and count - rows.start > 1:
-        air = _air_along(conditioned, flow[rows], layer, np.inf)
-    conditions = _conditions(flow, deceleration, measured + ([(rows, air)] if air else []))
-    events = flight_events(scenario, conditioned.imu, conditioned.known, flow.time, conditions)
-    if layer and air and np.isfinite(drag_until := parachute.drag_alone_until(scenario, events)):
-        air = _air_along(conditioned, flow[rows], layer, drag_until)
-        conditions = _conditions(flow, deceleration, [*measured, (rows, air)])
-    if air:
-        variables |= _canopy_variables(conditioned, flow, deceleration, rows, air, events)
+def _landmarks(conditioned: ConditionedRecord, flow: Flow, deceleration: Uncertain) -> dict[str, Event]:
+    """The events that are no segment's start."""
+    if not conditioned.scenario.is_entry:
+        return climb_events(flow.time, flow.altitude, conditioned.rest)
     peak = peak_deceleration(flow.time, deceleration, conditioned.imu.entry_end)
     if peak.time < min(flow.time[-1], conditioned.imu.entry_end) - PAST_PEAK:
-        events["peak_deceleration"] = peak
-    else:
-        conditioned.notes.warn(
-            f"The record ends at {flow.time[-1]:.1f} s, before the deceleration has passed its peak. If the "
-            "flight went on, the file is cut short."
-        )
-    events = dict(sorted(events.items(), key=lambda item: item[1].time))
-    variables |= _event_variables(events, flow, conditions, conditioned.imu.entry_end)
-    return Descent(
-        rows,
-        air,
-        events,
-        variables,
-        layer,
-        canopy_wind(conditioned, flow.path, events),
-        conditioned.surface.altitude,
+        return {"peak_deceleration": peak}
+    conditioned.notes.warn(
+        f"The record ends at {flow.time[-1]:.1f} s, before the deceleration has passed its peak. If the "
+        "flight went on, the file is cut short."
     )
+    return {}
+
+
+def analyse_descent(conditioned: ConditionedRecord, result: Result) -> Descent:
+    scenario, flow, deceleration, solution = (
+        conditioned.scenario,
+        result.flow,
+        result.deceleration,
+        result.solution,
+    )
+    rows, layers = slice(solution.rows.stop, len(flow.time)), _layers(conditioned, flow, solution)
+    variables, layer = _layer_variables(layers), layers.get(scenario.reconstruction.descent_atmosphere)
+
+    def along(drag_until: float) -> tuple[DescentAir | None, dict[str, Uncertain]]:
+        found = air_along(conditioned, flow[rows], layer, drag_until, result.doubts)
+        parts = [(solution.rows, solution.air), *([(rows, found.air)] if found else [])]
+        return found, _conditions(flow, deceleration, parts)
+
+    # Find the events with the airspeed of a descent by drag alone. Then redo it from where that ends.
+    found, conditions = along(np.inf)
+    events = flight_events(scenario, conditioned.imu, conditioned.known, flow.time, conditions)
+    if found and np.isfinite(drag_until := parachute.drag_alone_until(scenario, events)):
+        found, conditions = along(drag_until)
+    if found:
+        variables |= _canopy_variables(conditioned, flow, deceleration, rows, found.air, events)
+    events = dict(
+        sorted((_landmarks(conditioned, flow, deceleration) | events).items(), key=lambda item: item[1].time)
+    )
+    entry_end = conditioned.imu.entry_end if scenario.is_entry else np.inf
+    variables |= _event_variables(events, flow, conditions, entry_end)
+    wind = canopy_wind(conditioned, flow.path, events)
+    air, extrapolated = found or (None, np.zeros(rows.stop - rows.start, dtype=bool))
+    return Descent(rows, air, events, variables, layer, wind, conditioned.surface.altitude, extrapolated)

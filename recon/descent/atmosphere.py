@@ -21,7 +21,7 @@ from scenarios import Scenario
 from scenarios.common.constants import Array
 
 STEP = 100.0  # m
-HIGHEST_START = 25e3  # m: a profile that ends higher is not extrapolated
+HIGHEST_START = 2.6  # scale heights, or 25 km on Mars: a profile that ends higher is not extrapolated
 LOWEST_ANCHORED = 2e3  # m: a profile that ends lower is not anchored to the surface's measurements
 FIT_DEPTH = 10e3  # m of the profile that give the scale height when nothing was measured at the ground
 # An error z (z - c h) of ln rho leaves the weight of a layer of depth h unchanged if c = e - 2, for a layer
@@ -107,10 +107,10 @@ class Lowest:
 
 def lowest_air(scenario: Scenario, flow: Flow, air: Air, lowest_flown: float) -> Lowest | None:
     """`flow` and `air` are the measured ones. None if they end too high, or under the ground."""
-    top = float(flow.altitude.value[-1])
-    if not STEP < top < HIGHEST_START or not np.isfinite(air.pressure.value[-1]):
+    top, highest = float(flow.altitude.value[-1]), HIGHEST_START * scenario.planet.scale_height
+    if not STEP < top < highest or not np.isfinite(air.pressure.value[-1]):
         return None
-    bottom = max(min(lowest_flown, 0.0), -HIGHEST_START)
+    bottom = max(min(lowest_flown, 0.0), -highest)
     return Lowest(
         scenario, flow, air, STEP * np.arange(np.ceil(top / STEP), np.floor(bottom / STEP) - 1.0, -1.0)
     )

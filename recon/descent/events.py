@@ -8,6 +8,7 @@ import numpy as np
 from recon.common.timeline import Event, inferred
 from recon.common.uncertain import Uncertain
 from recon.conditioning.imu.conditioned import ConditionedImu
+from recon.conditioning.rest import Rest
 from scenarios import Scenario
 from scenarios.common.constants import Array
 from scenarios.config.schema.vehicle import Segment
@@ -94,3 +95,13 @@ def peak_deceleration(time: Array, deceleration: Uncertain, entry_end: float) ->
     near = time[value >= value[peak] - PEAK_SIGMAS * np.linalg.norm(noise)]
     rounding = float(np.gradient(time)[peak]) / 12.0**0.5
     return Event(float(time[peak]), math.hypot(float(np.std(near)), rounding), "detected")
+
+
+def climb_events(time: Array, altitude: Uncertain, rest: Rest | None) -> dict[str, Event]:
+    """The end of a rest, and the apogee of a flight that climbs, each to one step of the time axis."""
+    step, top = float(np.median(np.diff(time))), int(np.argmax(altitude.value))
+    events = {"first_motion": Event(rest.end, step, "detected")} if rest and rest.end < time[-1] else {}
+    climbed = altitude.value[top] - np.interp([0.0, time[-1]], time, altitude.value).max()
+    if time[top] > 0.0 and climbed > CLEAR * altitude[[top]].sigma[0] + 1.0:
+        events["apogee"] = Event(float(time[top]), step, "detected")
+    return events

@@ -38,6 +38,7 @@ SWING_WINDOW = 4.0  # s to each side over which the swing is averaged
 RESIDUAL_CORRELATION = 0.1  # s, assumed: the correlation time of the inflation fit's residuals
 COHERENCE = math.tau  # rad, assumed: a swing forgets its phase in one period
 STEEP = 0.8  # sine of the descent angle above which the airspeed comes from the sink rate
+FALLING = 0.3  # assumed: drag below this share of gravity is too weak to show its direction
 
 
 def first_canopy(scenario: Scenario) -> Canopy | None:
@@ -99,7 +100,12 @@ def _rms_airspeed(flow: Flow) -> Uncertain:
 
 def drag_alone_until(scenario: Scenario, events: Mapping[str, Event]) -> float:
     """When the canopy is released, or an engine lights."""
-    ends = [name for name, segment in scenario.sequence().items() if segment.release_canopy or segment.engine]
+    ends = [
+        name
+        for name, segment in scenario.sequence().items()
+        if (segment.release_canopy and not segment.canopy)
+        or (segment.engine and segment.engine.kind != "boost")
+    ]
     return min((events[name].time for name in ends if name in events), default=math.inf)
 
 
@@ -121,7 +127,10 @@ def descent_airspeed(field: GravityField, flow: Flow, drag_until: float) -> Unce
     up = north_east_up(path.position.value)[2]
     sine: Array = np.sum(drag * up, axis=1) / np.maximum(np.linalg.norm(drag, axis=1), 1e-12)
     sink = (flow.wind - path.velocity).dot(up)
-    steep: Array = ((sine > STEEP) & (sink.value > 0.0) & (time <= drag_until)).astype(float)
+    held_up = np.linalg.norm(drag, axis=1) > FALLING * field.gm / field.site_radius**2
+    steep: Array = (
+        (sine > STEEP) & (sink.value > 0.0) & held_up & (early > 0.0) & (time <= drag_until)
+    ).astype(float)
     return sink * (steep / np.maximum(sine, STEEP)) + _rms_airspeed(flow) * (1.0 - steep)
 
 

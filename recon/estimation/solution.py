@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recon.airdata.sounding import Doubts
 from recon.common.findings import Finding, Notes
 from recon.common.uncertain import Uncertain, constant_error
 from recon.conditioning.record import ConditionedRecord
@@ -14,10 +15,12 @@ from recon.estimation.assembly.own_measurements import assemble_with
 from recon.estimation.assembly.problem import Assembled, naming_the_sensor, request_for
 from recon.estimation.diagnosis import report
 from recon.estimation.diagnosis.causes.priors import WiderPrior
+from recon.estimation.diagnosis.causes.sensor_errors import SensorError
 from recon.estimation.diagnosis.repair import Repair, UnexplainedError, repair_of
 from recon.estimation.diagnosis.screen import evidence_of, first_pass
 from recon.estimation.outputs.axial_errors import axial_errors
 from recon.estimation.outputs.navigation import Navigation
+from recon.estimation.sensors import barometer
 from recon.estimation.sensors.common.terrain import ELEVATION, HILLS
 from recon.estimation.sensors.user.measurement import Measurement
 from recon.estimation.solvers.fit import BreakdownError, Fit, filter_and_smooth
@@ -52,6 +55,29 @@ class Solved(NamedTuple):
         sigmas = [cause.added_sigmas() for cause in self.repair.causes] if self.repair else []
         axial = axial_errors(self.problem.setup, self.problem.model.state_map, sigmas)
         return Departure(navigation.path, axial, self._ground(navigation))
+
+    def doubts(self) -> Doubts:
+        """What the barometers and the thermometers were found to have, beyond their data sheets."""
+        (setup, channels, model, _), rows = self.problem, self.fit.measurements
+        variance = np.diag(model.covariance)
+        sigmas = {
+            own.name: own.scale * float(variance[own.column]) ** 0.5 for own in setup.parameters.present
+        }
+        rejected, heights = {}, dict[str, float]()
+        for number, channel in enumerate(channels):
+            if channel.function in barometer.FUNCTIONS:
+                own = rows["channel"] == number
+                rejected[channel.sensor] = channel.time[(~self.fit.used & ~rows["withheld"])[own]]
+                causes = [
+                    cause
+                    for cause in (self.repair.causes if self.repair else [])
+                    if isinstance(cause, SensorError)
+                ]
+                added = [
+                    cause.variance * np.mean(cause.weight**2) for cause in causes if own[cause.rows].any()
+                ]
+                heights[channel.sensor] = float(np.sqrt(sum(added)))
+        return Doubts(sigmas, rejected, heights)
 
     def _ground(self, navigation: Navigation) -> Uncertain | None:
         """The altitude of the landing point, if the repair has put the terrain in doubt."""
@@ -131,7 +157,7 @@ def filter_solver(
     def solve(problem: Assembled, reference: Reference | None) -> Fit:
         if briefly and reference is None:
             return first_pass(problem)
-        model, request, gate = problem.model, request_for(problem.setup), problem.setup.gate
+        model, request, gate = problem.model, request_for(problem), problem.setup.gate
         options = {"unscented": unscented, "scored": scored and reference is None}
         return filter_and_smooth(model, request, gate, smoother, reference=reference, **options)
 

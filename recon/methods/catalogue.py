@@ -55,6 +55,12 @@ def uses_ports(name: str) -> bool:
     return uses_every_sensor(name) or PORTS in METHODS[name].needs
 
 
+def _only(name: str, usable: list[str], why_not: str) -> str:
+    if name != "auto" and name not in usable:
+        raise InputError(f"Method '{name}' {why_not}. Use {' or '.join(usable)}.")
+    return "ekf" if name == "auto" else name
+
+
 def choose_method(conditioned: ConditionedRecord, name: str) -> str:
     """`name`, if the record supports it. For `auto`, the best that it does."""
     held = {LATERAL: conditioned.imu.has_lateral_axes, ATTITUDE: conditioned.imu.has_attitude}
@@ -62,6 +68,12 @@ def choose_method(conditioned: ConditionedRecord, name: str) -> str:
         "port_pressure" in series for series in conditioned.series.values()
     )
     supported = [method for method in METHODS if all(held[need] for need in METHODS[method].needs)]
+    if conditioned.scenario.entry.finds_heading:
+        return _only(name, [own for own in supported if METHODS[own].aided], "cannot find a heading")
+    if not conditioned.scenario.is_entry:
+        usable = [own for own in supported if METHODS[own].aided or own == "inertial"]
+        name = "inertial" if name == "auto" and not is_aided(conditioned) else name
+        return _only(name, usable, "is for an entry with a [vehicle], and this flight is none")
     if name == "auto":
         lands = "touchdown" in conditioned.known and ends_early(conditioned)
         return (

@@ -5,6 +5,7 @@ import numpy as np
 from recon.airdata.result import Result
 from recon.conditioning.record import ConditionedRecord
 from scenarios import InputError
+from scenarios.config.files import ATMOSPHERES
 from scenarios.models.aero.table import AXIAL, NORMAL, coefficient
 from scenarios.models.atmosphere.profile import beyond
 from scenarios.models.terrain.grid import values_below
@@ -103,7 +104,8 @@ def _check_attitude_sigma(conditioned: ConditionedRecord, result: Result) -> Non
             conditioned.notes.suspect(
                 "the attitude",
                 f"From {time:.1f} s the attitude is uncertain by more than {LOST:g} degrees. The errors are "
-                "then not linear, so the sigmas may be too small. Look for a gap in the gyros' data.",
+                "then not linear, so the sigmas may be too small. Look for a gap in the gyros' data, or a "
+                "spin that is too fast for their scale factor.",
             )
 
 
@@ -111,7 +113,8 @@ def _check_forecast(conditioned: ConditionedRecord, result: Result) -> None:
     if (forecast := conditioned.forecast) is None:
         return
     if forecast.wind is None:
-        conditioned.notes.warn("reconstruction.forecast has no wind, so the mean of [wind] is used.")
+        if conditioned.scenario.reconstruction.forecast not in ATMOSPHERES and not conditioned.barometers:
+            conditioned.notes.warn("reconstruction.forecast has no wind, so the mean of [wind] is used.")
         return
     altitude = result.flow.altitude.value[result.flow.time >= 0.0]
     for text in beyond("reconstruction.forecast", forecast.height, altitude):
@@ -133,9 +136,12 @@ def _check_map(conditioned: ConditionedRecord, result: Result) -> None:
 
 
 def check_result(conditioned: ConditionedRecord, result: Result) -> None:
-    _check_attitude(conditioned, result)
+    is_entry = conditioned.scenario.is_entry
+    if is_entry:
+        _check_attitude(conditioned, result)
     _check_attitude_sigma(conditioned, result)
-    _check_ground(conditioned, result)
-    _check_pressure(conditioned, result)
+    if is_entry:
+        _check_ground(conditioned, result)
+        _check_pressure(conditioned, result)
     _check_forecast(conditioned, result)
     _check_map(conditioned, result)

@@ -1,14 +1,16 @@
 """A method's result as a dataset."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
 from recon.airdata.flow import Angles, Flow, magnitude
 from recon.airdata.result import Result
 from recon.common.omitted_gravity import datum_error
-from recon.common.planet import GravityField, datum_along, north_east_up
+from recon.common.planet import datum_along, direction_of, north_east_up
 from recon.common.uncertain import Uncertain
-from recon.common.variables import Variables, described, on_all_nodes
+from recon.common.variables import Variables, described
 from recon.conditioning.imu.conditioned import ConditionedImu
 from recon.conditioning.record import ConditionedRecord
 from recon.conditioning.signals.variables import sample_variables
@@ -17,10 +19,12 @@ from recon.results.findings import finding_variables
 from recon.results.profile import sigma_at_altitude
 from recon.results.wind import wind_variables
 from scenarios.common.constants import Mask
+from scenarios.common.geodesy import Ellipsoid
 from scenarios.datasets.files import provenance
 from scenarios.datasets.variables import GAS, VARIABLES, flight_dataset
 
 RAW_UNITS = {"accel": "m/s2", "gyro": "rad/s", "attitude": "1"}
+CLEAR_OF_WIND = 5.0  # sigmas of the airspeed, below which a flight that is no entry has no flow angles
 WIDTHS = {None: (), "axis": (3,), "part": (4,)}
 
 
@@ -51,8 +55,19 @@ class Columns:
             self.put(name, angle, rows, angles.valid)
 
 
-def put_trajectory(columns: Columns, flow: Flow, field: GravityField) -> None:
-    path = flow.path
+def _put_geodetic(columns: Columns, position: Uncertain, ellipsoid: Ellipsoid) -> None:
+    latitude, height = ellipsoid.coordinates(position.value)
+    north, _, up = north_east_up(
+        direction_of(latitude, np.arctan2(position.value[:, 1], position.value[:, 0]))
+    )
+    per_metre = north / (ellipsoid.meridian_radius(latitude) + height)[:, None]
+    columns.put("geodetic_latitude", Uncertain(latitude, position.dot(per_metre).errors))
+    columns.put("geodetic_height", Uncertain(height, position.dot(up).errors))
+
+
+def put_trajectory(columns: Columns, flow: Flow, conditioned: ConditionedRecord) -> None:
+    path, field = flow.path, conditioned.field
+    _put_geodetic(columns, path.position, conditioned.scenario.planet.ellipsoid)
     north, east, up = north_east_up(path.position.value)
     radius = flow.altitude + field.site_radius
     latitude = np.arcsin(np.clip(up[:, 2], -1.0, 1.0))
@@ -89,15 +104,21 @@ def _air_variables(result: Result, descent: Descent) -> Variables:
     variables = {}
     for name in GAS:
         units, long_name, _ = VARIABLES[name]
-        sigma = sigma_at_altitude(getattr(solution.air, name), result.flow.altitude[solution.rows])
+        sigma = np.full(count, np.nan)
+        sigma[solution.rows] = sigma_at_altitude(
+            getattr(solution.air, name), result.flow.altitude[solution.rows]
+        )
+        if descent.air and not descent.extrapolated.all():
+            measured = getattr(descent.air, name) + np.where(descent.extrapolated, np.nan, 0.0)
+            sigma[descent.rows] = sigma_at_altitude(measured, result.flow.altitude[descent.rows])
         variables[f"{name}_sigma_at_altitude"] = described(
             "time",
-            on_all_nodes(sigma, solution.rows, count),
+            sigma,
             units,
             f"1 sigma of measured {long_name} at a stated altitude",
         )
     failed, extrapolated = np.zeros((2, count), dtype=np.uint8)
-    failed[solution.rows], extrapolated[descent.rows] = solution.unconverged, descent.air is not None
+    failed[solution.rows], extrapolated[descent.rows] = solution.unconverged, descent.extrapolated
     variables["unconverged"] = described("time", failed, "1", "1 where an iteration failed")
     variables["extrapolated"] = described(
         "time", extrapolated, "1", "1 where the atmosphere is extrapolated, not measured"
@@ -108,10 +129,22 @@ def _air_variables(result: Result, descent: Descent) -> Variables:
     return variables
 
 
+def _left_out(conditioned: ConditionedRecord, descent: Descent) -> str:
+    """What a flight that is no entry does not give, and why."""
+    if conditioned.scenario.is_entry:
+        return ""
+    cause = "This flight is no entry" if conditioned.scenario.vehicle else "The scenario has no vehicle"
+    has = {"pressure": conditioned.barometers, "temperature": conditioned.thermometers}
+    lacks = [name for name, sensors in has.items() if not (sensors and descent.air)]
+    needs = " and ".join({"pressure": "a barometer", "temperature": "a thermometer"}[name] for name in lacks)
+    left = f" The {', '.join(lacks)}, density and Mach number are left out: they need {needs}." * bool(lacks)
+    return f"{cause}, so its drag is not used to measure the air.{left}"
+
+
 def estimate_dataset(conditioned: ConditionedRecord, result: Result, descent: Descent) -> xr.Dataset:
     flow, solution = result.flow, result.solution
     columns = Columns(len(flow.time))
-    put_trajectory(columns, flow, conditioned.field)
+    put_trajectory(columns, flow, conditioned)
     columns.put("deceleration", result.deceleration, valid=flow.time >= conditioned.imu.force.span[0, 0])
     for rows, air in ((solution.rows, solution.air), (descent.rows, descent.air)):
         for name, quantity in vars(air).items() if air else ():
@@ -119,7 +152,8 @@ def estimate_dataset(conditioned: ConditionedRecord, result: Result, descent: De
     if solution.angles:
         columns.put_angles(solution.angles, solution.rows)
     elif flow.angles:
-        columns.put_angles(flow.angles)
+        blowing = conditioned.scenario.is_entry | (flow.airspeed.value > CLEAR_OF_WIND * flow.airspeed.sigma)
+        columns.put_angles(replace(flow.angles, valid=flow.angles.valid & blowing))
     times = {name: event.time for name, event in descent.events.items()}
     variables = (
         _air_variables(result, descent)
@@ -132,6 +166,8 @@ def estimate_dataset(conditioned: ConditionedRecord, result: Result, descent: De
     return flight_dataset(flow.time, columns.values, columns.sigmas, times, variables).assign_attrs(
         provenance("estimate", conditioned.scenario),
         descent_atmosphere=conditioned.scenario.reconstruction.descent_atmosphere,
+        scored_km=list(conditioned.scenario.planet.scored_km),
+        left_out=_left_out(conditioned, descent),
         synthetic=int(conditioned.synthetic),
         source=conditioned.source,
         warnings="\n".join(conditioned.notes.warnings),

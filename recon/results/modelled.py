@@ -27,7 +27,7 @@ def _covariance(*parts: Uncertain) -> Array:
 def _rows(estimate: xr.Dataset, conditioned: ConditionedRecord, modelled: Modelled) -> xr.Dataset:
     stretch, path = modelled.stretch, modelled.stretch.flow.path
     columns, marks = Columns(len(path.time)), np.ones(len(path.time), dtype=np.uint8)
-    put_trajectory(columns, stretch.flow, conditioned.field)
+    put_trajectory(columns, stretch.flow, conditioned)
     for name, quantity in (vars(stretch.air) | {"deceleration": stretch.deceleration}).items():
         columns.put(name, quantity)
     others = wind_variables(conditioned.scenario, stretch.flow, None, estimated=modelled.fitted)

@@ -13,8 +13,9 @@ SHORTEST_BASE = 300.0  # m: half the least height over which a gradient is taken
 
 
 def first_descent(altitude: Array, usable: Mask) -> Indices:
-    """The usable nodes that are lower than all before them, from the bottom up."""
+    """The usable nodes that are lower than all since the highest, from the bottom up."""
     rows = np.flatnonzero(usable)
+    rows = rows[np.argmax(altitude[rows]) :] if len(rows) else rows
     lowest = np.minimum.accumulate(altitude[rows])
     return rows[np.diff(lowest, prepend=np.inf) < 0.0][::-1]
 

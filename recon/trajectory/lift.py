@@ -102,7 +102,7 @@ def lift_errors(
 
     The direction is uniform, so each of the two cross-track axes has 1 / sqrt(2) of the magnitude.
     """
-    vehicle = capsule.scenario.vehicle
+    vehicle = capsule.scenario.known_vehicle
     offset = math.hypot(*(y / 2.0**0.5 for y in vehicle.centre_of_mass_m[1:]), vehicle.centre_of_mass_sigma_m)
     size, spin = offset / capsule.restoring_arm * (1.0 - capsule.normal_slope), start.spin
     if measured is not None and measured > NOTABLE:

@@ -4,15 +4,16 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 CONES = ("cone70", "phoenix70")
+ATMOSPHERES = ("us1976", "hasi")
 # Each key, and the built-in names that it takes in place of a path.
 FILE_KEYS: dict[str, tuple[str, ...]] = {
     "aerodynamics.table": CONES,
     "segments.*.table": CONES,
-    "atmosphere.table": ("viking",),
+    "atmosphere.table": ("viking", *ATMOSPHERES),
     "sensors.*.table": ("newtonian",),
     "planet.gravity_field": ("gmm3",),
     "terrain.map": (),
-    "reconstruction.forecast": (),
+    "reconstruction.forecast": ATMOSPHERES,
     "simulation.trajectory": (),
 }
 BUILT_IN = {name for names in FILE_KEYS.values() for name in names}

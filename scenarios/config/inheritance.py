@@ -10,10 +10,15 @@ from scenarios.config.messages import field_at
 Tree = dict[str, Any]
 
 VELOCITY = ("speed_m_s", "flight_path_deg", "azimuth_deg")
-# A constant of the planet, and the keys of the fuller model that takes its place. The first names that model.
+CENTRIC, GEODETIC = ("radius_km", "latitude_deg"), ("geodetic_latitude_deg", "geodetic_height_m")
+# A key, and the inherited keys of its table that it does away with, unless the first is stated beside it.
 SUPERSEDED = {
-    "j2": ("gravity_field", "gravity_degree", "omitted_degree", "omitted_kaula"),
-    "specific_heat_ratio": ("gases", "mole_fractions", "light_gas"),
+    "planet.j2": ("gravity_field", "gravity_degree", "omitted_degree", "omitted_kaula"),
+    "planet.specific_heat_ratio": ("gases", "mole_fractions", "light_gas"),
+    "planet.reference_radius_km": ("ellipsoid_radius_km", "flattening"),
+    "reconstruction.forecast": ("forecast_sigma",),
+    **{f"entry.{key}": GEODETIC for key in CENTRIC},
+    **{f"entry.{key}": CENTRIC for key in GEODETIC},
 }
 
 
@@ -51,15 +56,15 @@ def _removable(base: Tree, path: tuple[str, ...], key: str) -> bool:
 
 def superseded(base: Tree, top: Tree) -> Tree:
     """Whoever states a constant, and not the fuller model, means the constant. The inherited model goes."""
-    stated, inherited = _table(top, "planet"), _table(base, "planet")
-    dropped = {
-        key: False
-        for constant, keys in SUPERSEDED.items()
-        if constant in stated and keys[0] not in stated
-        for key in keys
-        if inherited.get(key)
-    }
-    return {"planet": dropped} if dropped else {}
+    dropped: Tree = {}
+    for stated, keys in SUPERSEDED.items():
+        name, key = stated.split(".")
+        own, inherited = _table(top, name), _table(base, name)
+        if own.get(key, False) is not False and keys[0] not in own:
+            for other in keys:
+                if other in inherited and inherited[other] != []:
+                    dropped.setdefault(name, {})[other] = False
+    return dropped
 
 
 def implied(base: Tree, top: Tree, origin: str) -> Tree:

@@ -19,7 +19,7 @@ from scenarios.config.overrides import Overrides, override_trees
 from scenarios.config.schema.scenario import Scenario
 
 MISSIONS = Path(__file__).parents[1] / "data" / "missions"
-BASES = ("mars",)  # files to extend, which are no mission by themselves
+BASES = ("mars", "earth", "titan")  # files to extend, which are no mission by themselves
 SCENARIO_FORMAT = 1
 MAX_EXTENDS_DEPTH = 32
 MAX_TABLE_DEPTH = 16

@@ -12,7 +12,6 @@ from scenarios.config.schema.base import MOST_RELATIVE
 from scenarios.config.schema.scenario import Scenario
 
 HINTS = {
-    "entry.flight_path_deg": " That is a level or climbing entry. The flight-path angle is negative down.",
     "entry.speed_m_s": " Speed is in m/s.",
     "entry.time_s": " Give seconds on the record's clock. A UTC time goes in record.epoch.",
 }

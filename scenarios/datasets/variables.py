@@ -14,6 +14,8 @@ VARIABLES = {
     "altitude": ("m", "height above the site's radius", None),
     "datum_altitude": ("m", "height above the datum, which on Mars is the areoid", None),
     "latitude": ("degree", "planetocentric latitude", None),
+    "geodetic_latitude": ("degree", "geodetic latitude", None),
+    "geodetic_height": ("m", "height above the ellipsoid", None),
     "longitude": ("degree", "east longitude", None),
     "speed": ("m/s", "planet-relative speed", None),
     "alpha": ("degree", "angle of attack", None),

@@ -9,7 +9,7 @@ import tomli_w
 
 from scenarios.common.errors import InputError
 from scenarios.common.units import plain_name
-from scenarios.config.schema.entry import NAVIGATED
+from scenarios.config.schema.entry import GEODETIC, NAVIGATED
 from scenarios.config.schema.scenario import Scenario
 from scenarios.datasets.files import FORMAT_VERSION, package_version, replacing
 from scenarios.records.catalogue import QUANTITIES
@@ -42,7 +42,8 @@ def _flight(record: Record, scenario: Scenario | None, files: list[str]) -> str:
         tree |= scenario.model_dump(mode="json", exclude_none=True)
         tree["entry"]["time_s"] = record.entry_time(scenario)
         if record.entry is not None and scenario.reconstruction.entry_state == "record":
-            tree["entry"] |= {key: getattr(record.entry, key) for key in NAVIGATED}
+            own = {key: value for key, value in tree["entry"].items() if key not in GEODETIC}
+            tree["entry"] = own | {key: getattr(record.entry, key) for key in NAVIGATED}
     tree["record"] = {
         "source": record.source,
         "synthetic": record.synthetic,

@@ -128,10 +128,10 @@ def _read(items: list[Any], tomls: list[Path], layout: Layout, origin: str) -> R
         raise InputError(
             f"{origin}: it names no table. Give the files after it, or under [record.tables.NAME]."
         )
-    if not given and (layout.columns or layout.body_from_sensor is not None):
+    if not given and (layout.columns or layout.ignore or layout.body_from_sensor is not None):
         raise InputError(
-            f"{origin}: record: its columns and mounting are for tables that it does not list, and none is "
-            "given. Move them under [record.tables.NAME]."
+            f"{origin}: record: its columns, mounting and ignore are for tables that it does not list, and "
+            "none is given. Move them under [record.tables.NAME]."
         )
     assembly = Assembly(layout, origin)
     for name, table in layout.tables.items():

@@ -23,6 +23,7 @@ import numpy as np
 from scenarios import InputError, Scenario
 from scenarios.common.constants import Array
 from scenarios.common.kernels import kernel
+from scenarios.config.files import is_path
 from truthsim.common.draws import Draws
 from truthsim.common.state import ANOMALY, DOWNRANGE, POSITION, VELOCITY, attitude_of
 from truthsim.common.vectors import Vec, cross, dot, norm, plus, scaled, unit, unrotate, vector_at
@@ -37,6 +38,7 @@ LOG_DENSITY, LOG_PRESSURE, TEMPERATURE, HEAT_RATIO, SCATTER, SCATTER_GROWTH, NOR
 )
 WAVE, RAMP, JET_SHARES = range(3)  # the columns of `World.track`
 LOWEST, HIGHEST, SPACING = -15e3, 400e3, 50.0  # of the column, in m above the site
+ABOVE_ENTRY = 1.8  # the column also reaches this many times the entry's altitude
 NEAREST, FARTHEST, STRIDE = -2000e3, 8000e3, 5e3  # of the track, in m from the entry
 FARTHEST_SITE_DEG = 25.0
 
@@ -97,7 +99,8 @@ def make_world(scenario: Scenario, planet: GravityField, atmosphere_draws: Draws
             "the atmosphere would be kilometres too high or low. Give the landing site's latitude."
         )
     sine = math.sin(math.radians(latitude))
-    heights = np.arange(LOWEST, HIGHEST + SPACING, SPACING)
+    highest = max(HIGHEST, ABOVE_ENTRY * (1e3 * scenario.entry.radius_km - site))
+    heights = np.arange(LOWEST, highest + SPACING, SPACING)
     by_height = _potentials(planet, site + heights, sine)
     potential, step = np.linspace(by_height.min(), by_height.max(), len(heights), retstep=True)
     altitude = np.interp(potential, by_height, heights)
@@ -113,9 +116,10 @@ def make_world(scenario: Scenario, planet: GravityField, atmosphere_draws: Draws
         wind_profile(scenario.wind, table, altitude, wind_draws),
         jet_profiles(scenario.wind, altitude, wind_draws),
     )
+    is_own = is_path("atmosphere.table", scenario.atmosphere.table)
     return World(
         planet,
-        scenario.planet.free_path_constant / scenario.vehicle.diameter_m,
+        scenario.planet.free_path_constant / (scenario.vehicle.diameter_m if scenario.vehicle else math.nan),
         scenario.atmosphere.density_scale,
         level,
         sine,
@@ -124,7 +128,7 @@ def make_world(scenario: Scenario, planet: GravityField, atmosphere_draws: Draws
         float(step),
         np.column_stack([*air, *winds]),
         _along_track(scenario, atmosphere_draws),
-        (float(table.height[0]), float(table.height[-1])) if table else (-math.inf, math.inf),
+        (float(table.height[0]), float(table.height[-1])) if table and is_own else (-math.inf, math.inf),
     )
 
 

@@ -10,7 +10,17 @@ from typing import Any
 from scenarios import Scenario, Stream
 from scenarios.config.schema.sensors import Sheet
 from truthsim.common.draws import Draws
-from truthsim.sensors import doppler, imu, landing_fix, pressure_ports, radar, surface_weather
+from truthsim.sensors import (
+    barometer,
+    doppler,
+    gnss,
+    imu,
+    landing_fix,
+    pressure_ports,
+    radar,
+    surface_weather,
+    thermometer,
+)
 from truthsim.sensors.common.clock import tag_errors
 from truthsim.sensors.faults import Sensor, clock_errors, with_fault
 from truthsim.trajectory.flight import Flight
@@ -23,6 +33,9 @@ MODELS: dict[str, Callable[[Scenario, Any, Flight, Draws], Stream]] = {
     "doppler": doppler.measure,
     "landing_fix": landing_fix.measure,
     "surface_weather": surface_weather.measure,
+    "gnss": gnss.measure,
+    "barometer": barometer.measure,
+    "thermometer": thermometer.measure,
 }
 
 

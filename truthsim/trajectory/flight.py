@@ -28,6 +28,7 @@ from truthsim.environment.harmonics import harmonic_sum
 from truthsim.environment.terrain import Ground, ground_radius, make_ground, sloped
 from truthsim.environment.terrain_map import mapped
 from truthsim.environment.world import World, make_world
+from truthsim.trajectory.carried import carried
 from truthsim.trajectory.integrator import (
     DIVERGED,
     FLYING,
@@ -41,6 +42,8 @@ from truthsim.trajectory.integrator import (
 from truthsim.vehicle.guidance import plan_motor
 from truthsim.vehicle.stage import Stage, entry_stage, next_stage
 from truthsim.vehicle.wrist import Wrist, rocked, wrist_of
+
+CARRIERS = 1.0  # assumed: the Mach number up to which a start that is no entry has been carried there
 
 
 class FlightError(RuntimeError):
@@ -183,7 +186,10 @@ def _fly_over(
     span = settings.max_duration_s - settings.start_s + abs(passage)
     room = int(span / settings.step_s) + 16 * (len(sequence) + 2)
     nodes = Nodes(np.empty(room), np.empty((room, SIZE)), np.empty((room, SIZE)))
-    row = _approach(world, ground, stage, nodes, state, passage, settings)
+    if scenario.is_entry or scenario.entry.speed_m_s > CARRIERS * scenario.planet.sound_speed_m_s:
+        row = _approach(world, ground, stage, nodes, state, passage, settings)
+    else:
+        row = carried(world, state, passage, settings.start_s, nodes)
 
     events, shocks, peaks, time = {"entry": 0.0}, [], np.zeros(2), max(passage, 0.0)
     mass_drop, wrist = 0.0, None

@@ -15,7 +15,7 @@ import numpy as np
 from scenarios.common.constants import Array
 from scenarios.common.kernels import kernel
 from truthsim.common.state import DELTA_VELOCITY, MASS, POSITION, SIZE, VELOCITY
-from truthsim.common.vectors import norm, vector_at
+from truthsim.common.vectors import dot, norm, vector_at
 from truthsim.environment.harmonics import END, anomalous_acceleration, inertial_sum, lay_line
 from truthsim.environment.terrain import Ground, ground_radius
 from truthsim.environment.world import Flow, World
@@ -25,6 +25,10 @@ from truthsim.vehicle.stage import Stage
 FLYING, TRIGGERED, LANDED, DIVERGED = range(4)
 BISECTIONS = 32
 SHORTEST_STEP = 1e-6
+STILL, LIFT_OFF = (
+    0.1,
+    10.0,
+)  # m/s and s: a vehicle that is not sinking has that long to rise above the terrain
 # Share of its peak to which dynamic pressure must fall before it, or deceleration, can end a segment. Both
 # dip on the way up: deceleration deeply if the capsule swings, dynamic pressure only a little, in waves.
 PAST_THE_PEAK = 0.8
@@ -92,7 +96,8 @@ def _status(
         return DIVERGED
     if height < ground.relief or abs(height - trigger.height) < ground.relief:
         height = norm(position) - ground_radius(ground, world.planet.rotation, nodes.time[row], position)
-    if height <= 0.0:
+    sinking = dot(position, flow.ground_velocity) < -STILL * norm(position)
+    if height <= 0.0 and (sinking or nodes.time[row] > LIFT_OFF):
         return LANDED
     armed = flow.dynamic_pressure <= PAST_THE_PEAK * peaks[0]
     triggered = (
@@ -100,7 +105,7 @@ def _status(
         or (armed and -nodes.rate[row, DELTA_VELOCITY] <= trigger.deceleration < peaks[1])
         or flow.mach <= trigger.mach
         or norm(flow.ground_velocity) <= trigger.speed
-        or height <= trigger.height
+        or (sinking and height <= trigger.height)
     )
     return TRIGGERED if triggered else FLYING
 

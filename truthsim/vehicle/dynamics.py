@@ -1,7 +1,7 @@
 """The equations of motion of a rigid body in six degrees of freedom: Newton's and Euler's.
 
     r'' = g(r) + C f                    f = (F_aero - T e) / m + kick e
-    w' = I^-1 (M - w x I w) + u         q' = q * (0, w) / 2             m' = -T / c + k v . C f
+    w' = I^-1 (M - w x I w) + u         q' = q * (0, w) / 2             m' = -|T| / c + k v . C f
 
 r is the inertial position, g gravitation, f the specific force, and C the rotation from body to inertial
 axes, whose quaternion is q. w is the inertial angular rate in body axes, M the aerodynamic moment, and u the
@@ -70,7 +70,9 @@ def derivative(world: World, stage: Stage, time: float, state: Array, out: Array
     out[ATTITUDE] = -0.5 * dot(axis, rate)
     store(out, ATTITUDE + 1, scaled(plus(cross(axis, rate), rate, attitude[0]), 0.5))
     store(out, RATE, plus(angular_acceleration, control, 1.0))
-    out[MASS] = -thrust / stage.motor.exhaust_speed + stage.body.ablation * dot(flow.ground_velocity, sensed)
+    out[MASS] = -abs(thrust) / stage.motor.exhaust_speed + stage.body.ablation * dot(
+        flow.ground_velocity, sensed
+    )
     store(out, DELTA_VELOCITY, specific_force)
     store(out, DELTA_ANGLE, rate)
     out[ANOMALY] = -dot(anomalous, flow.ground_velocity)

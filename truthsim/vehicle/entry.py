@@ -37,12 +37,10 @@ def cartesian(entry: Entry, rotation: float) -> tuple[Array, Array, Rotation]:
     corotation = np.cross([0.0, 0.0, rotation], position)
     if entry.frame == "planet":
         velocity = velocity + corotation
-    north, east, down = local.inv().apply(velocity - corotation)
-    angles = [
-        math.atan2(east, north),
-        math.atan2(-down, math.hypot(north, east)),
-        math.radians(entry.bank_deg),
-    ]
+    angles = np.radians([entry.azimuth_deg, entry.flight_path_deg, entry.bank_deg])
+    if entry.frame == "inertial":
+        north, east, down = local.inv().apply(velocity - corotation)
+        angles[:2] = math.atan2(east, north), math.atan2(-down, math.hypot(north, east))
     incidence = Rotation.from_euler("ZY", [-entry.beta_deg, entry.alpha_deg], degrees=True)
     return position, velocity, local * Rotation.from_euler("ZYX", angles) * incidence
 
@@ -91,15 +89,26 @@ def with_attitude_faults(scenario: Scenario, state: Array, draws: Draws) -> Arra
 
 
 def true_state(scenario: Scenario, navigated: Entry, entry_draws: Draws, vehicle_draws: Draws) -> Array:
-    """The navigated state plus a draw from its covariance."""
+    """The navigated state plus a draw from its covariance.
+
+    A heading that is not known is drawn too. At rest it is the roll, so that a rail keeps its direction.
+    """
     change, attitude_error = _drawn(navigated.sigma, entry_draws)
     rotation = scenario.planet.rotation_rad_s
     state = np.zeros(SIZE)
     state[three(POSITION)], state[three(VELOCITY)], _ = cartesian(navigated.shifted(change), rotation)
     attitude = Rotation.from_rotvec(attitude_error, degrees=True) * cartesian(navigated, rotation)[2]
+    if navigated.sigma.velocity_m_s:
+        state[three(VELOCITY)] += entry_draws.error("velocity", "m/s", navigated.sigma.velocity_m_s, (3,))
+    if navigated.finds_heading and entry_draws.active:
+        angle = entry_draws.keep(
+            "heading", "degree", np.asarray(entry_draws.generator("heading").uniform(0.0, 360.0))
+        )
+        axis = attitude.apply([1.0, 0.0, 0.0]) if navigated.at_rest else state[three(POSITION)]
+        attitude = Rotation.from_rotvec(angle * axis / np.linalg.norm(axis), degrees=True) * attitude
     state[ATTITUDE : ATTITUDE + 4] = attitude.as_quat(scalar_first=True)
     state[RATE] = navigated.spin_rpm * math.tau / 60.0
-    vehicle = scenario.vehicle
+    vehicle = scenario.known_vehicle
     state[MASS] = vehicle.mass_kg * math.exp(vehicle_draws.error("log_mass", "1", vehicle.mass_sigma))
     return state
 
@@ -118,7 +127,7 @@ def navigated_from(scenario: Scenario, state: Array, entry_draws: Draws) -> Entr
     angles = np.degrees(
         [latitude, longitude, math.atan2(-down, math.hypot(north, east)), math.atan2(east, north)]
     )
-    if angles[2] >= 0.0:
+    if angles[2] >= 0.0 and scenario.is_entry:
         raise InputError(
             "simulation.trajectory: it is not descending at entry.time_s. Set that to its entry interface."
         )
@@ -134,6 +143,8 @@ def navigated_from(scenario: Scenario, state: Array, entry_draws: Draws) -> Entr
     level = dict(zip(ELEMENTS, map(float, elements), strict=True)) | dict.fromkeys(
         ("alpha_deg", "beta_deg", "bank_deg"), 0.0
     )
+    if entry.at_rest:
+        level |= {"speed_m_s": float(change[3]), "flight_path_deg": 0.0, "azimuth_deg": 0.0}
     navigated = entry.model_copy(update=level).shifted(-change)
     attitude = Rotation.from_rotvec(-attitude_error, degrees=True) * Rotation.from_quat(
         state[ATTITUDE:RATE], scalar_first=True

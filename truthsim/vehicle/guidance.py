@@ -32,7 +32,7 @@ from truthsim.common.vectors import (
     unrotate,
     vector_at,
 )
-from truthsim.vehicle.stage import GRAVITY_TURN, RETRO, Motor, Thrusters
+from truthsim.vehicle.stage import FULL_THRUST, GRAVITY_TURN, Motor, Thrusters
 
 # Assumed gains, in 1/s, and limits of the landing autopilot.
 BANK_GAIN, BANK_RATE_GAIN = 0.4, 1.5
@@ -45,10 +45,10 @@ def plan_motor(engine: Engine, ground_radius: float, radius: float, sink_rate: f
     """The engine at ignition. A gravity turn plans a constant deceleration to its final speed and height."""
     final_radius = ground_radius + engine.final_height_m
     braking = (sink_rate**2 - engine.final_speed_m_s**2) / (2.0 * max(radius - final_radius, 1.0))
-    kind = RETRO if engine.kind == "retro" else GRAVITY_TURN
+    kind = GRAVITY_TURN if engine.kind == "gravity_turn" else FULL_THRUST
     return Motor(
         kind,
-        engine.thrust_n,
+        -engine.thrust_n if engine.kind == "boost" else engine.thrust_n,
         engine.exhaust_speed_m_s,
         engine.final_speed_m_s,
         final_radius,

@@ -22,7 +22,7 @@ from truthsim.common.draws import Draws
 from truthsim.common.vectors import Vec
 
 LOG_MACH = np.linspace(math.log(0.1), math.log(60.0), 65)  # where the aerodynamic errors are drawn
-NO_ENGINE, RETRO, GRAVITY_TURN = range(3)
+NO_ENGINE, FULL_THRUST, GRAVITY_TURN = range(3)
 
 
 class Body(NamedTuple):
@@ -69,7 +69,7 @@ class Thrusters(NamedTuple):
 
 class Motor(NamedTuple):
     kind: int = NO_ENGINE
-    thrust: float = 0.0
+    thrust: float = 0.0  # along -x
     exhaust_speed: float = 1.0
     final_speed: float = 0.0
     final_radius: float = 0.0  # where a gravity turn reaches its final speed
@@ -114,21 +114,21 @@ def true_table(scenario: Scenario, settings: Aerodynamics, draws: Draws) -> Aero
     factor[..., 0, MOMENT] = np.exp(along_mach("moment", sigma.moment))
     factor[..., 0, DAMPING] = np.exp(along_mach("damping", sigma.moment))
     values = table.values * factor
-    arm = -scenario.vehicle.centre_of_mass_m[0] / scenario.vehicle.diameter_m
+    arm = -scenario.known_vehicle.centre_of_mass_m[0] / scenario.known_vehicle.diameter_m
     values[..., MOMENT] += arm * table.values[..., NORMAL] * (factor[..., MOMENT] - factor[..., NORMAL])
     return table._replace(values=values)
 
 
 def _nose(centre_of_mass: Vec, draws: Draws, scenario: Scenario) -> Vec:
-    y, z = draws.error("centre_of_mass", "m", scenario.vehicle.centre_of_mass_sigma_m, (2,))
+    y, z = draws.error("centre_of_mass", "m", scenario.known_vehicle.centre_of_mass_sigma_m, (2,))
     return -centre_of_mass[0], -centre_of_mass[1] - float(y), -centre_of_mass[2] - float(z)
 
 
 def entry_stage(scenario: Scenario, vehicle_draws: Draws, aero_draws: Draws) -> Stage:
-    vehicle, steering = scenario.vehicle, scenario.steering
+    vehicle, steering = scenario.known_vehicle, scenario.steering
     nose = _nose(vehicle.centre_of_mass_m, vehicle_draws, scenario)
     ablated = vehicle.ablated_kg * (1.0 + float(vehicle_draws.error("ablated", "1", vehicle.ablated_sigma)))
-    ablation = max(ablated, 0.0) / (0.5 * scenario.entry.speed_m_s**2)
+    ablation = max(ablated, 0.0) / (0.5 * scenario.entry.speed_m_s**2) if scenario.is_entry else 0.0
     body = Body(vehicle.reference_area_m2, vehicle.diameter_m, vehicle.inertia_kg_m2, nose, -1.0, ablation)
     thrusters = Thrusters(np.array([0.0, 1.0]), np.zeros(2), 0.0, 0.0)
     if steering:

@@ -17,8 +17,10 @@ class Source:
     off: dict[str, Any]
 
 
-def _off(table: str, section: BaseModel, *starts: str) -> dict[str, Any]:
+def _off(table: str, section: BaseModel | None, *starts: str) -> dict[str, Any]:
     """Overrides that remove the section's keys with these beginnings, as far as they are in use."""
+    if section is None:
+        return {}
     return {
         f"{table}.{key}": False
         for key, value in vars(section).items()

@@ -78,7 +78,9 @@ def _air_above(conditioned: ConditionedRecord, flow: Flow, rows: slice, noise: A
     fit_weight = 1.0 / (noise[:count] ** 2 + own_noise[lead:] ** 2 + MATCH_FLOOR**2)
     scenario = conditioned.scenario
     specific_gas_constant = gas_constant(scenario, flow.altitude[[rows.start]]).value[0]
-    unit_knudsen = scenario.planet.free_path_constant / (specific_gas_constant * scenario.vehicle.diameter_m)
+    unit_knudsen = scenario.planet.free_path_constant / (
+        specific_gas_constant * scenario.known_vehicle.diameter_m
+    )
     return AirAbove(
         shape[lead:].log(), fit_weight / fit_weight.sum(), integral[lead : lead + 1], unit_knudsen
     )

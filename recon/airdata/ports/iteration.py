@@ -20,7 +20,7 @@ from recon.common.uncertain import Uncertain
 from recon.conditioning.ports import ConditionedPorts
 from scenarios.common.constants import Array
 
-FIRST_SOUND_SPEED, FIRST_SIGMA = 220.0, 0.3  # assumed in the first pass: m/s, and the relative sigma of p_s
+FIRST_SIGMA = 0.3  # assumed: the relative sigma of p_s in the first pass
 # Assumed in later passes: the relative sigma of the hydrostatic pressure at its top, and its least value.
 # They weight the Mach pseudo-measurement. Its errors reach the state as modes, in `solution`.
 TOP_SIGMA, STATIC_FLOOR = 0.2, 0.003
@@ -51,7 +51,8 @@ class PortData:
     @property
     def first_static_ratio(self) -> Array:
         """p_s / q before the temperature is known."""
-        return 2.0 / self.model.heat_ratio * (FIRST_SOUND_SPEED / self.atmosphere.flow.airspeed.value) ** 2
+        sound_speed = self.atmosphere.scenario.planet.sound_speed_m_s
+        return 2.0 / self.model.heat_ratio * (sound_speed / self.atmosphere.flow.airspeed.value) ** 2
 
     def without(self, dropped: list[int]) -> "PortData":
         keep = ~np.isin(self.model.ports, dropped)

@@ -19,8 +19,8 @@ ADVICE = {
 }
 
 
-def check_coverage(force: Signal, samples: Samples, entry_time: float, name: str) -> None:
-    """The record must begin by the entry, or at least before the drag does, and must show drag."""
+def check_coverage(force: Signal, samples: Samples, entry_time: float, name: str, *, drag: bool) -> None:
+    """The record must begin by the entry, or at least before any force does. An entry's must show `drag`."""
     first, last = force.span[0]
     initial_drag = abs(float(np.mean(force.at(np.linspace(first, min(first + 1.0, last), 200))[0][:, 0])))
     if last <= 0.0 or first * initial_drag > UNSEEN_VELOCITY:
@@ -30,17 +30,19 @@ def check_coverage(force: Signal, samples: Samples, entry_time: float, name: str
             "later entry state."
         )
     gained = float(force.mean[:, 0] @ force.width)
-    if gained > 10.0 and np.nanmax(samples.values[:, 0]) > 0.1 * STANDARD_GRAVITY:
+    if drag and gained > 10.0 and np.nanmax(samples.values[:, 0]) > 0.1 * STANDARD_GRAVITY:
         raise InputError(
             f"The record's '{name}' speeds the vehicle up by {gained:.0f} m/s, so its sign is likely "
             "reversed. Drag is negative in accel_x and positive in accel_axial."
         )
 
 
-def excess_noise(name: str, samples: Samples, sigma: Array, jitter: float, notes: Notes) -> float:
+def excess_noise(
+    name: str, samples: Samples, sigma: Array, jitter: float, notes: Notes, until: float | None = None
+) -> float:
     """White noise that the record's quiet start shows, if that is over twice what the data sheet gives."""
     rows = np.flatnonzero(samples.good[:, 0] & (samples.interval <= SPARSE))[:QUIET_SAMPLES]
-    if len(rows) < QUIET_SAMPLES:
+    if len(rows) < QUIET_SAMPLES or (until is not None and samples.time[rows[-1]] > until):
         return 0.0
     third_difference = np.abs(np.diff(samples.values[rows, 0], 3))
     # The third difference of white noise has 20 times its variance.

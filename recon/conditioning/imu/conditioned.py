@@ -37,7 +37,6 @@ from scenarios.config.schema.sensors import Gyro, Imu, Triad
 FORCES, RATES = ("delta_velocity", "acceleration"), ("delta_angle", "angular_rate")
 DITHER = 0.3  # noise of this fraction of a converter's step changes the output every few samples
 RINGING = 2.0  # m/s2, assumed: the least structural ringing after an event. Only the outlier test uses it
-THERMOSPHERE_HEIGHT = 12e3  # m, assumed: the density scale height at the vacuum altitude
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ class ConditionedImu:
     gain: Indices  # range in use, on the force's intervals
     zero: Zero
     mortar: Event | None
-    entry_end: float  # the last sample that is surely free of the parachute
+    entry_end: float  # the last sample that is surely free of an entry's parachute
     samples: dict[str, Samples]  # "accel", and "gyro" or "attitude": the raw values and their edits
     sparse: bool
 
@@ -168,11 +167,12 @@ def _body_rates(
 ) -> tuple[Signal | None, RecordedAttitude | None]:
     """Body rates from gyros, or else from a recorded attitude. What was read is added to `samples`."""
     clock, triad = scenario.entry.time_s, (sheet.gyro or Gyro()).triad
+    latest = scenario.reconstruction.longest_flight_s
     if found := _find(record, imu, RATES):
-        samples["gyro"] = gyro = tidy(record.streams[found[0]], found[1], clock, found[0])
+        samples["gyro"] = gyro = tidy(record.streams[found[0]], found[1], clock, found[0], latest)
         return _signal(gyro, triad, _screen(gyro, triad, drag=False)[1], quiet, None, None), None
     if found := _find(record, imu, ("quaternion",)):
-        samples["attitude"] = tidy(same_sign(record.streams[found[0]]), "quaternion", clock, found[0])
+        samples["attitude"] = tidy(same_sign(record.streams[found[0]]), "quaternion", clock, found[0], latest)
         if recorded := recorded_attitude(samples["attitude"], scenario.planet.rotation_rad_s):
             return recorded.rate, recorded
     return None, None
@@ -182,8 +182,10 @@ def condition_imu(scenario: Scenario, record: Record, start: EntryState, notes: 
     name, sheet = _choose(scenario, record)
     clock, triad = scenario.entry.time_s, sheet.accelerometer.triad
     quantity = next(quantity for quantity in FORCES if quantity in record.streams[name].data)
-    samples = {"accel": (accel := tidy(record.streams[name], quantity, clock, name))}
-    check_speed_lost(scenario, record, start, accel, name)
+    accel = tidy(record.streams[name], quantity, clock, name, scenario.reconstruction.longest_flight_s)
+    samples, is_entry = {"accel": accel}, scenario.is_entry
+    if is_entry:
+        check_speed_lost(scenario, record, start, accel, name)
     gain, sigma = _screen(accel, triad, drag=True)
     good = accel.good_on(0)
     axial = (accel.values[:, 0] * (accel.interval if accel.increments else 1.0))[good]
@@ -192,32 +194,36 @@ def condition_imu(scenario: Scenario, record: Record, start: EntryState, notes: 
             f"The record's '{name}' has no usable axial acceleration: it is empty, stuck or dead."
             + " Name another IMU in reconstruction.imu." * (len(record.holding(*FORCES)) > 1)
         )
-    mortar = _reported_mortar(scenario, record) or find_mortar(accel)
+    mortar = (_reported_mortar(scenario, record) or find_mortar(accel)) if is_entry else None
     sparse = bool(np.median(accel.interval[accel.time >= min(0.0, accel.time[-1])]) > SPARSE)
     quiet = _last_before(mortar, accel, sparse=sparse)
     if "acceleration_sigma" in accel.extras:
         stated = accel.extras["acceleration_sigma"]
         screening.flag_noisy(accel, stated, quiet)
         sigma, triad = np.where(stated >= 0.0, stated, sigma), replace(triad, pulse=0.0, readout_noise=0.0)
-    elif excess := excess_noise(name, accel, sigma, _jitter(triad), notes):
+    elif excess := excess_noise(name, accel, sigma, _jitter(triad), notes, None if is_entry else 0.0):
         sigma = np.hypot(sigma, excess)
     knee = 3.0 * math.hypot(sigma[:, 0].min(), triad.bias, triad.offsets[0], 1e-7)
+    smooth_until = quiet if is_entry else -math.inf  # any other flight may be shaken from its start
 
-    rate, recorded = _body_rates(scenario, record, name, sheet, quiet, samples)
+    rate, recorded = _body_rates(scenario, record, name, sheet, smooth_until, samples)
     first, last = accel.time[accel.good_on(0)][[0, -1]]
     if rate and not rate.covers(slice(3), max(first, 0.0) + 1.0, min(quiet, last) - 1.0):
         rate = recorded = None
     arms = LeverArms(sheet.accelerometer.lever_arms, rate if _dense(rate) else None, start.spin)
-    force = _signal(accel, triad, sigma, quiet, knee, arms)
-    check_coverage(force, accel, clock, name)
+    force = _signal(accel, triad, sigma, smooth_until, knee, arms)
+    if not scenario.entry.at_rest:
+        check_coverage(force, accel, clock, name, drag=is_entry)
     if mortar and not sparse:
         force = with_kick_uncertainty(force, mortar, scenario)
     force = arms.removed_from(force)
     gain = gain[np.minimum(np.searchsorted(accel.time, force.centre), len(gain) - 1)]
     zero = prior_zero(triad)
-    if scenario.reconstruction.zero_offset:
+    if scenario.reconstruction.zero_offset and is_entry:
         vacuum = coast_end(scenario, start)
-        growth_time = vacuum - coast_end(scenario, start, THERMOSPHERE_HEIGHT)
+        growth_time = vacuum - coast_end(
+            scenario, start, 1e3 * scenario.reconstruction.vacuum_scale_height_km
+        )
         if math.isfinite(growth_time):
             force, zero = calibrate_zero(
                 force,

@@ -17,8 +17,11 @@ SHORTEST_ENTRY, LONGEST_INTERVAL = (
     20.0,
 )  # s: the shortest plausible entry, and the longest usable sample interval
 FAST = 1000.0  # m/s: slower than this, a flight is no entry
-CAPTURED = 25e3  # m: a path that would pass lower than this in a vacuum does not skip out
-HIGHEST_PERIAPSIS = 100e3  # m: a path that stays above it meets no appreciable atmosphere
+CAPTURED = 2.6  # scale heights: a path that would pass lower than this in a vacuum does not skip out
+SLOWING, STEADY = (
+    1000.0,
+    0.3,
+)  # s for which an entry may last; drag within this share of gravity is a steady descent
 
 
 def named(record: Record, name: str) -> str:
@@ -68,7 +71,8 @@ def check_speed_lost(
     gravity = scenario.planet.gm_m3_s2 / (1e3 * scenario.site.radius_km) ** 2
     periapsis, peak = periapsis_altitude(scenario, start), float(drag.max())
     stated = f"{named(record, name)} takes {lost:,.0f} m/s off an entry at {speed:,.0f} m/s"
-    if lost > MOST_LOST * speed + gravity * min(time[-1], 1000.0):
+    steady = float(np.diff(time) @ (np.abs(drag[1:] / gravity - 1.0) < STEADY))
+    if lost > MOST_LOST * speed + gravity * min(time[-1], SLOWING + (1.0 + STEADY) * steady):
         ratio = lost / (0.95 * speed + 0.5 * gravity * time[-1])
         likely = (
             "m/s2 given as g" if 7.0 < ratio < 13.0 else "a wrong unit of acceleration, time or entry speed"
@@ -76,7 +80,7 @@ def check_speed_lost(
         raise InputError(
             f"{stated}. The likely cause is {likely}. Correct that, or list a fill value in record.fill."
         )
-    if periapsis > HIGHEST_PERIAPSIS and lost > 0.1 * speed:
+    if periapsis > 1e3 * scenario.planet.scored_km[1] and lost > 0.1 * speed:
         raise InputError(
             f"entry.flight_path_deg: this entry climbs away again from {periapsis / 1e3:,.0f} km, yet the "
             "record shows it slowed by drag. The likely cause is an angle in radians. Give degrees, "
@@ -92,7 +96,12 @@ def check_speed_lost(
     highest = np.maximum.accumulate(drag)
     fallen = (highest > PAST_PEAK * peak) & (drag < PAST_PEAK * highest) & (drag > 0.01 * highest)
     ended = peak > 1e-4 and np.diff(time)[fallen[1:]].sum() > 5.0
-    if speed > FAST and periapsis < CAPTURED and ended and 0.0 < lost < LEAST_LOST * speed:
+    if (
+        speed > FAST
+        and periapsis < CAPTURED * scenario.planet.scale_height
+        and ended
+        and 0.0 < lost < LEAST_LOST * speed
+    ):
         likely = (
             "g given as m/s2"
             if 0.6 < STANDARD_GRAVITY * lost / speed < 1.5

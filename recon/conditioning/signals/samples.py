@@ -14,7 +14,7 @@ from scenarios.records.series import clash, clock_reset
 INCREMENTS = ("delta_velocity", "delta_angle")
 EXTRAS = ("acceleration_sigma", "gain_state", "filled")
 SPARSE = 0.3  # s: samples further apart than this cannot follow the vehicle's motion or its events
-EARLIEST, LATEST = -900.0, 7200.0  # s from entry: rows outside are not read
+EARLIEST = -900.0  # s from entry: rows before it are not read
 MOST_SLOTS = 20_000_000
 
 
@@ -88,13 +88,13 @@ def _refuse_faulty_clock(time: Array, values: Array, name: str) -> None:
         )
 
 
-def tidy(stream: Stream, quantity: str, entry_time: float, name: str) -> Samples:
+def tidy(stream: Stream, quantity: str, entry_time: float, name: str, latest: float = np.inf) -> Samples:
     """One quantity of the stream `name`, sorted by time, with repeated rows merged and gaps flagged."""
     time = stream.time - entry_time
     late = time < np.maximum.accumulate(time)
     _refuse_faulty_clock(stream.time, stream.data[quantity], name)
     order = np.argsort(time, kind="stable")
-    order = order[(time[order] >= EARLIEST) & (time[order] <= LATEST)]
+    order = order[(time[order] >= EARLIEST) & (time[order] <= latest)]
     if np.count_nonzero(np.diff(time[order])) < 7:
         held = f"runs from {stream.time.min():.9g} to {stream.time.max():.9g} s" if len(time) else "is empty"
         raise InputError(

@@ -71,7 +71,7 @@ def _mirrored(values: Array, middle: int, reach: int) -> Array:
 
 
 @kernel
-def _far_from_neighbours(values: Array, sigma: Array) -> Mask:
+def far_from_neighbours(values: Array, sigma: Array) -> Mask:
     far = np.zeros(len(values), dtype=np.bool_)
     for k in range(len(values)):
         if 4 <= k < len(values) - 4:  # counting rules out nearly every sample, with no need to sort
@@ -97,5 +97,5 @@ def flag_outliers(samples: Samples, sigma: Array) -> None:
     for channel in range(sigma.shape[1]):
         rows = np.flatnonzero(tested[:, channel])
         if len(rows) >= 21:
-            far = _far_from_neighbours(samples.values[:, channel][rows], sigma[:, channel][rows])
+            far = far_from_neighbours(samples.values[:, channel][rows], sigma[:, channel][rows])
             samples.flag(Edit.OUTLIER, rows[far], channel)

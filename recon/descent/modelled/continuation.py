@@ -56,7 +56,8 @@ def without_fix(conditioned: ConditionedRecord) -> ConditionedRecord:
 
 def _obstacle(conditioned: ConditionedRecord, descent: Descent) -> str:
     if descent.layer is None:
-        return f"the measured atmosphere ends above {HIGHEST_START / 1e3:g} km, too high to extrapolate"
+        highest = HIGHEST_START * conditioned.scenario.planet.scale_height
+        return f"the measured atmosphere ends above {highest / 1e3:.0f} km, too high to extrapolate"
     if conditioned.scenario.steering and parachute_name(conditioned.scenario) not in descent.events:
         return "it ends while the capsule is steered, and the model has no lift"
     return ""

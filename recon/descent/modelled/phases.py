@@ -28,7 +28,7 @@ class Change(NamedTuple):
 
 def phases_of(capsule: Capsule, started: Mapping[str, Event]) -> NDArray[Any]:
     """The entry, each segment, and the landed one. A segment in `started` starts at that time."""
-    scenario, vehicle = capsule.scenario, capsule.scenario.vehicle
+    scenario, vehicle = capsule.scenario, capsule.scenario.known_vehicle
     phases = np.zeros(len(scenario.segments) + 2, PHASE)
     phases["at"], phases["delay"], phases["levels"], phases["inflation"] = np.inf, np.inf, -np.inf, 1.0
     phases["levels"][-1, -1], phases["mass"][0] = 0.0, vehicle.mass_kg - vehicle.ablated_kg
@@ -72,7 +72,7 @@ def changes_of(
     """The errors of the phases from `first` on."""
     scenario, every = capsule.scenario, list(range(len(phases)))
     yield Change("body", every, BODY_SIGMA)
-    yield Change("mass", every, scenario.vehicle.mass_sigma)
+    yield Change("mass", every, scenario.known_vehicle.mass_sigma)
     for number, (name, segment) in enumerate(scenario.sequence().items(), 1):
         if segment.canopy:
             yield Change(

@@ -41,7 +41,9 @@ def _track(
 def strapdown_motion(
     conditioned: ConditionedRecord, epochs: Epochs, parameters: Parameters
 ) -> tuple[Dynamics, InitialState, Trajectory]:
-    steps = strapdown_steps(conditioned.imus, epochs, parameters)
+    steps = strapdown_steps(
+        conditioned.imus, epochs, parameters, conditioned.rest.end if conditioned.rest else -np.inf
+    )
     dynamics = Dynamics(conditioned.field, steps, NO_POINT_MASS, no_atmosphere())
     initial = initial_state(conditioned, dynamics, epochs, parameters.offset)
     return dynamics, initial, _track(dynamics, epochs, parameters.offset, initial)[0]

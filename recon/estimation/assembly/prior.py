@@ -11,6 +11,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from recon.common.entry import frame_modes
+from recon.common.planet import north_east_up
 from recon.common.vectors import Quaternion
 from recon.conditioning.record import ConditionedRecord
 from recon.estimation.dynamics.model import Dynamics, dead_reckon
@@ -92,6 +93,7 @@ def prior_covariance(conditioned: ConditionedRecord, given: int, back: Array, pa
             [
                 np.pad(start.modes, ((0, 0), (0, 3))),
                 start.attitude_sigma * np.eye(9)[ATTITUDE:],
+                np.append(np.zeros(ATTITUDE), start.heading_sigma * north_east_up(start.position)[2]),
                 start.time_sigma * start.rates(conditioned.field),
                 frame_modes(start.position, start.velocity, framed),
             ]

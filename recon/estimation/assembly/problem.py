@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from recon.common.grid import LATE
 from recon.common.uncertain import Uncertain
 from recon.conditioning.record import ConditionedRecord
 from recon.estimation.assembly.motion import point_mass_motion, strapdown_motion
@@ -18,7 +19,7 @@ from recon.estimation.dynamics.imu_errors import OVERHANG
 from recon.estimation.dynamics.wind import add_wind
 from recon.estimation.sensors.catalogue import FUNCTIONS, channels_of
 from recon.estimation.sensors.common.channel import Channel
-from recon.estimation.sensors.common.table import measurement_table
+from recon.estimation.sensors.common.table import measurement_table, withheld_of
 from recon.estimation.setup import FilterSetup
 from recon.estimation.solvers.fit import BreakdownError, estimating_all, filter_and_smooth
 from recon.estimation.solvers.history import Request
@@ -82,14 +83,16 @@ def assemble(
     *,
     unscented: bool = False,
     smoothed: Trajectory | None = None,
+    roughly: bool = False,
 ) -> Assembled:
     """`extra` are channels from outside the record.
 
     Sigma points find the mean of a curved function themselves, so `unscented` leaves its correction out.
-    A `smoothed` trajectory, at every epoch, takes the dead-reckoned one's place in the models.
+    A `smoothed` trajectory, at every epoch, takes the dead-reckoned one's place in the models. Models that
+    want one get it from a first pass, unless `roughly`.
     """
     problem = _assemble(conditioned, extra, smoothed, unscented=unscented)
-    if smoothed or not any(channel.needs_smoothed for channel in problem.channels):
+    if smoothed or roughly or not any(channel.needs_smoothed for channel in problem.channels):
         return problem
     for _ in range(MAP_PASSES if conditioned.terrain else 1):
         before, track = problem.setup, smoothed_track(problem)
@@ -121,6 +124,12 @@ def smoothed_track(problem: Assembled) -> Trajectory:
     return Trajectory(setup.epochs.time, Uncertain(position, errors), Uncertain(velocity), attitude)
 
 
+def _turned(conditioned: ConditionedRecord, times: Array) -> Array | float:
+    if not (conditioned.imu.has_six_axes and (rate := conditioned.imu.rate)):
+        return 0.0
+    return rate.between(np.linalg.norm(rate.mean, axis=1, keepdims=True), times[:-1], times[1:])[:, 0]
+
+
 def _assemble(
     conditioned: ConditionedRecord,
     extra: Sequence[Channel],
@@ -130,7 +139,9 @@ def _assemble(
 ) -> Assembled:
     scenario, times = conditioned.scenario, reported_times(conditioned)
     channels = _usable(conditioned, [*channels_of(conditioned), *extra], times)
-    epochs = epochs_for(times, [channel.time for channel in channels])
+    times = with_times(times, np.concatenate([[], *(c.time[withheld_of(conditioned, c)] for c in channels)]))
+    late = LATE if scenario.reconstruction.late_output_hz else np.inf
+    epochs = epochs_for(times, [channel.time for channel in channels], _turned(conditioned, times), late)
     parameters = Parameters(len(epochs.time), scenario.reconstruction.parameters)
     if conditioned.imu.has_six_axes:
         dynamics, initial, track = strapdown_motion(conditioned, epochs, parameters)
@@ -177,12 +188,14 @@ def _assemble(
     return Assembled(setup, channels, model, back)
 
 
-def request_for(setup: FilterSetup) -> Request:
-    """The whole state is kept at `reconstruction.covariance_hz`, and at the last time."""
+def request_for(problem: Assembled) -> Request:
+    """The whole state is kept at `reconstruction.covariance_hz`, at withheld measurements, and at the end."""
+    setup, rows = problem.setup, problem.model.measurements.rows
     rate, reported = setup.conditioned.scenario.reconstruction.covariance_hz, setup.reported
     period = np.floor(setup.epochs.time[reported] * rate + 1e-6)
     first_in_period = np.diff(period, prepend=-np.inf if rate else 0.0) > 0.0
-    return Request(reported, setup.width, np.union1d(reported[first_in_period], reported[-1:]))
+    kept = np.concatenate([reported[first_in_period], rows["epoch"][rows["withheld"]], reported[-1:]])
+    return Request(reported, setup.width, np.unique(kept))
 
 
 @contextmanager

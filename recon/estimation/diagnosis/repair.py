@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from recon.estimation.assembly.problem import Assembled
-from recon.estimation.assembly.relinearisation import dead_reckoned, reassembled
+from recon.estimation.assembly.relinearisation import first_reference, reassembled
 from recon.estimation.diagnosis.causes.cause import Cause, Evidence
 from recon.estimation.diagnosis.screen import (
     is_contradicted,
@@ -46,7 +46,8 @@ class Repair:
 
 
 def _leaving_out(problem: Assembled, rows: Mask) -> Assembled:
-    return problem._replace(model=with_rows(problem.model, "left_out", rows))
+    withheld = problem.model.measurements.rows["withheld"]
+    return problem._replace(model=with_rows(problem.model, "left_out", rows | withheld))
 
 
 def _spikes(evidence: Evidence) -> Mask:
@@ -90,7 +91,7 @@ def _explained(
 ) -> Explanation:
     """It starts from the trajectory of what the gate let through."""
     rejected = ~first.used if first else np.ones(len(problem.model.measurements.rows), dtype=bool)
-    gated = one_pass(_leaving_out(problem, rejected), [], dead_reckoned(problem.model))
+    gated = one_pass(_leaving_out(problem, rejected), [], first_reference(problem))
     best = _without_the_user_s(gated, measurements, spikes := isolated(problem, rejected))
     start = _start_about(best, measurements, _same_rows(best.evidence.problem, problem, spikes))
     trial = grown(start, rivals=False)[0]

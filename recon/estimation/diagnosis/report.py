@@ -97,7 +97,7 @@ def divergence_times(problem: Assembled, fit: Fit) -> Array:
 
 
 def _explained(problem: Assembled, repair: Repair | None) -> Mask:
-    explained = np.zeros(len(problem.model.measurements.rows), dtype=bool)
+    explained: Mask = problem.model.measurements.rows["withheld"].copy()
     for cause in repair.causes if repair else ():
         if isinstance(cause, LeftOut):
             explained[cause.rows] = True

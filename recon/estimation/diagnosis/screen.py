@@ -52,14 +52,16 @@ def sigmas_off(evidence: Evidence) -> Array:
 def is_nonlinear(problem: Assembled) -> bool:
     """Whether the attitude may be so far off that the filter's linearisation about its own estimate fails."""
     noise = problem.model.state_map.input_noise[:, three(DELTA_ANGLE - DELTA_V)].sum(axis=0).max()
+    start = problem.setup.conditioned.start
     return problem.setup.strapdown and bool(
-        problem.setup.conditioned.start.attitude_sigma**2 + noise > LINEAR_ANGLE**2
+        start.attitude_sigma**2 + start.heading_sigma**2 + noise > LINEAR_ANGLE**2
     )
 
 
 def is_locked_out(evidence: Evidence) -> bool:
     """Whether the gate rejected more than spikes. The scores know nothing of what it rejected."""
-    rejected = ~evidence.used & (sigmas_off(evidence) > GROSS)
+    withheld = evidence.problem.model.measurements.rows["withheld"]
+    rejected = ~evidence.used & ~withheld & (sigmas_off(evidence) > GROSS)
     return bool((rejected & ~isolated(evidence.problem, rejected)).any())
 
 

@@ -91,7 +91,7 @@ def _releases(
     for name, segment in scenario.sequence().items():
         event = timeline(scenario, known, time, conditions).get(name)
         if event and name not in known and segment.mass_drop_kg and segment.start_delay_s is None:
-            least = 0.5 * segment.mass_drop_kg / scenario.vehicle.mass_kg
+            least = 0.5 * segment.mass_drop_kg / scenario.known_vehicle.mass_kg
             found = find_step(conditioned.imu, event.time - SEARCH, event.time + SEARCH, 1.0, least)
             known[name] = found or replace(event, sigma=SEARCH / 6.0)
     return timeline(scenario, known, time, conditions)
@@ -136,7 +136,7 @@ def _add_force_balance(
     by_mach = smooth_process(epochs.change(np.log(mach)) / sigma.log_mach_length)
     cells = np.hypot(epochs.change(np.log(mach)) / MACH_CELL, epochs.change(np.log(knudsen)) / KNUDSEN_CELL)
     largest = max(sigma.axial_hypersonic, sigma.axial_supersonic)
-    uniform = float(np.hypot(sigma.axial_uniform, scenario.vehicle.mass_sigma))
+    uniform = float(np.hypot(sigma.axial_uniform, scenario.known_vehicle.mass_sigma))
     for name, size, process, weight in (
         ("uniform", uniform, None, 1.0),
         ("by Mach number", largest, by_mach, axial_sigma(sigma, mach) / max(largest, 1e-30)),
@@ -196,9 +196,9 @@ def add_atmosphere(
     events = _releases(conditioned, flow.time, trigger_conditions(flow, first.deceleration[rows], air))
     body = body_at(scenario, events, flow.time, flow.energy_lost(scenario))
     _add_pressure_field(parameters, conditioned, epochs, rows, flow, air.pressure.value)
-    if scenario.vehicle.ablated_kg:
-        lost, sigma = np.zeros(count), scenario.vehicle.ablated_sigma
-        lost[rows] = scenario.vehicle.ablated_kg * flow.energy_lost(scenario) / body.mass.value
+    if scenario.known_vehicle.ablated_kg:
+        lost, sigma = np.zeros(count), scenario.known_vehicle.ablated_sigma
+        lost[rows] = scenario.known_vehicle.ablated_kg * flow.energy_lost(scenario) / body.mass.value
         parameters.connect(DENSITY, parameters.add("density", "ablated mass", "1", sigma), -lost)
 
     deceleration, noise = _deceleration(conditioned, flow.time, flow.altitude.value, 1.0 / sheet.rate_hz)

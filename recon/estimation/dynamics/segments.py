@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from recon.common.capsule import ROUGH_SOUND_SPEED
 from recon.common.timeline import Event
 from recon.common.uncertain import Uncertain
 from recon.conditioning.record import ConditionedRecord
@@ -14,7 +13,11 @@ from scenarios.common.constants import Array, Mask
 def events_along(conditioned: ConditionedRecord, track: Trajectory) -> dict[str, Event]:
     altitude = np.linalg.norm(track.position.value, axis=1) - conditioned.field.site_radius
     speed = np.linalg.norm(track.velocity.value, axis=1)
-    rough = {"altitude": altitude, "speed": speed, "mach": speed / ROUGH_SOUND_SPEED}
+    rough = {
+        "altitude": altitude,
+        "speed": speed,
+        "mach": speed / conditioned.scenario.planet.sound_speed_m_s,
+    }
     conditions = {name: Uncertain(values) for name, values in rough.items()}
     return flight_events(conditioned.scenario, conditioned.imu, conditioned.known, track.time, conditions)
 

@@ -47,6 +47,7 @@ from recon.trajectory.increments import preintegrate
 from recon.trajectory.motion import advance, in_rotating_axes
 from scenarios.common.constants import Array
 from scenarios.common.kernels import kernel
+from scenarios.common.times import SAME_TIME
 
 # In the body axes at the step's start. `half_rotation` takes the axes at its middle into those.
 STEP = np.dtype(
@@ -115,15 +116,22 @@ def _between_recorded_rows(imu: ConditionedImu, epochs: Epochs) -> Array:
     )
 
 
-def strapdown_steps(imus: dict[str, ConditionedImu], epochs: Epochs, parameters: Parameters) -> Records:
-    """The weighted mean of the IMUs. Each keeps its own errors, since its weight changes at a gap."""
+def strapdown_steps(
+    imus: dict[str, ConditionedImu], epochs: Epochs, parameters: Parameters, moving_from: float = -np.inf
+) -> Records:
+    """The weighted mean of the IMUs. Each keeps its own errors, since its weight changes at a gap.
+
+    Before `moving_from` the vehicle is at rest: a step changes nothing, and the IMU is a measurement instead.
+    """
+    moving = epochs.time > moving_from - SAME_TIME
     forces = [extended(imu.force, epochs.time[-1]) for imu in imus.values()]
     rates = [extended(imu.rate, epochs.time[-1]) for imu in imus.values() if imu.rate]
     of_force = weighted_signals(forces, [imu.sheet.accelerometer.triad for imu in imus.values()], epochs)
     of_rate = weighted_signals(rates, [imu.gyro for imu in imus.values()], epochs)
     steps = np.zeros(len(epochs.time), STEP)
-    steps["duration"] = epochs.duration
-    for (name, imu), force, rate in zip(imus.items(), of_force, of_rate, strict=True):
+    steps["duration"], steps["rotation"][~moving, 0] = epochs.duration * moving, 1.0
+    for (name, imu), *both in zip(imus.items(), of_force, of_rate, strict=True):
+        force, rate = (WeightedSignal(own.signal, own.weight * moving) for own in both)
         _add_increments(steps, epochs, force, rate)
         add_triad_errors(parameters, epochs, name, "accelerometer", imu, force)
         add_triad_errors(parameters, epochs, name, "gyro", imu, rate)

@@ -97,7 +97,7 @@ def _add_trim(
     lift: float | None,
 ) -> None:
     """Lift that rolls with the body: as large as the offset centre of mass trims, or as the record shows."""
-    capsule, vehicle = conditioned.capsule, conditioned.scenario.vehicle
+    capsule, vehicle = conditioned.capsule, conditioned.scenario.known_vehicle
     offset = math.hypot(*(y / 2.0**0.5 for y in vehicle.centre_of_mass_m[1:]), vehicle.centre_of_mass_sigma_m)
     size, spin = offset / capsule.restoring_arm * (1.0 - capsule.normal_slope), conditioned.start.spin
     if lift is not None and lift > NOTABLE:

@@ -59,7 +59,10 @@ def measurement_variables(
             "reading", (~fit.used).astype(np.uint8), "1", "1 where it was not used"
         ),
         "reading_left_out": described(
-            "reading", rows["left_out"].astype(np.uint8), "1", "1 where that was by a repair"
+            "reading",
+            rows["left_out"].astype(np.uint8),
+            "1",
+            "1 where that was by a repair, or it was withheld",
         ),
         name: described("reading", fit.residual, None, long_name),
         f"{name}_sigma": described("reading", np.sqrt(fit.variance), None, f"1 sigma of the {name}"),

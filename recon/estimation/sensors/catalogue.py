@@ -11,7 +11,17 @@ import numpy as np
 from recon.common.vectors import Quaternion
 from recon.conditioning.record import ConditionedRecord
 from recon.estimation.dynamics.model import Dynamics
-from recon.estimation.sensors import doppler, landing_fix, ports, radar, radar_beams, surface_pressure
+from recon.estimation.sensors import (
+    barometer,
+    doppler,
+    gnss,
+    landing_fix,
+    ports,
+    radar,
+    radar_beams,
+    rest,
+    surface_pressure,
+)
 from recon.estimation.sensors.common import linear
 from recon.estimation.sensors.common.channel import Channel
 from recon.estimation.solvers.model import evaluate
@@ -19,7 +29,7 @@ from scenarios.common.constants import Array
 from scenarios.common.kernels import implements, kernel
 
 # At one time, they are taken in this order.
-MODELS = (doppler, ports, surface_pressure, radar, radar_beams, landing_fix)
+MODELS = (rest, gnss, barometer, doppler, ports, surface_pressure, radar, radar_beams, landing_fix)
 
 FUNCTIONS = tuple(dict.fromkeys(function for model in (*MODELS, linear) for function in model.FUNCTIONS))
 FEWEST = 10  # measurements, from which to tell that a channel is dead

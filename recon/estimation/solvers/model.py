@@ -29,6 +29,7 @@ MEASUREMENT = np.dtype(
         ("value", "f8"),  # z
         ("variance", "f8"),  # R
         ("left_out", "?"),  # it is predicted, and not used
+        ("withheld", "?"),  # it is left out because the user asked
         ("arguments", np.intp, 2),  # its first row in `Measurements.arguments`, and the row after its last
         ("terms", np.intp, 2),  # the same in `Measurements.terms`
     ],

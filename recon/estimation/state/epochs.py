@@ -14,6 +14,7 @@ from scenarios.common.times import nearest_index, with_times
 Records = NDArray[Any]  # a structured array, whose fields a kernel reads by name
 
 LONGEST_STEP = 0.1  # s
+WIDEST_TURN = 0.5  # rad in a step, whose errors are taken to act at its middle
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +47,15 @@ class Epochs(Grid):
         return np.asarray(change / np.maximum(end - start, 1e-9))
 
 
-def epochs_for(reported: Array, measured: list[Array]) -> Epochs:
-    parts = np.ceil(np.diff(reported) / LONGEST_STEP - 1e-6).astype(np.intp).clip(1)
+def epochs_for(
+    reported: Array, measured: list[Array], turned: Array | float = 0.0, late: float = np.inf
+) -> Epochs:
+    """`turned` is the angle that the body rotates through between each two reported times.
+
+    From the time `late` on, only that angle shortens a step.
+    """
+    needed = np.maximum(np.diff(reported) * (reported[:-1] < late) / LONGEST_STEP, turned / WIDEST_TURN)
+    parts = np.ceil(needed - 1e-6).astype(np.intp).clip(1)
     rows = np.append(0, np.cumsum(parts))
     even = np.interp(np.arange(rows[-1] + 1), rows, reported)
     return Epochs(with_times(even, np.concatenate([np.empty(0), *measured])))

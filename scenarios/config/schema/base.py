@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 MOST_RELATIVE = 0.3  # beyond it an error is no longer small
 
@@ -18,6 +18,17 @@ Switch = Annotated[bool, Field(strict=True)]
 Bits = Annotated[int, Field(strict=True, ge=2, le=32)]
 Name = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$")]
 Vector = tuple[Number, Number, Number]
+
+
+def _rising(span: tuple[float, float]) -> tuple[float, float]:
+    if span[1] <= span[0]:
+        raise ValueError(f"a span ends at {span[1]:g} s, which is not after its start at {span[0]:g} s")
+    return span
+
+
+Spans = Annotated[
+    tuple[Annotated[tuple[Number, Number], AfterValidator(_rising)], ...], Field(max_length=1000)
+]
 
 
 class Section(BaseModel):

@@ -1,4 +1,4 @@
-"""The state at entry interface and its covariance."""
+"""The state at the start of a flight, which for an entry is the entry interface, and its covariance."""
 
 import math
 from typing import Annotated, Literal, Self
@@ -7,10 +7,12 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from scenarios.common.constants import Array
-from scenarios.config.schema.base import Bearing, Latitude, NonNegative, Number, Positive, Section
+from scenarios.config.schema.base import Bearing, Latitude, NonNegative, Number, Positive, Section, Switch
 
 ELEMENTS = ("radius_km", "latitude_deg", "longitude_deg", "speed_m_s", "flight_path_deg", "azimuth_deg")
 NAVIGATED = (*ELEMENTS, "frame", "alpha_deg", "beta_deg", "bank_deg")  # what a record's own state replaces
+
+GEODETIC = ("geodetic_latitude_deg", "geodetic_height_m")
 
 SmallAngle = Annotated[NonNegative, Field(le=20)]
 
@@ -30,6 +32,8 @@ class EntrySpread(Section):
     """Flight-path angle."""
     azimuth_deg: SmallAngle = 0.0
     """Azimuth."""
+    velocity_m_s: NonNegative = 0.0
+    """In `entry.sigma` only: each axis of the velocity, besides those three. It suits a slow start."""
     attitude_deg: SmallAngle = 0.0
     """Attitude, about each axis."""
     time_s: Annotated[NonNegative, Field(le=10)] = 0.0
@@ -63,10 +67,15 @@ class EntrySpread(Section):
 
 
 class Entry(Section):
-    """The navigated state at entry interface."""
+    """The navigated state at entry interface, or at the start of any other flight."""
 
     time_s: Number = 0.0
     """Time of this state on the record's clock."""
+    at_rest: Switch = False
+    """The vehicle stands still at that time, and needs no velocity. `recon` levels it by its accelerometers,
+    and finds its heading from the flight."""
+    heading_known: Switch = True
+    """With `false`, as under a balloon, `recon` finds the attitude about the vertical from the flight."""
     frame: Literal["inertial", "planet"]
     """The frame of speed, flight path and azimuth."""
     radius_km: Positive
@@ -75,10 +84,14 @@ class Entry(Section):
     """Planetocentric."""
     longitude_deg: Bearing
     """East."""
-    speed_m_s: Annotated[Positive, Field(le=1e5)]
+    geodetic_latitude_deg: Latitude | None = None
+    """With `geodetic_height_m`, in place of `radius_km` and `latitude_deg`."""
+    geodetic_height_m: Annotated[Number, Field(ge=-1e5, le=1e7)] | None = None
+    """Above the planet's ellipsoid."""
+    speed_m_s: Annotated[NonNegative, Field(le=1e5)]
     """Speed in `frame`."""
-    flight_path_deg: Annotated[Number, Field(ge=-90, lt=0)]
-    """Negative down."""
+    flight_path_deg: Annotated[Number, Field(ge=-90, le=90)]
+    """Negative down. At no speed, it and the azimuth point the body's x axis."""
     azimuth_deg: Bearing
     """Clockwise from north."""
     alpha_deg: Annotated[Number, Field(ge=-180, le=180)] = 0.0
@@ -98,11 +111,23 @@ class Entry(Section):
     def _check(self) -> Self:
         if self.delivery.time_s:
             raise ValueError("delivery.time_s has no meaning, as times count from entry. Use sigma.time_s")
+        if self.delivery.velocity_m_s:
+            raise ValueError(
+                "delivery.velocity_m_s is not drawn. Use delivery.speed_m_s, or sigma.velocity_m_s"
+            )
+        if self.at_rest and (self.speed_m_s or self.spin_rpm or self.frame != "planet"):
+            raise ValueError(
+                'at_rest means speed_m_s = 0 and spin_rpm = 0, in frame = "planet". Remove the others'
+            )
         return self
+
+    @property
+    def finds_heading(self) -> bool:
+        return self.at_rest or not self.heading_known
 
     def shifted(self, change: Array) -> Self:
         """This state with `change` added to its `ELEMENTS`."""
         moved = {name: getattr(self, name) + float(step) for name, step in zip(ELEMENTS, change, strict=True)}
         for name in ("longitude_deg", "azimuth_deg"):  # a stored record's entry must pass the schema again
             moved[name] = math.fmod(moved[name], 360.0)
-        return self.model_copy(update=moved)
+        return self.model_copy(update=moved | dict.fromkeys(GEODETIC))

@@ -2,17 +2,18 @@
 
 from difflib import get_close_matches
 from string import digits
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import tomli_w
 from pydantic import Field, model_validator
 
-from scenarios.common.errors import suggest
+from scenarios.common.errors import InputError, suggest
 from scenarios.config.schema.base import Name, Section
 from scenarios.config.schema.entry import Entry
 from scenarios.config.schema.faults import Fault
 from scenarios.config.schema.sensors import Imu, Sensor, Sheet
 from scenarios.config.schema.settings import Reconstruction, Simulation
+from scenarios.config.schema.start import completed
 from scenarios.config.schema.vehicle import Aerodynamics, Segment, Steering, Vehicle
 from scenarios.config.schema.world import Atmosphere, Planet, PressureField, Site, Terrain, Wind
 
@@ -41,7 +42,7 @@ class Scenario(Section):
     planet: Planet
     site: Site
     entry: Entry
-    vehicle: Vehicle
+    vehicle: Vehicle | None = None
     aerodynamics: Aerodynamics = Aerodynamics()
     steering: Steering | None = None
     segments: dict[Name, Segment] = Field(default_factory=dict)
@@ -53,6 +54,27 @@ class Scenario(Section):
     faults: dict[Name, Fault] = Field(default_factory=dict)
     simulation: Simulation = Simulation()
     reconstruction: Reconstruction = Reconstruction()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _complete(cls, tree: Any) -> Any:
+        return completed(tree)
+
+    @property
+    def is_entry(self) -> bool:
+        """Whether a known vehicle descends into the atmosphere, so that its drag measures the air."""
+        entry = self.entry
+        descends = entry.speed_m_s > 0.0 and entry.flight_path_deg < 0.0
+        return self.vehicle is not None and descends and entry.speed_m_s >= self.planet.slowest_entry_m_s
+
+    @property
+    def known_vehicle(self) -> Vehicle:
+        """The vehicle, for what cannot do without one."""
+        if self.vehicle is None:
+            raise InputError(
+                f"vehicle: the scenario '{self.name}' has none, and this needs one. Add [vehicle]."
+            )
+        return self.vehicle
 
     def sheets(self, kind: type[Kind]) -> dict[str, Kind]:
         """The data sheets of one kind of sensor.
@@ -150,9 +172,19 @@ class Scenario(Section):
                     f"{key}.radius_km: {radius:g} is far from the planet's {reference:g} km. "
                     "Give the distance from the centre, in km"
                 )
-        if self.entry.radius_km <= self.site.radius_km:
+        orbital = (self.planet.gm_m3_s2 / (1e3 * self.entry.radius_km)) ** 0.5
+        if self.vehicle and self.entry.flight_path_deg >= 0.0 and self.entry.speed_m_s > 0.5 * orbital:
+            raise ValueError(
+                f"entry.flight_path_deg: {self.entry.flight_path_deg:g} is refused. That is a level or "
+                "climbing entry. The flight-path angle is negative down"
+            )
+        if self.entry.radius_km <= self.site.radius_km and self.is_entry:
             raise ValueError("entry.radius_km: the entry is not above site.radius_km. Correct one of them")
-        if self.entry.radius_km > self.site.radius_km + 50.0 and 1.0 < self.entry.speed_m_s < 20.0:
+        if (
+            self.entry.radius_km > self.site.radius_km + 50.0
+            and self.vehicle
+            and 1.0 < self.entry.speed_m_s < 20.0
+        ):
             raise ValueError(f"entry.speed_m_s: {self.entry.speed_m_s:g} looks like km/s. Give it in m/s")
         return self
 
@@ -164,7 +196,9 @@ class Scenario(Section):
 
     @model_validator(mode="after")
     def _check_segments(self) -> Self:
-        mass = self.vehicle.mass_kg
+        if self.segments and self.vehicle is None:
+            raise ValueError("segments: they describe a vehicle, and the scenario has none. Add [vehicle]")
+        mass = self.vehicle.mass_kg if self.vehicle else 0.0
         for name, segment in self.sequence().items():
             if name in RESERVED_EVENTS:
                 raise ValueError(f"segments.{name}: every flight has an event of that name. Choose another")
@@ -173,6 +207,8 @@ class Scenario(Section):
                 raise ValueError(
                     f"segments.{name}: a new segment that changes nothing. Did you mean '{meant[0]}'?"
                 )
+            if self.is_entry and segment.engine and segment.engine.kind == "boost":
+                raise ValueError(f"segments.{name}.engine.kind: an entry has no boost. Use retro")
             canopy = segment.canopy
             if canopy and canopy.wrist_rate_deg_s and canopy.wrist_hz * self.simulation.step_s > 0.05:
                 raise ValueError(

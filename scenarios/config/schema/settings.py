@@ -2,13 +2,16 @@
 
 from typing import Annotated, Any, Literal, get_args
 
+import numpy as np
 from pydantic import Field, create_model
 
-from scenarios.config.schema.base import Name, NonNegative, Number, Positive, Relative, Section, Switch
+from scenarios.common.constants import Array, Mask
+from scenarios.config.schema.base import Name, NonNegative, Number, Positive, Relative, Section, Spans, Switch
 from scenarios.config.schema.sensors import SHEETS
 from scenarios.config.schema.sheet import ParameterGroup
 
 Dispersion = Literal["entry", "vehicle", "aerodynamics", "atmosphere", "wind", "terrain"]
+LONGEST_FLIGHT = 50_000.0  # s
 Role = Literal["estimated", "considered", "ignored"]
 
 
@@ -26,8 +29,9 @@ class Simulation(Section):
     axial_scale: Positive = 1.0
     """Multiplies the true C_A, and leaves the table that `recon` uses as it is."""
     start_s: Annotated[Number, Field(ge=-600, le=0)] = -60.0
-    """Time from entry at which the record begins."""
-    max_duration_s: Annotated[Positive, Field(le=7200)] = 1500.0
+    """Time from entry at which the record begins. Until 0 s, a flight that is no entry is carried
+    steadily."""
+    max_duration_s: Annotated[Positive, Field(le=LONGEST_FLIGHT)] = 1500.0
     """A flight that is not on the ground this long after entry has failed."""
     step_s: Annotated[Number, Field(ge=0.001, le=0.1)] = 0.01
     """The integrator's step."""
@@ -38,6 +42,7 @@ class Simulation(Section):
 # The groups that belong to no one sensor. Each data sheet declares its own.
 MODEL_GROUPS = (
     ParameterGroup("clocks", "The offset and the rate of each sensor's clock."),
+    ParameterGroup("forecast", "The errors of the atmosphere from which a barometer gives heights."),
     ParameterGroup("gravity", "The gravity that the field omits."),
     ParameterGroup("terrain", "Elevation, hills and roughness."),
     ParameterGroup("wind", "Steady wind, shear, gusts and jets. Needs ports, or a flight without gyros."),
@@ -64,6 +69,35 @@ class Roles(_role_keys()):  # type: ignore[misc]
     its uncertainty counts in every sigma. An `ignored` one is taken to be exactly as the scenario has it."""
 
 
+class ForecastSigma(Section):
+    """The errors of the forecast, from which a barometer gives heights. The defaults are assumed, for the
+    day's own weather analysis."""
+
+    pressure: Relative = 0.003
+    """Relative, and the same at all heights."""
+    temperature_k: NonNegative = 1.0
+    """The part that is the same at all heights."""
+    structure_k: NonNegative = 1.0
+    """The part that changes with height."""
+    length_km: Annotated[Number, Field(ge=0.1)] = 2.0
+    """The height over which it does."""
+
+
+class Withheld(Section):
+    """Measurements that are predicted and not used. Times are on the record's clock."""
+
+    spans: Spans = ()
+    """Each from its first time up to its second."""
+    every_s: Positive | None = None
+    """Repeats the spans to the end of the record."""
+
+    def holds(self, time: Array) -> Mask:
+        held = np.zeros(len(time), dtype=bool)
+        for start, end in self.spans:
+            held |= (time >= start) & ((time - start) % (self.every_s or np.inf) < end - start)
+        return held
+
+
 class Reconstruction(Section):
     """Settings of `recon`."""
 
@@ -72,16 +106,27 @@ class Reconstruction(Section):
     entry_state: Literal["record", "scenario"] = "record"
     """Whose entry state to use when the record holds one."""
     forecast: str | None = None
-    """The path of a table of the atmosphere, as for `atmosphere.table`. Its winds replace the mean of
-    `[wind]`. Of several profiles, the mean is taken."""
+    """`us1976`, `hasi`, or the path of a table of the atmosphere, as for `atmosphere.table`. Its winds
+    replace the mean of `[wind]`, and its pressures give a barometer's heights. Of several profiles, the mean
+    is taken."""
+    forecast_sigma: ForecastSigma = ForecastSigma()
+    """A file that names a forecast inherits none of these."""
+    withhold: dict[Name, Withheld] = Field(default_factory=dict)
+    """By aiding sensor. The estimate's predictions of these measurements are scored against their sigmas."""
     output_hz: Annotated[Number, Field(ge=4, le=100)] = 10.0
     """Rate of the estimate's time axis."""
+    late_output_hz: Annotated[Number, Field(ge=0.2, le=100)] | None = None
+    """Its rate from ten minutes after the entry, for a long descent. The filters' steps then follow it."""
+    longest_flight_s: Annotated[Positive, Field(le=LONGEST_FLIGHT)] = 7200.0
+    """Rows that come later than this after the entry are not read."""
     profile_step_m: Annotated[Number, Field(ge=10)] = 250.0
     """Spacing of the altitudes in `profile.csv`."""
     zero_offset: Switch = True
     """Calibrate the accelerometers' bias on the data above `vacuum_altitude_km`."""
     vacuum_altitude_km: Positive = 180.0
     """Drag above this altitude is taken as zero."""
+    vacuum_scale_height_km: Positive = 12.0
+    """The density's scale height there, roughly."""
     assumed_alpha_deg: Annotated[NonNegative, Field(le=45)] = 2.0
     """Rms total angle of attack, where the method or the record gives none. The trim is used if larger."""
     assumed_alpha_sigma_deg: Annotated[NonNegative, Field(le=20)] = 1.0

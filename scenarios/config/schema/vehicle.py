@@ -184,10 +184,11 @@ class Canopy(Section):
 
 
 class Engine(Section):
-    """Thrust along body -x, for this segment only."""
+    """Thrust along the body's axis, for this segment only."""
 
-    kind: Literal["retro", "gravity_turn"]
-    """`retro` burns at full thrust. `gravity_turn` throttles and steers to a soft landing."""
+    kind: Literal["retro", "gravity_turn", "boost"]
+    """`retro` burns at full thrust, along -x. `gravity_turn` throttles and steers to a soft landing. `boost`
+    burns at full thrust, along +x."""
     thrust_n: Positive
     """Full thrust."""
     exhaust_speed_m_s: Annotated[Number, Field(ge=100)] = 2100.0
@@ -216,7 +217,7 @@ class Segment(Section):
     start_speed_m_s: Positive | None = None
     """Planet-relative speed has fallen to this."""
     start_height_m: Positive | None = None
-    """Height above the terrain has fallen to this."""
+    """Height above the terrain has fallen to this. A height that is never reached acts at the apogee."""
     mass_drop_kg: NonNegative = 0.0
     """Mass released at the start."""
     reference_area_m2: Positive | None = None
@@ -240,7 +241,7 @@ class Segment(Section):
     canopy: Canopy | None = None
     """Deploy a parachute. It stays on through later segments until one releases it."""
     engine: Engine | None = None
-    """Fire an engine, with thrust along body -x, for this segment only."""
+    """Fire an engine, for this segment only."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -6,8 +6,9 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from scenarios.common.constants import BOLTZMANN, Array
+from scenarios.common.constants import BOLTZMANN, GAS_CONSTANT, Array
 from scenarios.common.gases import Gas, heat_capacity, molar_mass_of
+from scenarios.common.geodesy import Ellipsoid
 from scenarios.config.schema.base import (
     Bearing,
     Latitude,
@@ -35,6 +36,10 @@ class Planet(Section):
     field, inherits none."""
     reference_radius_km: Positive
     """The radius that `j2` refers to, and the mean equatorial radius of the datum."""
+    ellipsoid_radius_km: Positive | None = None
+    """Equatorial radius of the ellipsoid, for geodetic coordinates. Without it, `reference_radius_km`."""
+    flattening: Annotated[NonNegative, Field(le=0.1)] = 0.0
+    """Of that ellipsoid."""
     gravity_field: str | None = None
     """`gmm3`, which is built in to degree 4, or the path of a PDS SHADR table. Without it, `j2` alone."""
     gravity_degree: Degree | None = None
@@ -60,6 +65,12 @@ class Planet(Section):
     """Altitudes of `molar_mass_g_mol`. The end values hold beyond them."""
     molar_mass_g_mol: tuple[Annotated[Number, Field(ge=1, le=200)], ...]
     """Mean molar mass at those altitudes."""
+    sound_speed_m_s: Annotated[Number, Field(ge=50, le=2000)] = 220.0
+    """A typical one, for first guesses and for the atmosphere's rough scale height. The default is Mars's."""
+    scored_km: tuple[NonNegative, Positive] = (10.0, 100.0)
+    """The altitudes over which the atmosphere is scored. No drag to speak of acts above them."""
+    slowest_entry_m_s: NonNegative = 0.0
+    """A flight that starts slower than this is no entry, and its drag is not used to measure the air."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -68,11 +79,23 @@ class Planet(Section):
         )
         if self.omitted_degree or self.omitted_kaula:
             check_profile("omitted_degree", self.omitted_degree, omitted_kaula=self.omitted_kaula)
+        if self.scored_km[0] >= self.scored_km[1]:
+            raise ValueError("scored_km must rise")
         if self.gases and len(self.mole_fractions) != len(self.gases):
             raise ValueError(f"mole_fractions must hold one value for each of the {len(self.gases)} gases")
         if 0.1 < self.gm_m3_s2 * 1e3 / self.reference_radius_km / self.reference_radius_km < 100.0:
             raise ValueError(f"gm_m3_s2 of {self.gm_m3_s2:g} looks like km3/s2. Multiply it by 1e9")
         return self
+
+    @property
+    def ellipsoid(self) -> Ellipsoid:
+        return Ellipsoid(1e3 * (self.ellipsoid_radius_km or self.reference_radius_km), self.flattening)
+
+    @property
+    def scale_height(self) -> float:
+        """Roughly, in m: c^2 / (gamma g)."""
+        gravity = self.gm_m3_s2 / (1e3 * self.reference_radius_km) ** 2
+        return self.sound_speed_m_s**2 / (self.specific_heat_ratio * gravity)
 
     def molar_mass(self, altitude: Array) -> Array:
         """In kg/mol, at altitudes in m."""
@@ -92,6 +115,11 @@ class Planet(Section):
             capacity += share * (heat_capacity(self.light_gas, temperature) - capacity)
         return np.asarray(capacity / (capacity - 1.0))
 
+    def heat_capacity(self, temperature: Array, altitude: Array) -> Array:
+        """c_p, in J/(kg K)."""
+        ratio = self.heat_ratio(temperature, altitude)
+        return np.asarray(ratio / (ratio - 1.0) * GAS_CONSTANT / self.molar_mass(altitude))
+
     @property
     def free_path_constant(self) -> float:
         """The mean free path is this times temperature over pressure: k / (sqrt(2) pi d^2)."""
@@ -99,7 +127,8 @@ class Planet(Section):
 
 
 class Site(Section):
-    """Where altitude is counted from."""
+    """Where altitude is counted from. Without it, a start that is at rest, or else the ellipsoid below the
+    start. An entry needs it."""
 
     radius_km: Positive
     """Distance of the landing site from the planet's centre."""
@@ -113,8 +142,9 @@ class Atmosphere(Section):
     """The atmosphere that `truthsim` flies through. `recon` reads none of this."""
 
     table: str = "viking"
-    """`viking`, or the path of Mars-GRAM's output, or of a table of altitude and temperature, with or without
-    density. Of several profiles, the seed takes one. Mars-GRAM's winds replace the mean of `[wind]`."""
+    """`viking`, `us1976`, `hasi`, or the path of Mars-GRAM's output, or of a table of altitude and
+    temperature, with or without density. Of several profiles, the seed takes one. Mars-GRAM's winds replace
+    the mean of `[wind]`."""
     layers: Literal["level", "spherical"] = "level"
     """`level` layers follow the geopotential. With `spherical`, the table holds at every latitude."""
     surface_pressure_pa: Positive = 610.0

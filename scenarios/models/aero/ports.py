@@ -48,7 +48,9 @@ def load_port_table(scenario: Scenario, sheet: PressurePorts) -> PortTable:
     y, z = np.array(sheet.ports_m).T
     radius = np.hypot(y, z)
     if sheet.table == "newtonian":
-        axes, values = _newtonian(radius / scenario.vehicle.diameter_m, scenario.planet.specific_heat_ratio)
+        axes, values = _newtonian(
+            radius / scenario.known_vehicle.diameter_m, scenario.planet.specific_heat_ratio
+        )
     else:
         axes, values = _from_file(Path(sheet.table), radius)
     return PortTable(axes, np.ascontiguousarray(values), np.arctan2(y, z))

@@ -19,6 +19,7 @@ class Profile:
     wind: Array | None = None  # north and east, a row for each height
     above_datum: bool = False  # whether heights count from the datum, or else from the site's radius
     mean_temperature: Array | None = None  # beside a perturbed density, whose temperature must be derived
+    pressure: Array | None = None
 
     def altitude(self, datum: float) -> Array:
         """Heights above the site's radius, where the datum has the altitude `datum`."""

@@ -12,7 +12,7 @@ from scenarios.common.units import plain_name
 from scenarios.config.schema.sensors.imu import ACCELEROMETER
 from scenarios.records.columns.clock import AN_EXAMPLE, LARGE, Times, one_time, read_times
 from scenarios.records.columns.layout import Layout, Reading
-from scenarios.records.columns.pieces import Piece, merged, pieces_of, streams_of
+from scenarios.records.columns.pieces import Piece, merged, pieces_of, streams_of, without_spans
 from scenarios.records.columns.quantities import Columns, quantities_of
 from scenarios.records.record import Record
 
@@ -67,6 +67,8 @@ class Assembly:
                     f"{source.place} {source.where(int(row))}: the time is a fill value. Remove the row."
                 )
         pieces = list(pieces_of(source, time, shown, quantities_of(columns), sensor))
+        if spans := columns.reading.ignore:
+            pieces = [without_spans(piece, np.array(spans) - (self.epoch_s or 0)) for piece in pieces]
         if "event" in columns:
             for row, name in enumerate(source.cells(columns.index("event"))):
                 if name.strip().lower() not in ("", "nan"):

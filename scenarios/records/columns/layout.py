@@ -14,7 +14,7 @@ from scenarios.common.errors import InputError, suggest
 from scenarios.common.text import read_text
 from scenarios.common.units import split_heading
 from scenarios.config.loading import parse_toml
-from scenarios.config.schema.base import Bearing, Name, Number, Positive, Section, Switch, Vector
+from scenarios.config.schema.base import Bearing, Name, Number, Positive, Section, Spans, Switch, Vector
 from scenarios.records.columns.clock import UNQUOTED
 from scenarios.records.columns.names import KNOWN, known_name
 
@@ -24,6 +24,7 @@ CURES = {
     "events": 'give each as a time, as in parachute = 171.4 or parachute = "1997-07-04T16:54:41.9"',
     "columns": 'give each as text, as in accel_x = "-AZ [g]"',
     "fill": "give a list of numbers, as in [-9999.0]",
+    "ignore": "give pairs of seconds, as in [[3.0, 22.0]]",
     "mounting_deg": "give yaw, pitch and roll, as in [90.0, 0.0, 0.0]",
     "mounting": "give three rows of three numbers",
 }
@@ -51,6 +52,7 @@ class Reading(Section):
 
     columns: dict[str, str] = Field(default_factory=dict)
     fill: tuple[Number, ...] = ()
+    ignore: Spans = ()
     g_m_s2: Annotated[Positive, Field(ge=1, le=30)] = STANDARD_GRAVITY
     epoch: str | None = None
     clock_ticks: Annotated[int, Field(strict=True, ge=2, le=10**12)] | None = None

@@ -76,6 +76,16 @@ def pieces_of(
             yield piece.rows(~blank) if shared or not issubclass(part.sheet, Sampled) else piece
 
 
+def without_spans(piece: Piece, spans: Array) -> Piece:
+    """Less the rows in each span, ends included, and those that go on repeating the last of them."""
+    ignored = np.any((piece.time[:, None] >= spans[:, 0]) & (piece.time[:, None] <= spans[:, 1]), axis=1)
+    if ignored.all():
+        raise InputError(f"{piece.place}: its `ignore` leaves no row. Shorten it, or leave the table out.")
+    values, rows = np.nan_to_num(_measured(piece.data)), np.arange(len(ignored))
+    changed = np.append(True, np.any(values[1:] != values[:-1], axis=1))
+    return piece.rows(~np.asarray(ignored[np.maximum.accumulate(np.where(changed | ignored, rows, 0))]))
+
+
 def _joined(first: Piece, second: Piece) -> Piece:
     """Join two files of one sensor, which hold different stretches of the flight or different axes."""
     place, data = f"{first.place} and {second.place}", {}

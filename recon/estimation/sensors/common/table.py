@@ -4,10 +4,14 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from recon.conditioning.record import ConditionedRecord
 from recon.estimation.sensors.common.channel import Argument, Channel
 from recon.estimation.setup import FilterSetup
 from recon.estimation.solvers.model import ARGUMENT, MEASUREMENT, OWN, TERM, Measurements
 from recon.estimation.state.epochs import Records
+from scenarios.common.constants import Mask
+from scenarios.common.times import SAME_TIME
+from scenarios.config.schema.settings import Withheld
 
 
 def _arrays(setup: FilterSetup, channel: Channel) -> tuple[Records, Records]:
@@ -34,6 +38,11 @@ def _arrays(setup: FilterSetup, channel: Channel) -> tuple[Records, Records]:
     return arguments, terms
 
 
+def withheld_of(conditioned: ConditionedRecord, channel: Channel) -> Mask:
+    spans = conditioned.scenario.reconstruction.withhold.get(channel.sensor, Withheld())
+    return spans.holds(channel.time + conditioned.entry_time + SAME_TIME)
+
+
 def measurement_table(
     setup: FilterSetup, channels: list[Channel], functions: Sequence[Callable[..., float]]
 ) -> Measurements:
@@ -45,6 +54,7 @@ def measurement_table(
         rows["epoch"], rows["channel"] = setup.epochs.index(channel.time), number
         rows["function"], rows["value"] = functions.index(channel.function), channel.value
         rows["variance"] = np.square(channel.sigma)
+        rows["left_out"] = rows["withheld"] = withheld_of(setup.conditioned, channel)
         own = _arrays(setup, channel)
         for (field, earlier), array in zip(parts.items(), own, strict=True):
             edges = sum(map(len, earlier)) + array.shape[1] * np.arange(len(rows) + 1)

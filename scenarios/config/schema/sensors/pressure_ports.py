@@ -83,7 +83,7 @@ class PressurePorts(Sampled):
         return self
 
     def check_against(self, scenario: "Scenario", place: str) -> None:
-        if any(math.hypot(*port) > scenario.vehicle.diameter_m / 2.0 for port in self.ports_m):
+        if any(math.hypot(*port) > scenario.known_vehicle.diameter_m / 2.0 for port in self.ports_m):
             raise ValueError(
                 f"{place}.ports_m: a port lies outside vehicle.diameter_m. "
                 f"Give it in m, or remove the sensor with {place} = false"

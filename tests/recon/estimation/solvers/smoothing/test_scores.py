@@ -63,7 +63,7 @@ def test_a_dormant_parameter_is_scored_and_moves_no_estimate(flight):
     )
     for role in ("ignored", "estimated"):
         problem = assemble(case.believing({"reconstruction.parameters.clocks": role}).conditioned)
-        fits.append(filter_and_smooth(problem.model, request_for(problem.setup), 5.0, "rts", scored=True))
+        fits.append(filter_and_smooth(problem.model, request_for(problem), 5.0, "rts", scored=True))
     bare, full = fits
     columns = [each.column for each in problem.setup.parameters.present if "clock" in each.name]
     assert len(full.scores.first_information) - len(bare.scores.first_information) == len(columns) > 0
