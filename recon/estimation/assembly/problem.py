@@ -1,5 +1,6 @@
 """One flight as an estimation problem: its epochs, dynamics, measurements and prior."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -24,6 +25,7 @@ from recon.estimation.setup import FilterSetup
 from recon.estimation.solvers.fit import BreakdownError, estimating_all, filter_and_smooth
 from recon.estimation.solvers.history import Request
 from recon.estimation.solvers.model import StateSpaceModel
+from recon.estimation.solvers.robust import reweighted
 from recon.estimation.state.epochs import epochs_for
 from recon.estimation.state.layout import ATTITUDE, POSITION, PRESSURE, PROPAGATED, SCALES, VELOCITY, three
 from recon.estimation.state.parameters import Parameters
@@ -34,6 +36,7 @@ from scenarios.common.constants import Array
 from scenarios.common.times import SAME_TIME, with_times
 
 MAP_PASSES, SETTLED = 8, 0.1  # over a map, until the last position and its sigma move by this many sigmas
+LOCKED_OUT = 0.01  # the share of rejected measurements above which a gated pass may have gone astray
 
 
 class Assembled(NamedTuple):
@@ -107,14 +110,26 @@ def _settled(before: Uncertain, after: Uncertain) -> bool:
     return bool(np.all(change <= SETTLED * after.sigma))
 
 
+def dead_reckoning_holds(problem: Assembled) -> bool:
+    """Whether it stays near: not with a flight test's IMU, nor once the vertical channel has diverged."""
+    setup, field = problem.setup, problem.setup.conditioned.field
+    divergence_time = math.sqrt(field.site_radius**3 / (2.0 * field.gm))
+    return not setup.strapdown or (
+        setup.conditioned.scenario.is_entry and bool(setup.epochs.time[-1] < 2.0 * divergence_time)
+    )
+
+
 def smoothed_track(problem: Assembled) -> Trajectory:
     """The smoother's trajectory at every epoch. Only its position has errors, and only over a map."""
     setup, every = problem.setup, np.arange(len(problem.setup.epochs.time))
-    gate = setup.gate
+    model, request = estimating_all(problem.model), Request(every, PRESSURE, every[-1:])
     with naming_the_sensor(problem):
-        found = filter_and_smooth(
-            estimating_all(problem.model), Request(every, PRESSURE, every[-1:]), gate, "rts"
-        ).estimates
+        fit = filter_and_smooth(model, request, setup.gate, "rts")
+        rejected = ~fit.used & ~model.measurements.rows["left_out"]
+        if rejected.mean() > LOCKED_OUT and not dead_reckoning_holds(problem):
+            model, reference = reweighted(model)
+            fit = filter_and_smooth(model, request, setup.gate, "rts", reference=reference)
+    found = fit.estimates
     position, velocity, error = (found.physical[:, three(first)] for first in (POSITION, VELOCITY, ATTITUDE))
     errors, attitude = {}, None
     if setup.conditioned.terrain:

@@ -1,6 +1,5 @@
 """A problem assembled again, about a trajectory that is better than dead reckoning."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,7 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from recon.common.uncertain import Uncertain
 from recon.estimation.assembly.own_measurements import passes_for
-from recon.estimation.assembly.problem import Assembled, assemble, smoothed_track
+from recon.estimation.assembly.problem import Assembled, assemble
 from recon.estimation.dynamics.model import dead_reckon
 from recon.estimation.sensors.common.linear import NAVIGATION
 from recon.estimation.sensors.user.measurement import Measurement
@@ -16,7 +15,7 @@ from recon.estimation.solvers.fit import filter_and_smooth
 from recon.estimation.solvers.history import Request
 from recon.estimation.solvers.model import StateSpaceModel
 from recon.estimation.solvers.smoothing.linearised import Reference
-from recon.estimation.state.layout import ATTITUDE, POSITION, PROPAGATED, SCALES, VELOCITY, three
+from recon.estimation.state.layout import POSITION, PROPAGATED, SCALES, VELOCITY, three
 from recon.trajectory.motion import Trajectory
 
 
@@ -26,24 +25,6 @@ def dead_reckoned(model: StateSpaceModel) -> Reference:
         model.dynamics, model.state_map.offset, start, model.attitude, count, np.empty((count, 0, 0))
     )
     return Reference(values / SCALES, attitudes).of_size(len(model.state))
-
-
-def first_reference(problem: Assembled) -> Reference:
-    """Dead reckoning, which no faulty aiding sensor can mislead, if it stays near. Or else the smoother's.
-
-    It does not stay near with the IMU of a flight test, or once the vertical channel has had time to diverge.
-    """
-    setup, field = problem.setup, problem.setup.conditioned.field
-    divergence_time = math.sqrt(field.site_radius**3 / (2.0 * field.gm))
-    if not setup.strapdown or (
-        setup.conditioned.scenario.is_entry and setup.epochs.time[-1] < 2.0 * divergence_time
-    ):
-        return dead_reckoned(problem.model)
-    track = smoothed_track(problem)
-    assert track.planet_from_body is not None
-    state = np.hstack([track.position.value, track.velocity.value]) / SCALES[:ATTITUDE]
-    attitude = np.ascontiguousarray(track.planet_from_body.as_quat(scalar_first=True))
-    return Reference(state, attitude).of_size(len(problem.model.state))
 
 
 def _carried(reference: Reference, old: Assembled, new: Assembled) -> Reference:

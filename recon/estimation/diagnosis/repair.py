@@ -9,9 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recon.estimation.assembly.problem import Assembled
-from recon.estimation.assembly.relinearisation import first_reference, reassembled
+from recon.estimation.assembly.problem import Assembled, dead_reckoning_holds
+from recon.estimation.assembly.relinearisation import dead_reckoned, reassembled
 from recon.estimation.diagnosis.causes.cause import Cause, Evidence
+from recon.estimation.diagnosis.causes.varying import varying_errors
 from recon.estimation.diagnosis.screen import (
     is_contradicted,
     is_locked_out,
@@ -24,6 +25,7 @@ from recon.estimation.diagnosis.trial import Trial, about, models_with, one_pass
 from recon.estimation.sensors.user.measurement import Measurement
 from recon.estimation.solvers.extension import with_rows
 from recon.estimation.solvers.fit import BreakdownError, estimating_all
+from recon.estimation.solvers.robust import reweighted
 from recon.estimation.solvers.smoothing.linearised import Reference
 from recon.estimation.state.layout import ATTITUDE, SCALES
 from scenarios import InputError
@@ -89,13 +91,24 @@ def _without_the_user_s(gated: Trial, measurements: Sequence[Measurement], spike
 def _explained(
     problem: Assembled, measurements: Sequence[Measurement], first: Evidence | None
 ) -> Explanation:
-    """It starts from the trajectory of what the gate let through."""
+    """It starts from the trajectory of what the gate let through, or else from a robust one.
+
+    Against a robust one, several sensors may be at fault at once, and no single cause then leads towards the
+    truth. So a varying error in each of them competes with the causes that are added one at a time.
+    """
     rejected = ~first.used if first else np.ones(len(problem.model.measurements.rows), dtype=bool)
-    gated = one_pass(_leaving_out(problem, rejected), [], first_reference(problem))
+    if robust := not dead_reckoning_holds(problem):
+        gated = about(problem, reweighted(estimating_all(problem.model)).reference)
+    else:
+        gated = one_pass(_leaving_out(problem, rejected), [], dead_reckoned(problem.model))
     best = _without_the_user_s(gated, measurements, spikes := isolated(problem, rejected))
     start = _start_about(best, measurements, _same_rows(best.evidence.problem, problem, spikes))
     trial = grown(start, rivals=False)[0]
     trial = trial if trial.causes else settled(trial.evidence.problem, [], trial.reference) or trial
+    if robust and (varying := [*varying_errors(start.evidence)]):
+        other = settled(start.evidence.problem, varying, start.reference)
+        if other and other.cost < trial.cost:
+            return explain(other)
     if trial.excess > HOPELESS * len(trial.evidence.used):
         raise UnexplainedError
     if _has_moved(start.reference, trial.reference):

@@ -13,8 +13,10 @@ from recon.estimation.diagnosis.causes.catalogue import candidates
 from recon.estimation.diagnosis.causes.cause import SIGNIFICANT, Evidence
 from recon.estimation.diagnosis.causes.sensor_errors import FEW, LastingError, Noise
 from recon.estimation.diagnosis.causes.stretches import LeftOut
+from recon.estimation.diagnosis.causes.varying import VaryingError
 from recon.estimation.diagnosis.repair import Repair
 from recon.estimation.diagnosis.screen import isolated
+from recon.estimation.sensors import rest
 from recon.estimation.solvers.fit import Fit
 from recon.estimation.state.parameters import Reach
 from scenarios.common.constants import Array, Mask
@@ -46,11 +48,16 @@ def _unconfirmed(repair: Repair) -> bool:
     problem = repair.problem
     blamed = np.zeros(len(problem.model.measurements.rows), dtype=bool)
     for cause in repair.explanation.trial.causes:
-        if isinstance(cause, LeftOut | LastingError) or (isinstance(cause, Noise) and len(cause.rows) <= FEW):
+        if isinstance(cause, VaryingError):
+            blamed[cause.dominated] = True
+        elif isinstance(cause, LeftOut | LastingError) or (
+            isinstance(cause, Noise) and len(cause.rows) <= FEW
+        ):
             blamed[cause.rows] = True
     channel = problem.model.measurements.rows["channel"]
     doubted = {own.sensor for n, own in enumerate(problem.channels) if blamed[channel == n].mean() > 0.5}
-    return bool(doubted) and doubted == {own.sensor for own in problem.channels}
+    aiding = {own.sensor for own in problem.channels if own.function not in rest.FUNCTIONS}
+    return bool(aiding) and doubted >= aiding
 
 
 def report_doubts(repair: Repair, notes: Notes) -> None:

@@ -15,10 +15,9 @@ import numpy as np
 
 from recon.estimation.assembly.problem import Assembled
 from recon.estimation.diagnosis.causes.cause import Cause, Evidence
-from recon.estimation.solvers.fit import BreakdownError, estimating_all, filtered_about, smoothed
-from recon.estimation.solvers.history import Request
+from recon.estimation.solvers.fit import BreakdownError, estimating_all, gauss_newton_step, misfit_of
 from recon.estimation.solvers.model import StateSpaceModel
-from recon.estimation.solvers.smoothing.linearised import Reference, smoothed_deviations
+from recon.estimation.solvers.smoothing.linearised import Reference
 
 MOST_PASSES = 15
 UNDAMPED = 5  # passes, after which each step is halved, so that the iteration cannot swing for ever
@@ -55,33 +54,14 @@ def models_with(model: StateSpaceModel, causes: Sequence[Cause]) -> list[StateSp
 
 def one_pass(problem: Assembled, causes: Sequence[Cause], reference: Reference, step: float = 1.0) -> Trial:
     *before, model = models_with(estimating_all(problem.model), causes)
-    reference, last = reference.of_size(len(model.state)), np.array([len(reference.state) - 1])
-    history, misfits = filtered_about(model, Request(last, 1, last[:0]), reference)
-    scores = smoothed(model, history, "rts", scored=True)[1]
-    assert scores is not None
-    deviations = smoothed_deviations(model, history, misfits, scores)
-    if not np.isfinite(deviations).all():
-        raise BreakdownError(0)
-    explained = np.einsum(
-        "mi,mi->m", history.measurement_jacobian, deviations[model.measurements.rows["epoch"]]
-    )
-    evidence = Evidence(
-        problem,
-        scores,
-        history.innovation,
-        history.variance,
-        history.used,
-        misfits.residual,
-        misfits.residual - explained,
-    )
-    misfit = float(
-        np.sum(np.log(history.variance) + history.innovation**2 / history.variance, where=history.used)
-    )
+    reference = reference.of_size(len(model.state))
+    history, scores, deviations, prefit, residual = gauss_newton_step(model, reference)
+    evidence = Evidence(problem, scores, history.innovation, history.variance, history.used, prefit, residual)
     return Trial(
         tuple(cause.resized(evidence, own) for cause, own in zip(causes, before, strict=True)),
         evidence,
         reference.moved(step * deviations, has_attitude=model.has_attitude),
-        misfit + sum(cause.search_cost + cause.misfit_outside(evidence) for cause in causes),
+        misfit_of(history) + sum(cause.search_cost + cause.misfit_outside(evidence) for cause in causes),
     )
 
 

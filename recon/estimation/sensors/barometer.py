@@ -9,8 +9,12 @@ of the temperature stretches each layer by as much.
 The forecast's errors are a constant of the pressure, a constant of the temperature, and a smooth structure in
 height. Without a forecast they are the unknown constant, and the random walk that the thermometer's noise
 makes. With either, the pressure may have a gradient along the track.
+
+With a forecast, each error's weight w is taken at the predicted height h, as w(z) + w'(z) (h - z). At the
+measured height it would hold the noise, and a large error could then explain that noise away.
 """
 
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -37,9 +41,10 @@ from scenarios.common.constants import GAS_CONSTANT, Array
 from scenarios.common.kernels import kernel
 from scenarios.config.schema.sensors import Barometer
 
-SITE_POTENTIAL, GRAVITY, CORRECTION = range(3)  # places among the arguments
+SITE_POTENTIAL, GRAVITY, CORRECTION, STRETCH = range(4)  # places among the arguments
 NOISE_FLOOR = 0.01  # m, assumed
 AIRSPEED_ERROR, AIRSPEED_MEMORY = 0.05, 10.0  # assumed: the least relative error of V^2, and its time in s
+RAISED = 10.0  # m, for the gradient of each weight with height
 UNKNOWN = 1.0  # scale heights: the prior sigma of the constant
 
 
@@ -48,11 +53,12 @@ def predict_geopotential_height(
     dynamics: Dynamics, k: int, attitude: Quaternion, physical: Array, arguments: Array, jacobian: Array
 ) -> float:
     position = part(physical, POSITION)
-    if len(jacobian):
-        set_part(jacobian, POSITION, multiply(-1.0 / arguments[GRAVITY], gravity(dynamics.field, position)))
-        jacobian[PHYSICAL + CORRECTION] = 1.0
     height = (potential_at(dynamics.field, position) - arguments[SITE_POTENTIAL]) / arguments[GRAVITY]
-    return float(height + arguments[CORRECTION])
+    gain = 1.0 + arguments[STRETCH]
+    if len(jacobian):
+        set_part(jacobian, POSITION, multiply(-gain / arguments[GRAVITY], gravity(dynamics.field, position)))
+        jacobian[PHYSICAL + CORRECTION], jacobian[PHYSICAL + STRETCH] = 1.0, height
+    return float(gain * height + arguments[CORRECTION])
 
 
 FUNCTIONS = (predict_geopotential_height,)
@@ -169,7 +175,7 @@ def _forecast_terms(
             "structure",
             "structure_k",
             "K",
-            smooth_process(_steps(setup, series.time, found.value) / length),
+            smooth_process(_steps(setup, series.time, altitude) / length),
             per_kelvin * length / found.scale_height,
         ),
     )
@@ -217,14 +223,21 @@ def _errors(
         setup, series, _heights(conditioned, forecast, series, zero, zero)
     )
     found = _heights(conditioned, forecast, series, altitude, square)
-    terms, correction = (
-        [*_sensor_terms(setup, found), _gradient_term(setup, series, found, altitude)],
-        channel.value - found.value,
-    )
+    terms, stretch = [_gradient_term(setup, series, found, altitude)], list[Term]()
+    correction = channel.value - found.value
     if forecast:
-        terms += _forecast_terms(setup, series, found, altitude)
+        raised = replace(series, value=series.value * np.exp(-RAISED / found.scale_height))
+        higher = _heights(conditioned, forecast, raised, altitude, square)
+        here, above = (
+            [*_sensor_terms(setup, own), *_forecast_terms(setup, series, own, altitude)]
+            for own in (found, higher)
+        )
+        for (parameter, weight), (_, other) in zip(here, above, strict=True):
+            gradient = (other - weight) / (higher.value - found.value)
+            terms.append((parameter, weight - gradient * found.value))
+            stretch.append((parameter, gradient))
     else:
-        terms.append(_constant_term(setup, series, found))
+        terms += [*_sensor_terms(setup, found), _constant_term(setup, series, found)]
         correction -= column_of(conditioned).height(
             setup.track.position.value[setup.epochs.index(series.time[:1])]
         )
@@ -234,7 +247,7 @@ def _errors(
         terms.append(
             (airspeed, found.scale_height * found.pressure.by_square / found.pressure.value * square_sigma)
         )
-    return ErrorModel(bias=terms, arguments=[Argument(correction)])
+    return ErrorModel(bias=terms, arguments=[Argument(correction), Argument(terms=stretch)])
 
 
 def _usable(

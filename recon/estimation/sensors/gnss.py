@@ -129,6 +129,7 @@ def _positions(
             predict_position,
             np.hstack([axis, np.tile([*sheet.position_m, *start], (len(tag), 1))]),
             partial(_errors, sheet, f"drift_{side}_m"),
+            has_scale=False,
         )
         found.append(channel.where(has_height) if label == "height" else channel)
     return found
@@ -159,6 +160,7 @@ def _velocities(
             predict_velocity,
             np.hstack([axis, arm, force]),
             partial(_errors, sheet, ""),
+            has_scale=False,
         ).where(np.isfinite(value))
         for label, axis, value in zip(LOCAL, (north, east, -up), velocity.T, strict=True)
     ]

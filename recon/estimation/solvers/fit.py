@@ -1,6 +1,7 @@
 """What every solver hands on, and a filter followed by its smoother."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,12 @@ from recon.estimation.solvers.kalman import COMPLETED, run_filter
 from recon.estimation.solvers.linearisation import workspace
 from recon.estimation.solvers.model import StateSpaceModel
 from recon.estimation.solvers.smoothing.consider import add_considered, without_considered
-from recon.estimation.solvers.smoothing.linearised import Misfits, Reference, run_linearised_filter
+from recon.estimation.solvers.smoothing.linearised import (
+    Misfits,
+    Reference,
+    run_linearised_filter,
+    smoothed_deviations,
+)
 from recon.estimation.solvers.smoothing.scores import Scores, empty_scores
 from recon.estimation.solvers.smoothing.smoothers import fraser_potter, rauch_tung_striebel
 from recon.estimation.solvers.unscented import sigma_points
@@ -93,6 +99,35 @@ def smoothed(
     if smoother == "fraser-potter":
         fraser_potter(*parts)
     return out, None
+
+
+def misfit_of(history: FilterHistory) -> float:
+    """-2 ln(likelihood) of the innovations that were used, but for a constant."""
+    terms = np.log(history.variance) + history.innovation**2 / history.variance
+    return float(np.sum(terms, where=history.used))
+
+
+class Step(NamedTuple):
+    """One Gauss-Newton step about a reference."""
+
+    history: FilterHistory
+    scores: Scores
+    deviations: Array  # of the smoothed state from the reference, at each epoch
+    prefit: Array  # each measurement's residual against the reference
+    residual: Array  # and against the smoothed trajectory
+
+
+def gauss_newton_step(model: StateSpaceModel, reference: Reference) -> Step:
+    last = np.array([len(reference.state) - 1])
+    history, misfits = filtered_about(model, Request(last, 1, last[:0]), reference)
+    scores = smoothed(model, history, "rts", scored=True)[1]
+    assert scores is not None
+    deviations = smoothed_deviations(model, history, misfits, scores)
+    if not np.isfinite(deviations).all():
+        raise BreakdownError(0)
+    at_rows = deviations[model.measurements.rows["epoch"]]
+    explained = np.einsum("mi,mi->m", history.measurement_jacobian, at_rows)
+    return Step(history, scores, deviations, misfits.residual, misfits.residual - explained)
 
 
 def _to_cartesian(history: FilterHistory, out: Estimates) -> None:

@@ -13,6 +13,7 @@ import numpy as np
 
 from recon.estimation.assembly.problem import Assembled
 from recon.estimation.diagnosis.causes.cause import Cause, Evidence, from_moments, from_spectrum, widening
+from recon.estimation.sensors.common.channel import Channel
 from recon.estimation.solvers.extension import with_bias_state, with_process, with_rows
 from recon.estimation.solvers.model import StateSpaceModel
 from recon.estimation.state.parameters import Source
@@ -85,12 +86,21 @@ def _of_each(evidence: Evidence, rows: Indices, weight: Array) -> tuple[Array, A
     return (weight * scores.measurement_score[rows]) ** 2, weight**2 * scores.measurement_information[rows]
 
 
+def alike_channels(problem: Assembled, channel: Channel) -> tuple[int, ...]:
+    """The channels of its sensor that measure the same kind of quantity."""
+    return tuple(
+        n
+        for n, other in enumerate(problem.channels)
+        if other.sensor == channel.sensor and other.function is channel.function
+    )
+
+
 def channel_groups(problem: Assembled) -> dict[tuple[int, ...], str]:
     """Words for each channel, for those of a sensor that measure alike, and for each sensor as a whole."""
     channels, groups = problem.channels, {}
     for number, channel in enumerate(channels):
         whole = tuple(n for n, other in enumerate(channels) if other.sensor == channel.sensor)
-        alike = tuple(n for n in whole if channels[n].function is channel.function)
+        alike = alike_channels(problem, channel)
         between = f"{channels[alike[0]].name} {'to' if len(alike) > 2 else 'and'} {channels[alike[-1]].name}"
         groups[alike] = replace(channel, name=between).label
         if len(channel.time) > FEW:
@@ -102,7 +112,7 @@ def channel_groups(problem: Assembled) -> dict[tuple[int, ...], str]:
 def _weights(problem: Assembled, rows: Indices) -> dict[str, Array]:
     table = problem.model.measurements.rows[rows]
     channel, sigma, size = table["channel"], np.sqrt(table["variance"]), np.abs(table["value"])
-    if len(rows) <= FEW or size.min() >= 0.5 * size.max():
+    if len(rows) <= FEW or not problem.channels[channel[0]].has_scale or size.min() >= 0.5 * size.max():
         return {"": sigma}
     factor = np.sqrt(np.bincount(channel, sigma**2) / np.maximum(np.bincount(channel, size**2), 1e-300))
     return {"": sigma, "relative ": size * factor[channel]}
