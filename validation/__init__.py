@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from validation.scoring.consistency.pooling import check_consistency
     from validation.scoring.errors import score
     from validation.scoring.summary import summarise
+    from validation.scoring.withheld import score_withheld
     from validation.studies.budget import budget
     from validation.studies.papers.catalogue import repeat_papers
     from validation.studies.stress import stress
@@ -31,6 +32,7 @@ __all__ = [
     "montecarlo",
     "repeat_papers",
     "score",
+    "score_withheld",
     "stress",
     "summarise",
     "sweep",
@@ -49,6 +51,7 @@ _MODULES = {
     "figures": "",
     "repeat_papers": "studies.papers.catalogue",
     "score": "scoring.errors",
+    "score_withheld": "scoring.withheld",
     "stress": "studies.stress",
     "summarise": "scoring.summary",
     "sweep": "studies.sweep",

@@ -41,8 +41,9 @@ def _on_grid(grid: Array, heights: Array, values: Array, sigma: Array) -> tuple[
 def altitude_profile(estimate: xr.Dataset, step_m: float = 250.0) -> xr.Dataset:
     """Density, pressure and temperature on an even grid of altitude, from the top down.
 
-    Where a lifting vehicle passed one altitude several times, its first pass is used. The sigmas are those at
-    the stated altitude, so they include the error of the altitude. The estimate's own are at the stated time.
+    Where a lifting vehicle passed one altitude several times, its first pass is used, and after a climb its
+    descent. The sigmas are those at the stated altitude, so they include the error of the altitude.
+    The estimate's own are at the stated time.
 
     Parameters
     ----------
@@ -57,7 +58,7 @@ def altitude_profile(estimate: xr.Dataset, step_m: float = 250.0) -> xr.Dataset:
         On `altitude`, in m above the site's radius: `density`, `pressure` and `temperature`, each with its
         sigma, and the `radius`, `datum_altitude`, `time`, `latitude` and `longitude` of the vehicle's pass.
         If the estimate extrapolates the atmosphere below the parachute, the grid reaches the site's radius,
-        and `extrapolated` is 1 there.
+        and `extrapolated` is 1 there. What no sensor measured is NaN.
 
     Raises
     ------
@@ -77,14 +78,16 @@ def altitude_profile(estimate: xr.Dataset, step_m: float = 250.0) -> xr.Dataset:
     check_dataset(estimate, "estimate", "estimate")
     if not step_m >= 1.0:
         raise InputError(f"step_m: {step_m} is refused. Give the spacing in metres, 1 or more.")
-    altitude = estimate.altitude.values
-    rows = first_descent(altitude, np.isfinite(estimate.density.values) & (estimate.extrapolated.values == 0))
-    heights, extended = altitude[rows], "descent_altitude" in estimate.coords
-    lowest = min(heights[0], 0.0) if extended else heights[0]
-    grid = step_m * np.arange(np.floor(heights[-1] / step_m), np.ceil(lowest / step_m) - 1.0, -1.0)
-    below = grid < heights[0]
-
+    altitude, extended = estimate.altitude.values, "descent_altitude" in estimate.coords
+    extrapolated = estimate.extrapolated.values != 0
+    known = {name: np.isfinite(estimate[name].values) & ~extrapolated for name in GAS}
     flown = first_descent(altitude, np.isfinite(altitude))
+    measured = first_descent(altitude, np.any(list(known.values()), axis=0))
+    bottom, top = altitude[measured if len(measured) else flown][[0, -1]]
+    lowest = min(bottom, 0.0) if extended else bottom
+    grid = step_m * np.arange(np.floor(top / step_m), np.ceil(lowest / step_m) - 1.0, -1.0)
+    unmeasured = extended & ((grid < bottom) | (np.interp(grid, altitude[flown], extrapolated[flown]) == 1.0))
+
     east = np.unwrap(estimate.longitude.values, period=360.0)
     track = {"time": estimate.time.values, "latitude": estimate.latitude.values, "longitude": east}
     columns = {"radius": (grid + float(estimate.radius[0] - altitude[0]), estimate.radius.attrs)}
@@ -92,15 +95,18 @@ def altitude_profile(estimate: xr.Dataset, step_m: float = 250.0) -> xr.Dataset:
         passed = np.interp(grid, altitude[flown], values[flown], left=np.nan)
         columns[name] = passed % 360.0 if name == "longitude" else passed, estimate[name].attrs
     for name in GAS:
-        at_altitude = estimate[f"{name}_sigma_at_altitude"]
-        level, sigma = _on_grid(grid, heights, estimate[name].values[rows], at_altitude.values[rows])
-        if below.any():
+        level, sigma = np.full((2, len(grid)), np.nan)
+        if len(rows := first_descent(altitude, known[name])):
+            parts = altitude, estimate[name].values, estimate[f"{name}_sigma_at_altitude"].values
+            inside = extended | (np.interp(grid, altitude[flown], known[name][flown]) > 0.0)
+            level[inside], sigma[inside] = _on_grid(grid[inside], *(own[rows] for own in parts))
+        if unmeasured.any():
             model = f"{estimate.attrs['descent_atmosphere']}_{name}"
             layer = [estimate[key].values[::-1] for key in ("descent_altitude", model, f"{model}_sigma")]
-            level[below], sigma[below] = _on_grid(grid[below], *layer)
+            level[unmeasured], sigma[unmeasured] = _on_grid(grid[unmeasured], *layer)
         columns[name] = level, estimate[name].attrs
         columns[f"{name}_sigma"] = sigma, estimate[f"{name}_sigma"].attrs
-    columns["extrapolated"] = below.astype(np.uint8), estimate.extrapolated.attrs
+    columns["extrapolated"] = unmeasured.astype(np.uint8), estimate.extrapolated.attrs
     if "datum_altitude" in estimate:  # release 0.1.0's have none
         datum = (estimate.altitude - estimate.datum_altitude).values[flown]
         columns["datum_altitude"] = (

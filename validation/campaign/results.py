@@ -16,6 +16,7 @@ from validation.campaign.statistics.measures import FIGURES
 from validation.campaign.statistics.totals import Totals
 from validation.campaign.store import Store
 from validation.scoring.case import reconstruct_quietly
+from validation.scoring.regions import Scored
 
 RUN_COLUMNS = ("run", "method", "seed", "status", *FIGURES, "warnings", "failure", "health")
 
@@ -113,7 +114,7 @@ class Campaign:
         """Errors, claimed sigmas, NEES and NIS, against time and against altitude."""
         attrs = provenance("envelopes", self.scenario) | {"synthetic": 1, "seed": self.seed}
         counts = {"runs_requested": self.requested, "runs_done": self.done, "runs_failed": self.failed}
-        return envelopes_of(self.totals).assign_attrs(attrs | counts)
+        return envelopes_of(self.totals, Scored.of(self.scenario).step).assign_attrs(attrs | counts)
 
     def rerun(self, run: int) -> tuple[xr.Dataset, Record, dict[str, xr.Dataset]]:
         """Repeat one run in full. A run that failed raises its error again.

@@ -20,6 +20,7 @@ from validation.scoring.case import reconstruct_quietly
 from validation.scoring.consistency.tally import tally
 from validation.scoring.errors import score
 from validation.scoring.health import causes_of, health_of
+from validation.scoring.regions import Scored
 
 MACHINE_ERRORS = (MemoryError, OSError)  # faults of the machine, which are never stored as a run's result
 
@@ -89,7 +90,9 @@ def _digest(plan: Plan, label: str, truth: xr.Dataset, record: Record) -> Digest
         scored = score(truth, estimate)
         entries = tally(truth, estimate, scored)
         curves = curves_of(truth, scored, estimate)
-        figures = figures_of(plan.scenario, scored, estimate, entries) | profile_figures(curves)
+        figures = figures_of(plan.scenario, scored, estimate, entries) | profile_figures(
+            curves, Scored.of(scored)
+        )
     except MACHINE_ERRORS:
         raise
     except Exception as error:

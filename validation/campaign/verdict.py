@@ -13,6 +13,7 @@ from validation.campaign.statistics.totals import Messages
 from validation.common.words import MISSING, SHOWN_UNITS, Table, amount, between, listed, number, title
 from validation.scoring.consistency.pooling import CONSISTENT
 from validation.scoring.health import FAR_OFF
+from validation.scoring.regions import Scored
 
 HEADLINE = (
     "density",
@@ -68,6 +69,7 @@ def failed_tests(campaign: Campaign, method: str) -> list[dict[Any, Any]]:
 def _size(campaign: Campaign, method: str) -> str:
     rows = {row["figure"]: row for row in records(campaign.statistics) if row["method"] == method}
     names = [name for name in ("density", "temperature", "position_at_parachute") if name in rows]
+    names += ["position"] * ("position_at_parachute" not in rows and "position" in rows)
     sizes = [f"{amount(rows[name]['rms'], rows[name]['unit'])} in {title(name)}" for name in names]
     return f"The rms error is {listed(sizes)}."
 
@@ -137,4 +139,8 @@ def by_health(campaign: Campaign) -> Table:
 
 
 def headline(campaign: Campaign) -> Table:
-    return side_by_side(campaign, HEADLINE, "With 95 % confidence intervals. Atmosphere from 10 to 100 km")
+    return side_by_side(
+        campaign,
+        HEADLINE,
+        f"With 95 % confidence intervals. Atmosphere from {Scored.of(campaign.scenario).name}",
+    )

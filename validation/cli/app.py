@@ -22,15 +22,16 @@ from validation.cli.flags import (
     Smoother,
     Strict,
     TruthOverrides,
+    Withhold,
     Workers,
 )
-from validation.cli.records import export_tables, record_of
+from validation.cli.records import export_tables, record_of, withholding
 from validation.cli.study_app import study_app
 from validation.cli.terminal import show_table
 from validation.common.words import Table
 
 app = typer.Typer(
-    help="Simulate, reconstruct and validate Mars entry, descent and landing.",
+    help="Simulate, reconstruct and validate entry, descent and landing.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -96,9 +97,13 @@ def reconstruct(
     overrides: Overrides = None,
     overwrite: Overwrite = False,
     strict: Strict = False,
+    withhold: Withhold = None,
 ) -> None:
     """Recover trajectory and atmosphere. Writes estimate.nc, profile.csv, summary.json and report.html."""
-    inputs = scenarios.load(scenario, overrides or ()), record_of(scenario, files or [])
+    inputs = (
+        withholding(scenarios.load(scenario, overrides or ()), withhold or []),
+        record_of(scenario, files or []),
+    )
     from validation.cli import jobs
 
     jobs.reconstruct(*inputs, jobs.options(method, smoother), out, overwrite, strict=strict)

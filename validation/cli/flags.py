@@ -31,6 +31,13 @@ TruthOverrides = Annotated[
     list[str] | None,
     typer.Option("--set-truth", metavar="TABLE.KEY=VALUE", help="As --set, but for the simulation alone."),
 ]
+Withhold = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="SENSOR:START:END[:EVERY]",
+        help="Only predict these measurements. In seconds on the record's clock. Repeat as needed.",
+    ),
+]
 Runs = Annotated[int, typer.Option(metavar="N", help="How many flights.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="Fixes every flight.")]
 Workers = Annotated[

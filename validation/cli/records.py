@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -33,6 +34,27 @@ def record_of(scenario: str, files: Sequence[Path]) -> Record:
     return scenarios.read_record(*files, layout=own)
 
 
+def withholding(scenario: Scenario, flags: Sequence[str]) -> Scenario:
+    """With each SENSOR:START:END[:EVERY] in `reconstruction.withhold`."""
+    tables: dict[str, dict[str, Any]] = {}
+    for flag in flags:
+        sensor, *parts = flag.split(":")
+        try:
+            start, end, *every = map(float, parts)
+        except ValueError:
+            every = [0.0, 0.0]
+        if len(every) > 1:
+            raise InputError(
+                f"--withhold {flag}: give SENSOR:START:END or SENSOR:START:END:EVERY, in seconds."
+            )
+        period = every[0] if every else False
+        table = tables.setdefault(f"reconstruction.withhold.{sensor}", {"spans": [], "every_s": period})
+        if table["every_s"] != period:
+            raise InputError(f"--withhold {flag}: all spans of '{sensor}' must repeat alike. Give one EVERY.")
+        table["spans"].append([start, end])
+    return scenarios.load(scenario, tables) if tables else scenario
+
+
 def show_record(scenario: Scenario, record: Record) -> None:
     """List what was read, so that the user can see if a column was not recognised."""
     rows = []
@@ -46,7 +68,7 @@ def show_record(scenario: Scenario, record: Record) -> None:
         rate = f"{1.0 / np.median(np.diff(time)):.4g}" if len(time) > 1 else MISSING
         span = f"{time[0]:z.1f} to {time[-1]:z.1f}" if len(time) else MISSING
         rows.append([name, ", ".join(held), str(len(stream.time)), rate, span])
-    show_table(Table("", ["Sensor", "Holds (axes)", "Samples", "Rate [Hz]", "From entry [s]"], rows, 2))
+    show_table(Table("", ["Sensor", "Holds (axes)", "Samples", "Rate [Hz]", "Span [s]"], rows, 2))
     say("")
 
 

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from validation.figures.atmosphere import profile, profile_error, profile_sigma
     from validation.figures.campaign import envelope, landing_ellipse, mean_square, methods_compared
     from validation.figures.consistency import nees_history, residuals, wind
+    from validation.figures.flight_test import local_track, tilt, withheld
     from validation.figures.samples import deceleration
     from validation.figures.stress import stressed
     from validation.figures.studies import (
@@ -38,6 +39,7 @@ __all__ = [
     "ground_track",
     "history",
     "landing_ellipse",
+    "local_track",
     "mean_square",
     "methods_compared",
     "nees_history",
@@ -52,7 +54,9 @@ __all__ = [
     "stressed",
     "swept_error",
     "swept_profile",
+    "tilt",
     "wind",
+    "withheld",
 ]
 
 # Imported on first use, because the report of one flight needs no simulator and no workers.
@@ -61,6 +65,7 @@ _NAMES = {
     "atmosphere": ("profile", "profile_error", "profile_sigma"),
     "campaign": ("envelope", "landing_ellipse", "mean_square", "methods_compared"),
     "consistency": ("nees_history", "residuals", "wind"),
+    "flight_test": ("local_track", "tilt", "withheld"),
     "samples": ("deceleration",),
     "stress": ("stressed",),
     "studies": ("budget_errors", "budget_shares", "experiment", "swept_error", "swept_profile"),

@@ -20,7 +20,8 @@ from validation.figures.style import (
     reference_name,
     shown,
 )
-from validation.scoring.summary import RELATIVE, TOP, error_and_sigma
+from validation.scoring.regions import Scored
+from validation.scoring.summary import RELATIVE, error_and_sigma
 
 
 def _by_altitude(estimate: xr.Dataset) -> xr.Dataset:
@@ -34,10 +35,10 @@ def _curve(axis: Axes, value: Array, height: Array, extrapolated: Mask, name: st
     axis.set_ylabel(ALTITUDE)
 
 
-def _half_width(size: Array, height: Array) -> float:
-    """The half-width of a view that fits `size` below 100 km. Higher up, errors grow without bound."""
+def _half_width(size: Array, height: Array, top: float) -> float:
+    """The half-width of a view that fits `size` below the `top`. Higher up, errors grow without bound."""
     known = np.isfinite(size)
-    low = known & (height <= TOP / 1e3)
+    low = known & (height <= top / 1e3)
     return 1.3 * float(np.max(size[low if low.any() else known], initial=1e-6))
 
 
@@ -110,7 +111,7 @@ def profile_error(axis: Axes, name: str, score: xr.Dataset) -> None:
         width = 100.0 * theirs / score[name] if name in RELATIVE else theirs
         for side in (-width, width):
             axis.plot(side, height, color="0.3", linewidth=0.7, linestyle=":", label="NASA's 1 sigma")
-    reach = _half_width(np.maximum(np.abs(error), sigma), height)
+    reach = _half_width(np.maximum(np.abs(error), sigma), height, Scored.of(score).top)
     axis.set(xlabel=label(f"{name} less {reference_name(score)}", unit), xlim=(-reach, reach))
 
 

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from scipy.special import chdtri
 
 from scenarios import InputError
+from scenarios.common.constants import Mask
 from scenarios.common.errors import suggest
 from validation.common.words import title
 from validation.figures.style import (
@@ -30,6 +31,12 @@ VIEW = 6.0  # sigmas
 
 def residual_name(estimate: xr.Dataset) -> str:
     return "innovation" if "innovation" in estimate else "residual"
+
+
+def offered(estimate: xr.Dataset) -> Mask:
+    """The measurements that were not withheld."""
+    withheld = estimate.variables.get("reading_withheld")
+    return np.ones(estimate.sizes["reading"], dtype=bool) if withheld is None else withheld.values == 0
 
 
 def residuals(axis: Axes, sensor: str, estimate: xr.Dataset) -> None:
@@ -58,7 +65,7 @@ def residuals(axis: Axes, sensor: str, estimate: xr.Dataset) -> None:
     if sensor not in sensors:
         choices = dict.fromkeys(map(str, sensors))
         raise InputError(f"sensor: the estimate has no '{sensor}'. {suggest(sensor, choices)}")
-    own = sensors[estimate.reading_channel.values] == sensor
+    own = (sensors[estimate.reading_channel.values] == sensor) & offered(estimate)
     time, rejected = estimate.reading_time.values[own], estimate.reading_rejected.values[own] == 1
     ratio = over_sigma(estimate[name].values[own], estimate[f"{name}_sigma"].values[own]).clip(-VIEW, VIEW)
     for width, style in BANDS.items():

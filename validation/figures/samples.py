@@ -46,7 +46,7 @@ def deceleration(axis: Axes, estimate: xr.Dataset, *, logarithmic: bool = False)
     time, raw = estimate.accel_time.values, -estimate.accel_raw.values[:, 0].astype(float) / STANDARD_GRAVITY
     smooth = estimate.deceleration.values / STANDARD_GRAVITY
     peak = max(FAINTEST, np.nanmax(np.append(smooth, raw[estimate.accel_edit.values[:, 0] == 0])))
-    low, high = -0.04 * peak, 1.08 * peak
+    low, high = 1.08 * min(np.nanmin(smooth), 0.0) - 0.04 * peak, 1.08 * peak
     if logarithmic:
         axis.set_yscale("log", nonpositive="mask")
         low, high = max(0.5 * np.min(smooth[smooth > 0.0], initial=peak), FAINTEST), 2.0 * peak

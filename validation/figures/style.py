@@ -25,7 +25,7 @@ BANDS: dict[float, dict[str, Any]] = {  # the style of each band, by its half-wi
     3.0: {"facecolor": "#e1eef7", "linewidth": 0.0, "zorder": 0.1, "label": "3 sigma"},
 }
 LOGARITHMIC = ("density", "pressure")
-TIME, ALTITUDE = "Time from entry [s]", "Altitude [km]"
+TIME, ALTITUDE = "Time [s]", "Altitude [km]"
 
 
 def label(text: str, unit: str) -> str:
@@ -33,10 +33,10 @@ def label(text: str, unit: str) -> str:
     return text[0].upper() + text[1:] + (f" [{unit}]" if unit else "")
 
 
-def shown(name: str) -> tuple[float, str]:
+def shown(name: str, largest: float = np.inf) -> tuple[float, str]:
     """The factor from a variable's unit to its axis's, and that axis's label."""
     unit = VARIABLES[name][0]
-    if unit in ("m", "m/s") and not name.startswith("wind"):
+    if unit in ("m", "m/s") and not name.startswith("wind") and not largest < 1e3:
         return 1e-3, label(title(name), f"k{unit}")
     return 1.0, label(title(name), unit)
 

@@ -49,7 +49,7 @@ def history(axis: Axes, name: str, estimate: xr.Dataset, reference: xr.Dataset |
     >>> estimate = recon.reconstruct("pathfinder", scenarios.flight_record("pathfinder"), method="drag")
     >>> validation.figures.history(Figure().add_subplot(), "speed", estimate)
     """
-    factor, text = shown(name)
+    factor, text = shown(name, float(np.abs(estimate[name]).max()))
     time, value = estimate.time.values, factor * estimate[name].values
     modelled = estimate.modelled.values == 1 if "modelled" in estimate else np.zeros(len(time), dtype=bool)
     axis.plot(time[~modelled], value[~modelled], **ESTIMATE, label="estimate")

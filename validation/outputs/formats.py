@@ -99,6 +99,8 @@ def summary_json(case: Case) -> str:
         "verdict": {"size": verdict.size, "trust": verdict.trust, "sigmas": verdict.sigmas},
         "warnings": case.warnings,
         "findings": findings_of(case.estimate),
+        "left_out": case.left_out or None,
+        "withheld": None if case.withheld is None else case.withheld.reset_index().to_dict("records"),
         "errors": errors,
         "at_parachute": _scalars(case.score_at_parachute, ["time", *offsets]),
         "events": _events(case.estimate),

@@ -12,10 +12,12 @@ import xarray as xr
 import recon
 from recon.common.timeline import parachute_name
 from scenarios import InputError, Record, Scenario
+from validation.common.words import title
 from validation.scoring.archive import archived, compare
 from validation.scoring.errors import score
 from validation.scoring.health import health_of
 from validation.scoring.summary import summarise
+from validation.scoring.withheld import has_withheld, score_withheld
 
 OVERLAID = ("inertial", "aerodatabase", "pressure")  # the three solutions that Karlgaard compares
 
@@ -86,6 +88,18 @@ class Case:
         return None if self.score is None else summarise(self.score)
 
     @cached_property
+    def withheld(self) -> pd.DataFrame | None:
+        return score_withheld(self.estimate) if has_withheld(self.estimate) else None
+
+    @property
+    def left_out(self) -> str:
+        """What the estimate of a flight that is no entry does not give, and why."""
+        return str(self.estimate.attrs.get("left_out", ""))
+
+    def event_title(self, name: str) -> str:
+        return "start" if name == "entry" and not self.scenario.is_entry else title(name)
+
+    @cached_property
     def parachute(self) -> xr.Dataset | None:
         """The estimate at the event of the first mortar, if it found one."""
         name = parachute_name(self.scenario)
@@ -103,7 +117,7 @@ class Case:
     def overlays(self) -> tuple[dict[str, xr.Dataset], dict[str, str]]:
         """The estimate, then each other solution that the record supports; and why the rest were refused."""
         solved, refused = {self.method: self.estimate}, {}
-        for method in OVERLAID:
+        for method in OVERLAID if self.scenario.is_entry else ():
             if self.record is not None and method not in solved:
                 try:
                     solved[method] = reconstruct_quietly(self.scenario, self.record, method=method)

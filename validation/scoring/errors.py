@@ -19,7 +19,7 @@ from scenarios.datasets.variables import LABELS, VARIABLES
 from validation.scoring.resampling import resampler, wrapped
 
 WRAPPING = ("longitude", "alpha")  # the angles that wrap at 360 degrees
-COPIED_ATTRS = ("scenario", "method", "smoother", "synthetic", "source", "warnings", "health")
+COPIED_ATTRS = ("scenario", "method", "smoother", "synthetic", "source", "warnings", "health", "scored_km")
 
 
 def attitude_error(true: Array, estimated: Array) -> Array:

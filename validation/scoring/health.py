@@ -11,7 +11,8 @@ import xarray as xr
 
 from recon.common.findings import GOOD, REPAIRED, SUSPECT
 from validation.common.words import listed
-from validation.scoring.consistency.tally import TOP, bands, phases
+from validation.scoring.consistency.tally import phases
+from validation.scoring.regions import Scored, bands
 
 FAR_OFF = 4.0
 MEANINGS = {
@@ -51,7 +52,8 @@ def worst_over_sigma(scored: xr.Dataset) -> float:
     if "event" not in values:  # NASA's profiles have no segments
         return math.nan
     extrapolated = values["extrapolated"].values != 0
-    layers = [*bands(scored).values(), ~extrapolated & (values["altitude"].values >= TOP), extrapolated]
+    above = ~extrapolated & (values["altitude"].values >= Scored.of(scored).top)
+    layers = [*bands(scored).values(), above, extrapolated]
     segments, worst = [*phases(scored).values()], 0.0
     for name, spans in (
         ("position", segments),

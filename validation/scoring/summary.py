@@ -10,14 +10,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from scenarios.common.constants import Array, Mask
+from scenarios.common.constants import Array
 from scenarios.datasets.files import check_dataset
 from scenarios.datasets.variables import VARIABLES
+from validation.scoring.regions import WHOLE, regions
 
 ATMOSPHERIC = ("density", "pressure", "temperature", "dynamic_pressure", "mach", "knudsen")
 RELATIVE = ("density", "pressure", "dynamic_pressure", "knudsen")  # they span decades, so errors are in %
-BOTTOM, TOP = 10e3, 100e3  # m
-WHOLE, MIDDLE, EXTRAPOLATED = "whole flight", "10 to 100 km", "extrapolated"
 COLUMNS = (
     "unit",
     "samples",
@@ -28,16 +27,6 @@ COLUMNS = (
     "rms_error_over_sigma",
     "within_3_sigma",
 )
-
-
-def regions(altitude: Array, extrapolated: Mask) -> dict[str, Mask]:
-    """The parts of a flight in which the atmosphere is scored. Each time is in one of them."""
-    return {
-        "above 100 km": ~extrapolated & (altitude > TOP),
-        MIDDLE: ~extrapolated & (altitude >= BOTTOM) & (altitude <= TOP),
-        "below 10 km": ~extrapolated & (altitude < BOTTOM),
-        EXTRAPOLATED: extrapolated,
-    }
 
 
 def error_and_sigma(score: xr.Dataset, name: str) -> tuple[Array, Array, str]:
@@ -82,7 +71,7 @@ def summarise(score: xr.Dataset) -> pd.DataFrame:
     """
     check_dataset(score, "score", "score")
     variables = score.variables
-    parts = regions(variables["altitude"].values, variables["extrapolated"].values != 0)
+    parts = regions(score)
     whole = {WHOLE: np.ones(score.sizes["time"], dtype=bool)}
     keys, rows = [], []
     for name in VARIABLES:

@@ -15,11 +15,14 @@ from validation.common.words import MISSING, Table, amount, listed, number, plus
 from validation.scoring.archive import CAVEATS, DROP_TESTS
 from validation.scoring.case import Case
 from validation.scoring.landing import modelled_sentence
-from validation.scoring.summary import EXTRAPOLATED, MIDDLE, RELATIVE, WHOLE, regions, rms
+from validation.scoring.regions import EXTRAPOLATED, WHOLE, Scored, middle, regions
+from validation.scoring.summary import RELATIVE, rms
+from validation.scoring.withheld import withheld_sentence
 
 # However a Gaussian error is correlated in time, its rms over a correct sigma exceeds 3 on at most 0.27 % of
 # flights: the worst case is one constant error.
 LIMIT = 3.0
+FEW = 20  # aiding measurements, which are too few to withhold any
 NAMED = 4  # variables that a sentence names, when many exceed the limit
 TRACK = ("radius", "latitude", "longitude", "speed")
 MAIN = (*GAS, *TRACK, "alpha", "beta", "quaternion")  # the rest follow from these, or from the record
@@ -40,16 +43,16 @@ def _rows(summary: pd.DataFrame) -> dict[tuple[str, str], dict[Hashable, Any]]:
 
 
 def _span(dataset: xr.Dataset, name: str) -> str:
-    """The altitudes from 10 to 100 km that have a measured value. A method may cover only some."""
+    """The scored altitudes that have a measured value. A method may cover only some."""
     altitude = dataset.altitude.values
-    used = regions(altitude, dataset.extrapolated.values != 0)[MIDDLE] & np.isfinite(dataset[name].values)
-    return f"From {altitude[used].min() / 1e3:.0f} to {altitude[used].max() / 1e3:.0f} km"
+    used = middle(dataset) & np.isfinite(dataset[name].values)
+    return f"From {altitude[used].min() / 1e3:z.0f} to {altitude[used].max() / 1e3:.0f} km"
 
 
 def _place(name: str, region: str) -> str:
     if region in (WHOLE, EXTRAPOLATED):
         return title(name) if region == WHOLE else f"extrapolated {title(name)}"
-    return f"{title(name)} {'from ' if region == MIDDLE else ''}{region}"
+    return f"{title(name)} {'from ' if region[0].isdigit() else ''}{region}"
 
 
 def _ratios(rows: pd.DataFrame) -> str:
@@ -60,13 +63,15 @@ def _ratios(rows: pd.DataFrame) -> str:
 
 
 def _size(case: Case, summary: pd.DataFrame) -> str:
-    sentences = []
-    if case.score is not None and ("density", MIDDLE) in summary.index:
-        middle = {name: row for (name, region), row in _rows(summary).items() if region == MIDDLE}
+    sentences, scored = [], Scored.of(case.estimate).name
+    if not case.scenario.is_entry:
+        rows = {name: _rows(summary)[name, WHOLE] for name in ("radius", "speed")}
+        sizes = [f"{amount(row['rms_error'], row['unit'])} in {name}" for name, row in rows.items()]
+        sentences.append(f"Over the flight the rms error is {listed(sizes)}.")
+    if case.score is not None and ("density", scored) in summary.index:
+        rows = {name: row for (name, region), row in _rows(summary).items() if region == scored}
         sizes = [
-            f"{amount(middle[name]['rms_error'], middle[name]['unit'])} in {name}"
-            for name in GAS
-            if name in middle
+            f"{amount(rows[name]['rms_error'], rows[name]['unit'])} in {name}" for name in GAS if name in rows
         ]
         what = "difference from NASA's profile" if case.flight else "error"
         sentences.append(f"{_span(case.score, 'density_error')}, the rms {what} is {listed(sizes)}.")
@@ -78,7 +83,7 @@ def _size(case: Case, summary: pd.DataFrame) -> str:
         ]
         sentences.append(f"At the parachute the {'offset' if case.flight else 'error'} is {listed(offsets)}.")
     return (
-        " ".join(sentences) or f"The atmosphere was not measured from {MIDDLE}, and no parachute was found."
+        " ".join(sentences) or f"The atmosphere was not measured from {scored}, and no parachute was found."
     )
 
 
@@ -109,7 +114,7 @@ def _trust(case: Case, summary: pd.DataFrame) -> tuple[str, Sigmas]:
 
 
 def _error_table(case: Case, summary: pd.DataFrame) -> Table:
-    wanted = [(name, MIDDLE) for name in GAS] + [("density", EXTRAPOLATED)]
+    wanted = [(name, Scored.of(case.estimate).name) for name in GAS] + [("density", EXTRAPOLATED)]
     known = _rows(summary)
     rows = [
         [
@@ -137,18 +142,36 @@ def _rms_sigmas(estimate: xr.Dataset, inside: Mask, kind: str = "sigma") -> list
     return cells
 
 
-def _unchecked(case: Case) -> Verdict:
-    estimate = case.estimate
-    masks = regions(estimate.altitude.values, estimate.extrapolated.values != 0)
+def _own_track_sigmas(estimate: xr.Dataset) -> tuple[str, Table]:
+    """Of a flight that is no entry."""
+    flying = estimate.sel(time=slice(0.0, None))
+    level = np.sqrt(np.maximum((flying.position_sigma**2).sum("axis") - flying.radius_sigma**2, 0.0))
+    sigmas = {
+        "height": (flying.radius_sigma.values, "m"),
+        "horizontal position": (level.values, "m"),
+        "speed": (flying.speed_sigma.values, "m/s"),
+        "attitude": (np.linalg.norm(flying.quaternion_sigma.values, axis=1), "degree"),
+    }
+    rows = [
+        [name, *(amount(float(figure(sigma)), unit) for figure in (np.min, np.median, np.max))]
+        for name, (sigma, unit) in sigmas.items()
+    ]
+    size = f"The median sigma is {listed([f'{row[2]} in {row[0]}' for row in rows])}."
+    return size, Table("The estimate's own sigmas", ["Of", "Least", "Median", "Greatest"], rows)
+
+
+def _own_air_sigmas(case: Case) -> tuple[str, Table]:
+    estimate, scored = case.estimate, Scored.of(case.estimate).name
+    masks = regions(estimate)
     sizes = {
         region: _rms_sigmas(estimate, inside)
         for region, inside in masks.items()
         if np.isfinite(estimate.density.values[inside]).any()
     }
-    size = f"The atmosphere was not measured from {MIDDLE}."
-    if MIDDLE in sizes:
-        parts = [f"{text} in {name}" for name, text in zip(GAS, sizes[MIDDLE], strict=True)]
-        at_altitude = _rms_sigmas(estimate, masks[MIDDLE], "sigma_at_altitude")
+    size = f"The atmosphere was not measured from {scored}."
+    if scored in sizes:
+        parts = [f"{text} in {name}" for name, text in zip(GAS, sizes[scored], strict=True)]
+        at_altitude = _rms_sigmas(estimate, masks[scored], "sigma_at_altitude")
         size = (
             f"{_span(estimate, 'density')}, the rms sigma at a stated time is {listed(parts)}. At a stated "
             f"altitude, as in the profile, it is {listed(at_altitude)}."
@@ -160,22 +183,23 @@ def _unchecked(case: Case) -> Verdict:
             for name in ("radius", "speed")
         ]
         size += f" At the parachute the sigma is {listed(parts)}."
-    how = (
-        "The command 'score' checks them against this flight's truth."
-        if case.synthetic
-        else "To check them, simulate the same scenario, reconstruct that record and score it."
-    )
+    header = ["Where", *(f"{name.capitalize()} sigma" for name in GAS)]
     rows = [[region, *cells] for region, cells in sizes.items()]
-    return Verdict(
-        size,
-        f"Nothing here tests the sigmas: they follow from the scenario's stated uncertainties. {how}",
-        "untested",
-        Table(
-            "The estimate's own rms sigmas, at a stated time",
-            ["Where", *(f"{name.capitalize()} sigma" for name in GAS)],
-            rows,
-        ),
-    )
+    return size, Table("The estimate's own rms sigmas, at a stated time", header, rows)
+
+
+def _unchecked(case: Case) -> Verdict:
+    size, table = _own_air_sigmas(case) if case.scenario.is_entry else _own_track_sigmas(case.estimate)
+    if case.withheld is not None:
+        text, refuted = withheld_sentence(case.withheld)
+        return Verdict(size, text, "too small" if refuted else "not refuted", table)
+    how = "To check them, simulate the same scenario, reconstruct that record and score it."
+    if case.synthetic:
+        how = "The command 'score' checks them against this flight's truth."
+    elif case.estimate.sizes.get("reading", 0) > FEW:
+        how = "To check them, withhold some of a sensor's measurements with --withhold."
+    text = f"Nothing here tests the sigmas: they follow from the scenario's stated uncertainties. {how}"
+    return Verdict(size, text, "untested", table)
 
 
 def verdict_of(case: Case) -> Verdict:
@@ -185,7 +209,7 @@ def verdict_of(case: Case) -> Verdict:
 
 
 def milestones(case: Case) -> str:
-    """Sentences on the peak deceleration, the parachute, and a modelled descent."""
+    """On the peak deceleration, the apogee, the parachute, a modelled descent and what is left out."""
     found = []
     if "peak_deceleration" in case.estimate["event"].values:
         peak = case.estimate.sel(event="peak_deceleration")
@@ -194,6 +218,10 @@ def milestones(case: Case) -> str:
             peak.event_deceleration_sigma.item() / STANDARD_GRAVITY,
         )
         found.append(f"Peak deceleration {g} g at {float(peak.event_time):.1f} s.")
+    if "apogee" in case.estimate["event"].values:
+        top = case.estimate.sel(event="apogee")
+        height = plus_minus(top.event_altitude.item(), top.event_altitude_sigma.item())
+        found.append(f"Apogee {height} m above the site, at {float(top.event_time):.1f} s.")
     if (mortar := case.parachute) is not None:
         found.append(
             f"Parachute at {plus_minus(mortar.event_time.item(), mortar.event_time_sigma.item())} s."
@@ -203,12 +231,11 @@ def milestones(case: Case) -> str:
         found.append(f"Mean C_D0 {mean}" + (", with NASA's speeds." if case.canopy_from_archive else "."))
         if case.flight in DROP_TESTS:
             found.append(f"The drop test gave {DROP_TESTS[case.flight]}.")
-    return " ".join([*found, modelled_sentence(case.estimate)]).strip()
+    return " ".join(filter(None, [*found, modelled_sentence(case.estimate), case.left_out]))
 
 
 def heading(case: Case) -> str:
     if case.flight:
         return real_flight(case.flight).title
-    return (
-        f"Synthetic flight of {case.scenario.name}" if case.synthetic else f"Flight of {case.scenario.name}"
-    )
+    kind = "Synthetic flight" if case.synthetic else "Reconstructed flight"
+    return kind if case.scenario.name == "flight" else f"{kind} of {case.scenario.name}"

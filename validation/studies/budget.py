@@ -19,12 +19,13 @@ from scenarios import Scenario
 from scenarios.common.constants import Array
 from validation.campaign.plan import Plan
 from validation.campaign.results import Campaign
-from validation.campaign.statistics.curves import STEPS, TOP_BOUNDARY, middle_rms
+from validation.campaign.statistics.curves import TOP_BOUNDARY, middle_rms
 from validation.campaign.statistics.digest import Digest
 from validation.campaign.statistics.envelopes import AXES
 from validation.campaign.statistics.intervals import Moments
 from validation.campaign.store import Store
 from validation.campaign.verdict import messages
+from validation.scoring.regions import Scored
 from validation.studies.sources import Source, sources_of
 from validation.studies.study import Study, fly_all, pairs
 
@@ -62,20 +63,20 @@ def _parts(stores: dict[str, Store], method: str) -> Iterator[tuple[str, Array]]
                 yield name, _errors(own) - (0.0 if name == TOGETHER else _errors(base))
 
 
-def _summed(parts: Iterable[tuple[str, Array]], names: list[str]) -> dict[str, Array]:
-    """For each quantity: the rms and its interval, by source and level. The last level is 10 to 100 km."""
+def _summed(parts: Iterable[tuple[str, Array]], names: list[str], scored: Scored) -> dict[str, Array]:
+    """The rms and its interval, by quantity, source and level. The last level pools the scored ones."""
     moments = {(name, quantity): Moments(LEVELS + 1) for name in names for quantity in QUANTITIES}
     for name, errors in parts:
         for quantity, rows in ROWS.items():
             size = np.linalg.norm(errors[rows], axis=0)
-            moments[name, quantity].add(np.append(size, middle_rms(size)))
+            moments[name, quantity].add(np.append(size, middle_rms(size, scored)))
     return {
         quantity: np.stack([moments[name, quantity].rms() for name in names], axis=1)
         for quantity in QUANTITIES
     }
 
 
-def _dataset(summed: dict[str, Array], groups: dict[str, str]) -> xr.Dataset:
+def _dataset(summed: dict[str, Array], groups: dict[str, str], step: float) -> xr.Dataset:
     variables = {}
     for quantity, (rms, low, high) in summed.items():
         with np.errstate(all="ignore"):
@@ -87,7 +88,7 @@ def _dataset(summed: dict[str, Array], groups: dict[str, str]) -> xr.Dataset:
             attrs = {"units": units, "long_name": f"{quantity}: {text}{ending.replace('_share', '')}"}
             variables[quantity + ending] = ("source", "altitude"), values, attrs
     units, text = AXES["altitude"]
-    heights = "altitude", STEPS["altitude"] * np.arange(LEVELS + 1), {"units": units, "long_name": text}
+    heights = "altitude", step * np.arange(LEVELS + 1), {"units": units, "long_name": text}
     coords = {"source": list(groups), "group": ("source", list(groups.values())), "altitude": heights}
     return xr.Dataset(variables, coords)
 
@@ -134,8 +135,9 @@ def budget(
     Returns
     -------
     Study
-        `curves` has each source's rms error and share at each altitude, and `table` the same from 10 to 100
-        km. The last row has all sources at once: its share is near 100 % if they add as independent errors.
+        `curves` has each source's rms error and share at each altitude, and `table` the same over
+        `planet.scored_km`. The last row has all sources at once: its share is near 100 % if they add as
+        independent errors.
 
     Examples
     --------
@@ -154,7 +156,8 @@ def budget(
         name: name for name in (BOUNDARY, METHOD, TOGETHER)
     }
     (label,) = plans[0].methods
-    found = _dataset(_summed(_parts(stores, label), list(groups)), groups)
+    scored = Scored.of(scenario)
+    found = _dataset(_summed(_parts(stores, label), list(groups), scored), groups, scored.step)
     table: pd.DataFrame = found.isel(altitude=-1, drop=True).to_dataframe()[["group", *found.data_vars]]
     curves = found.isel(altitude=slice(-1)).dropna("altitude", how="all")
     failures = [

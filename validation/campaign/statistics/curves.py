@@ -17,9 +17,10 @@ from scenarios.datasets.variables import GAS
 from validation.campaign.statistics.measures import ground_errors, length
 from validation.scoring.consistency.navigation import nees
 from validation.scoring.consistency.tally import innovation_ratios, tested_readings
-from validation.scoring.summary import BOTTOM, TOP, error_and_sigma, rms
+from validation.scoring.regions import Scored
+from validation.scoring.summary import error_and_sigma, rms
 
-STEPS = {"time": 2.0, "altitude": 2e3}  # s, m
+TIME_STEP = 2.0  # s
 UNITS = {
     "altitude": "m",
     "north": "m",
@@ -34,8 +35,8 @@ UNITS = {
 TOP_BOUNDARY = "top_boundary"
 
 
-def _grid(axis: str, end: float) -> Array:
-    return STEPS[axis] * np.arange(max(end, 0.0) // STEPS[axis] + 1)
+def _grid(step: float, end: float) -> Array:
+    return step * np.arange(max(end, 0.0) // step + 1)
 
 
 def _on(grid: Array, along: Array, *rows: Array) -> Array:
@@ -87,7 +88,7 @@ def _squares(grid: Array, score: xr.Dataset, estimate: xr.Dataset) -> dict[str, 
         values, freedom = blocks["navigation"]
         found["nees"] = _on(grid, score.variables["time"].values, values, np.full(len(values), freedom))
     if "innovation" in estimate.variables:
-        edges = np.append(grid, grid[-1] + STEPS["time"]) - 0.5 * STEPS["time"]
+        edges = np.append(grid, grid[-1] + TIME_STEP) - 0.5 * TIME_STEP
         time = estimate.variables["reading_time"].values[tested_readings(estimate)]
         count = np.histogram(time, edges)[0]
         total = np.histogram(time, edges, weights=innovation_ratios(estimate) ** 2)[0]
@@ -95,16 +96,16 @@ def _squares(grid: Array, score: xr.Dataset, estimate: xr.Dataset) -> dict[str, 
     return found
 
 
-def middle_rms(values: Array) -> float:
-    """Of a curve against altitude, from 10 to 100 km."""
-    heights = STEPS["altitude"] * np.arange(len(values))
-    used = values[(heights >= BOTTOM) & (heights <= TOP) & ~np.isnan(values)]
+def middle_rms(values: Array, scored: Scored) -> float:
+    """Of a curve against altitude."""
+    heights = scored.step * np.arange(len(values))
+    used = values[(heights >= scored.bottom) & (heights <= scored.top) & ~np.isnan(values)]
     return rms(used) if len(used) else np.nan
 
 
-def profile_figures(curves: dict[str, Array]) -> dict[str, float]:
+def profile_figures(curves: dict[str, Array], scored: Scored) -> dict[str, float]:
     found = {
-        f"{name}_at_altitude": middle_rms(curves[key][0])
+        f"{name}_at_altitude": middle_rms(curves[key][0], scored)
         for name in ("density", "temperature")
         if (key := f"{name}_by_altitude") in curves
     }
@@ -114,7 +115,7 @@ def profile_figures(curves: dict[str, Array]) -> dict[str, float]:
 def curves_of(truth: xr.Dataset, score: xr.Dataset, estimate: xr.Dataset) -> dict[str, Array]:
     """Two rows under each `<name>_by_<axis>`. For the names in `UNITS` they are the error and the sigma."""
     time, altitude = (score.variables[name].values for name in ("time", "altitude"))
-    times, heights = _grid("time", time[-1]), _grid("altitude", altitude.max())
+    times, heights = _grid(TIME_STEP, time[-1]), _grid(Scored.of(score).step, altitude.max())
     falling, histories = first_descent(altitude, np.isfinite(altitude)), _histories(score)
     by_time = {name: _on(times, time, *histories[name]) for name in UNITS}
     by_altitude = {

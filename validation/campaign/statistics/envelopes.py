@@ -15,7 +15,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.stats import chi2
 
-from validation.campaign.statistics.curves import STEPS, UNITS
+from validation.campaign.statistics.curves import TIME_STEP, UNITS
 from validation.campaign.statistics.intervals import CONFIDENCE
 from validation.campaign.statistics.totals import Totals
 
@@ -45,7 +45,7 @@ def _variables(totals: Totals, key: str) -> Iterator[Variable]:
     yield "_runs", count, "1", "runs that have a value"
 
 
-def envelopes_of(totals: Mapping[str, Totals]) -> xr.Dataset:
+def envelopes_of(totals: Mapping[str, Totals], altitude_step: float) -> xr.Dataset:
     """The methods lie along `estimator`, because `sel` has a keyword named method."""
     sizes, variables = dict.fromkeys(AXES, 0), {}
     for own in totals.values():
@@ -62,8 +62,9 @@ def envelopes_of(totals: Mapping[str, Totals]) -> xr.Dataset:
                     empty = np.full((len(totals), *labelled, sizes[axis]), np.nan if labelled else 0.0)
                     variables[key + ending] = dims, empty, {"units": units, "long_name": text}
                 variables[key + ending][1][row, ..., :length] = values
+    steps = {"time": TIME_STEP, "altitude": altitude_step}
     coords = {
-        axis: (axis, STEPS[axis] * np.arange(sizes[axis]), {"units": units, "long_name": text})
+        axis: (axis, steps[axis] * np.arange(sizes[axis]), {"units": units, "long_name": text})
         for axis, (units, text) in AXES.items()
     }
     return xr.Dataset(variables, {"estimator": list(totals), **LABELS, **coords})

@@ -2,7 +2,7 @@
 
     figure = sqrt(mean(e^2))        e = estimate - reference at equal times; of a vector, its length
 
-The mean is over the measured atmosphere from 10 to 100 km for air data, and from entry on for the
+The mean is over the measured atmosphere within `planet.scored_km` for air data, and from entry on for the
 trajectory. A figure at an event is e itself. docs/reference/figures-of-merit.md defines each.
 """
 
@@ -18,7 +18,8 @@ from scenarios.common.constants import Array
 from validation.scoring.consistency.navigation import landing
 from validation.scoring.consistency.tally import NEES, NIS, RATIO, WHOLE, Entry
 from validation.scoring.health import worst_over_sigma
-from validation.scoring.summary import MIDDLE, error_and_sigma, regions, rms
+from validation.scoring.regions import middle
+from validation.scoring.summary import error_and_sigma, rms
 
 # name: unit. Each is an error of the estimate, so its rms over a campaign measures accuracy.
 ERRORS = {
@@ -90,9 +91,9 @@ def _errors(score: xr.Dataset) -> dict[str, Array]:
 
 def _over_the_flight(score: xr.Dataset, errors: dict[str, Array]) -> Iterator[tuple[str, float]]:
     values = score.variables
-    middle = regions(values["altitude"].values, values["extrapolated"].values != 0)[MIDDLE]
+    scored = middle(score)
     for name, error in errors.items():
-        used = error[~np.isnan(error) & (middle if name in AIR_DATA else values["time"].values >= 0.0)]
+        used = error[~np.isnan(error) & (scored if name in AIR_DATA else values["time"].values >= 0.0)]
         if len(used):
             yield name, rms(used)
             if name == "density":

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 
 from validation.report.blocks import Section
-from validation.report.sections import airdata, consistency, descent, entry, errors
+from validation.report.sections import airdata, consistency, descent, entry, errors, flight_test
 from validation.scoring.case import Case
 
 SECTIONS: list[Callable[[Case], Section | None]] = [
+    flight_test.overview,
+    flight_test.withheld,
     entry.atmosphere,
     entry.deceleration,
     entry.trajectory,

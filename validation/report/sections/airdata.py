@@ -10,7 +10,8 @@ from validation.common.words import MISSING, Table, amount, number, plus_minus, 
 from validation.figures import airdata
 from validation.report.blocks import Block, Panel, Section, plot
 from validation.scoring.case import Case
-from validation.scoring.summary import MIDDLE, error_and_sigma, regions, rms
+from validation.scoring.regions import Scored, middle
+from validation.scoring.summary import error_and_sigma, rms
 
 FLOW = ("alpha", "beta", "dynamic_pressure", "mach")
 PORT_ERRORS = {  # heading, and the factor to its unit
@@ -22,7 +23,7 @@ PORT_ERRORS = {  # heading, and the factor to its unit
 
 def _cell(score: xr.Dataset, name: str) -> str:
     error, _, unit = error_and_sigma(score, name)
-    used = regions(score.altitude.values, score.extrapolated.values != 0)[MIDDLE] & np.isfinite(error)
+    used = middle(score) & np.isfinite(error)
     used &= np.isfinite(score.density_error.values)
     if not used.any():
         return MISSING
@@ -40,7 +41,8 @@ def _side_by_side(case: Case, solved: dict[str, xr.Dataset]) -> list[Block]:
         for method, estimate in solved.items()
         if (score := case.judge(estimate)) is not None
     ]
-    caption = f"Rms {'difference from the PDS' if case.flight else 'error'} in the air data from {MIDDLE}"
+    what = "difference from the PDS" if case.flight else "error"
+    caption = f"Rms {what} in the air data from {Scored.of(case.score).name}"
     return [Table(f"{caption}, and in brackets over sigma", ["Method", *map(title, names)], rows)]
 
 

@@ -17,11 +17,12 @@ from validation.scoring.case import Case
 from validation.scoring.consistency.navigation import ellipse, landing, nees
 from validation.scoring.consistency.tally import HELD
 from validation.scoring.errors import over_sigma
+from validation.scoring.regions import Scored
 from validation.scoring.summary import rms
 
 OBSERVED = 0.8  # a parameter is listed if the measurements bring its sigma below this share of its prior
 FEWEST = 10  # measurements for a correlation
-WIND_TOP = 40e3  # m
+WIND_TOP = 0.4  # of the top of the scored altitudes: the view of a wind that is given throughout
 
 
 def _channel_title(channel: str, sensor: str) -> str:
@@ -34,7 +35,7 @@ def _channel_table(estimate: xr.Dataset) -> Table:
     keys = ("channel", "channel_sensor", "channel_units", "channel_divergence")
     channels = zip(*(estimate[key].values for key in keys), strict=True)
     for n, (channel, sensor, units, diverged) in enumerate(channels):
-        own = estimate.reading_channel.values == n
+        own = (estimate.reading_channel.values == n) & consistency.offered(estimate)
         used = own & (estimate.reading_rejected.values == 0)
         residual = estimate[name].values[used]
         ratio = over_sigma(residual, estimate[f"{name}_sigma"].values[used])
@@ -100,14 +101,16 @@ def sensors(case: Case) -> Section | None:
 def wind(case: Case) -> Section | None:
     if "prior_wind_north" not in case.estimate:
         return None
-    low = case.estimate.isel(time=case.estimate.altitude.values < WIND_TOP)
+    altitude, known = case.estimate.altitude.values, np.isfinite(case.estimate.wind_north.values)
+    top = WIND_TOP * Scored.of(case.estimate).top if known[0] else altitude[known].max(initial=0.0)
+    low = case.estimate.isel(time=altitude <= top)
     if not low.sizes["time"]:
         return None
     panels = [
         partial(consistency.wind, name=name, estimate=low, reference=case.truth)
         for name in ("wind_north", "wind_east")
     ]
-    caption = "Below 40 km. Where no sensor observes the wind, it stays near the forecast"
+    caption = f"Below {top / 1e3:.3g} km. Where no sensor observes the wind, it stays near the forecast"
     return Section("Wind", [plot(caption, panels, height=3.6)])
 
 

@@ -30,7 +30,7 @@ EVENT_COLUMNS = {  # heading, and the factor to its unit
 def events(case: Case) -> Section:
     estimate = case.estimate
     columns = {
-        "Event": [title(name) for name in estimate["event"].values],
+        "Event": [case.event_title(name) for name in estimate["event"].values],
         "Basis": list(estimate.event_basis.values),
     }
     if case.truth is not None:
@@ -44,8 +44,8 @@ def events(case: Case) -> Section:
         Table("The state at each event", list(columns), rows, labels=2),
         "An event is reported by the record, detected in the data, inferred from the scenario's trigger, or "
         "modelled. "
-        "The deceleration is that just before it. Under the parachute, Mach number and dynamic pressure "
-        "use the extrapolated atmosphere. A dash is a value that the record does not reach.",
+        "The deceleration is that just before it. Where the atmosphere is extrapolated, Mach number and "
+        "dynamic pressure are too. A dash is a value that the record does not reach.",
     ]
     if case.truth is not None and len(
         undetected := np.setdiff1d(case.truth["event"].values, estimate["event"].values)
@@ -91,7 +91,8 @@ def parachute(case: Case) -> Section | None:
     if "inflation_duration" not in found:
         blocks.append("Too few samples catch the inflation to time it.")
     panel = partial(canopy_drag, estimate=found, expected={name: pair[0] for name, pair in stated.items()})
-    caption = "C_D0 of the full canopy, on its nominal area (Dutta Eq. 3). The density is extrapolated."
+    caption = "C_D0 of the full canopy, on its nominal area (Dutta Eq. 3)."
+    caption += " The density is extrapolated." * (case.canopy_from_archive or bool(found.extrapolated[-1]))
     return Section("Parachute", [*blocks, plot(caption, [panel], height=2.6)])
 
 

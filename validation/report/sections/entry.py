@@ -5,42 +5,55 @@ from typing import Any
 
 import numpy as np
 
+from recon.conditioning.signals.samples import runs
 from scenarios.datasets.variables import GAS
-from validation.common.words import Table
+from validation.common.words import Table, listed
 from validation.figures import atmosphere as air
 from validation.figures import samples
 from validation.figures import trajectory as path
 from validation.report.blocks import Block, Panel, Plot, Section, plot
 from validation.scoring.case import Case
+from validation.scoring.regions import Scored
 from validation.scoring.verdict import TRACK
 
 SENSORS = {"accel": "accelerometers", "gyro": "gyros", "port": "pressure ports"}
 
 
+def _gases(case: Case) -> list[str]:
+    return [name for name in GAS if np.isfinite(case.profile[name]).any()]
+
+
 def profile_plot(case: Case) -> Plot:
     panels = [
-        partial(air.profile, name=name, estimate=case.profile, reference=case.reference) for name in GAS
+        partial(air.profile, name=name, estimate=case.profile, reference=case.reference)
+        for name in _gases(case)
     ]
     caption = "The profile. Its sigmas are at the stated altitude, so they include the altitude's own error."
     return plot(caption, panels, height=4.2)
 
 
-def atmosphere(case: Case) -> Section:
+def atmosphere(case: Case) -> Section | None:
+    if not (names := _gases(case)):
+        return None
     blocks: list[Block] = [profile_plot(case)]
     if case.score is None:
-        panels: list[Panel] = [partial(air.profile_sigma, name=name, estimate=case.profile) for name in GAS]
+        panels: list[Panel] = [partial(air.profile_sigma, name=name, estimate=case.profile) for name in names]
         caption = "The profile's 1 sigma."
     else:
-        panels = [partial(air.profile_error, name=name, score=case.score) for name in GAS]
+        panels = [partial(air.profile_error, name=name, score=case.score) for name in names]
         caption = (
             "The differences at equal times, in the estimate's own sigma bands. The scale fits the part "
-            "below 100 km, and the last table has the size of the rest."
+            f"below {Scored.of(case.score).top / 1e3:g} km, and the last table has the size of the rest."
         )
     blocks.append(plot(caption, panels, height=3.8))
-    if case.profile.extrapolated.any():
-        top = float(case.profile.altitude[case.profile.extrapolated != 0].max())
+    height, (start, stop) = case.profile.altitude.values / 1e3, runs(case.profile.extrapolated.values != 0)
+    if len(start):
         model = case.estimate[f"{case.estimate.attrs['descent_atmosphere']}_density"].attrs["long_name"]
-        blocks.append(f"From {top / 1e3:.1f} km down, the atmosphere is {model.partition(', ')[2]}.")
+        spans = [
+            f"{height[first]:.1f} km " + ("down" if last == len(height) else f"to {height[last - 1]:.1f} km")
+            for first, last in zip(start, stop, strict=True)
+        ]
+        blocks.append(f"From {listed(spans)}, the atmosphere is {model.partition(', ')[2]}.")
     return Section("Atmosphere", blocks)
 
 
@@ -64,6 +77,10 @@ def _edit_table(case: Case) -> Block:
 
 
 def deceleration(case: Case) -> Section:
+    if not case.scenario.is_entry:
+        panel = partial(samples.deceleration, estimate=case.estimate)
+        caption = "The specific force along body -x, as recorded and as conditioned. Thrust is negative."
+        return Section("Deceleration", [plot(caption, [panel]), _edit_table(case)])
     panels = [partial(samples.deceleration, estimate=case.estimate, logarithmic=log) for log in (False, True)]
     caption = (
         "The axial accelerometer as recorded and as conditioned, on a linear and a logarithmic scale. "
@@ -90,7 +107,5 @@ def trajectory(case: Case) -> Section:
             partial(path.error_history, name=name, score=case.score) for name in TRACK if name in case.score
         ]
         caption = "The differences at equal times, in the estimate's own sigma bands."
-    return Section(
-        "Trajectory",
-        [plot("Speed is relative to the planet.", panels, height=2.6), plot(caption, sizes, height=2.6)],
-    )
+    blocks = [plot("Speed is relative to the planet.", panels, height=2.6)] if case.scenario.is_entry else []
+    return Section("Trajectory", [*blocks, plot(caption, sizes, height=2.6)])

@@ -9,6 +9,7 @@ from validation.common.words import MISSING, Table, amount, listed
 from validation.figures import studies as figures
 from validation.report.blocks import Section, plot
 from validation.report.templates import Document
+from validation.scoring.regions import Scored
 from validation.studies.budget import QUANTITIES, TOGETHER
 from validation.studies.study import Study
 
@@ -60,7 +61,7 @@ def budget_report(study: Study) -> Document:
         for figure in (figures.budget_errors, figures.budget_shares)
         for quantity in QUANTITIES
     ]
-    caption = "Rms from 10 to 100 km, with 95 % confidence intervals"
+    caption = f"Rms from {Scored.of(study.scenario).name}, with 95 % confidence intervals"
     return Document(
         f"Error budget of {study.scenario.name}",
         f"By '{attrs['method']}', with {attrs['runs']} runs for each source, from seed {attrs['seed']}. The "

@@ -8,6 +8,7 @@ from validation.common.words import MISSING, Table, listed, title
 from validation.figures import studies as figures
 from validation.report.blocks import Section, plot
 from validation.report.templates import Document
+from validation.scoring.regions import Scored
 from validation.studies.study import Study
 
 SHOWN = ("density", "density_at_altitude", "temperature", "position_at_parachute")
@@ -73,7 +74,7 @@ def sweep_report(study: Study) -> Document:
                 rows,
                 names,
                 "rms",
-                "Rms error, with 95 % confidence intervals. Atmosphere from 10 to 100 km",
+                f"Rms error, with 95 % confidence intervals. Air from {Scored.of(study.scenario).name}",
             ),
             _table(study, rows, names, "ratio", "The same over that at the first value, paired run by run"),
         ],

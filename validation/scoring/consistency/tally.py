@@ -10,13 +10,13 @@ from scenarios.common.constants import Array, Mask
 from scenarios.datasets.variables import GAS
 from validation.scoring.consistency.navigation import landing, near_standstill, nees
 from validation.scoring.errors import score
+from validation.scoring.regions import bands
 
 NEES, NIS, RATIO, WHITENESS = "NEES", "NIS", "error/sigma", "whiteness"
 COVERAGE = {f"within {n} sigma": n for n in (1, 2, 3)}
 ELLIPSE, HELD = "within 95 % ellipse", 0.95
 WHOLE, MOVING, STANDSTILL = "all", "away from a standstill", "near a standstill"
 TRAJECTORY = ("radius", "speed")
-BAND, TOP = 20e3, 100e3  # m
 
 
 class Entry(NamedTuple):
@@ -42,16 +42,6 @@ def phases(scored: xr.Dataset) -> dict[str, Mask]:
     return {
         str(name): (time > start) & (time <= end)
         for name, start, end in zip(names, starts, ends, strict=True)
-    }
-
-
-def bands(scored: xr.Dataset) -> dict[str, Mask]:
-    """The measured air, by true altitude. So the lowest band ends at the parachute."""
-    altitude, measured = scored.variables["altitude"].values, scored.variables["extrapolated"].values == 0
-    return {
-        f"{low / 1e3:g} to {(low + BAND) / 1e3:g} km": measured
-        & (np.maximum(altitude, 0.0) // BAND == low // BAND)
-        for low in np.arange(0.0, TOP, BAND)
     }
 
 

@@ -118,6 +118,15 @@ def _weights(problem: Assembled, rows: Indices) -> dict[str, Array]:
     return {"": sigma, "relative ": size * factor[channel]}
 
 
+def _white(square: Array, information: Array) -> tuple[float, float]:
+    """The gain and the variance. Uneven weights are scaled so that none counts as many measurements."""
+    if len(square) <= FEW:
+        return from_spectrum(square, information)
+    most = max(float(information.max()), 1.0)
+    gain, variance = from_moments(float(square.sum()) / most, float(information.sum()) / most)
+    return gain, variance / most
+
+
 def _lasting(evidence: Evidence, rows: Indices, weight: Array) -> tuple[float, float, float]:
     """The gain, the variance and the correlation time, from the innovations' sums over blocks that long."""
     table = evidence.problem.model.measurements.rows
@@ -149,12 +158,7 @@ def of_the_sensors(evidence: Evidence) -> Iterator[Cause]:
                 if len(units) == 1
                 else (1.0, "times its noise")
             )
-            square, information = _of_each(evidence, rows, weight)
-            gain, variance = (
-                from_spectrum(square, information)
-                if len(rows) <= FEW
-                else from_moments(float(square.sum()), float(information.sum()))
-            )
+            gain, variance = _white(*_of_each(evidence, rows, weight))
             source = Source(f"the {kind}noise of {label}")
             yield Noise(
                 source=source,
