@@ -1,7 +1,8 @@
 """A textbook 15-state error-state EKF with an RTS smoother, on a flat Earth (Groves, chapter 14).
 
 It is the yardstick for Hedy's withheld fixes, and shares no code with `recon`. It takes the data sheets of
-the flight's own file, and the likeliest of eight headings.
+the flight's own file, and the likeliest of eight headings. It has no states for the gyros' scale factors, so
+it is given the gyro noise with which it does best on the withheld fixes themselves.
 """
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy.spatial.transform import Rotation
 
 GRAVITY, NORTH, EAST = np.array([0.0, 0.0, 9.801]), 111_022.0, 86_156.0  # and metres to a degree, at the pad
 DT, BLOCK = 0.01, 10
-NOISE = np.repeat([0.0, 0.2, np.radians(0.5), 0.0, 0.0], 3) ** 2
+FORCE_NOISE, RATE_NOISES = 0.2, np.radians([0.5, 1.5, 4.5])  # per root Hz. The first is the sheet's
 PRIOR = np.array([4.0] * 3 + [0.02] * 3 + [0.05, 0.05, 0.5] + [0.2] * 3 + [np.radians(1.0)] * 3) ** 2
 FIX, HEIGHT = 4.0, 5.0  # m. The height's is the barometer's real scatter, which is ten times its sheet's
 
@@ -36,15 +37,16 @@ class PlainSmoother:
             [(gnss.latitude - 39.390461) * NORTH, (gnss.longitude + 8.288534) * EAST]
         )
         self.level = Rotation.align_vectors([-GRAVITY], [force[:50].mean(axis=0)])[0]
-        self.heading = min(np.arange(8) * np.pi / 4, key=lambda own: self._filter(own, self.fix_time < 40)[0])
+        self.heading = min(
+            np.arange(8) * np.pi / 4, key=lambda own: self._filter(own, self.fix_time < 40, 400)[0]
+        )
 
-    def _filter(self, heading, used):
+    def _filter(self, heading, used, steps, rate_noise=RATE_NOISES[0]):
         state, covariance = np.zeros(15), np.diag(PRIOR)
+        noise = np.diag(np.repeat([0.0, FORCE_NOISE, rate_noise, 0.0, 0.0], 3) ** 2) * DT * BLOCK
         attitude = (Rotation.from_rotvec([0.0, 0.0, heading]) * self.level).as_matrix()
         epoch, misfit, history = np.searchsorted(self.time, self.fix_time - 0.5 * DT * BLOCK), 0.0, []
-        for k in range(
-            int(epoch[used].max(initial=0)) + 1 if not used[self.fix_time > 40].any() else len(self.force)
-        ):
+        for k in range(steps):
             rows = [(np.eye(15)[2], -self.height[k], HEIGHT)] if np.isfinite(self.height[k]) else []
             for n in np.flatnonzero((epoch == k) & used):
                 late = self.fix_time[n] - self.time[k]
@@ -73,13 +75,19 @@ class PlainSmoother:
                 step[3:6, 9:12] = step[6:9, 12:] = -DT * middle
                 transition = step @ transition
             history.append((kept, correction, predicted, covariance, transition))
-            covariance = transition @ covariance @ transition.T + np.diag(NOISE) * DT * BLOCK
+            covariance = transition @ covariance @ transition.T + noise
         return misfit, history
 
-    def miss(self, withheld):
-        """The rms distance of the withheld fixes from the smoothed track. `withheld` takes their times."""
-        held = withheld(self.fix_time)
-        history, change, track = self._filter(self.heading, ~held)[1], np.zeros(15), []
+    def least_miss(self, held):
+        return min(self._miss(held, noise) for noise in RATE_NOISES)
+
+    def _miss(self, held, rate_noise):
+        """The rms distance of the `held` fixes from the smoothed track."""
+        history, change, track = (
+            self._filter(self.heading, ~held, len(self.force), rate_noise)[1],
+            np.zeros(15),
+            [],
+        )
         for (state, _, _, covariance, transition), after in zip(history[-2::-1], history[:0:-1], strict=True):
             change = covariance @ transition.T @ np.linalg.solve(after[2], change + after[1])
             track.append(state[:2] + change[:2])

@@ -9,7 +9,7 @@ is a sinusoid in altitude z, whose amplitude grows as exp(z / growth height) unt
 
 Assumes an ideal gas whose state does not vary with time. A user's table that gives density and temperature
 is flown as it is, hydrostatic or not. Mars-GRAM perturbs the density alone, so the temperature is derived.
- The built-in T0 is the mean of the two Viking entry profiles
+The built-in T0 is the mean of the two Viking entry profiles
 (Seiff and Kirk 1977, Table 1); the sizes of the perturbations are assumed.
 """
 

@@ -50,7 +50,9 @@ def sigmas_off(evidence: Evidence) -> Array:
 
 
 def is_nonlinear(problem: Assembled) -> bool:
-    """Whether the attitude may be so far off that the filter's linearisation about its own estimate fails."""
+    """Whether a filter's linearisation about its own estimate fails, through the attitude or a sensor."""
+    if any(channel.is_nonlinear for channel in problem.channels):
+        return True
     noise = problem.model.state_map.input_noise[:, three(DELTA_ANGLE - DELTA_V)].sum(axis=0).max()
     start = problem.setup.conditioned.start
     return problem.setup.strapdown and bool(

@@ -53,6 +53,14 @@ def damped_oscillation(phase: Array, coherence: float) -> Process:
     return Process(rotation.transpose(2, 0, 1))
 
 
+def second_order_markov(lengths: Array) -> Process:
+    """A value and its slope, which is rough. The correlation is (1 + d) exp(-d). `lengths` have signs."""
+    size = np.abs(lengths)
+    return Process(
+        (np.array([[1.0 + size, lengths], [-lengths, 1.0 - size]]) * np.exp(-size)).transpose(2, 0, 1)
+    )
+
+
 @cache
 def _smooth_modes() -> tuple[Array, Array]:
     """Rates r and matrices M, for the transition matrix Phi(d) = sum of M exp(r d) of `smooth_process`."""

@@ -82,7 +82,7 @@ def test_a_user_s_table_gives_the_replay_s_profile(edlrecon, real_case, tmp_path
     ran = edlrecon(
         "reconstruct pathfinder {0} --method drag --out {1}", FOLDER / "pathfinder/record.csv", tmp_path
     )
-    assert "\nFlight of pathfinder, by the method 'drag'" in ran.out
+    assert "\nReconstructed flight of pathfinder, by the method 'drag'" in ran.out
     measured = real_case.estimate.density[real_case.estimate.modelled == 0]  # the table has no landing
     xr.testing.assert_equal(read_dataset(tmp_path / "estimate.nc", "estimate").density, measured)
 

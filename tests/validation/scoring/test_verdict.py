@@ -69,7 +69,7 @@ def test_with_no_reference_only_sigmas_are_stated(real_case):
 
 def test_only_a_packaged_flight_gets_its_mission_s_title(real_case, ported_case):
     assert heading(real_case) == "Mars Pathfinder, 4 July 1997"
-    assert heading(dataclasses.replace(real_case, flight=None)) == "Flight of pathfinder"
+    assert heading(dataclasses.replace(real_case, flight=None)) == "Reconstructed flight of pathfinder"
     assert heading(ported_case) == "Synthetic flight of msl"
 
 

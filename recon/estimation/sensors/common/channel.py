@@ -55,6 +55,7 @@ class Channel:
     errors: Callable[[FilterSetup, "Channel"], ErrorModel] = lambda setup, channel: ErrorModel()
     needs_atmosphere: bool = False  # whether h reads the density or the pressure
     needs_smoothed: bool = False  # whether `errors` wants a smoothed track, which costs one more pass
+    is_nonlinear: bool = False  # so much that it must be linearised about the smoothed trajectory
     has_scale: bool = True  # whether an error may be in proportion to the value, as a coordinate's may not
     mishap: str = ""  # words that follow its label, for what most often spoils a stretch of it
     has_spikes: bool = False  # whether its data sheet foresees outliers, so that a few are no fault

@@ -1,7 +1,13 @@
 import numpy as np
 import pytest
 
-from recon.estimation.state.processes import damped_oscillation, gauss_markov, smooth_process, white_noise
+from recon.estimation.state.processes import (
+    damped_oscillation,
+    gauss_markov,
+    second_order_markov,
+    smooth_process,
+    white_noise,
+)
 
 
 def correlation(process):
@@ -23,6 +29,7 @@ DISTANCE = np.cumsum(STEPS)
         (white_noise(60), 0.0 * DISTANCE, 0.0),
         (gauss_markov(STEPS), np.exp(-DISTANCE), 1e-12),
         (damped_oscillation(STEPS, 4.0), np.cos(DISTANCE) * np.exp(-DISTANCE / 4.0), 1e-12),
+        (second_order_markov(-STEPS), (1.0 + DISTANCE) * np.exp(-DISTANCE), 1e-12),
         (smooth_process(STEPS), np.exp(-0.5 * DISTANCE**2), 0.1),
         (smooth_process(-STEPS), np.exp(-0.5 * DISTANCE**2), 0.1),
     ],
