@@ -118,7 +118,7 @@ def entry_state_of(entry: Entry, rotation: float) -> EntryState:
         np.array([change(step) for step in steps]) for steps in (entry.sigma.root().T, np.eye(len(ELEMENTS)))
     )
     if entry.sigma.velocity_m_s:
-        modes = np.linalg.qr(np.vstack([modes, entry.sigma.velocity_m_s * np.eye(6)[3:]]), mode="r")
+        modes = np.linalg.qr(np.vstack([modes, entry.sigma.velocity_m_s * np.eye(6)[3:]])).R
     position, velocity = state[:3], state[3:]
     attitude_sigma, spin = math.radians(entry.sigma.attitude_deg), entry.spin_rpm * math.tau / 60.0
     attitude = _attitude(entry, position, velocity)

@@ -84,7 +84,7 @@ def air_series(name: str, sheet: Kind, series: Series, noise: float, notes: Note
     if count := int(wild.sum() + len(series.time) - len(time)):
         text = f"{count} of the values of '{name}' are spikes, or are not above zero, and are left out."
         notes.repaired(f"outliers of '{name}'", f"left out {count} values", text)
-    time, value, samples = time[~wild], value[~wild], np.ones(np.count_nonzero(~wild))
+    time, value, samples = time[~wild], value[~wild], np.ones(np.count_nonzero(~wild), dtype=np.intp)
     if np.median(np.diff(time)) < 0.9 * BLOCK:
         _, block, samples = np.unique(
             np.floor(time / BLOCK + 0.5 + 1e-6), return_inverse=True, return_counts=True

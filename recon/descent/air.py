@@ -11,7 +11,7 @@ from recon.common.uncertain import Uncertain
 from recon.conditioning.record import ConditionedRecord
 from recon.descent.atmosphere import Layer
 from recon.descent.parachute import descent_airspeed
-from scenarios.common.constants import Mask
+from scenarios.common.constants import Array, Mask
 
 
 class DescentAir(NamedTuple):
@@ -23,7 +23,8 @@ def _preferring(measured: Measured | None, otherwise: Uncertain | None, count: i
     if measured is None:
         return otherwise or Uncertain(np.full(count, np.nan))
     if otherwise is None:
-        return measured.quantity + np.where(measured.valid, 0.0, np.nan)
+        gaps: Array = np.where(measured.valid, 0.0, np.nan)
+        return measured.quantity + gaps
     share = measured.valid.astype(float)
     return measured.quantity * share + otherwise * (1.0 - share)
 
@@ -39,8 +40,8 @@ def air_along(
     by_barometer, by_thermometer = sounding(conditioned, flow.time, flow.altitude.value, airspeed, doubts)
     if below and not (by_barometer or by_thermometer):
         return DescentAir(below, np.ones(count, dtype=bool))
-    pressure = _preferring(by_barometer, below and below.pressure, count)
-    temperature = _preferring(by_thermometer, below and below.temperature, count)
+    pressure = _preferring(by_barometer, below.pressure if below else None, count)
+    temperature = _preferring(by_thermometer, below.temperature if below else None, count)
     density = pressure / (temperature * gas_constant(scenario, flow.altitude))
     air = replace(air_from(scenario, density, pressure, airspeed, flow.altitude), temperature=temperature)
     both = (

@@ -31,7 +31,7 @@ def _result_of(solution: Solved, residual: str) -> Result:
     found = (
         variables.navigation_variables(navigation)
         | variables.measurement_variables(setup, channels, fit, diverged, residual)
-        | withheld_variables(solution.problem, fit, setup.conditioned.notes)
+        | withheld_variables(setup, channels, model, fit)
         | variables.port_variables(channels)
         | variables.parameter_variables(setup, fit, model.covariance)
         | variables.state_variables(setup, fit)
@@ -47,7 +47,7 @@ def _assembled(
     conditioned: ConditionedRecord, measurements: Sequence[Measurement], *, unscented: bool
 ) -> Assembled:
     problem = assemble_with(with_heading(conditioned), measurements, unscented=unscented)
-    check_withheld(conditioned, problem)
+    check_withheld(problem.setup, problem.channels, problem.model)
     return problem
 
 

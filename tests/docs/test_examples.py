@@ -78,3 +78,10 @@ def test_each_page_s_python_runs_and_ends_in_an_estimate_a_truth_or_a_table(name
     for code in examples(name, "python"):
         exec(code.replace("range(20)", "range(2)"), found)
     assert found.keys() & {"estimate", "truth", "table"}
+
+
+def test_the_example_flight_test_loads_and_its_withheld_fixes_are_reported(examples, shell):
+    guide = "how-to/reconstruct-a-flight-test"
+    assert load(write("flight.toml", examples(guide, "toml")[0])).entry.at_rest
+    shell(examples(guide, "sh")[0])
+    assert "Withheld measurements" in Path("drop/report.html").read_text(encoding="utf-8")

@@ -12,7 +12,7 @@ SOURCES = Path(__file__).parents[2] / "docs" / "reference" / "sources.md"
 
 
 def test_the_missions_are_built_in():
-    assert scenarios.names() == ["mer", "msl", "msl_beams", "pathfinder", "phoenix"]
+    assert scenarios.names() == ["drop_test", "huygens", "mer", "msl", "msl_beams", "pathfinder", "phoenix"]
 
 
 @pytest.mark.parametrize("path", sorted(MISSIONS.glob("*.toml")), ids=lambda path: path.stem)

@@ -55,7 +55,7 @@ def _smoothed(conditioned: ConditionedRecord, heading: float) -> tuple[float, fl
         attitude = Rotation.from_rotvec(found.physical[0, three(ATTITUDE)])
         attitude *= Rotation.from_quat(found.attitude[0], scalar_first=True)
         change = float((attitude * start.planet_from_body.inv()).as_rotvec() @ up)
-        variance = up @ found.covariance[0, three(ATTITUDE), three(ATTITUDE)] @ up
+        variance = float(up @ found.covariance[0, three(ATTITUDE), three(ATTITUDE)] @ up)
         return heading + change, math.sqrt(max(variance, 0.0))
     return heading, SIGMA
 

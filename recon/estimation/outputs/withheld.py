@@ -8,11 +8,10 @@ them.
 
 import numpy as np
 
-from recon.common.findings import Notes
 from recon.common.variables import Variables, described
 from recon.common.vectors import multiply, quaternion
-from recon.conditioning.record import ConditionedRecord
-from recon.estimation.assembly.problem import Assembled
+from recon.estimation.sensors.common.channel import Channel
+from recon.estimation.setup import FilterSetup
 from recon.estimation.solvers.fit import Fit
 from recon.estimation.solvers.linearisation import Workspace, linearise_measurement, workspace
 from recon.estimation.solvers.model import StateSpaceModel
@@ -25,10 +24,10 @@ from scenarios.common.kernels import kernel
 REFUTED = 3.0  # the rms of residual over sigma that one constant error passes on 0.3 % of flights
 
 
-def check_withheld(conditioned: ConditionedRecord, problem: Assembled) -> None:
-    sensors, rows = [channel.sensor for channel in problem.channels], problem.model.measurements.rows
+def check_withheld(setup: FilterSetup, channels: list[Channel], model: StateSpaceModel) -> None:
+    sensors, rows = [channel.sensor for channel in channels], model.measurements.rows
     withheld = {sensors[number] for number in np.unique(rows["channel"][rows["withheld"]])}
-    for name in conditioned.scenario.reconstruction.withhold:
+    for name in setup.conditioned.scenario.reconstruction.withhold:
         if name not in sensors:
             raise InputError(
                 f"reconstruction.withhold.{name}: no sensor of that name aids the filter. "
@@ -58,14 +57,14 @@ def _predict(
         )
 
 
-def withheld_variables(problem: Assembled, fit: Fit, notes: Notes) -> Variables:
+def withheld_variables(
+    setup: FilterSetup, channels: list[Channel], model: StateSpaceModel, fit: Fit
+) -> Variables:
     """A sensor whose predictions fail makes the estimate suspect."""
-    model, table, found = problem.model, fit.measurements, fit.estimates
+    table, found = fit.measurements, fit.estimates
     if not len(rows := np.flatnonzero(table["withheld"])):
         return {}
-    kept, reported = (
-        np.searchsorted(own, table["epoch"][rows]) for own in (fit.kept, problem.setup.reported)
-    )
+    kept, reported = (np.searchsorted(own, table["epoch"][rows]) for own in (fit.kept, setup.reported))
     jacobians, out = np.zeros((len(rows), len(model.state))), np.zeros((2, len(rows)))
     _predict(
         model,
@@ -81,9 +80,9 @@ def withheld_variables(problem: Assembled, fit: Fit, notes: Notes) -> Variables:
     residual, sigma = np.full((2, len(table)), np.nan)
     residual[rows], sigma[rows] = table["value"][rows] - out[0], np.sqrt(np.maximum(spread, 0.0) + out[1])
     for number in np.unique(table["channel"][rows]):
-        own, label = rows[table["channel"][rows] == number], problem.channels[number].label
+        own, label = rows[table["channel"][rows] == number], channels[number].label
         if (ratio := float(np.sqrt(np.mean((residual[own] / sigma[own]) ** 2)))) > REFUTED:
-            notes.suspect(
+            setup.conditioned.notes.suspect(
                 f"the predictions of {label}",
                 f"The withheld measurements of {label} are missed by {ratio:.1f} sigma rms. Either they are "
                 "faulty, or the estimate's sigmas are too small.",

@@ -50,18 +50,17 @@ def _flight(
     altitude = np.linalg.norm(track.position.value[rows], axis=1) - setup.conditioned.field.site_radius
     if not setup.smoothed:
         altitude = measured.value - measured.value[0] + altitude[0]
-        square = (measured.scale_height * series.rate / series.value) ** 2
-        return altitude, square, square + 2.0 * prior_sigma(scenario, altitude) ** 2
+        climb = measured.scale_height * series.rate / series.value
+        return altitude, climb**2, climb**2 + 2.0 * prior_sigma(scenario, altitude) ** 2
     path = Trajectory(
         series.time, Uncertain(track.position.value[rows]), Uncertain(track.velocity.value[rows])
     )
     square = descent_airspeed(setup.conditioned.field, flow_along(scenario, path), np.inf) ** 2.0
     leaves_the_wind = any(own.engine or own.release_canopy for own in scenario.segments.values())
-    sigma = square.sigma
     return (
         altitude,
         square.value,
-        np.hypot(sigma, 2.0 * leaves_the_wind * prior_sigma(scenario, altitude) ** 2),
+        np.hypot(square.sigma, 2.0 * leaves_the_wind * prior_sigma(scenario, altitude) ** 2),
     )
 
 
@@ -125,7 +124,7 @@ def _forecast_terms(
             per_kelvin * length / found.scale_height,
         ),
     )
-    terms = []
+    terms: list[Term] = []
     for words, key, units, process, weight in errors:
         source = Source(f"the forecast's {words}", f"reconstruction.forecast_sigma.{key}")
         parameter = setup.parameters.add(

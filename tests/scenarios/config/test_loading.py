@@ -95,6 +95,8 @@ def test_the_planet_alone_is_no_scenario(refusal):
     [[], ["aerodynamics.sigma=false", "site.latitude_deg=false", "segments=false", "steering=false"]],
 )
 def test_a_scenario_written_out_loads_as_itself(write, name, overrides):
+    if overrides and name == "huygens":  # its sensors name a segment
+        overrides = [*overrides, "sensors=false"]
     scenario = load(name, overrides)
     assert load(write("a.toml", scenario.to_toml())) == scenario
     assert load(write("b.toml", annotated(name, overrides))) == scenario

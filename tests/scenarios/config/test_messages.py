@@ -46,4 +46,4 @@ def test_each_fault_is_laid_to_the_file_that_has_it(write, refusal):
 
 def test_a_missing_table_is_laid_to_the_file_and_not_to_an_override(write, refusal):
     path = write("a.toml", 'extends = "mars"')
-    assert f"{path}: vehicle: missing" in refusal(load, path, ["name=x"])
+    assert f"{path}: entry: missing" in refusal(load, path, ["name=x"])

@@ -10,6 +10,7 @@ import pytest
 import scenarios
 from scenarios.records.flights import FOLDER
 from validation.cli import jobs
+from validation.cli.records import withholding
 
 DOCS = Path(__file__).parents[3] / "docs"
 TUTORIAL, HOW_TO = "tutorials/own-flight.md", "how-to/read-your-tables.md"
@@ -100,3 +101,11 @@ def test_a_scenario_that_lists_tables_reconstructs_its_own_simulation(edlrecon, 
     outcome = edlrecon("reconstruct flight.toml flown/record.nc --method drag --out flown")
     assert outcome.code == 0
     assert "radar" in outcome.out  # which the listed table lacks
+
+
+@pytest.mark.parametrize(
+    "flags", [["gnss"], ["gnss:5"], ["gnss:a:b"], ["gnss:1:2:3:4"], ["gnss:1:2:9", "gnss:4:5"]]
+)
+def test_a_span_to_withhold_that_is_miswritten_is_refused(flags):
+    with pytest.raises(scenarios.InputError, match=f"--withhold {flags[-1]}: "):
+        withholding(scenarios.load("drop_test"), flags)

@@ -82,7 +82,7 @@ def _of_channels(evidence: Evidence, numbers: tuple[int, ...], label: str) -> Va
         correlation += beyond[1:] @ beyond[:-1], beyond @ beyond
         intervals.append(np.median(np.diff(time[used])))
     rows = np.flatnonzero(np.isin(table["channel"], numbers))
-    ratio, used = square[rows] / table["variance"][rows], evidence.used[rows]
+    ratio, counted = square[rows] / table["variance"][rows], evidence.used[rows]
     if not correlation[1]:
         return None
     weight, sigma = np.sqrt(square[rows] - table["variance"][rows]), table["variance"][rows].mean() ** 0.5
@@ -90,8 +90,8 @@ def _of_channels(evidence: Evidence, numbers: tuple[int, ...], label: str) -> Va
     return VaryingError(
         source=Source(f"a varying error of {label}"),
         variance=variance,
-        gain=float(np.sum(ratio - 1.0 - np.log(ratio), where=used)),
-        search_cost=WINDOW_COST * used.sum() / WINDOW,
+        gain=float(np.sum(ratio - 1.0 - np.log(ratio), where=counted)),
+        search_cost=WINDOW_COST * counted.sum() / WINDOW,
         rows=rows,
         weight=weight / variance**0.5,
         sigma=sigma,

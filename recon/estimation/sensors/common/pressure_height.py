@@ -78,7 +78,7 @@ class ForecastHeights:
 
     def warming(self, pressure: Array) -> Array:
         """dZ / dH, for one change of H at every height: H times the integral of dZ / H^2 from the site."""
-        return self.at(pressure)[1] * np.interp(-np.log(pressure), *self._per_scale_height)
+        return np.asarray(self.at(pressure)[1] * np.interp(-np.log(pressure), *self._per_scale_height))
 
 
 def integrated(scale_height: Array, log_pressure: Array) -> Array:
