@@ -97,7 +97,8 @@ class _SourceKeyedCache(FunctionCache):  # type: ignore[misc]
             if self._key not in path.name:
                 with suppress(OSError):
                     path.unlink()
-        super().save_overload(signature, data)
+        with suppress(OSError):  # on a full disk the kernel still runs, and is compiled again next time
+            super().save_overload(signature, data)
 
 
 def kernel(function: Function) -> Function:

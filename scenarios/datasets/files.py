@@ -1,5 +1,7 @@
 """Stored files: their provenance, atomic writing, and checked reading."""
 
+import errno
+import io
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -12,11 +14,31 @@ from typing import TYPE_CHECKING, Any, Literal
 from scenarios.common.errors import InputError
 from scenarios.common.limits import ARRAY_BYTES, check_size
 from scenarios.config.schema.scenario import Scenario
+from scenarios.datasets.checksum import checksum_line
+from scenarios.datasets.guard import check_undamaged
 
 if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT_VERSION = 1
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)  # the disk, the user's quota, and the limit on one file
+
+
+class WriteError(InputError):
+    """A file or a folder that cannot be written. What was there before is whole."""
+
+    cure = "Check the folder, or choose another."
+
+    def __init__(self, path: Path, cause: str) -> None:
+        super().__init__(path, cause)
+        self.path, self.cause = path, cause
+
+    def __str__(self) -> str:
+        return f"{self.path}: cannot be written ({self.cause}). {self.cure}"
+
+
+class DiskFullError(WriteError):
+    cure = "Earlier results are whole. Make room on the disk, and give the same command again."
 
 
 @cache
@@ -35,29 +57,45 @@ def provenance(content: str, scenario: Scenario | None) -> dict[str, Any]:
 
 
 @contextmanager
+def writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        kind = DiskFullError if error.errno in NO_ROOM else WriteError
+        raise kind(path, os.strerror(error.errno) if error.errno else str(error)) from None
+
+
+@contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A scratch path that becomes `path` once it is written whole."""
     scratch = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
-        yield scratch
-        scratch.replace(path)
-    except OSError as error:
-        cause = os.strerror(error.errno) if error.errno else error
-        raise InputError(f"{path}: cannot be written ({cause}). Check the folder.") from None
+        with writing(path):
+            scratch.unlink(missing_ok=True)  # a process of the same number may have been killed here
+            yield scratch
+            with scratch.open("r+b") as file:
+                os.fsync(file.fileno())  # a network's disk may not say until now that it is full
+            scratch.replace(path)
     finally:
         with suppress(OSError):
             scratch.unlink()
 
 
 def write_dataset(dataset: "xr.Dataset", path: Path) -> None:
-    """Write netCDF-4, with a checksum on each array so that a damaged copy is not read as numbers."""
+    """Write netCDF-4 with a checksum of the whole file, and one on each array that other readers check too.
+
+    The file is made in memory, because HDF5 crashes the process when a write of its own fails.
+    """
     encoding = {
         name: {"fletcher32": True}
         for name, variable in dataset.variables.items()
         if variable.dtype.kind == "f" and variable.ndim and variable.size
     }
-    with replacing(path) as scratch:
-        dataset.to_netcdf(scratch, engine="h5netcdf", encoding=encoding)
+    image = io.BytesIO()
+    dataset.to_netcdf(image, engine="h5netcdf", encoding=encoding)
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        file.write(content := image.getbuffer())
+        file.write(checksum_line(content))
 
 
 def netcdf_engine(path: Path) -> Literal["h5netcdf", "scipy"] | None:
@@ -92,6 +130,7 @@ def read_netcdf(path: Path) -> "xr.Dataset":
 
     if not os.path.isfile(path):  # noqa: PTH113  (Path.is_file raises on a name that is too long)
         raise InputError(f"{path}: no such file. Check the path.")
+    check_undamaged(path)
     engine = netcdf_engine(path) or "h5netcdf"
     options: dict[str, Any] = {"phony_dims": "sort"} if engine == "h5netcdf" else {"mmap": False}
     try:

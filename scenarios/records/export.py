@@ -12,6 +12,7 @@ from scenarios.common.units import plain_name
 from scenarios.config.schema.entry import GEODETIC, NAVIGATED
 from scenarios.config.schema.scenario import Scenario
 from scenarios.datasets.files import FORMAT_VERSION, package_version, replacing
+from scenarios.datasets.folders import together
 from scenarios.records.catalogue import QUANTITIES
 from scenarios.records.record import Record, Stream
 
@@ -74,7 +75,7 @@ def export_record(record: Record, folder: str | os.PathLike[str], scenario: Scen
     Raises
     ------
     InputError
-        If the folder already holds one of the files.
+        If the folder already holds one of the files, or cannot take them all. None is then written.
 
     Examples
     --------
@@ -88,11 +89,10 @@ def export_record(record: Record, folder: str | os.PathLike[str], scenario: Scen
     if held := [name for name in (*files, FLIGHT) if os.path.lexists(folder / name)]:
         raise InputError(f"{folder}: it already holds {held[0]}. Choose another folder.")
     streams = [stream for stream in record.streams.values() if len(stream.time)]
-    for name, stream in zip((*files, FLIGHT), (*streams, None), strict=True):
-        with replacing(folder / name) as scratch:
-            folder.mkdir(parents=True, exist_ok=True)
-            if stream is None:
-                scratch.write_text(_flight(record, scenario or record.scenario, files), encoding="utf-8")
-            else:
+    with together(folder, [*files, FLIGHT]) as new:
+        for name, stream in zip(files, streams, strict=True):
+            with replacing(new / name) as scratch:
                 scratch.write_text("\n".join(_lines(stream, record.synthetic)) + "\n", encoding="utf-8")
+        with replacing(new / FLIGHT) as scratch:
+            scratch.write_text(_flight(record, scenario or record.scenario, files), encoding="utf-8")
     return folder / FLIGHT

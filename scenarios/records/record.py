@@ -269,7 +269,7 @@ class Record:
         Parameters
         ----------
         path : str or path
-            The file. One that exists is replaced.
+            The file. One that exists is replaced, once the new one is whole.
 
         Examples
         --------

@@ -1,13 +1,13 @@
 """Writing a command's files all together, or not at all."""
 
 import os
-import shutil
-import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from scenarios import InputError
+from scenarios.datasets.files import writing
+from scenarios.datasets.folders import together
 
 
 def check_free(folder: Path, names: Sequence[str], cure: str | None) -> None:
@@ -25,38 +25,15 @@ def check_free(folder: Path, names: Sequence[str], cure: str | None) -> None:
 
 
 @contextmanager
-def _writing(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be written ({error.strerror}). Choose another --out.") from None
-
-
-@contextmanager
 def staged(folder: Path, names: Sequence[str], overwrite: bool) -> Iterator[Path]:
     """A hidden folder to write `names` in. They move into `folder` once all of them are whole.
 
     A folder that cannot take them is refused on entry, before any work is done.
     """
-    created = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
-    scratch, cure = None, None if overwrite else "Add --overwrite, or choose another --out."
-    try:
-        with _writing(folder):
-            check_free(folder, names, cure)
-            folder.mkdir(parents=True, exist_ok=True)
-            scratch = Path(tempfile.mkdtemp(".part", ".edlrecon-", folder))
-            for name in names:
-                (scratch / name).parent.mkdir(parents=True, exist_ok=True)
+    cure = None if overwrite else "Add --overwrite, or choose another --out."
+    with writing(folder):
+        check_free(folder, names, cure)
+    with together(folder, names) as scratch:
         yield scratch
-        with _writing(folder):
+        with writing(folder):
             check_free(folder, names, cure)  # another command may have finished meanwhile
-            for name in names:
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            for name in names:
-                (scratch / name).replace(folder / name)
-    finally:
-        if scratch:
-            shutil.rmtree(scratch, ignore_errors=True)
-        for path in created:
-            with suppress(OSError):
-                path.rmdir()  # only if nothing came of the work

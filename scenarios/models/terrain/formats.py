@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scenarios.common.constants import Array
 from scenarios.common.errors import InputError
 from scenarios.common.limits import MOST_CELLS, TOML_BYTES, check_size
+from scenarios.datasets.guard import check_undamaged
 from scenarios.tables.pds import PDS3_FILLS, beside
 
 NAMES = {"latitude": ("lat", "latitude", "y"), "longitude": ("lon", "longitude", "x")}
@@ -105,6 +106,7 @@ def read_pds(label: Path) -> Raster:
 def read_netcdf(path: Path) -> Raster:
     import xarray as xr
 
+    check_undamaged(path)
     with xr.open_dataset(path, decode_times=False) as dataset:
         axes = [
             next((dim for dim in dataset.dims if str(dim).lower() in names and dim in dataset.coords), None)
