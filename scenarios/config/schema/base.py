@@ -4,19 +4,22 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Annotated
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from annotated_types import Interval, MaxLen
+from pydantic import AfterValidator, BaseModel, ConfigDict, Strict, StringConstraints
 
 MOST_RELATIVE = 0.3  # beyond it an error is no longer small
 
-Number = Annotated[float, Field(strict=True)]
-Positive = Annotated[float, Field(strict=True, gt=0)]
-NonNegative = Annotated[float, Field(strict=True, ge=0)]
-Relative = Annotated[float, Field(strict=True, ge=0, le=MOST_RELATIVE)]
-Latitude = Annotated[float, Field(strict=True, ge=-90, le=90)]
-Bearing = Annotated[float, Field(strict=True, ge=-360, le=360)]
-Switch = Annotated[bool, Field(strict=True)]
-Bits = Annotated[int, Field(strict=True, ge=2, le=32)]
-Name = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$")]
+# A kind that several keys share holds only frozen constraints, never a `Field`. Some releases of pydantic
+# write a key's default into its `Field`, from where it passes to every other key of that kind.
+Number = Annotated[float, Strict()]
+Positive = Annotated[Number, Interval(gt=0)]
+NonNegative = Annotated[Number, Interval(ge=0)]
+Relative = Annotated[Number, Interval(ge=0, le=MOST_RELATIVE)]
+Latitude = Annotated[Number, Interval(ge=-90, le=90)]
+Bearing = Annotated[Number, Interval(ge=-360, le=360)]
+Switch = Annotated[bool, Strict()]
+Bits = Annotated[int, Strict(), Interval(ge=2, le=32)]
+Name = Annotated[str, StringConstraints(pattern=r"^[a-z][a-z0-9_]*$")]
 Vector = tuple[Number, Number, Number]
 
 
@@ -26,9 +29,7 @@ def _rising(span: tuple[float, float]) -> tuple[float, float]:
     return span
 
 
-Spans = Annotated[
-    tuple[Annotated[tuple[Number, Number], AfterValidator(_rising)], ...], Field(max_length=1000)
-]
+Spans = Annotated[tuple[Annotated[tuple[Number, Number], AfterValidator(_rising)], ...], MaxLen(1000)]
 
 
 class Section(BaseModel):

@@ -4,6 +4,7 @@ import math
 from typing import Annotated, Literal, Self
 
 import numpy as np
+from annotated_types import Interval
 from pydantic import Field, model_validator
 
 from scenarios.common.constants import Array
@@ -14,7 +15,7 @@ NAVIGATED = (*ELEMENTS, "frame", "alpha_deg", "beta_deg", "bank_deg")  # what a 
 
 GEODETIC = ("geodetic_latitude_deg", "geodetic_height_m")
 
-SmallAngle = Annotated[NonNegative, Field(le=20)]
+SmallAngle = Annotated[NonNegative, Interval(le=20)]
 
 
 class EntrySpread(Section):

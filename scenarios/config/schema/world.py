@@ -4,7 +4,8 @@ import math
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from annotated_types import Interval
+from pydantic import Field, Strict, model_validator
 
 from scenarios.common.constants import BOLTZMANN, GAS_CONSTANT, Array
 from scenarios.common.gases import Gas, heat_capacity, molar_mass_of
@@ -23,7 +24,7 @@ from scenarios.config.schema.base import (
 MOST_DEGREE = 1200  # of a gravity field. Not far above it, Legendre's functions leave the range of a float
 SATURATED = 0.5  # assumed: the sigma of ln p that the pressure field approaches aloft
 
-Degree = Annotated[int, Field(strict=True, ge=2, le=MOST_DEGREE)]
+Degree = Annotated[int, Strict(), Interval(ge=2, le=MOST_DEGREE)]
 
 
 class Planet(Section):

@@ -6,7 +6,7 @@ A record's quantities and columns, the scenario's keys and a budget's error sour
 
 from typing import Annotated, get_args
 
-from pydantic import Field
+from pydantic import Discriminator
 
 from scenarios.config.schema.sensors.air import AirSensor as AirSensor
 from scenarios.config.schema.sensors.barometer import Barometer as Barometer
@@ -39,4 +39,4 @@ AnySheet = (
 )  # fmt: skip
 
 SHEETS: tuple[type[Sheet], ...] = get_args(AnySheet)
-Sensor = Annotated[AnySheet, Field(discriminator="kind")]
+Sensor = Annotated[AnySheet, Discriminator("kind")]
