@@ -153,6 +153,21 @@ def reconstruct(
     >>> recon.reconstruct(scenario, record).attrs["method"]
     'ekf'
     """
+    estimate, notes = estimate_and_warnings(scenario, record, method, smoother, measurements=measurements)
+    for note in notes:
+        warnings.warn(note, ReconstructionWarning, stacklevel=2)
+    return estimate
+
+
+def estimate_and_warnings(
+    scenario: Scenario | str | os.PathLike[str],
+    record: Record | xr.Dataset,
+    method: str = "auto",
+    smoother: str = DEFAULT_SMOOTHER,
+    *,
+    measurements: Iterable[Measurement] = (),
+) -> tuple[xr.Dataset, list[str]]:
+    """`reconstruct`, with its warnings returned, so that no caller needs the filter that threads share."""
     check_names(method, smoother)
     own = _listed(measurements, method)
     method = "ekf" if own and method == "auto" else method
@@ -183,6 +198,4 @@ def reconstruct(
     estimate.attrs |= {"method": method, "smoother": smoother if chosen.smooths else "none"}
     if conditioned.scenario is not scenario:  # it has the record's epoch, or the forecast's wind
         estimate.attrs["scenario"] = scenario.to_toml()
-    for note in conditioned.notes.warnings:
-        warnings.warn(note, ReconstructionWarning, stacklevel=2)
-    return estimate
+    return estimate, list(conditioned.notes.warnings)

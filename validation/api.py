@@ -11,6 +11,7 @@ from scenarios import Scenario
 from scenarios.config.overrides import Overrides
 from validation.campaign import verdict
 from validation.campaign.execution.claim import claimed
+from validation.campaign.execution.cluster import Scheduler
 from validation.campaign.execution.engine import engine_for
 from validation.campaign.plan import MOST_RUNS, Plan, whole_number
 from validation.campaign.results import Campaign
@@ -29,7 +30,7 @@ def montecarlo(
     truth_overrides: Overrides = (),
     out: str | os.PathLike[str] | None = None,
     workers: int | None = None,
-    scheduler: str | None = None,
+    scheduler: Scheduler = None,
     progress: bool = True,
 ) -> Campaign:
     """Simulate dispersed flights, reconstruct each by every method, and score the estimates.
@@ -52,11 +53,11 @@ def montecarlo(
         Scenario values that change the simulation, while the reconstruction keeps the scenario's own.
     out : str or path, optional
         A folder for the store, the tables and the report. Each run is committed as it ends, and the same
-        call resumes or extends the campaign.
+        call resumes or extends the campaign, and flies again any run whose row is damaged.
     workers : int, optional
         The number of local processes. By default, one for each core.
-    scheduler : str, optional
-        The address of a Dask cluster, to use instead of local processes.
+    scheduler : str or distributed.Client, optional
+        A Dask cluster to use instead of local processes: its address, or a client, which is left open.
     progress : bool
         Whether to show progress on standard error.
 
@@ -87,14 +88,14 @@ def montecarlo(
             write_unfinished(store, folder)
         try:
             engine.fill([store])
+            campaign = Campaign(store)
+            if folder is not None:
+                write_outputs(campaign, folder)
         except (KeyboardInterrupt, CampaignError):
             if folder is not None:
                 with suppress(CampaignError):
                     write_unfinished(store, folder)  # again, for its count of the runs
             raise
-        campaign = Campaign(store)
-        if folder is not None:
-            write_outputs(campaign, folder)
     return campaign
 
 
@@ -110,6 +111,11 @@ def load_campaign(folder: str | os.PathLike[str]) -> Campaign:
     -------
     Campaign
         The committed runs. If some are still to come, there is a warning.
+
+    Raises
+    ------
+    InputError
+        If the folder has no campaign, or a damaged one. Damaged runs are named, and `montecarlo` mends them.
 
     Examples
     --------

@@ -1,16 +1,17 @@
 """One run of a campaign: fly, reconstruct by each method, and digest."""
 
+import threading
 from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
+from threadpoolctl import threadpool_limits
 
 import truthsim
 from recon.conditioning.record import condition_record
 from recon.methods.catalogue import choose_method, uses_every_sensor, uses_ports
 from scenarios import InputError, Record
 from scenarios.config.schema.entry import ELEMENTS, NAVIGATED, Entry
-from scenarios.datasets.files import package_version
 from truthsim.simulation import truth_and_record
 from validation.campaign.plan import Plan, options_of
 from validation.campaign.statistics.curves import curves_of, profile_figures
@@ -22,6 +23,7 @@ from validation.scoring.errors import score
 from validation.scoring.health import causes_of, health_of
 
 MACHINE_ERRORS = (MemoryError, OSError)  # faults of the machine, which are never stored as a run's result
+_ONE_AT_A_TIME = threading.Lock()
 
 
 class CampaignError(RuntimeError):
@@ -99,9 +101,11 @@ def _digest(plan: Plan, label: str, truth: xr.Dataset, record: Record) -> Digest
 
 
 def perform(plan: Plan, run: int) -> Outcome:
-    if plan.release != package_version():
-        raise CampaignError(f"it has edlrecon {package_version()}, and the campaign is of {plan.release}")
-    with plan.unpacked() as local:
+    """A process does one run at a time, since its threads share the warnings filter and BLAS's settings.
+
+    BLAS uses one thread: more would compete for cores, and change the last digits.
+    """
+    with _ONE_AT_A_TIME, threadpool_limits(1), plan.unpacked() as local:
         try:
             flight = fly(local, run, whole=False)
         except MACHINE_ERRORS:

@@ -9,9 +9,10 @@ from typing import Any
 import truthsim
 from recon.common.findings import SUSPECT
 from scenarios import InputError, Scenario
-from scenarios.datasets.files import package_version, write_dataset
+from scenarios.datasets.files import write_dataset
 from validation import api
 from validation.campaign import verdict
+from validation.campaign.execution.claim import other_code
 from validation.campaign.plan import options_of, whole_number
 from validation.campaign.run import CampaignError, cause_of, fly
 from validation.campaign.store import Store
@@ -54,14 +55,13 @@ def montecarlo(scenario: Scenario, runs: int, out: Path, *, strict: bool = False
 @announcing_compilation()
 def rerun(campaign: Path, run: int, out: Path, overwrite: bool) -> None:
     """A method that fails leaves the truth, the record and the other methods' files to be written."""
-    store = Store.open(campaign)
+    with stopping_cleanly("Nothing was written."):
+        store = Store.open(campaign)
     whole_number("run", run, 0, store.requested - 1)
     if out.exists() and out.samefile(campaign):
         raise InputError(f"{out}: the run's report would replace the campaign's. Choose another --out.")
-    if store.plan.release != package_version():
-        say(
-            f"The campaign is of edlrecon {store.plan.release}, so this run may differ.", "yellow", aside=True
-        )
+    if other := other_code(store):
+        say(f"The campaign is of {other}, so this run may differ.", "yellow", aside=True)
     cases, causes = {}, []
     with store.plan.unpacked(in_place=True) as plan:
         try:

@@ -1,12 +1,14 @@
 """The files beside a campaign's store. All can be made again from it."""
 
 import csv
+import json
 import math
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from scenarios import InputError
-from scenarios.datasets.files import provenance, replacing, write_dataset
+from scenarios.datasets.files import WriteError, provenance, replacing, write_dataset
+from scenarios.datasets.folders import together
 from validation.campaign import verdict
 from validation.campaign.plan import Plan
 from validation.campaign.results import RUN_COLUMNS, Campaign
@@ -71,36 +73,50 @@ def _summary(campaign: Campaign) -> dict[str, Any]:
     return _head("campaign summary", campaign.plan) | {"finished": campaign.finished} | counts | found
 
 
-def _safely(error: InputError | OSError) -> CampaignError:
-    return CampaignError(f"{error} The committed runs are safe. Make room, and give the same command again.")
+def _safely(error: WriteError) -> CampaignError:
+    return CampaignError(f"{error} The committed runs are safe.")
+
+
+def _earlier(folder: Path) -> Any:
+    """The summary of the last finished result in the folder, if there is one."""
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        summary = json.loads((folder / SUMMARY).read_bytes())
+        return summary if summary["finished"] else summary["earlier"]
+    return None
 
 
 def write_unfinished(store: Store, folder: Path) -> None:
-    """Written before the first run, so that it stands whatever ends the process."""
+    """Written before the first run, so that it stands whatever ends the process.
+
+    An earlier result keeps its tables and its report, and its summary stays inside the new one.
+    """
     from validation.report.campaign import unfinished_report  # matplotlib is slow to import
 
-    done, failed = store.settled(store.requested)
-    text = verdict.unfinished(done, store.requested)
+    (done, failed), earlier = store.settled(store.requested), _earlier(folder)
+    if earlier and done == store.requested:
+        return
     counts = {"finished": False, "runs_requested": store.requested, "runs_done": done, "runs_failed": failed}
+    summary = _head("campaign summary", store.plan) | counts
+    summary |= {"verdict": [verdict.unfinished(done, store.requested)]} | (
+        {"earlier": earlier} if earlier else {}
+    )
     try:
-        write_text(
-            json_text(_head("campaign summary", store.plan) | counts | {"verdict": [text]}), folder / SUMMARY
-        )
-        write_text(unfinished_report(store.plan), folder / REPORT)
-        for name in (RUNS, ENVELOPES):
-            (folder / name).unlink(missing_ok=True)
-    except (InputError, OSError) as error:
+        write_text(json_text(summary), folder / SUMMARY)
+        if not (earlier or (folder / RUNS).exists()):
+            write_text(unfinished_report(store.plan), folder / REPORT)
+    except WriteError as error:
         raise _safely(error) from None
 
 
 def write_outputs(campaign: Campaign, folder: Path) -> None:
-    """The summary goes last, so when it says that the campaign is finished the other files are whole."""
+    """No file is replaced until all four are whole. The summary, which says so, goes last."""
     from validation.report.campaign import report
 
     try:
-        _write_runs(campaign, folder / RUNS)
-        write_dataset(campaign.envelopes, folder / ENVELOPES)
-        write_text(report(campaign), folder / REPORT)
-        write_text(json_text(_summary(campaign)), folder / SUMMARY)
-    except InputError as error:
+        with together(folder, OUTPUTS) as new:
+            _write_runs(campaign, new / RUNS)
+            write_dataset(campaign.envelopes, new / ENVELOPES)
+            write_text(report(campaign), new / REPORT)
+            write_text(json_text(_summary(campaign)), new / SUMMARY)
+    except WriteError as error:
         raise _safely(error) from None

@@ -1,6 +1,5 @@
 """One reconstructed flight, with all that its files and its report draw on."""
 
-import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,6 +10,7 @@ import xarray as xr
 
 import recon
 from recon.common.timeline import parachute_name
+from recon.reconstruction import estimate_and_warnings
 from scenarios import InputError, Record, Scenario
 from validation.scoring.archive import archived, compare
 from validation.scoring.errors import score
@@ -22,9 +22,7 @@ OVERLAID = ("inertial", "aerodatabase", "pressure")  # the three solutions that 
 
 def reconstruct_quietly(scenario: Scenario, record: Record, **options: Any) -> xr.Dataset:
     """For a caller that shows `attrs["warnings"]` itself."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", recon.ReconstructionWarning)
-        return recon.reconstruct(scenario, record, **options)
+    return estimate_and_warnings(scenario, record, **options)[0]
 
 
 @dataclass(frozen=True, eq=False)

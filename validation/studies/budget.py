@@ -17,6 +17,7 @@ import xarray as xr
 import scenarios
 from scenarios import Scenario
 from scenarios.common.constants import Array
+from validation.campaign.execution.cluster import Scheduler
 from validation.campaign.plan import Plan
 from validation.campaign.results import Campaign
 from validation.campaign.statistics.curves import STEPS, TOP_BOUNDARY, middle_rms
@@ -105,7 +106,7 @@ def budget(
     smoother: str | None = None,
     out: str | os.PathLike[str] | None = None,
     workers: int | None = None,
-    scheduler: str | None = None,
+    scheduler: Scheduler = None,
     progress: bool = True,
 ) -> Study:
     """An error budget: each source's part of the error in density, temperature and position.
@@ -126,8 +127,8 @@ def budget(
         A folder that keeps the runs, so that the same call resumes. No table or report is written.
     workers : int, optional
         The number of local processes. By default, one for each core.
-    scheduler : str, optional
-        The address of a Dask cluster, to use instead of local processes.
+    scheduler : str or distributed.Client, optional
+        A Dask cluster to use instead of local processes: its address, or a client, which is left open.
     progress : bool
         Whether to show progress on standard error.
 

@@ -17,6 +17,7 @@ import scenarios
 from recon.common.findings import GOOD, HEALTHS, SUSPECT
 from scenarios import InputError, Scenario
 from scenarios.common.errors import suggest
+from validation.campaign.execution.cluster import Scheduler
 from validation.campaign.plan import Plan
 from validation.campaign.results import Campaign
 from validation.campaign.statistics.measures import FIGURES
@@ -106,7 +107,7 @@ def stress(
     smoother: str | None = None,
     out: str | os.PathLike[str] | None = None,
     workers: int | None = None,
-    scheduler: str | None = None,
+    scheduler: Scheduler = None,
     progress: bool = True,
 ) -> Study:
     """Fly each departure from the scenario at rising sizes, untold, to show where `recon` is blind.
@@ -131,8 +132,8 @@ def stress(
         A folder that keeps the runs, so that the same call resumes. No table or report is written.
     workers : int, optional
         The number of local processes. By default, one for each core.
-    scheduler : str, optional
-        The address of a Dask cluster, to use instead of local processes.
+    scheduler : str or distributed.Client, optional
+        A Dask cluster to use instead of local processes: its address, or a client, which is left open.
     progress : bool
         Whether to show progress on standard error.
 

@@ -10,6 +10,7 @@ import xarray as xr
 
 from scenarios import Scenario
 from validation.campaign.execution.claim import claimed_together
+from validation.campaign.execution.cluster import Scheduler
 from validation.campaign.execution.engine import engine_for
 from validation.campaign.plan import MOST_RUNS, Plan, whole_number
 from validation.campaign.statistics.digest import Digest
@@ -53,7 +54,7 @@ def fly_all(
     runs: int,
     out: str | os.PathLike[str] | None,
     workers: int | None,
-    scheduler: str | None,
+    scheduler: Scheduler,
     progress: bool,
 ) -> list[Store]:
     """Plans with one seed draw the same random numbers, so their runs pair off."""

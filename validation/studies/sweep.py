@@ -17,6 +17,7 @@ import xarray as xr
 import scenarios
 from scenarios import InputError, Scenario
 from scenarios.common.errors import suggest
+from validation.campaign.execution.cluster import Scheduler
 from validation.campaign.plan import Plan
 from validation.campaign.results import Campaign
 from validation.campaign.statistics.intervals import Moments, around_positive
@@ -65,7 +66,7 @@ def sweep(
     smoother: str | None = None,
     out: str | os.PathLike[str] | None = None,
     workers: int | None = None,
-    scheduler: str | None = None,
+    scheduler: Scheduler = None,
     progress: bool = True,
 ) -> Study:
     """Run a campaign for each value of one scenario key, all with the same random numbers.
@@ -92,8 +93,8 @@ def sweep(
         A folder that keeps the runs, so that the same call resumes. No table or report is written.
     workers : int, optional
         The number of local processes. By default, one for each core.
-    scheduler : str, optional
-        The address of a Dask cluster, to use instead of local processes.
+    scheduler : str or distributed.Client, optional
+        A Dask cluster to use instead of local processes: its address, or a client, which is left open.
     progress : bool
         Whether to show progress on standard error.
 

@@ -8,12 +8,22 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from scenarios import InputError
+from scenarios.datasets.files import package_version, writing
+from validation.campaign.code import differing_parts
 from validation.campaign.plan import Plan
 from validation.campaign.run import preflight
-from validation.campaign.store import NAME, Store
+from validation.campaign.store import NAME, Store, runs_named
 from validation.common.folder import check_free
 
 LOCK = ".campaign.lock"
+
+
+def other_code(store: Store) -> str:
+    """What flew the store's runs, if that is known to differ from this process's code, or else ""."""
+    if store.plan.release != package_version():
+        return f"edlrecon {store.plan.release}"
+    parts = differing_parts(store.code) if store.code else ""
+    return parts and f"edlrecon {store.plan.release} with other code in {parts}"
 
 
 def existing(folder: Path, plan: Plan, runs: int, outputs: Sequence[str] = ()) -> Store | None:
@@ -24,10 +34,11 @@ def existing(folder: Path, plan: Plan, runs: int, outputs: Sequence[str] = ()) -
     store = Store.open(folder)
     if difference := plan.difference(store.plan):
         raise InputError(f"{folder}: it holds another campaign: {difference}. Choose another --out.")
-    if store.plan.release != plan.release and store.settled(runs)[0] < runs:
+    if (other := other_code(store)) and (not store.is_whole() or store.settled(runs)[0] < runs):
+        damage = f"it is damaged in {runs_named(store.damaged)}, but " if store.damaged else ""
         raise InputError(
-            f"{folder}: its runs are of edlrecon {store.plan.release}, and those of {plan.release} may "
-            "differ. Add to them with that release, or choose another --out."
+            f"{folder}: {damage}its runs are of {other}, and new ones may differ. Go on with that "
+            "installation, or choose another --out."
         )
     return store
 
@@ -36,15 +47,14 @@ def existing(folder: Path, plan: Plan, runs: int, outputs: Sequence[str] = ()) -
 def locked(folder: Path) -> Iterator[None]:
     """The system frees the lock when its process ends, however that happens."""
     with ExitStack() as stack:
-        try:
+        with writing(folder):
             folder.mkdir(parents=True, exist_ok=True)
-            stack.enter_context(FileLock(folder / LOCK, timeout=0))
-        except Timeout:
-            raise InputError(f"{folder}: another process is writing here. Wait for it, or stop it.") from None
-        except OSError as error:
-            raise InputError(
-                f"{folder}: cannot be written ({error.strerror}). Choose another --out."
-            ) from None
+            try:
+                stack.enter_context(FileLock(folder / LOCK, timeout=0))
+            except Timeout:
+                raise InputError(
+                    f"{folder}: another process is writing here. Wait for it, or stop it."
+                ) from None
         yield
 
 
@@ -55,7 +65,10 @@ def _taken(folder: Path | None, plan: Plan, runs: int) -> Iterator[Store]:
         return
     with locked(folder):
         store = existing(folder, plan, runs) or Store.create(folder, plan, runs)
+        store = store if store.is_whole() else store.repaired(folder)
         store.request(runs)
+        if not store.code and store.settled(runs)[0] < runs:
+            store.notices.append(f"{store.place} does not say which code flew its runs. New ones may differ.")
         yield store
 
 

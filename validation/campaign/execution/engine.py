@@ -1,5 +1,7 @@
 """Performing the runs that the stores lack, and committing each as it ends."""
 
+import sys
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -8,7 +10,7 @@ from typing import Any
 from loky import cpu_count
 
 from scenarios import InputError
-from validation.campaign.execution.cluster import connect, on_cluster
+from validation.campaign.execution.cluster import Scheduler, connect, on_cluster
 from validation.campaign.execution.progress import Progress
 from validation.campaign.execution.workers import Job, in_processes, in_this_process
 from validation.campaign.plan import whole_number
@@ -26,6 +28,11 @@ class Engine:
 
     def fill(self, stores: Sequence[Store]) -> None:
         stores = list(dict.fromkeys(stores))
+        for notice in (notice for store in stores for notice in store.notices):
+            if self.progress:
+                print(f"Warning: {notice}", file=sys.stderr)
+            else:
+                warnings.warn(notice, stacklevel=3)
         done, failed = map(sum, zip(*(store.settled(store.requested) for store in stores), strict=True))
         total = sum(store.requested for store in stores)
         jobs = (Job(n, store.plan, run) for n, store in enumerate(stores) for run in store.missing())
@@ -49,7 +56,7 @@ class Engine:
 
 
 @contextmanager
-def engine_for(workers: int | None, scheduler: str | None, progress: bool) -> Iterator[Engine]:
+def engine_for(workers: int | None, scheduler: Scheduler, progress: bool) -> Iterator[Engine]:
     """Without `workers`, as many as the cores that this process may use."""
     if scheduler is None:
         count = cpu_count() if workers is None else whole_number("workers", workers, 1, MOST_WORKERS)
@@ -57,5 +64,5 @@ def engine_for(workers: int | None, scheduler: str | None, progress: bool) -> It
     elif workers is not None:
         raise InputError("workers: a cluster has its own. Give either workers or a scheduler.")
     else:
-        with closing(connect(scheduler)) as client:
+        with connect(scheduler) as client:
             yield Engine(0, client, progress)

@@ -127,3 +127,12 @@ def test_a_full_disk_ends_with_one_message_and_the_campaign_resumes(
     assert 0 < committed(tmp_path) < 8
     assert says_unfinished(tmp_path)
     assert same(again(out=tmp_path), reference)
+
+
+def test_a_campaign_ends_quietly_with_neither_psutil_nor_pgrep(start, tmp_path):
+    script = (
+        "import sys; sys.modules['psutil'] = None; import validation\n"
+        "print(validation.montecarlo('pathfinder', 2, methods='drag', workers=2, progress=False).done)"
+    )
+    process = start("-c", script, env=os.environ | {"PATH": str(tmp_path)})
+    assert process.communicate(timeout=200) == ("2\n", "")
