@@ -33,8 +33,8 @@ def _content_key(path: Path) -> bytes | None:
         return hashlib.file_digest(file, "sha256").digest()
 
 
-def _survives_trial(path: Path) -> bool:
-    """A trial that cannot start, as where Python is embedded in another program, says nothing of the file."""
+def _fault_on_trial(path: Path) -> str:
+    """Or "". A trial that cannot start, as where Python is embedded, says nothing of the file."""
     try:
         trial = subprocess.run(
             [sys.executable or "", "-P", trial_read.__file__, path, str(ARRAY_BYTES)],
@@ -44,8 +44,11 @@ def _survives_trial(path: Path) -> bool:
             check=False,
         )
     except OSError:
-        return True
-    return trial.returncode == 0 or trial_read.STARTED.encode() not in trial.stdout
+        return ""
+    if trial.returncode == 0 or trial_read.STARTED.encode() not in trial.stdout:
+        return ""
+    incomplete = trial.returncode == trial_read.INCOMPLETE
+    return "part of an array is lost" if incomplete else "the HDF5 library hangs or crashes on it"
 
 
 def check_undamaged(path: Path) -> None:
@@ -58,9 +61,7 @@ def check_undamaged(path: Path) -> None:
             return
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the file and its disk.") from None
-    if not _survives_trial(path):
-        raise InputError(
-            f"{path}: it is damaged: the HDF5 library hangs or crashes on it. Copy or write it again."
-        )
+    if fault := _fault_on_trial(path):
+        raise InputError(f"{path}: it is damaged: {fault}. Copy or write it again.")
     if key is not None:
         _passed.add(key)

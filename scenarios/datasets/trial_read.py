@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 STARTED = "started"
+INCOMPLETE = 3  # the exit status if a file of ours has lost part of an array
 BUSY = 2.0  # s of processor time for one step, which takes milliseconds. A busy machine does not shorten it
 WAITING = 60.0 if sys.platform != "win32" else 10.0  # s by the clock. Windows has no timer of processor time
 SLOWEST = 5e6  # bytes unpacked in a second
@@ -74,6 +75,17 @@ def _read_values(dataset: Any) -> None:
             dataset[start : start + rows]
 
 
+def _lacks_a_chunk(dataset: Any) -> bool:
+    """HDF5 gives fill values for a chunk that a damaged index has lost, as for one that was never written."""
+    for chunk in dataset.iter_chunks():
+        found = False
+        with _step(BLOCK):
+            found = bool(dataset.id.read_direct_chunk(tuple(axis.start for axis in chunk)))
+        if not found:
+            return True
+    return False
+
+
 def main(path: str, most: int) -> None:
     """A file that holds over `most` bytes is never read whole, so only its small datasets are tried."""
     import h5py
@@ -90,7 +102,9 @@ def main(path: str, most: int) -> None:
         for size, name in datasets:
             if (left := left - size) >= 0:
                 with _step():
-                    _read_values(file[name])
+                    _read_values(dataset := file[name])
+                    if "edlrecon_version" in file.attrs and dataset.fletcher32 and _lacks_a_chunk(dataset):
+                        sys.exit(INCOMPLETE)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ import xarray as xr
 
 import scenarios
 from scenarios.datasets import guard
+from scenarios.datasets.checksum import LENGTH
 from scenarios.models.terrain.reading import read_map
 
 
@@ -43,6 +44,14 @@ for read in (scenarios.read_record, lambda path: read_map(path, 3396e3)):
     subprocess.run([sys.executable, "-c", script], check=True, timeout=200)  # a hang must not hold pytest
 
 
+def test_a_record_without_a_checksum_is_refused_if_its_index_has_lost_a_chunk(table, write, refusal):
+    scenarios.read_record(table).save(table)
+    content = bytearray(table.read_bytes()[:-LENGTH])  # as release 0.1.0 wrote it
+    assert scenarios.read_record(write("whole.nc", bytes(content))).streams
+    content[content.rindex(b"TREE\x01") + 6] = 0  # the node's count of entries
+    assert "part of an array is lost" in refusal(scenarios.read_record, write("b.nc", bytes(content)))
+
+
 def test_a_file_that_crashes_the_trial_is_refused(table, write, refusal, monkeypatch):
     crash = write("crash.py", "import os; print('started', flush=True); os._exit(139)")
     monkeypatch.setattr(guard.trial_read, "__file__", str(crash))
@@ -51,8 +60,8 @@ def test_a_file_that_crashes_the_trial_is_refused(table, write, refusal, monkeyp
 
 
 def test_a_whole_file_is_tried_once_and_ours_never(table, tmp_path, monkeypatch):
-    tried, trial = [], guard._survives_trial
-    monkeypatch.setattr(guard, "_survives_trial", lambda path: tried.append(path) or trial(path))
+    tried, trial = [], guard._fault_on_trial
+    monkeypatch.setattr(guard, "_fault_on_trial", lambda path: tried.append(path) or trial(path))
     scenarios.read_record(table).save(tmp_path / "record.nc")
     for path in (table, tmp_path / "record.nc"):
         assert scenarios.read_record(path).streams["imu"].data["acceleration"][:, 0].tolist() == [-1.0, -2.0]
