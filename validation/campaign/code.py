@@ -12,7 +12,7 @@ _SCENARIOS, _TRUTHSIM, _RECON, _CAMPAIGN = (
     Path(file).parent for file in (scenarios.__file__, truthsim.__file__, recon.__file__, __file__)
 )
 # The import rules keep a run from reaching the other folders of `validation`.
-PARTS = {
+PARTS: dict[str, tuple[Path, *tuple[str, ...]]] = {
     "scenarios": (_SCENARIOS, ".py"),
     "scenarios/data": (_SCENARIOS / "data", ".toml", ".csv", ".tab"),
     "truthsim": (_TRUTHSIM, ".py"),

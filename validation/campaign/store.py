@@ -192,9 +192,11 @@ class Store:
             self._database.close()
         store = Store.open(folder)
         named = [run for run in self.damaged if run < self.requested]
+        absent = sorted(set(store.missing()) - set(named))  # damage to the index can hide a row
         store.notices.append(
-            f"{self.place} was damaged{f' in {runs_named(named)}' if named else ''}. Its whole runs are "
-            "kept, and the others are flown again."
+            f"{self.place} was damaged{f' in {runs_named(named)}' if named else ''}. "
+            + (f"It lacks {runs_named(absent)}. " if absent else "")
+            + "Its whole runs are kept, and the others are flown again."
         )
         return store
 

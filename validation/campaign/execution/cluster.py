@@ -52,7 +52,7 @@ def connect(scheduler: Scheduler) -> Iterator[Any]:
             client.close(timeout=CLOSE)
 
 
-def _lost_scheduler(how: str = "has gone") -> CampaignError:
+def _lost_scheduler(how: str = "has gone, or has stopped answering") -> CampaignError:
     return CampaignError(
         f"The Dask scheduler {how}. The committed runs are safe. Start it, and give the same command again."
     )
