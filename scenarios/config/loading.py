@@ -11,6 +11,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from scenarios.common.errors import InputError, suggest
+from scenarios.common.file_names import on_disk, readable
 from scenarios.common.text import read_text
 from scenarios.config.files import built_in_for, is_path
 from scenarios.config.inheritance import Tree, implied, leaves, merge, superseded
@@ -136,7 +137,7 @@ def _layers(source: str | os.PathLike[str] | Scenario, overrides: Overrides) -> 
 
 def _read_chain(source: str, folder: Path, children: list[Path]) -> list[Layer]:
     built_in = source in (*names(), *BASES)
-    path = MISSIONS / f"{source}.toml" if built_in else folder / os.path.expanduser(source)  # noqa: PTH111
+    path = MISSIONS / f"{source}.toml" if built_in else on_disk(folder / os.path.expanduser(source))  # noqa: PTH111
     place = f"{children[-1]}: extends: " if children else ""
     if not os.path.isfile(path):  # noqa: PTH113  (Path.is_file raises on a name that is too long)
         raise InputError(f"{place}'{source}' is no file and no built-in scenario. {suggest(source, names())}")
@@ -151,9 +152,7 @@ def _read_chain(source: str, folder: Path, children: list[Path]) -> list[Layer]:
     if parent is not None and not isinstance(parent, str):
         raise InputError(f"{path}: extends: expected one name or path in quotes.")
     layers = [] if parent is None else _read_chain(parent, path.parent, [*children, path])
-    own = {"name": path.stem.encode(errors="replace").decode(), "description": ""} | _anchor_paths(
-        tree, path.parent
-    )
+    own = {"name": readable(path.stem), "description": ""} | _anchor_paths(tree, path.parent)
     origin = source if built_in else str(path)
     if changes := implied(_merged(layers), own, origin):
         layers.append(Layer(f"{parent}, scaled to the vehicle of {path.name}", changes))
@@ -209,7 +208,7 @@ def _anchor_paths(tree: Tree, folder: Path, prefix: str = "") -> Tree:
         if isinstance(value, dict):
             anchored[key] = _anchor_paths(value, folder, f"{prefix}{key}.")
         elif is_path(prefix + key, value):
-            anchored[key] = str((folder / os.path.expanduser(value)).absolute())  # noqa: PTH111
+            anchored[key] = readable(str((folder / os.path.expanduser(value)).absolute()))  # noqa: PTH111
     return anchored
 
 
@@ -220,7 +219,7 @@ def _check_tables(layers: list[Layer], trusted: Scenario | None) -> None:
         built_in = built_in_for(key)
         if built_in is None or value in (None, *built_in, known.get(key)):
             continue
-        if not is_path(key, value) or not os.path.isfile(value):  # noqa: PTH113
+        if not is_path(key, value) or not os.path.isfile(on_disk(value)):  # noqa: PTH113
             names = "".join(f"'{name}', " for name in built_in) + "or " * bool(built_in)
             raise InputError(
                 f"{_origins(layers)[key]}: {key}: there is no file '{value}'. "

@@ -8,6 +8,7 @@ from typing import Annotated, Any, get_args, get_origin
 from pydantic import BaseModel, ValidationError
 
 from scenarios.common.errors import suggest
+from scenarios.config.hints import differs_in_unit, place_hint, unit_hint
 from scenarios.config.schema.base import MOST_RELATIVE
 from scenarios.config.schema.scenario import Scenario
 
@@ -61,9 +62,11 @@ def _walk(location: tuple[int | str, ...], tree: Any, missing: bool) -> tuple[li
     return keys, parent
 
 
-def _unknown_key(keys: list[str], parent: Any) -> str:
+def _unknown_key(keys: list[str], parent: Any, tree: dict[str, Any]) -> str:
     key, top = keys[-1], ["extends", "record", *Scenario.model_fields]
     valid = [*_children(field_at(tuple(keys[:-1])), parent.get("kind"))] if len(keys) > 1 else top
+    if hint := place_hint(keys, parent.get(key), tree) or unit_hint(key, parent.get(key), valid):
+        return f"unknown key. {hint}"
     tables = [name for name in Scenario.model_fields if get_origin(field_at((name,))) is not dict]
     homes = [name for name in tables if field_at((name, key)) is not None]
     if not get_close_matches(key, valid, cutoff=0.85):
@@ -71,13 +74,14 @@ def _unknown_key(keys: list[str], parent: Any) -> str:
             return "unknown key. It belongs at the top level: in a file, above the first [table]."
         if homes:
             return f"unknown key. It belongs under [{'] or ['.join(homes)}]."
-    return f"unknown key. {suggest(key, valid)}"
+    caution = " Convert the value to that key's unit." * differs_in_unit(key, offer := suggest(key, valid))
+    return f"unknown key. {offer}{caution}"
 
 
-def _cause(finding: Any, keys: list[str], parent: Any) -> str:
+def _cause(finding: Any, keys: list[str], parent: Any, tree: dict[str, Any]) -> str:
     kind, value, context = finding["type"], finding["input"], finding.get("ctx", {})
     if kind == "extra_forbidden":
-        return _unknown_key(keys, parent)
+        return _unknown_key(keys, parent, tree)
     if kind == "missing" and isinstance(finding["loc"][-1], int):
         return f"the list is too short. Give a value in place {finding['loc'][-1] + 1} too."
     if kind == "too_short":
@@ -116,7 +120,7 @@ def explain(error: ValidationError, tree: dict[str, Any], origins: dict[str, str
     lines: dict[str, str] = {}
     for finding in sorted(error.errors(), key=lambda finding: finding["type"] != "extra_forbidden"):
         keys, parent = _walk(finding["loc"], tree, finding["type"] == "missing")
-        key, cause = ".".join(keys), _cause(finding, keys, parent)
+        key, cause = ".".join(keys), _cause(finding, keys, parent, tree)
         place = key or cause.partition(":")[0]  # a check across tables names its own key
         while place not in origins:
             place = place.rpartition(".")[0]

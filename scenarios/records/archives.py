@@ -8,6 +8,7 @@ import numpy as np
 
 from scenarios.common.constants import Array
 from scenarios.common.errors import InputError
+from scenarios.common.file_names import on_disk, readable
 from scenarios.config.loading import load
 from scenarios.records.columns.assembly import Assembly
 from scenarios.records.columns.layout import layout_of
@@ -55,7 +56,7 @@ def _record(table: Arrays, product: str, **keys: object) -> Record:
             )
     columns.found = {ours: columns.found[ours] for ours in layout.columns}
     assembly.add(columns, "imu")
-    return assembly.record(Path(table.place).name)
+    return assembly.record(readable(Path(table.place).name))
 
 
 def _phoenix(table: Arrays) -> Record:
@@ -117,5 +118,5 @@ def _pathfinder(table: Arrays) -> Record:
 
 def archived_imu(flight: str, path: Path) -> Record:
     """The archive's IMU record, in body axes and with times in seconds from entry."""
-    table = read_product(_find_label(path, PRODUCTS[flight]))
+    table = read_product(_find_label(on_disk(path), PRODUCTS[flight]))
     return _phoenix(table) if flight == "phoenix" else _pathfinder(table)

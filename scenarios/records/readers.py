@@ -5,10 +5,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from scenarios.common.errors import InputError, suggest
-from scenarios.records.columns.assembly import HELP, Assembly
+from scenarios.common.file_names import on_disk, readable
+from scenarios.records.columns.assembly import Assembly
+from scenarios.records.columns.choice import tables_of_record
 from scenarios.records.columns.layout import Layout, Reading, layout_of, record_table
 from scenarios.records.columns.quantities import Columns
-from scenarios.records.columns.sources import opened, sources_in
+from scenarios.records.columns.sources import OURS, opened, sources_in
 from scenarios.records.record import Record
 
 if TYPE_CHECKING:
@@ -16,7 +18,6 @@ if TYPE_CHECKING:
     import xarray as xr
 
 Given: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | xr.Dataset"
-OURS = ("record", "truth", "estimate", "score", "envelopes", "study")
 
 
 def _is_path(given: object) -> bool:
@@ -31,22 +32,23 @@ def _place(given: Any, number: int) -> str:
     )
 
 
-def _tables(assembly: Assembly, given: Any, place: str, reading: Reading) -> list[Columns]:
+def _tables(assembly: Assembly, given: Any, place: str, reading: Reading, unused: list[str]) -> list[Columns]:
     sources, synthetic = sources_in(given, place, reading)
-    found = [Columns(source, reading) for source in sources]
-    if len(found) != 1:  # a dataset's other dimensions are of no concern
-        found = [own for own in found if own.found.keys() - {"time"}]
-    if not found:
-        raise InputError(f"{place}: no sensor's values lie along a time. {HELP}")
+    found, passed = tables_of_record(sources, place, reading)
+    unused += [f"{Path(place).name}[{part}]" for part in passed]
     assembly.synthetic |= synthetic
     return found
 
 
 def _read_together(
     assembly: Assembly, given: list[tuple[Any, str]], reading: Reading, sensor: str = ""
-) -> None:
-    """Add tables that share a column map. An entry that matches no column is refused, as a likely typo."""
-    tables = [own for item, place in given for own in _tables(assembly, item, place, reading)]
+) -> list[str]:
+    """Add tables that share a column map, and name the sheets or groups that hold nothing of the record.
+
+    An entry of the map that matches no column is refused, as a likely typo.
+    """
+    unused: list[str] = []
+    tables = [own for item, place in given for own in _tables(assembly, item, place, reading, unused)]
     for ours, mapped in reading.mapped.items():
         if not any(own.found.get(ours) == mapped for own in tables):
             choices = suggest(mapped.name, [name for own in tables for name, _ in own.source.headings])
@@ -56,6 +58,7 @@ def _read_together(
             )
     for own in tables:
         assembly.add(own, sensor)
+    return unused
 
 
 def read_record(*tables: Given, layout: str | os.PathLike[str] | None = None, **keys: Any) -> Record:
@@ -64,8 +67,8 @@ def read_record(*tables: Given, layout: str | os.PathLike[str] | None = None, **
     Parameters
     ----------
     *tables : str, path, pandas.DataFrame or xarray.Dataset
-        One `record.nc`, or any number of tables: delimited text, netCDF, PDS products or objects in memory. A
-        .toml file among them is taken as the `layout`.
+        One `record.nc`, or any number of tables: delimited text, which may be compressed, Excel, Parquet,
+        MATLAB, HDF5, netCDF, PDS products or objects in memory. A .toml file among them is taken as the `layout`.
     layout : str or path, optional
         A TOML file whose ``[record]`` table maps the columns, and may list more tables.
     **keys : Any
@@ -108,12 +111,23 @@ def is_whole_record(path: Path) -> bool:
     return path.suffix.lower() == ".nc" and _is_ours(opened(path))
 
 
+def _identity(path: str | os.PathLike[str]) -> str:
+    found = on_disk(os.fspath(path).replace("\0", ""))
+    return os.path.realpath(found) if os.path.lexists(found) else str(found)
+
+
+def _short(place: str) -> str:
+    """A table's place without its folder. A group's path, in brackets, has slashes of its own."""
+    file, bracket, part = place.rpartition("[") if place.endswith("]") else (place, "", "")
+    return readable(Path(file).name + bracket + part)
+
+
 def _read(items: list[Any], tomls: list[Path], layout: Layout, origin: str) -> Record:
-    listed = {os.path.realpath(table.file.replace("\0", "")) for table in layout.tables.values()}
+    listed = {_identity(table.file) for table in layout.tables.values()}
     given = [
         (opened(item), _place(item, number))
         for number, item in enumerate(items)
-        if not _is_path(item) or (Path(item) not in tomls and os.path.realpath(item) not in listed)
+        if not _is_path(item) or (Path(item) not in tomls and _identity(item) not in listed)
     ]
     for dataset, place in given:
         if _is_ours(dataset):
@@ -133,11 +147,17 @@ def _read(items: list[Any], tomls: list[Path], layout: Layout, origin: str) -> R
             f"{origin}: record: its columns, mounting and ignore are for tables that it does not list, and "
             "none is given. Move them under [record.tables.NAME]."
         )
-    assembly = Assembly(layout, origin)
+    if not given and (layout.within or layout.decimal):
+        raise InputError(
+            f"{origin}: record: within and decimal are each table's own. Move them under [record.tables.NAME]."
+        )
+    assembly, unused = Assembly(layout, origin), []
     for name, table in layout.tables.items():
-        _read_together(
+        unused += _read_together(
             assembly, [(opened(table.file), table.file)], layout.for_table(name), table.sensor or name
         )
     if given:
-        _read_together(assembly, given, layout)
-    return assembly.record(", ".join(Path(place).name for place in assembly.headers))
+        unused += _read_together(assembly, given, layout)
+    used = [_short(place) for place in assembly.headers]
+    passed = [own for own in dict.fromkeys(map(readable, unused)) if own not in used]
+    return assembly.record(", ".join(used) + f"; passed over: {', '.join(passed)}" * bool(passed))

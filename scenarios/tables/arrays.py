@@ -1,7 +1,7 @@
 """A table that already holds numbers, as pandas, xarray and the archives' readers give it."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,18 @@ from scenarios.common.constants import Array
 from scenarios.common.errors import InputError
 from scenarios.common.limits import MOST_COLUMNS, MOST_ROWS
 from scenarios.common.units import plain_unit, split_heading
-from scenarios.tables.delimited import Table, number_in
+from scenarios.tables.dates import with_iso_dates
+from scenarios.tables.delimited import Table, numbers_in
+
+
+class Variable(NamedTuple):
+    """A named array of a MATLAB or HDF5 file, whose dimensions have no names."""
+
+    values: NDArray[Any]
+    attrs: dict[str, Any]
+
+
+Groups = dict[str, dict[str, Variable]]  # by path, where the file's top is ""
 
 
 @dataclass
@@ -21,6 +32,8 @@ class Arrays:
     headings: list[tuple[str, str]] = field(default_factory=list)
     columns: list[NDArray[Any]] = field(default_factory=list)
     time: str = ""  # the column that is known to be the time, whatever its name
+    part: str = ""  # the group, struct or table, in a file that has several
+    refusals: dict[int, str] = field(default_factory=dict)  # why a column cannot be used, by its index
     decimal_comma = False
 
     def add(self, heading: object, values: NDArray[Any], unit: object = "") -> None:
@@ -35,24 +48,34 @@ class Arrays:
     def where(self, row: int) -> str:
         return f"row {row + 1}"
 
+    def _column(self, index: int) -> NDArray[Any]:
+        if index in self.refusals:
+            raise InputError(self.refusals[index])
+        return self.columns[index]
+
     def cells(self, index: int) -> list[str]:
         """A float has the fewest digits that stand for it, which are those that it was written with."""
-        values = self.columns[index]
+        values = self._column(index)
         if values.dtype.kind == "M":
             return [str(cell) for cell in np.datetime_as_string(values.astype("datetime64[ns]")).tolist()]
         cells = (
             cell.decode(errors="replace") if isinstance(cell, bytes) else cell for cell in values.tolist()
         )
-        return ["" if cell is None else str(cell) for cell in cells]
+        return with_iso_dates(["" if cell is None else str(cell) for cell in cells])
 
     def numbers(self, index: int, *, gaps: bool = True) -> Array:
-        values, name = self.columns[index], self.headings[index][0]
-        numbers = values.astype(float) if values.dtype.kind in "fiub" else np.full(len(values), np.inf)
-        if len(rows := np.flatnonzero(np.isinf(numbers) if gaps else ~np.isfinite(numbers))):
-            cells = self.cells(index)
-            for row in rows.tolist():
-                numbers[row] = number_in(cells[row], f"{self.place} {self.where(row)}: {name}", gaps=gaps)
-        return np.asarray(numbers, dtype=float)
+        values, name = self._column(index), self.headings[index][0]
+        if values.dtype.kind in "fiub":
+            with np.errstate(invalid="ignore", over="ignore"):  # a signalling NaN, or a long double
+                numbers = values.astype(float)
+            if (finite := np.isfinite(numbers)).all() or gaps:
+                return np.where(finite, numbers, np.nan)
+        return numbers_in(
+            self.cells(index),
+            lambda row: f"{self.place} {self.where(row)}: {name}",
+            decimal_comma=False,
+            gaps=gaps,
+        )
 
 
 Source = Table | Arrays

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,16 +11,22 @@ import numpy as np
 
 from scenarios.common.constants import Array
 from scenarios.common.errors import InputError
-from scenarios.common.limits import MOST_ROWS, TABLE_BYTES
+from scenarios.common.limits import LONGEST_LINE, MOST_ROWS, TABLE_BYTES
 from scenarios.common.text import read_text
-from scenarios.common.units import to_si
-from scenarios.tables.headers import is_commented, named_header, numbered_header, split
+from scenarios.common.units import split_heading, to_si
+from scenarios.tables.dates import with_iso_dates
+from scenarios.tables.headers import Header, is_commented, named_header, numbered_header
+from scenarios.tables.marks import SPACES, Marks, marks_of
 
-NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
-POINTED = re.compile(r"\s*[+-]?\d*\.\d+([eEdD][+-]?\d+)?\s*")
-THOUSANDS = re.compile(r"\s*[+-]?[1-9]\d{0,2},\d{3}\s*")
+NUMBER = re.compile(r"[+-]?(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d+)?", re.ASCII)
+SPACED_DIGITS = re.compile(rf"[{SPACES}](?<=\d.)\d")
 SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#{3,})")
-EMPTY = ("", "nan", "na", "n/a", "#n/a", "null")
+MISSING = re.compile(  # as C, Microsoft's C, Fortran, R, pandas, spreadsheets and people write it
+    r"[+-]?([qs]?nan[qs]?(\(\w*\))?|inf(inity)?|1[.,]#([qs]nan|ind|inf|io|j|qo?)\d*(e[+-]\d+)?)"
+    r"|<na>|#?n/?a|n\.a\.|nat|null|none|missing|[-\N{EN DASH}\N{EM DASH}]*|\*+",
+    re.IGNORECASE,
+)
+SAY_THE_MARK = 'Or, in [record], give decimal = "," or ".": the other mark then parts thousands.'
 ALIKE = 20  # rows whose last cells show what a whole one looks like
 
 
@@ -30,15 +37,33 @@ def plain_number(cell: str, decimal_comma: bool = False) -> str:
 
 
 def number_in(cell: str, place: str, *, decimal_comma: bool = False, gaps: bool = False) -> float:
-    if gaps and cell.strip().lower() in EMPTY:
+    if gaps and MISSING.fullmatch(cell.strip()):
         return math.nan
-    if NUMBER.fullmatch(text := plain_number(cell, decimal_comma)) and math.isfinite(value := float(text)):
+    text, stray = plain_number(cell, decimal_comma), decimal_comma and "." in cell
+    if not stray and NUMBER.fullmatch(text) and math.isfinite(value := float(text)):
         return value
     found = f"'{cell.strip():.40}' is not a number" if text else "the cell is empty"
     cure = "Correct it, or remove the row."
-    if "," in cell and re.fullmatch(r"[\d\s.,e+-]+", text):
-        cure = "Use one decimal mark in the whole table, and no thousands separator."
+    if ("." if decimal_comma else ",") in cell and re.fullmatch(r"[\d\s.,e+-]+", text):
+        cure = f"Use one decimal mark in the whole table, and no thousands separator. {SAY_THE_MARK}"
     raise InputError(f"{place}: {found}. {cure}")
+
+
+def numbers_in(cells: list[str], place: Callable[[int], str], *, decimal_comma: bool, gaps: bool) -> Array:
+    """As `number_in` for each cell, and faster. `place` names a row."""
+    values = np.full(len(cells), np.nan)
+    text = plain_number("\n".join(["0", *cells, "0"]), decimal_comma)
+    foreign = "_" in text or not text.isascii()  # `float` would take 1_000, and other scripts' digits
+    if not foreign and not (decimal_comma and any("." in cell for cell in cells)):
+        with suppress(ValueError):
+            values[:] = [float(cell or "nan") for cell in text.split("\n")[1:-1]]
+    for row in np.flatnonzero(~np.isfinite(values)).tolist():
+        values[row] = number_in(cells[row], place(row), decimal_comma=decimal_comma, gaps=gaps)
+    return values
+
+
+def place_of(path: Path, part: str) -> str:
+    return f"{path}[{part}]" if part else str(path)
 
 
 @dataclass(frozen=True)
@@ -49,21 +74,31 @@ class Table:
     headings: list[tuple[str, str]]
     rows: list[tuple[str, ...]]
     lines: list[int]
-    decimal_comma: bool
-    preamble: list[str]  # the lines above the header
+    marks: Marks
+    preamble: list[str]  # the lines above the rows
+    part: str = ""  # the sheet or the packed file, in a file that has several
+    sheet: bool = False
 
     def __contains__(self, name: str) -> bool:
         return any(name == heading for heading, _ in self.headings)
 
     @property
     def place(self) -> str:
-        return str(self.path)
+        return place_of(self.path, self.part)
+
+    @property
+    def decimal_comma(self) -> bool:
+        return self.marks.decimal == ","
 
     def where(self, row: int) -> str:
-        return f"line {self.lines[row]}"
+        return f"{'row' if self.sheet else 'line'} {self.lines[row]}"
 
     def cells(self, index: int) -> list[str]:
-        return [row[index] for row in self.rows]
+        """Without thousands separators, and with dates as in ISO 8601."""
+        cells = [row[index] for row in self.rows]
+        if self.marks.thousands or SPACED_DIGITS.search("\n".join(cells)):
+            cells = [self.marks.ungrouped(cell) for cell in cells]
+        return with_iso_dates(cells)
 
     def require(self, *names: str) -> None:
         """Refuse a table that has none, or more than one, of any of these columns."""
@@ -79,15 +114,16 @@ class Table:
     def numbers(self, index: int, *, gaps: bool = True) -> Array:
         """A column, in its own unit. With `gaps`, an empty cell is NaN; without, it is an error."""
         cells, name = self.cells(index), self.headings[index][0]
-        values = np.full(len(cells), np.nan)
-        text = plain_number("\n".join(["0", *cells, "0"]), self.decimal_comma)
-        if "_" not in text and text.isascii():  # `float` would take 1_000, and other scripts' digits
-            with suppress(ValueError):
-                values[:] = [float(cell or "nan") for cell in text.split("\n")[1:-1]]
-        for row in np.flatnonzero(~np.isfinite(values)).tolist():
-            place = f"{self.path} {self.where(row)}: {name}"
-            values[row] = number_in(cells[row], place, decimal_comma=self.decimal_comma, gaps=gaps)
-        return values
+
+        def place(row: int) -> str:
+            return f"{self.place} {self.where(row)}: {name}"
+
+        if (row := self.marks.doubtful_row(cells)) is not None:
+            raise InputError(
+                f"{place(row)}: the mark in '{cells[row].strip()}' may be decimal or part thousands, and no "
+                f"other number shows which. Remove any thousands separators, or give one number a fourth decimal. {SAY_THE_MARK}"
+            )
+        return numbers_in(cells, place, decimal_comma=self.decimal_comma, gaps=gaps)
 
     def column(self, name: str, dimension: str = "number", *, gaps: bool = False) -> Array:
         """One column in SI units."""
@@ -110,28 +146,74 @@ def is_comment(line: str, cells: list[str], width: int) -> bool:
     return not (broken and any(NUMBER.match(cell.strip()) for cell in cells[1:]))
 
 
-def _refuse_cut_number(path: Path, rows: list[tuple[str, ...]], line: int) -> None:
+def _refuse_cut_number(place: str, rows: list[tuple[str, ...]], line: int) -> None:
     """A file that ends without a line end may end inside a number. A fixed format shows that."""
     *before, last = (
         re.sub(r"\d", "0", row[-1].strip()).replace("-", "+").lstrip("+0") for row in rows[-ALIKE - 1 :]
     )
     if len(before) == ALIKE and len(set(before)) == 1 and last != before[0] and before[0].startswith(last):
         raise InputError(
-            f"{path} line {line}: the file ends with '{rows[-1][-1].strip():.40}', which is shorter than the "
+            f"{place} line {line}: the file ends with '{rows[-1][-1].strip():.40}', which is shorter than the "
             "numbers above it, so it is likely cut off. Copy it again, or end the line if it is whole."
         )
 
 
-def _has_decimal_commas(rows: list[tuple[str, ...]]) -> bool:
-    """Beside decimal points, or if it always has three digits after it, a comma may separate thousands."""
-    if any(POINTED.fullmatch(cell) for row in rows for cell in row if "." in cell):
-        return False
-    return any(
-        not THOUSANDS.fullmatch(cell) and NUMBER.fullmatch(plain_number(cell, decimal_comma=True))
-        for row in rows
-        for cell in row
-        if "," in cell
+def lines_of(text: str, place: str) -> list[str]:
+    if text.count("\n") > MOST_ROWS:
+        raise InputError(f"{place}: over {MOST_ROWS:,} lines. Cut it to the entry, descent and landing.")
+    lines = text.split("\n")
+    if len(longest := max(lines, key=len)) > LONGEST_LINE:
+        raise InputError(
+            f"{place} line {lines.index(longest) + 1}: over {LONGEST_LINE:,} characters. Check that this is "
+            "a table, with a row on each line."
+        )
+    return lines
+
+
+def _refuse_row(place: str, cells: list[str], header: Header, last: bool) -> None:
+    width = len(header.headings)
+    cut = last and len(cells) < width
+    cure = (
+        "The file is likely cut off. Copy it again."
+        if cut
+        else "Check for a cut-off file or a stray delimiter."
     )
+    raise InputError(f"{place}: {len(cells)} cells, but the header has {width}. {cure}")
+
+
+def table_of(path: Path, lines: Sequence[str], header: Header, part: str = "", decimal: str = "") -> Table:
+    """The rows under a header. A logger that starts again may repeat it, and joined files do."""
+    place, width, preamble = place_of(path, part), len(header.headings), list(lines[: header.start + 1])
+    rows, numbers, repeats = [], [], {line.strip() for line in preamble if not header.fits(line)}
+    key, commas = header.headings[header.key][0], header.delimiter != ","
+    for number, line in enumerate(lines[header.start + 1 :], header.start + 2):
+        cells = header.cells_of(line)
+        if is_comment(line, cells, width) or not "".join(cells).strip():
+            continue
+        if line.strip().lstrip("\N{BYTE ORDER MARK}") in repeats:
+            continue
+        if len(cells) < width or "".join(cells[width:]).strip():
+            _refuse_row(f"{place} line {number}", cells, header, number == len(lines))
+        if cells[header.key][:1].isalpha() and split_heading(cells[header.key])[0] == key:
+            raise InputError(
+                f"{place} line {number}: a second header, which differs from the first. Split the file here."
+            )
+        commas = commas or '"' in line
+        rows.append(tuple(cells))
+        numbers.append(number)
+    if not rows:
+        raise InputError(f"{place}: no rows under the header. Check for a cut-off file.")
+    if numbers[-1] == len(lines) and not header.sheet:
+        _refuse_cut_number(place, rows, numbers[-1])
+    marks = marks_of(rows, header.delimiter, decimal, commas=commas)
+    return Table(path, header.headings, rows, numbers, marks, preamble, part, header.sheet)
+
+
+def header_of(place: str, lines: Sequence[str], keys: Sequence[str], *, sheet: bool = False) -> Header:
+    """The header that names one of the `keys`. If the first is a number, the table has none."""
+    if keys[0].isdecimal():
+        return numbered_header(place, lines, int(keys[0]), sheet=sheet)
+    return named_header(place, lines, keys, sheet=sheet)
 
 
 def read_table(path: Path, key: str, *others: str) -> Table:
@@ -139,36 +221,5 @@ def read_table(path: Path, key: str, *others: str) -> Table:
 
     Commas, semicolons, tabs or spaces may part the cells.
     """
-    text = read_text(path, TABLE_BYTES)
-    if text.count("\n") > MOST_ROWS:
-        raise InputError(f"{path}: over {MOST_ROWS:,} lines. Cut it to the entry, descent and landing.")
-    lines = text.split("\n")
-    del text
-    header = (
-        numbered_header(path, lines, int(key))
-        if key.isdecimal()
-        else named_header(path, lines, [key, *others])
-    )
-    rows, numbers, width = [], [], len(header.headings)
-    for number, line in enumerate(lines[header.start + 1 :], header.start + 2):
-        cells = split(line, header.delimiter)
-        if is_comment(line, cells, width) or not "".join(cells).strip():
-            continue
-        if len(cells) < width or "".join(cells[width:]).strip():
-            cure = (
-                "The file is likely cut off. Copy it again."
-                if number == len(lines) and len(cells) < width
-                else ""
-            )
-            raise InputError(
-                f"{path} line {number}: {len(cells)} cells, but the header has {width}. "
-                + (cure or "Check for a cut-off file or a stray delimiter.")
-            )
-        rows.append(tuple(cells))
-        numbers.append(number)
-    if not rows:
-        raise InputError(f"{path}: no rows under the header. Check for a cut-off file.")
-    if numbers[-1] == len(lines):
-        _refuse_cut_number(path, rows, numbers[-1])
-    commas = header.delimiter != "," and _has_decimal_commas(rows)
-    return Table(path, header.headings, rows, numbers, commas, lines[: header.start + 1])
+    lines = lines_of(read_text(path, TABLE_BYTES), str(path))
+    return table_of(path, lines, header_of(str(path), lines, [key, *others]))

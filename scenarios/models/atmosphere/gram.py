@@ -17,6 +17,7 @@ from scenarios.common.limits import MOST_ROWS
 from scenarios.models.atmosphere.profile import Profile
 from scenarios.tables.delimited import Table, is_comment
 from scenarios.tables.headers import SEARCHED
+from scenarios.tables.marks import Marks
 
 # Each quantity's columns, in small letters: the Suite's, and then the older layout's.
 HEIGHT = ("height_km", "var_x", "height", "hgtmola")
@@ -71,7 +72,7 @@ def gram_table(path: Path, lines: list[str]) -> Table | None:
         numbers.append(number)
     if not rows:
         raise InputError(f"{path}: no rows under the header. Check for a cut-off file.")
-    return Table(path, [(names[n], "") for n in kept], rows, numbers, False, lines[: start + 1])
+    return Table(path, [(names[n], "") for n in kept], rows, numbers, Marks(), lines[: start + 1])
 
 
 def _column(table: Table, names: tuple[str, ...]) -> Array | None:

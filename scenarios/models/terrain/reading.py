@@ -11,6 +11,7 @@ import numpy as np
 
 from scenarios.common.constants import Array
 from scenarios.common.errors import InputError
+from scenarios.common.file_names import on_disk
 from scenarios.common.text import stamp
 from scenarios.common.units import plain_unit, to_si
 from scenarios.models.terrain.formats import Raster, image_of, read_geotiff, read_netcdf, read_pds
@@ -41,7 +42,7 @@ def _reading(path: Path) -> Iterator[None]:
 
 
 def _raster(path: Path) -> Raster:
-    with _reading(path):
+    with _reading(path := on_disk(path)):
         with path.open("rb") as file:
             start = file.read(4)
         if start in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"):

@@ -4,19 +4,21 @@ import datetime
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import Field, ValidationError, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationError, field_validator, model_validator
 
 from scenarios.common.constants import STANDARD_GRAVITY, Array
 from scenarios.common.errors import InputError, suggest
+from scenarios.common.file_names import readable
 from scenarios.common.text import read_text
 from scenarios.common.units import split_heading
 from scenarios.config.loading import parse_toml
 from scenarios.config.schema.base import Bearing, Name, Number, Positive, Section, Spans, Switch, Vector
 from scenarios.records.columns.clock import UNQUOTED
 from scenarios.records.columns.names import KNOWN, known_name
+from scenarios.tables.dates import iso_date
 
 ORTHONORMAL_TOLERANCE = 1e-4  # for a mounting matrix, whose figures are rounded
 CURES = {
@@ -27,6 +29,8 @@ CURES = {
     "ignore": "give pairs of seconds, as in [[3.0, 22.0]]",
     "mounting_deg": "give yaw, pitch and roll, as in [90.0, 0.0, 0.0]",
     "mounting": "give three rows of three numbers",
+    "within": 'give the name of a sheet, a group or a packed file, as in within = "IMU", or a list of them',
+    "decimal": 'give "." or ","',
 }
 
 
@@ -44,6 +48,8 @@ def _as_text(value: Any) -> Any:
         return value.isoformat()
     if isinstance(value, float | np.floating):
         return f"{float(value)!r}{UNQUOTED}"
+    if isinstance(value, str):
+        return iso_date(value)
     return str(value) if isinstance(value, int | np.integer | np.datetime64) else value
 
 
@@ -58,6 +64,10 @@ class Reading(Section):
     clock_ticks: Annotated[int, Field(strict=True, ge=2, le=10**12)] | None = None
     mounting_deg: tuple[Bearing, Bearing, Bearing] | None = None
     mounting: tuple[Vector, Vector, Vector] | None = None
+    within: Annotated[
+        tuple[str, ...], BeforeValidator(lambda own: [own] if isinstance(own, str) else own)
+    ] = ()
+    decimal: Literal[".", ","] | None = None
 
     _epoch = field_validator("epoch", mode="before")(_as_text)
 
@@ -125,7 +135,7 @@ class Listed(Reading):
     @field_validator("file", mode="before")
     @classmethod
     def _path(cls, value: Any) -> Any:
-        return os.fspath(value) if isinstance(value, os.PathLike) else value
+        return readable(os.fspath(value)) if isinstance(value, str | os.PathLike) else value
 
 
 class Layout(Reading):
@@ -153,7 +163,15 @@ def _explain(error: ValidationError) -> str:
     first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
     keys = [key for key in first["loc"] if isinstance(key, str) and key != "[key]"]
     cause = first["msg"].removeprefix("Value error, ")
-    if first["type"] == "extra_forbidden":
+    if first["type"] == "extra_forbidden" and keys[-1] in (
+        "sheet",
+        "sheet_name",
+        "group",
+        "member",
+        "struct",
+    ):
+        cause = "there is no such key. Name it in `within`"
+    elif first["type"] == "extra_forbidden":
         cause = (
             f"there is no such key. {suggest(keys[-1], (Listed if len(keys) > 1 else Layout).model_fields)}"
         )

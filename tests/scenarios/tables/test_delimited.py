@@ -67,7 +67,7 @@ def test_empty_cells_are_gaps_only_where_gaps_are_allowed(write, refusal):
         ("time [s],x [km]\n0,1e308\n", "line 2: x: '1e308' is too large"),
         ("time [s],x [m]\n#VALUE!,1\n1,2\n", "line 2: time: '#VALUE!' is not a number"),
         ("time [s]\tx [m]\n0.5\t1,589\n", "one decimal mark in the whole table"),
-        ("time [s],x [m]\n0,1\ntime [s],x [m]\n1,2\n", "line 3: time: 'time [s]' is not a number"),
+        ("time [s],x [m]\n0,1\ntime [s],x [km]\n1,2\n", "line 3: a second header, which differs"),
     ],
 )
 def test_a_faulty_table_is_refused_with_its_place_and_cause(write, refusal, text, message):
