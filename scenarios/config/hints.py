@@ -57,18 +57,23 @@ def _times(value: Any, factor: float) -> str | None:
     return repr(float(f"{value * factor:.7g}")) if _is_number(value) else None
 
 
-def _stem(key: str, ending: str) -> str | None:
-    stem = key.removesuffix(f"_{ending}")
-    if ending and stem == key:
+def _ending(key: str) -> str:
+    return max((own for units in ENDINGS for own in units if key.endswith(f"_{own}")), key=len, default="")
+
+
+def _stem(key: str) -> str | None:
+    """The key without its unit. None if its ending is only part of that, as km is of K/km."""
+    stem = key.removesuffix(f"_{_ending(key)}")
+    if _ending(stem) or stem.endswith(("_per", "_k", "_m3")):
         return None
     return next((ours for theirs, ours in DATA_SHEET_WORDS.items() if re.fullmatch(theirs, stem)), stem)
 
 
 def unit_hint(key: str, value: Any, valid: Sequence[str]) -> str:
     """For a key that differs from a valid one in its unit, or by a data sheet's word for it."""
+    theirs, stem = _ending(key := key.lower()), _stem(key)
     for units in ENDINGS:
-        for theirs, ours in ((theirs, ours) for theirs in units for ours in units):
-            stem = _stem(key.lower(), theirs)
+        for ours in units if theirs in units else ():
             if stem and (own := f"{stem}_{ours}".rstrip("_")) in valid:
                 if (factor := units[theirs] / units[ours]) == 1.0:
                     return f"Did you mean '{own}'?"
@@ -77,10 +82,6 @@ def unit_hint(key: str, value: Any, valid: Sequence[str]) -> str:
                     f"{own} = {converted}." if converted else f"{own} is {factor:.7g} times it."
                 )
     return ""
-
-
-def _ending(key: str) -> str:
-    return max((own for units in ENDINGS for own in units if key.endswith(f"_{own}")), key=len, default="")
 
 
 def differs_in_unit(key: str, offer: str) -> bool:
@@ -111,7 +112,9 @@ def place_hint(keys: Sequence[str], value: Any, tree: dict[str, Any]) -> str:
             "Give geodetic_latitude_deg with geodetic_height_m. latitude_deg is planetocentric, and differs."
         )
     if GEODETIC.fullmatch(key) and table == "site":
-        return "Convert it to latitude_deg, which is planetocentric: tan(latitude) = (1 - flattening)^2 tan(geodetic)."
+        return (
+            "Give latitude_deg, which is planetocentric: its tangent is (1 - f)^2 times the geodetic one's."
+        )
     if (found := ALTITUDE.fullmatch(key)) and table == "entry":
         return _altitude_hint(found, value, tree)
     if found and table in ("entry.sigma", "entry.delivery"):

@@ -96,6 +96,12 @@ class Table:
     def cells(self, index: int) -> list[str]:
         """Without thousands separators, and with dates as in ISO 8601."""
         cells = [row[index] for row in self.rows]
+        if (row := self.marks.doubtful_row(cells)) is not None:
+            raise InputError(
+                f"{self.place} {self.where(row)}: {self.headings[index][0]}: the mark in "
+                f"'{cells[row].strip()}' may be decimal or part thousands, and no other number shows which. "
+                f"Remove any thousands separators, or give one number a fourth decimal. {SAY_THE_MARK}"
+            )
         if self.marks.thousands or SPACED_DIGITS.search("\n".join(cells)):
             cells = [self.marks.ungrouped(cell) for cell in cells]
         return with_iso_dates(cells)
@@ -114,16 +120,12 @@ class Table:
     def numbers(self, index: int, *, gaps: bool = True) -> Array:
         """A column, in its own unit. With `gaps`, an empty cell is NaN; without, it is an error."""
         cells, name = self.cells(index), self.headings[index][0]
-
-        def place(row: int) -> str:
-            return f"{self.place} {self.where(row)}: {name}"
-
-        if (row := self.marks.doubtful_row(cells)) is not None:
-            raise InputError(
-                f"{place(row)}: the mark in '{cells[row].strip()}' may be decimal or part thousands, and no "
-                f"other number shows which. Remove any thousands separators, or give one number a fourth decimal. {SAY_THE_MARK}"
-            )
-        return numbers_in(cells, place, decimal_comma=self.decimal_comma, gaps=gaps)
+        return numbers_in(
+            cells,
+            lambda row: f"{self.place} {self.where(row)}: {name}",
+            decimal_comma=self.decimal_comma,
+            gaps=gaps,
+        )
 
     def column(self, name: str, dimension: str = "number", *, gaps: bool = False) -> Array:
         """One column in SI units."""

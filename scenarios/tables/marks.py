@@ -37,10 +37,11 @@ class Marks(NamedTuple):
         """
         if self.proven:
             return None
-        rows = [row for row, cell in enumerate(cells) if EITHER[self.decimal].fullmatch(cell)]
+        mark = self.decimal
+        rows = [row for row, cell in enumerate(cells) if mark in cell and EITHER[mark].fullmatch(cell)]
         padded = any(cells[row].rstrip().endswith("0") for row in rows)
         mixed = padded and any(WHOLE.fullmatch(cell) for cell in cells)
-        return rows[0] if rows and (mixed or (self.semicolons and self.decimal == ".")) else None
+        return rows[0] if rows and (mixed or (self.semicolons and mark == ".")) else None
 
 
 def _marked(rows: Iterable[Sequence[str]], mark: str) -> Iterable[str]:

@@ -13,6 +13,7 @@ from typing import Any, Self
 import scenarios
 from recon.methods.catalogue import DEFAULT_SMOOTHER, METHODS, check_names
 from scenarios import InputError, Scenario
+from scenarios.common.file_names import on_disk
 from scenarios.config.files import is_path
 from scenarios.config.inheritance import leaves
 from scenarios.datasets.files import package_version
@@ -53,14 +54,14 @@ def _table_paths(scenario: Scenario) -> dict[str, str]:
 
 def _read(path: str) -> bytes:
     try:
-        return Path(path).read_bytes()
+        return on_disk(path).read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the scenario's tables.") from None
 
 
 def _holds(path: str, content: bytes) -> bool:
     try:
-        return Path(path).read_bytes() == content
+        return on_disk(path).read_bytes() == content
     except OSError:
         return False
 

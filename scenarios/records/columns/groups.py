@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from scenarios.common.errors import InputError
 from scenarios.common.packing import reading
 from scenarios.common.units import split_heading
-from scenarios.records.columns.names import known_name, squashed
+from scenarios.records.columns.names import TIMES, known_name, squashed
 from scenarios.records.columns.objects import from_dataset, time_along
-from scenarios.tables.arrays import Arrays, Variable
+from scenarios.tables.arrays import Arrays, Groups, Variable
 from scenarios.tables.delimited import place_of
 from scenarios.tables.forms import hdf5, matlab
 from scenarios.tables.forms.parts import chosen, parents_of, with_parents
@@ -67,21 +68,33 @@ def _name_by_path(table: Arrays, mapped: Sequence[str]) -> None:
         table.headings[index] = own or name, unit
 
 
+def _matlab_series(path: Path, groups: Groups, time: str) -> tuple[Groups, list[Arrays]]:
+    """The arrays, and an empty table for each object, so that it is named among what is passed over."""
+    series, objects = matlab.as_series(groups), matlab.objects_in(groups)
+    alone = all(own.values.size == 1 for variables in series.values() for own in variables.values())
+    for name in objects:
+        if alone or split_heading(name.rpartition("/")[2])[0] in (time, *TIMES):
+            raise InputError(f"{path}: '{name:.60}' {matlab.ONLY_MATLAB}")
+    return series, [Arrays(place_of(path, name), part=name) for name in objects]
+
+
 def group_tables(
     path: Path, form: str, within: Sequence[str], time: str, mapped: Sequence[str]
 ) -> list[Arrays]:
     """`time` and `mapped` are the names that a column map gives, for the time and for every column."""
+    time = time.replace(".", "/").rpartition("/")[2]
+    tables: list[Arrays] = []
     with reading(path, form), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # xarray warns of attributes that it passes over
-        survey = None if form == "MATLAB 5" else hdf5.survey(path, () if form != "HDF5" else within)
+        survey = None if form == "MATLAB 5" else hdf5.survey(path, within if form == "HDF5" else ())
         if survey and form == "HDF5" and survey.netcdf:
             names, datasets = survey.groups, {group: _netcdf_group(path, group) for group in survey.needed}
         else:
             groups = hdf5.read_groups(path, survey.needed) if survey else matlab.read_matlab(path)
-            groups = groups if form == "HDF5" else matlab.as_series(path, groups)
+            if form != "HDF5":
+                groups, tables = _matlab_series(path, groups, time)
             names = chosen(path, list(groups), within)
             datasets = {group: _dataset(groups[group]) for group in with_parents(names) & set(groups)}
-        tables, time = [], time.replace(".", "/").rpartition("/")[2]
         for group in names:
             dataset = _with_times_from_above(datasets, group, time)
             for table in from_dataset(dataset, place_of(path, group), time):

@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.common.errors import InputError
 from scenarios.common.limits import ARRAY_BYTES, MOST_MATLAB_ARRAYS, check_count, check_size
 from scenarios.common.packing import read_bytes, reading
 from scenarios.tables.arrays import Groups, Variable
@@ -32,6 +31,10 @@ CELL, STRUCT, OBJECT, CHAR, SPARSE, LAST_NUMERIC, FUNCTION, OPAQUE = (
 )  # classes of array
 COMPLEX = 0x800
 DEEPEST = 32
+ONLY_MATLAB = (
+    "is a table, a datetime or another object that only MATLAB reads. Save plain arrays, as with "
+    's = table2struct(T, "ToScalar", true); save("imu.mat", "-struct", "s"), with the times in seconds.'
+)
 
 
 def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
@@ -160,8 +163,8 @@ def _text(variable: Variable | None) -> str:
     )
 
 
-def as_series(path: Path, groups: Groups) -> Groups:
-    """Without objects and empty arrays. A unit is the text `NAME_units`, or `units.NAME`, beside its array."""
+def as_series(groups: Groups) -> Groups:
+    """Less objects and empty arrays. A unit is the text `NAME_units` or `units.NAME`, beside its array."""
     found: Groups = {}
     for group, variables in groups.items():
         stated = groups.get(f"{group}/units".lstrip("/"), {})
@@ -170,11 +173,14 @@ def as_series(path: Path, groups: Groups) -> Groups:
                 beside = (stated.get(name), variables.get(f"{name}_units"), variables.get(f"{name}_unit"))
                 unit = next(filter(None, map(_text, beside)), "")
                 found.setdefault(group, {})[name] = Variable(values, {"units": unit})
-    objects = any(not own.values.ndim for variables in groups.values() for own in variables.values())
-    series = any(own.values.size > 1 for variables in found.values() for own in variables.values())
-    if objects and not series:
-        raise InputError(
-            f"{path}: it holds a table, a timetable or another object that only MATLAB reads. Save plain "
-            'arrays, as with s = table2struct(T, "ToScalar", true); save("imu.mat", "-struct", "s").'
-        )
     return found
+
+
+def objects_in(groups: Groups) -> list[str]:
+    """The path of each table, datetime or other object."""
+    return [
+        f"{group}/{name}".lstrip("/")
+        for group, variables in groups.items()
+        for name, own in variables.items()
+        if not own.values.ndim
+    ]

@@ -1,3 +1,4 @@
+import openpyxl
 import pytest
 
 from scenarios.common.text import read_text
@@ -13,8 +14,21 @@ def test_encoding_and_line_ends_leave_the_text_unchanged(write, encoding, line_e
     assert read_text(write("a.csv", TEXT.replace("\n", line_end).encode(encoding))) == TEXT
 
 
-def test_a_workbook_is_refused_as_not_text(write, refusal):
-    assert "book.xlsx: this is not a text file" in refusal(read_text, write("book.xlsx", b"PK\3\4\x14\0\0\0"))
+def test_a_workbook_is_refused_as_not_text(tmp_path, refusal):
+    openpyxl.Workbook().save(path := tmp_path / "book.xlsx")
+    assert "book.xlsx: this is not a text file" in refusal(read_text, path)
+
+
+@pytest.mark.parametrize("padding", [b"\0" * 200, b"\xff" * 200], ids=["zeros", "erased flash"])
+def test_padding_after_the_last_line_is_dropped_and_after_part_of_one_is_refused(write, refusal, padding):
+    assert read_text(write("a.csv", TEXT.encode() + padding)) == TEXT
+    assert "line 3: the text stops inside" in refusal(
+        read_text, write("a.csv", f"{TEXT}3,4".encode() + padding)
+    )
+
+
+def test_zero_bytes_among_the_rows_are_refused_at_their_line(write, refusal):
+    assert "line 3: zero bytes" in refusal(read_text, write("a.csv", f"{TEXT}3\0\0\0\0,4\n5,6\n"))
 
 
 def test_a_missing_file_and_a_folder_are_refused(tmp_path, refusal):

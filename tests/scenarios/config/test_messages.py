@@ -47,3 +47,37 @@ def test_each_fault_is_laid_to_the_file_that_has_it(write, refusal):
 def test_a_missing_table_is_laid_to_the_file_and_not_to_an_override(write, refusal):
     path = write("a.toml", 'extends = "mars"')
     assert f"{path}: vehicle: missing" in refusal(load, path, ["name=x"])
+
+
+@pytest.mark.parametrize(
+    ("flag", "message"),
+    [
+        ("entry.altitude_km=132.5", "radius_km = site.radius_km + altitude = 3522.215."),
+        ("entry.height_m=132500", "= 3522.215. For a height above the ellipsoid, give geodetic_height_m"),
+        ("entry.geodetic_height_km=132.5", "give geodetic_height_m, in metres"),
+        ("entry.sigma.altitude_km=1", "Give radius_km"),
+        ("entry.position_km=[3014.2,-1218.0,1355.3]", "A Cartesian state is not taken"),
+        ("entry.velocity_m_s=[-3560.0,-5831.0,-2465.0]", "A Cartesian state is not taken"),
+        ("entry.vx_km_s=-3.56", "A Cartesian state is not taken"),
+        ("entry.velocity_m_s=7264", "Give speed_m_s"),
+        ("entry.geodetic_latitude_deg=22.862", "give geodetic_latitude_deg and geodetic_height_m together"),
+        ("entry.areodetic_latitude_deg=22.862", "latitude_deg is planetocentric"),
+        ("site.geodetic_latitude_deg=19.3", "which is planetocentric"),
+        ("entry.speed_km_s=7.26", "Convert it: speed_m_s = 7260.0."),
+        ("entry.fpa_rad=-0.25", "flight_path_deg = -14.32394."),
+        ("sensors.imu.accelerometer.bias_mg=0.1", "bias_m_s2 = 0.000980665."),
+        ("sensors.imu.accelerometer.noise_ug_rthz=10", "noise_m_s2_rthz = 9.80665e-05."),
+        ("sensors.imu.accelerometer.vrw_m_s_rth=0.06", "noise_m_s2_rthz = 0.001."),
+        ("sensors.imu.accelerometer.ranges_g=[1,40]", "ranges_m_s2 = [9.80665, 392.266]."),
+        ("sensors.imu.accelerometer.scale_factor_ppm=300", "scale_factor = 0.0003."),
+        ("sensors.imu.accelerometer.bais_mg=0.1", "Convert the value to that key's unit."),
+        ("sensors.imu.gyro.arw_deg_rth=0.01", "Did you mean 'noise_deg_rth'?"),
+        ("sensors.imu.gyro.bias_deg_s=0.01", "bias_deg_h = 36.0."),
+        ("terrain.roughness_per_m=0.1", "Convert the value to that key's unit."),
+        ("vehicle.mass_lb=heavy", "mass_kg is 0.4535924 times it."),
+    ],
+)
+def test_a_key_in_another_unit_or_form_gets_its_conversion_and_not_the_nearest_spelling(
+    refusal, flag, message
+):
+    assert message in refusal(load, "pathfinder", [flag])
