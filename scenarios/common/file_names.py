@@ -8,7 +8,7 @@ from pathlib import Path
 
 
 def readable(name: str) -> str:
-    """Text that can be stored. Python keeps the bytes of a name that the locale cannot decode as surrogates."""
+    """A name that can be stored. Python holds bytes that the locale cannot decode as surrogates."""
     try:
         raw = name.encode(errors="surrogateescape")
     except UnicodeEncodeError:

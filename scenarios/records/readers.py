@@ -68,7 +68,8 @@ def read_record(*tables: Given, layout: str | os.PathLike[str] | None = None, **
     ----------
     *tables : str, path, pandas.DataFrame or xarray.Dataset
         One `record.nc`, or any number of tables: delimited text, which may be compressed, Excel, Parquet,
-        MATLAB, HDF5, netCDF, PDS products or objects in memory. A .toml file among them is taken as the `layout`.
+        MATLAB, HDF5, netCDF, PDS products or objects in memory. A .toml file among them is taken as the
+        `layout`.
     layout : str or path, optional
         A TOML file whose ``[record]`` table maps the columns, and may list more tables.
     **keys : Any
@@ -149,7 +150,7 @@ def _read(items: list[Any], tomls: list[Path], layout: Layout, origin: str) -> R
         )
     if not given and (layout.within or layout.decimal):
         raise InputError(
-            f"{origin}: record: within and decimal are each table's own. Move them under [record.tables.NAME]."
+            f"{origin}: record: within and decimal are not inherited. Move them under [record.tables.NAME]."
         )
     assembly, unused = Assembly(layout, origin), []
     for name, table in layout.tables.items():

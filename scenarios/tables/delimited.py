@@ -44,7 +44,7 @@ def number_in(cell: str, place: str, *, decimal_comma: bool = False, gaps: bool 
         return value
     found = f"'{cell.strip():.40}' is not a number" if text else "the cell is empty"
     cure = "Correct it, or remove the row."
-    if ("." if decimal_comma else ",") in cell and re.fullmatch(r"[\d\s.,e+-]+", text):
+    if (stray or "," in text or text.count(".") > 1) and re.fullmatch(r"[\d\s.,e+-]+", text):
         cure = f"Use one decimal mark in the whole table, and no thousands separator. {SAY_THE_MARK}"
     raise InputError(f"{place}: {found}. {cure}")
 
@@ -155,8 +155,8 @@ def _refuse_cut_number(place: str, rows: list[tuple[str, ...]], line: int) -> No
     )
     if len(before) == ALIKE and len(set(before)) == 1 and last != before[0] and before[0].startswith(last):
         raise InputError(
-            f"{place} line {line}: the file ends with '{rows[-1][-1].strip():.40}', which is shorter than the "
-            "numbers above it, so it is likely cut off. Copy it again, or end the line if it is whole."
+            f"{place} line {line}: the file ends with '{rows[-1][-1].strip():.40}', which is shorter than "
+            "the numbers above it, so it is likely cut off. Copy it again, or end the line if it is whole."
         )
 
 
@@ -172,6 +172,18 @@ def lines_of(text: str, place: str) -> list[str]:
     return lines
 
 
+def _rows_joined(lines: list[str], header: Header) -> list[str]:
+    """A quoted cell may hold line ends. Its lines are joined, unless one is a row in itself."""
+    for first in [n for n, line in enumerate(lines) if '"' in line and not is_commented(line)]:
+        for last in range(first + 1, min(first + ALIKE, len(lines))) if lines[first].count('"') % 2 else ():
+            if header.fits(lines[last]):
+                break
+            if lines[last].count('"') % 2:
+                lines[first : last + 1] = [" ".join(lines[first : last + 1]), *[""] * (last - first)]
+                break
+    return lines
+
+
 def _refuse_row(place: str, cells: list[str], header: Header, last: bool) -> None:
     width = len(header.headings)
     cut = last and len(cells) < width
@@ -183,12 +195,12 @@ def _refuse_row(place: str, cells: list[str], header: Header, last: bool) -> Non
     raise InputError(f"{place}: {len(cells)} cells, but the header has {width}. {cure}")
 
 
-def table_of(path: Path, lines: Sequence[str], header: Header, part: str = "", decimal: str = "") -> Table:
+def table_of(path: Path, lines: list[str], header: Header, part: str = "", decimal: str = "") -> Table:
     """The rows under a header. A logger that starts again may repeat it, and joined files do."""
-    place, width, preamble = place_of(path, part), len(header.headings), list(lines[: header.start + 1])
+    place, width, preamble = place_of(path, part), len(header.headings), lines[: header.start + 1]
     rows, numbers, repeats = [], [], {line.strip() for line in preamble if not header.fits(line)}
     key, commas = header.headings[header.key][0], header.delimiter != ","
-    for number, line in enumerate(lines[header.start + 1 :], header.start + 2):
+    for number, line in enumerate(_rows_joined(lines[header.start + 1 :], header), header.start + 2):
         cells = header.cells_of(line)
         if is_comment(line, cells, width) or not "".join(cells).strip():
             continue

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from scenarios.common.errors import InputError
 from scenarios.common.packing import reading
@@ -37,7 +37,7 @@ def _dataset(variables: Mapping[str, Variable]) -> "xr.Dataset":
 def _netcdf_group(path: Path, group: str) -> "xr.Dataset":
     import xarray as xr
 
-    options = {"decode_times": False, "decode_timedelta": False}
+    options: dict[str, Any] = {"decode_times": False, "decode_timedelta": False}
     with xr.open_dataset(path, engine="h5netcdf", group=group or None, phony_dims="sort", **options) as lazy:
         return lazy.load()
 

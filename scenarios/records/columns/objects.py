@@ -38,7 +38,7 @@ def _add(table: Arrays, heading: object, values: NDArray[Any], unit: object) -> 
 
 
 def _heading(key: Hashable) -> Hashable:
-    """A header of several lines gives a tuple: a name and a unit, with a description or a component between."""
+    """A header of several lines gives a tuple: a name, then a description or an axis, and a unit."""
     if not isinstance(key, tuple):
         return key
     levels = [own for own in map(str, key) if own.strip() and not own.startswith("Unnamed: ")] or [""]

@@ -47,7 +47,7 @@ def _form(path: Path) -> str:
 
 
 def opened(given: Any) -> Any:
-    """A classic netCDF file or one of ours as its dataset, any other file as its path, and an object as it is."""
+    """Our own file or a classic netCDF one as its dataset, any other as its path, an object as it is."""
     if not isinstance(given, str | os.PathLike):
         return given
     form = _form(path := _existing(given))
@@ -141,8 +141,9 @@ def tables_in(path: str | os.PathLike[str], reading: Reading | None = None) -> l
     """Any file as tables of named columns with their units. It needs no scenario, sensor or column of times.
 
     There is a table for each sheet, packed file or PDS table, and for each dimension of each group. Each has
-    `place`, `part` (what `within` calls it), `headings` (names and units), `cells(index)` and `numbers(index)`.
-    The last two raise InputError for a column that cannot be read so. Without a header, the names count from 1.
+    `place`, `part` (what `within` calls it), `headings` (names and units), `cells(index)` and
+    `numbers(index)`. The last two raise InputError for a column that cannot be read so. A text table without
+    a header has names that count from 1.
     """
     tables, _ = _contents(_existing(path), reading or Reading(), guess=True)
     return [table for table in tables if table.headings]

@@ -43,7 +43,7 @@ def _valid_range(variable: "xr.Variable") -> tuple[float, float]:
 
 
 def valid_values(variable: "xr.Variable", place: str) -> NDArray[Any]:
-    """Unpacked, with NaN for each fill and each value outside the valid range. xarray leaves the latter in."""
+    """Unpacked, with NaN for each fill and, unlike in xarray, each value outside the valid range."""
     import xarray as xr
 
     if variable.dtype.kind not in "fiu":
@@ -60,6 +60,6 @@ def valid_values(variable: "xr.Variable", place: str) -> NDArray[Any]:
                 invalid |= (values < np.float64(low)) | (values > np.float64(high))
     except (ValueError, TypeError, IndexError) as error:
         raise InputError(
-            f"{place}: its scale, fill or valid range cannot be applied ({error!s:.80}). Correct those attributes."
+            f"{place}: its scale, fill or valid range cannot be applied ({error!s:.80}). Correct it."
         ) from None
     return np.where(invalid, np.nan, values) if invalid.any() else values

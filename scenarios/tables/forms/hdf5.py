@@ -89,7 +89,7 @@ def survey(path: Path, within: Sequence[str]) -> Survey:
         for node in nodes:
             if node.is_virtual or node.external:
                 raise InputError(
-                    f"{path}: the values of {node.name} lie in other files. Give those, or copy them into this."
+                    f"{path}: the values of {node.name} lie in other files. Give those, or copy them in."
                 )
         named = all("DIMENSION_LIST" in node.attrs or node.is_scale or not node.shape for node in nodes)
         return Survey(groups, needed, named and not any(node.dtype.names for node in nodes))

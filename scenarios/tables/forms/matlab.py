@@ -101,7 +101,7 @@ class _Checker:
 def _checked(path: Path) -> BytesIO:
     """The file without compression, once each of its variables has been checked."""
     data = memoryview(read_bytes(path, ARRAY_BYTES))
-    checker, plain = _Checker(str(path), "<" if data[126:HEADER] == b"IM" else ">"), BytesIO()
+    checker, plain = _Checker(str(path), "<" if bytes(data[126:HEADER]) == b"IM" else ">"), BytesIO()
     plain.write(data[:HEADER])
     for kind, content in _elements(data[HEADER:], checker.order):
         if kind not in (MATRIX, COMPRESSED):

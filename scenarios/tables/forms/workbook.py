@@ -39,7 +39,7 @@ def is_workbook(path: Path, members: Sequence[str]) -> bool:
 
 
 def _check_content(path: Path) -> None:
-    """Unpack it block by block, since its stated sizes may be false, and openpyxl unpacks some parts whole."""
+    """Unpack it block by block: its stated sizes may be false, and openpyxl unpacks some parts whole."""
     members = zip_members(path, WORKBOOK_BYTES)
     with zipfile.ZipFile(path) as archive:
         for name in members:
@@ -47,8 +47,8 @@ def _check_content(path: Path) -> None:
                 while block := stream.read(BLOCK):
                     if b"<f" in block and (found := UNCOMPUTED.search(block)):
                         raise InputError(
-                            f"{path}: the formula in cell {found[1].decode()} of {Path(name).stem} has no stored "
-                            "value, as when a script wrote it. Open the workbook in a spreadsheet, and save it."
+                            f"{path}: the formula in cell {found[1].decode()} of {Path(name).stem} has no "
+                            "stored value, as when a script wrote it. Open it in a spreadsheet, and save it."
                         )
 
 

@@ -1,8 +1,11 @@
 """Tables of the Planetary Data System, by their PDS3 or PDS4 labels.
 
-A label becomes `Layout`s (`pds3.py`, `pds4.py`), the file is cut into rows and held to them (`rows.py`), and each
-field's bytes become values (`values.py`). pdr and pds4_tools are not used for tables, because both pass some fill
-values as data and neither notices a field that cuts a number. The tests compare with them on sound products.
+A label becomes `Layout`s (`pds3.py`, `pds4.py`), the file is cut into rows and held to them (`rows.py`), and
+each field's bytes become values (`values.py`).
+
+pdr and pds4_tools do not read the tables. pdr splits a text table at its commas before it looks at the
+label's bytes, and scales fill values with the rest. pds4_tools masks no value outside the valid range.
+Neither notices a field that cuts a number. The tests compare with both on sound products.
 """
 
 import os
@@ -61,7 +64,7 @@ def _read_or_deferred(layout: Layout, part: str) -> Arrays:
 
 
 def product_tables(label: Path, given: Path, within: Sequence[str]) -> list[Arrays]:
-    """The label's tables, or those in its file `given`. Where it has several, each is a part of the product."""
+    """The label's tables, or those in its file `given`. Of several, each is a part of the product."""
     layouts = _layouts_in(label)
     layouts = [own for own in layouts if beside(label, own.file) == given] or layouts
     if len(layouts) == 1:

@@ -16,8 +16,8 @@ DEEPEST = 20  # objects, groups or format files, one inside another
 class Field:
     """One column. Its value is stored x scale + offset, unless the stored one is special.
 
-    `kind` is `text`; `number`, in decimal text; `base2`, `base8` or `base16`; a byte order and a letter, as in
-    numpy's `>f`, `<i` and `>u`; `vax`, `ibm` or `ebcdic`; or else the label's own word for what is not read.
+    `kind` is `text`; `number`, in decimal text; `base2`, `base8` or `base16`; a byte order and a letter,
+    as in numpy's `>f` and `<u`; `vax`, `ibm` or `ebcdic`; or else the label's word for what is not read.
     """
 
     name: str

@@ -13,7 +13,8 @@ from scenarios.common.packing import start_of
 from scenarios.tables.pds.layout import DEEPEST, faulty
 
 TOKEN = re.compile(  # a comment that is never closed ends with its line
-    r"""/\*[^\n]*?(?:\*/|(?=\n)|\Z)|"[^"]*"?|'[^'\n]{0,200}'|<[^<>\n]{0,200}>|[=(){},\n]"""
+    r"""/\*(?:(?:(?!/\*)[\s\S]){0,2000}?\*/|[^\n]*?(?:\*/|(?=\n)|\Z))"""
+    r"""|"[^"]*"?|'[^'\n]{0,200}'|<[^<>\n]{0,200}>|[=(){},\n]"""
     r"""|(?:[^\s=(){},"</]|/(?!\*))+|\S"""
 )
 KEY = re.compile(r"\^?[A-Za-z][\w:]*", re.ASCII)
@@ -43,7 +44,9 @@ def _statements(path: Path, text: str) -> Iterator[tuple[str, list[str]]]:
     depth = 0
     for match in TOKEN.finditer(text + "\n"):
         if (token := match[0]).startswith("/*"):
-            continue
+            if "\n" not in token:
+                continue
+            token = "\n"
         if token != "\n":
             depth += (token in "({") - (token in ")}")
             tokens.append(token)

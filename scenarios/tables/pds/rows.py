@@ -121,8 +121,8 @@ def _delimited_columns(path: Path, layout: Layout, data: bytes) -> list[NDArray[
     if cut and len(lines) == layout.rows - 1:
         raise _mismatch(
             path,
-            f"it has {len(lines):,} whole rows, and {layout.label.name} gives {layout.rows:,}, so it is cut off "
-            "or lacks its last line end",
+            f"it has {len(lines):,} whole rows, and {layout.label.name} gives {layout.rows:,}, so it is "
+            "cut off or lacks its last line end",
         )
     _check_rows(path, layout, len(lines), cut)
     rows, width = [], len(layout.fields)
@@ -156,7 +156,8 @@ def _stored_fields(path: Path, layout: Layout) -> tuple[list[NDArray[Any]], dict
         if field.start >= rows.shape[1] or field.start + field.size > rows.shape[1] + 2 * (not binary):
             raise _mismatch(
                 path,
-                f"{layout.label.name} ends {field.name:.60} at byte {field.start + field.size}, beyond its row",
+                f"{layout.label.name} ends {field.name:.60} at byte {field.start + field.size}, "
+                "beyond its row",
             )
     check_size(str(path), layout.rows * sum(max(own.size, 8) for own in layout.fields), ARRAY_BYTES)
     stored = [rows[:, own.start : own.start + own.size] for own in layout.fields]

@@ -142,15 +142,14 @@ def _finished(stored: NDArray[Any], field: Field) -> NDArray[Any]:
         if field.bit_mask and stored.dtype.kind in "iu":
             if not isinstance(mask := _constant(field.bit_mask)[0], int) or not 0 < mask < 1 << 64:
                 raise FieldError(f"its BIT_MASK is '{field.bit_mask:.40}', which cannot be applied")
-            counts = _from_bits(
-                stored.view(np.uint64) & mask & (1 << 8 * field.size) - 1, field.kind, field.size
-            )
+            bits = stored.view(np.uint64) & np.uint64(mask % (1 << 8 * field.size))
+            counts = _from_bits(bits, field.kind, field.size)
         scaled = counts if (scale, offset) == (1.0, 0.0) else counts.astype(float) * scale + offset
         special = _special(stored, scaled, field) | _special(counts, scaled, field)
     if not special.any():
         return scaled
     exact = scaled.dtype.kind in "iu" and field.size > 6  # as a float, a long count would lose digits
-    return np.where(special, None if exact else np.nan, scaled)  # type: ignore[arg-type]
+    return np.where(special, np.array(None if exact else np.nan), scaled)
 
 
 def text_values(cells: NDArray[np.bytes_], field: Field) -> NDArray[Any]:

@@ -31,6 +31,8 @@ def read(given, **keys):
         f"{HEADER}0,1\n{HEADER}1,2\n",
         "Logger v2\ntime,accel_x\ns,g\n0,1\n\N{BYTE ORDER MARK}Logger v2\ntime,accel_x\ns,g\n1,2\n",
         f"1,2\n{HEADER}{ROWS}",
+        'time [s],note,accel_x [g]\n0,"two\n\nlines",1\n1,,2\n',
+        'time [s],accel_x [g],note\n0,1,"\n1,2,"\n',
         HEADER + ROWS + "\0" * 200,
     ],
 )
@@ -48,7 +50,10 @@ def test_a_frame_with_a_header_of_several_lines_has_its_names_and_units(text):
 
 @pytest.mark.parametrize(
     "cell",
-    "-nan +nan NaN -nan(ind) nan(snan) 1.#QNAN -1.#IND00 1.#INF <NA> None NULL -- - inf -Infinity ********".split(),  # noqa: SIM905
+    [
+        *("-nan", "+nan", "NaN", "-nan(ind)", "nan(snan)", "1.#QNAN", "-1.#IND00", "1.#INF"),
+        *("<NA>", "None", "NULL", "--", "-", "inf", "-Infinity", "********"),
+    ],
 )
 @pytest.mark.parametrize("delimiter", ", ")
 def test_each_spelling_of_no_value_is_a_gap(write, cell, delimiter):

@@ -89,3 +89,14 @@ def test_changed_bytes_end_in_a_record_or_a_refusal_and_never_in_other_values_un
 )
 def test_a_form_that_is_not_read_is_named(write, refusal, start, message):
     assert message in refusal(read_record, write("imu.dat", start))
+
+
+def test_the_manual_s_example_reads_its_sheet_and_its_struct(save, write, examples):
+    book = save("xlsx", **{"Flight 1": IMU, "Flight 2": LATER})
+    radar = save("v7.mat", altimeter={"t": ("", [0.0, 500.0]), "h": ("", [1000.0, 500.0])})
+    book.rename(book.with_name("drop-tests.xlsx"))
+    radar.rename(radar.with_name("radar.mat"))
+    (text,) = (own for own in examples("how-to/read-your-tables.md", "toml") if "within" in own)
+    record = read_record(write("flight.toml", text))
+    assert axial(record).tolist() == [7.0, 8.0]
+    assert record.streams["radar"].data["range"].tolist() == [304.8, 152.4]

@@ -39,8 +39,8 @@ EDITS = st.lists(
     st.tuples(st.integers(0, 999), st.integers(0, 1), st.lists(WORDS, max_size=2)), min_size=1, max_size=3
 )
 PDS4 = """<P> <File_Area> <File> <file_name> A.TAB </file_name> </File> <Table_Binary> <offset> 0 </offset>
-<records> 4 </records> <Record_Binary> <record_length> 17 </record_length> <Group_Field_Binary> <repetitions> 2
-</repetitions> <group_location> 2 </group_location> <group_length> 8 </group_length> <Field_Binary> <name> a
+<records> 4 </records> <Record_Binary> <record_length> 17 </record_length> <Group_Field_Binary> <repetitions>
+2 </repetitions> <group_location> 2 </group_location> <group_length> 8 </group_length> <Field_Binary> <name> a
 </name> <field_location> 1 </field_location> <data_type> IEEE754MSBSingle </data_type> <field_length> 4
 </field_length> <scaling_factor> 2 </scaling_factor> <Special_Constants> <missing_constant> 0x0
 </missing_constant> <valid_maximum> 5 </valid_maximum> </Special_Constants> </Field_Binary>
