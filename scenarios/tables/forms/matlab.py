@@ -84,6 +84,7 @@ class _Checker:
             (4, 1),
         )  # of plain elements and of arrays, as an opaque one has
         if kind != OPAQUE:
+            struct.unpack_from("II", plain[1])  # an array has two dimensions or more
             count = math.prod(np.frombuffer(plain[1], self.order + "u4").tolist())
             expected = (3, count if kind == CELL else 1)
         if kind in (STRUCT, OBJECT):

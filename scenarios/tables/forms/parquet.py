@@ -14,21 +14,24 @@ if TYPE_CHECKING:
 BATCH = 8192  # rows unpacked at a time
 
 
-def _check_stated_size(place: str, about: Any) -> list[str]:
+def _check_stated_size(place: str, source: Any) -> list[str]:
     """Also gives the columns of text that can stay as dictionaries, where a repeated value is held once."""
+    about = source.metadata
     check_count(place, about.num_rows, MOST_ROWS, "rows")
     check_count(place, about.num_columns, MOST_COLUMNS, "columns")
-    size, texts = 0, []
-    for index in range(about.num_columns):
-        column = about.schema.column(index)
-        chunks = [about.row_group(group).column(index) for group in range(about.num_row_groups)]
-        size += sum(
-            max(own.total_uncompressed_size, own.num_values * max(column.length, 8)) for own in chunks
-        )
-        deltas = any(name.startswith("DELTA") for own in chunks for name in own.encodings)
-        if column.physical_type == "BYTE_ARRAY" and not deltas:
-            texts.append(column.path)
-    check_size(place, size, ARRAY_BYTES)
+    groups = [about.row_group(index) for index in range(about.num_row_groups)]
+    columns = [about.schema.column(index) for index in range(about.num_columns)]
+    sizes = [about.num_rows * max(own.length, 8) for own in columns]
+    check_size(place, max(sum(sizes), sum(own.total_byte_size for own in groups)), ARRAY_BYTES)
+    texts = []
+    for index, column in enumerate(columns):
+        if column.max_repetition_level or column.physical_type == "BYTE_ARRAY":
+            source.reader.scan_contents([index])  # it raises on damage that would abort in `column` below
+            chunks = [own.column(index) for own in groups]
+            sizes[index] = sum(own.num_values for own in chunks) * max(column.length, 8)
+            check_size(place, sum(sizes), ARRAY_BYTES)
+            deltas = any(name.startswith("DELTA") for own in chunks for name in own.encodings)
+            texts += [column.path] * (column.physical_type == "BYTE_ARRAY" and not deltas)
     return texts
 
 
@@ -38,8 +41,8 @@ def read_parquet(path: Path) -> "pd.DataFrame":
     import pyarrow.parquet as pq
 
     with reading(path, "Parquet"), path.open("rb") as file:
-        about = pq.read_metadata(file)
-        texts = _check_stated_size(str(path), about)
+        source = pq.ParquetFile(file)
+        about, texts = source.metadata, _check_stated_size(str(path), source)
         source = pq.ParquetFile(file, metadata=about, read_dictionary=texts, page_checksum_verification=True)
         batches, size = [], 0
         for batch in source.iter_batches(BATCH, use_threads=False):

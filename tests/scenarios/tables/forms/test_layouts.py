@@ -171,3 +171,18 @@ def test_values_outside_cf_s_valid_range_are_gaps(tmp_path, stored, attrs):
     (dataset := xr.Dataset(variables)).to_netcdf(path := tmp_path / "a.nc", engine="scipy")
     for given in (path, dataset):
         np.testing.assert_array_equal(force(given)[:, 0], [1.5, np.nan, 3.5])
+
+
+@pytest.mark.parametrize(
+    "elements",
+    [
+        (6, 8, 4, 0, 5, 0, 0x10001, ord("a"), 0x20010, 0x6261),
+        (6, 8, 6, 0, 5, 8, 1, 1, 0x10001, ord("a"), 99, 8, 0, 0),
+        (6, 8, 0x806, 0, 5, 8, 1, 1, 0x10001, ord("a"), 9, 8, 0, 0),
+    ],
+    ids=["no dimensions", "an unknown type", "no imaginary part"],
+)
+def test_damage_that_scipy_does_not_check_for_is_refused(write, refusal, elements):
+    variable = np.array([14, 4 * len(elements), *elements], "<u4").tobytes()
+    path = write("a.mat", b"MATLAB 5.0 MAT-file".ljust(124) + b"\0\1IM" + variable)
+    assert "cut off or damaged" in refusal(read_record, path)
