@@ -163,15 +163,7 @@ def _explain(error: ValidationError) -> str:
     first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
     keys = [key for key in first["loc"] if isinstance(key, str) and key != "[key]"]
     cause = first["msg"].removeprefix("Value error, ")
-    if first["type"] == "extra_forbidden" and keys[-1] in (
-        "sheet",
-        "sheet_name",
-        "group",
-        "member",
-        "struct",
-    ):
-        cause = "there is no such key. Name it in `within`"
-    elif first["type"] == "extra_forbidden":
+    if first["type"] == "extra_forbidden":
         cause = (
             f"there is no such key. {suggest(keys[-1], (Listed if len(keys) > 1 else Layout).model_fields)}"
         )
@@ -181,6 +173,8 @@ def _explain(error: ValidationError) -> str:
         cause = 'missing. Name the table\'s file, as in file = "imu.csv"'
     elif first["type"] != "value_error":
         cause = next((CURES[key] for key in keys if key in CURES), cause[0].lower() + cause[1:])
+    if first["type"] == "extra_forbidden" and keys[-1] in ("sheet", "sheet_name", "group", "struct"):
+        cause = "there is no such key. Name it in `within`"
     return f"{'.'.join(['record', *keys])}: {cause}{'' if cause[-1] in '.?' else '.'}"
 
 
