@@ -58,13 +58,14 @@ def _times(value: Any, factor: float) -> str | None:
 
 
 def _ending(key: str) -> str:
-    return max((own for units in ENDINGS for own in units if key.endswith(f"_{own}")), key=len, default="")
+    endings = (f"{per}{own}" for units in ENDINGS for own in units for per in ("", "per_"))
+    return max((own for own in endings if key.endswith(f"_{own}")), key=len, default="")
 
 
 def _stem(key: str) -> str | None:
     """The key without its unit. None if its ending is only part of that, as km is of K/km."""
     stem = key.removesuffix(f"_{_ending(key)}")
-    if _ending(stem) or stem.endswith(("_per", "_k", "_m3")):
+    if _ending(stem) or stem.endswith(("_k", "_m3")):
         return None
     return next((ours for theirs, ours in DATA_SHEET_WORDS.items() if re.fullmatch(theirs, stem)), stem)
 

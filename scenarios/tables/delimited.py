@@ -78,6 +78,7 @@ class Table:
     preamble: list[str]  # the lines above the rows
     part: str = ""  # the sheet or the packed file, in a file that has several
     sheet: bool = False
+    ticked: int | None = None  # the column of clock counts, where a point parts seconds from ticks
 
     def __contains__(self, name: str) -> bool:
         return any(name == heading for heading, _ in self.headings)
@@ -96,6 +97,8 @@ class Table:
     def cells(self, index: int) -> list[str]:
         """Without thousands separators, and with dates as in ISO 8601."""
         cells = [row[index] for row in self.rows]
+        if index == self.ticked:
+            return cells
         if (row := self.marks.doubtful_row(cells)) is not None:
             raise InputError(
                 f"{self.place} {self.where(row)}: {self.headings[index][0]}: the mark in "

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -81,7 +82,8 @@ def _table(path: Path, lines: list[str], reading: Reading, part: str, *, sheet: 
             raise NoHeaderError(
                 f"{place}: found no rows of numbers. Check that this is the file that you meant."
             )
-    return table_of(path, lines, header, part, reading.decimal or "")
+    table = table_of(path, lines, header, part, reading.decimal or "")
+    return replace(table, ticked=header.key) if reading.clock_ticks else table
 
 
 def _packed_lines(path: Path, names: Sequence[str]) -> Iterator[tuple[str, list[str]]]:

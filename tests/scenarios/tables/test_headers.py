@@ -138,3 +138,8 @@ def test_a_table_s_columns_are_found_without_knowing_any_of_them(write, text, he
     (table,) = tables_in(write("log.txt", text))
     assert table.headings == headings
     assert table.numbers(len(headings) - 1).tolist() == [1, 2]
+
+
+def test_the_point_in_a_clock_count_parts_no_thousands(write):
+    path = write("imu.csv", "sclk;accel_x [m/s2]\n100.064;1.100\n100.128;2,5\n")
+    assert read(path, clock_ticks=256, decimal=",") == ([100.25, 100.5], [1100.0, 2.5])
