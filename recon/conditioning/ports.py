@@ -15,6 +15,7 @@ from scipy.ndimage import maximum_filter1d, median_filter
 
 from recon.conditioning.signals import screening
 from recon.conditioning.signals.edits import Edit
+from recon.conditioning.signals.limits import find_plateaus
 from recon.conditioning.signals.resampling import to_signal
 from recon.conditioning.signals.samples import Samples, tidy
 from recon.conditioning.signals.signal import Signal
@@ -101,6 +102,10 @@ def condition_ports(
     sigma = np.full(samples.values.shape, noise)
     screening.flag_saturated(samples, sheet.range_pa or math.inf)
     screening.flag_stuck(samples, range(count), np.full(sigma.shape, step))
+    entry = samples.good & (samples.time <= entry_end)[:, None]
+    for port in range(count):  # an entry's peak of pressure is never flat
+        for plateau in find_plateaus(np.where(entry[:, port], samples.values[:, port], np.nan), noise):
+            samples.flag(Edit.SATURATED, plateau.rows & (plateau.level > 0.0), port)
     screening.flag_outliers(samples, sigma)
     _flag_spikes(samples, noise)
 

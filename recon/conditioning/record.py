@@ -12,7 +12,7 @@ from recon.common.findings import Notes
 from recon.common.grid import Grid, make_grid
 from recon.common.planet import GravityField, gravity_field_of
 from recon.common.timeline import Event, parachute_name
-from recon.conditioning.aiding import Series, aiding_series
+from recon.conditioning.aiding import Series, aiding_series, without_placeholders
 from recon.conditioning.air import AirSeries, air_series
 from recon.conditioning.checks import check_other_sensors, check_ports, check_span
 from recon.conditioning.forecast import forecast_of, with_forecast_wind
@@ -22,6 +22,7 @@ from recon.conditioning.imu.redundant import redundant_imus
 from recon.conditioning.landing import EndMeasurements, Fix, fix_of
 from recon.conditioning.ports import ConditionedPorts, condition_ports
 from recon.conditioning.rest import Rest, levelled, rest_of
+from recon.conditioning.tags import name_unused, with_mended_tags
 from recon.conditioning.weather import Surface, surface_of
 from scenarios import InputError, Record, Scenario
 from scenarios.config.schema.sensors import Barometer, Gnss, PressurePorts, Sheet, Thermometer
@@ -146,7 +147,10 @@ def condition_record(
     """
     notes = Notes()
     entry_time = scenario.entry.time_s
+    scenario, record = with_mended_tags(scenario, record, notes)
     check_span(scenario, record)
+    name_unused(scenario, record, notes)
+    record = without_placeholders(record, record.entry_time(scenario), notes)
     if record.epoch_s:
         entry = scenario.entry.model_copy(update={"time_s": record.entry_time(scenario)})
         scenario = scenario.model_copy(update={"entry": entry})

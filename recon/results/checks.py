@@ -3,6 +3,7 @@
 import numpy as np
 
 from recon.airdata.result import Result
+from recon.conditioning.imu.attitude import likely_convention
 from recon.conditioning.record import ConditionedRecord
 from scenarios import InputError
 from scenarios.config.files import ATMOSPHERES
@@ -56,6 +57,9 @@ def _check_attitude(conditioned: ConditionedRecord, result: Result) -> None:
             "the attitude", f"{found} The gyros' lost samples are a likely cause. Use 'ratios'."
         )
         return
+    if imu.recorded:
+        likely = likely_convention(imu.recorded, conditioned.start.velocity)
+        raise InputError(f"{found} The likely cause is in the recorded attitude: {likely}. Or use 'ratios'.")
     raise InputError(
         f"{found} The likely cause is the gyros' unit: degrees given as radians, or the reverse. Check that, "
         "their signs and mounting, and the entry's alpha_deg, beta_deg and bank_deg. Or use 'ratios'."

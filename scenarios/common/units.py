@@ -30,6 +30,10 @@ UNITS = {  # for each dimension, its units and their values in SI
     "density": {"kg/m3": 1.0},
     "temperature": {"K": 1.0},
 }
+SCALES = {  # units whose zero is not SI's: the value in SI is factor * value + zero
+    "temperature": {"degC": (1.0, 273.15), "degF": (5.0 / 9.0, 459.67 * 5.0 / 9.0)},
+}
+SCALE_NAMES = re.compile(r"(?:deg(?:rees?)?_?)?(?:(c)(?:elsius)?|(f)(?:ahrenheit)?)")
 PREFIXES = {"kilo": "k", "hecto": "h", "centi": "c", "milli": "m", "micro": "u", "nano": "n"}
 WORDS = {  # each is a whole word, and may have a prefix and a plural s
     "second|sec|sclk": "s",
@@ -95,3 +99,14 @@ def to_si(column: str, name: str, unit: str, dimension: str, g: float = STANDARD
     if not unit:
         raise InputError(f"{column} has no unit. Write it as in '{name} [{next(iter(units))}]'.")
     raise InputError(f"{column}: '{unit}' is no {dimension}. {suggest(unit, units)}")
+
+
+def to_si_with_zero(
+    column: str, name: str, unit: str, dimension: str, g: float = STANDARD_GRAVITY
+) -> tuple[float, float]:
+    """As `to_si`, for a reading on a scale such as Celsius: the factor, and what to add after it."""
+    if found := SCALE_NAMES.fullmatch(unit):
+        for known, conversion in SCALES.get(dimension, {}).items():
+            if known[-1].lower() in found.groups():
+                return conversion
+    return to_si(column, name, unit, dimension, g), 0.0

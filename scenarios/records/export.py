@@ -50,6 +50,8 @@ def _flight(record: Record, scenario: Scenario | None, files: list[str]) -> str:
         "events": {name: float(time) for name, time in record.events.items()},
         "tables": {file.removesuffix(".csv"): {"file": file} for file in files},
     }
+    if record.remarks:
+        tree["record"]["remarks"] = [remark.model_dump() for remark in record.remarks]
     return tomli_w.dumps(tree)
 
 

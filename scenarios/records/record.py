@@ -22,6 +22,7 @@ from scenarios.config.schema.quantities import Numbered
 from scenarios.config.schema.scenario import Scenario
 from scenarios.datasets.files import check_dataset, provenance, write_dataset
 from scenarios.records.catalogue import QUANTITIES
+from scenarios.records.remarks import Remark
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -110,6 +111,8 @@ class Record:
     epoch_s : int
         Whole seconds that were subtracted from every time, where a clock's count is too large for a float to
         hold exactly.
+    remarks : tuple
+        What reading the tables mended or passed over. Each has a `text`, which an estimate repeats.
 
     Examples
     --------
@@ -127,6 +130,7 @@ class Record:
     source: str = ""
     scenario: Scenario | None = None
     epoch_s: int = 0
+    remarks: tuple[Remark, ...] = ()
 
     def __post_init__(self) -> None:
         for name in self.streams:
@@ -217,6 +221,8 @@ class Record:
             "source": self.source,
             "epoch_s": self.epoch_s,
         }
+        if self.remarks:
+            attrs["remarks"] = json.dumps([remark.model_dump() for remark in self.remarks])
         return xr.Dataset(variables, attrs=attrs)
 
     @classmethod
@@ -259,6 +265,7 @@ class Record:
                 source=attrs["source"],
                 scenario=loads(attrs["scenario"], "its scenario") if attrs["scenario"] else None,
                 epoch_s=int(attrs.get("epoch_s", 0)),
+                remarks=tuple(map(Remark.model_validate, json.loads(attrs.get("remarks", "[]")))),
             )
         except (KeyError, ValueError, TypeError, AttributeError) as error:
             raise InputError(f"{place}: the record is damaged ({error!s:.200}). Write it again.") from None

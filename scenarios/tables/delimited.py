@@ -12,7 +12,7 @@ from scenarios.common.constants import Array
 from scenarios.common.errors import InputError
 from scenarios.common.limits import MOST_ROWS, TABLE_BYTES
 from scenarios.common.text import read_text
-from scenarios.common.units import to_si
+from scenarios.common.units import to_si_with_zero
 from scenarios.tables.headers import is_commented, named_header, numbered_header, split
 
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
@@ -93,9 +93,11 @@ class Table:
         """One column in SI units."""
         self.require(name)
         index = [heading for heading, _ in self.headings].index(name)
-        factor = to_si(f"{self.path}: column '{name}'", name, self.headings[index][1], dimension)
+        factor, zero = to_si_with_zero(
+            f"{self.path}: column '{name}'", name, self.headings[index][1], dimension
+        )
         with np.errstate(over="ignore"):
-            values = factor * self.numbers(index, gaps=gaps)
+            values = factor * self.numbers(index, gaps=gaps) + zero
         for row in np.flatnonzero(np.isinf(values)).tolist():
             cell = self.rows[row][index].strip()
             raise InputError(f"{self.path} {self.where(row)}: {name}: '{cell:.40}' is too large. Correct it.")

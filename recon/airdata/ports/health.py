@@ -13,7 +13,7 @@ import numpy as np
 from recon.airdata.flow import Angles
 from recon.airdata.ports.model import PortModel
 from recon.conditioning.ports import ConditionedPorts
-from recon.conditioning.signals.edits import Edit
+from recon.conditioning.signals.edits import REPLACED, Edit
 from scenarios.common.constants import Array, Mask
 
 FEWEST_PORTS = 4
@@ -32,7 +32,7 @@ def silent_ports(ports: ConditionedPorts, start: float, end: float) -> dict[int,
     during = (samples.time >= start) & (samples.time <= end) & (samples.good.mean(axis=1) > 0.5)
     for port in range(samples.values.shape[1]):
         lost = during & ~samples.good[:, port]
-        edit = np.bincount(samples.edits[lost, port], samples.interval[lost], 1)
+        edit = np.bincount(samples.edits[lost, port] & REPLACED, samples.interval[lost], 1)
         if edit[: Edit.OUTLIER].sum() > LOST_SECONDS or not np.isfinite(ports.signal.span[port, 0]):
             cause = " and ".join(str(flag.name).lower() for flag in Edit(int(edit.argmax()))) or "silent"
             failed[port] = f"{cause} from {samples.time[lost.argmax()]:.1f} s"

@@ -7,7 +7,7 @@ rate between rows. The motion that this leaves out is estimated from each row's 
 through its two neighbours.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial.transform import Rotation, Slerp
@@ -19,6 +19,10 @@ from recon.conditioning.signals.signal import Signal
 from scenarios import InputError, Stream
 from scenarios.common.constants import Array
 from scenarios.common.times import SAME_TIME
+
+INERTIAL = "inertial_quaternion"
+ATTITUDES = ("quaternion", INERTIAL)
+ALONG = 0.85  # assumed: the cosine of the largest angle of attack at an entry
 
 
 @dataclass(frozen=True)
@@ -32,14 +36,37 @@ class RecordedAttitude:
         return np.column_stack([np.interp(time, self.time, column) for column in self.wobble.T])
 
 
-def same_sign(stream: Stream) -> Stream:
-    """q and -q are one attitude. Give neighbours the same sign, so that rows can be compared and merged."""
+def planet_fixed(stream: Stream, quantity: str, entry_time: float, rotation: float) -> Stream:
+    """The stream's attitude as `quaternion`. `rotation` is the planet's rate in rad/s.
+
+    q and -q are one attitude. Neighbours get the same sign, so that rows can be compared and merged.
+    """
+    parts = stream.data[quantity].copy()
+    if quantity == INERTIAL:  # less the planet's turn about z since the entry
+        half = 0.5 * rotation * (stream.time - entry_time)[:, None]
+        parts = np.cos(half) * parts + np.sin(half) * parts[:, ::-1] * [1.0, 1.0, -1.0, -1.0]
     order = np.argsort(stream.time, kind="stable")
-    order = order[np.isfinite(stream.data["quaternion"][order]).all(axis=1)]
-    parts = stream.data["quaternion"].copy()
+    order = order[np.isfinite(parts[order]).all(axis=1)]
     flips = np.sum(parts[order[1:]] * parts[order[:-1]], axis=1) < 0.0
     parts[order[1:]] *= np.where(np.cumsum(flips) % 2, -1.0, 1.0)[:, None]
-    return Stream(stream.time, {"quaternion": parts})
+    return replace(stream, data={"quaternion": parts})
+
+
+def likely_convention(recorded: RecordedAttitude, velocity: Array) -> str:
+    """For a message: the reading of a wrong attitude that would point the nose along the entry's velocity."""
+    reordered = Rotation.from_quat(recorded.at_entry.as_quat(scalar_first=True))
+    readings = {
+        'its scalar is last. Give record.attitude.scalar = "last"': reordered,
+        "it turns the other way. Give record.attitude.inverse = true": recorded.at_entry.inv(),
+        'its scalar is last, and it turns the other way. Give record.attitude.scalar = "last" and '
+        "inverse = true": reordered.inv(),
+        "it is in other axes or another order. Describe it in record.attitude": recorded.at_entry,
+    }
+    along = {
+        key: own.as_matrix()[:, 0] @ velocity / np.linalg.norm(velocity) for key, own in readings.items()
+    }
+    best = max(along, key=along.__getitem__)
+    return best if along[best] > ALONG else list(readings)[-1]
 
 
 def recorded_attitude(samples: Samples, rotation: float) -> RecordedAttitude | None:

@@ -71,7 +71,7 @@ def report_edits(name: str, all_samples: dict[str, Samples], notes: Notes) -> No
         clipped = np.flatnonzero((edits & np.uint16(Edit.SATURATED)).any(axis=1) & (sensor == "gyro"))
         if lengths.max(initial=0.0) > (SPARSE if sensor == "gyro" else LONG_GAP):
             first, last = start[lengths.argmax()], stop[lengths.argmax()] - 1
-            flags = Edit(int(np.bitwise_or.reduce(edits[first : last + 1], axis=None)))
+            flags = Edit(int(np.bitwise_or.reduce(edits[first : last + 1], axis=None)) & REPLACED)
             found = f"are unusable ({', '.join(str(edit.name).lower() for edit in flags)})"
         elif len(clipped):
             (first, last), found = clipped[[0, -1]], f"are saturated in {len(clipped)} samples"

@@ -17,11 +17,12 @@ import numpy as np
 from recon.common.entry import EntryState, coast_end
 from recon.common.findings import Notes
 from recon.common.timeline import Event
-from recon.conditioning.imu.attitude import RecordedAttitude, recorded_attitude, same_sign
+from recon.conditioning.imu.attitude import ATTITUDES, RecordedAttitude, planet_fixed, recorded_attitude
 from recon.conditioning.imu.checks import check_coverage, excess_noise, report_edits
 from recon.conditioning.imu.gain import gain_states
 from recon.conditioning.imu.lever_arm import LeverArms
 from recon.conditioning.imu.mortar import BLIND, find_mortar, with_kick_uncertainty
+from recon.conditioning.imu.ranges import flag_plateaus, undo_overflows
 from recon.conditioning.imu.speed_lost import check_speed_lost
 from recon.conditioning.imu.zero import Zero, calibrate_zero, prior_zero
 from recon.conditioning.signals import screening
@@ -36,6 +37,7 @@ from scenarios.config.schema.sensors import Gyro, Imu, Triad
 
 FORCES, RATES = ("delta_velocity", "acceleration"), ("delta_angle", "angular_rate")
 DITHER = 0.3  # noise of this fraction of a converter's step changes the output every few samples
+FASTEST_PARACHUTE = 4.0  # assumed: a Mach number well above that of any flown
 RINGING = 2.0  # m/s2, assumed: the least structural ringing after an event. Only the outlier test uses it
 
 
@@ -162,18 +164,34 @@ def _reported_mortar(scenario: Scenario, record: Record) -> Event | None:
     return Event(times[0] - scenario.entry.time_s, 0.0, "reported") if times else None
 
 
+def _least_lost(scenario: Scenario, start: EntryState) -> float:
+    """The speed that drag must have taken off before a parachute can open."""
+    return float(np.linalg.norm(start.velocity)) - FASTEST_PARACHUTE * scenario.planet.sound_speed_m_s
+
+
 def _body_rates(
-    scenario: Scenario, record: Record, imu: str, sheet: Imu, quiet: float, samples: dict[str, Samples]
+    scenario: Scenario,
+    record: Record,
+    imu: str,
+    sheet: Imu,
+    quiet: float,
+    samples: dict[str, Samples],
+    notes: Notes,
 ) -> tuple[Signal | None, RecordedAttitude | None]:
     """Body rates from gyros, or else from a recorded attitude. What was read is added to `samples`."""
     clock, triad = scenario.entry.time_s, (sheet.gyro or Gyro()).triad
     latest = scenario.reconstruction.longest_flight_s
     if found := _find(record, imu, RATES):
         samples["gyro"] = gyro = tidy(record.streams[found[0]], found[1], clock, found[0], latest)
-        return _signal(gyro, triad, _screen(gyro, triad, drag=False)[1], quiet, None, None), None
-    if found := _find(record, imu, ("quaternion",)):
-        samples["attitude"] = tidy(same_sign(record.streams[found[0]]), "quaternion", clock, found[0], latest)
-        if recorded := recorded_attitude(samples["attitude"], scenario.planet.rotation_rad_s):
+        added = undo_overflows(imu, "gyro", gyro, triad, notes)
+        sigma = np.hypot(_screen(gyro, triad, drag=False)[1], added)
+        flag_plateaus(imu, "gyro", gyro, triad, notes)
+        return _signal(gyro, triad, sigma, quiet, None, None), None
+    if found := _find(record, imu, ATTITUDES):
+        rotation = scenario.planet.rotation_rad_s
+        stream = planet_fixed(record.streams[found[0]], found[1], clock, rotation)
+        samples["attitude"] = tidy(stream, "quaternion", clock, found[0], latest)
+        if recorded := recorded_attitude(samples["attitude"], rotation):
             return recorded.rate, recorded
     return None, None
 
@@ -184,6 +202,7 @@ def condition_imu(scenario: Scenario, record: Record, start: EntryState, notes: 
     quantity = next(quantity for quantity in FORCES if quantity in record.streams[name].data)
     accel = tidy(record.streams[name], quantity, clock, name, scenario.reconstruction.longest_flight_s)
     samples, is_entry = {"accel": accel}, scenario.is_entry
+    added = undo_overflows(name, "accel", accel, triad, notes)
     if is_entry:
         check_speed_lost(scenario, record, start, accel, name)
     gain, sigma = _screen(accel, triad, drag=True)
@@ -194,9 +213,14 @@ def condition_imu(scenario: Scenario, record: Record, start: EntryState, notes: 
             f"The record's '{name}' has no usable axial acceleration: it is empty, stuck or dead."
             + " Name another IMU in reconstruction.imu." * (len(record.holding(*FORCES)) > 1)
         )
-    mortar = (_reported_mortar(scenario, record) or find_mortar(accel)) if is_entry else None
+    mortar = (
+        (_reported_mortar(scenario, record) or find_mortar(accel, _least_lost(scenario, start)))
+        if is_entry
+        else None
+    )
     sparse = bool(np.median(accel.interval[accel.time >= min(0.0, accel.time[-1])]) > SPARSE)
     quiet = _last_before(mortar, accel, sparse=sparse)
+    flag_plateaus(name, "accel", accel, triad, notes, quiet if is_entry else -math.inf)
     if "acceleration_sigma" in accel.extras:
         stated = accel.extras["acceleration_sigma"]
         screening.flag_noisy(accel, stated, quiet)
@@ -204,12 +228,18 @@ def condition_imu(scenario: Scenario, record: Record, start: EntryState, notes: 
     elif excess := excess_noise(name, accel, sigma, _jitter(triad), notes, None if is_entry else 0.0):
         sigma = np.hypot(sigma, excess)
     knee = 3.0 * math.hypot(sigma[:, 0].min(), triad.bias, triad.offsets[0], 1e-7)
+    sigma = np.hypot(sigma, added)
     smooth_until = quiet if is_entry else -math.inf  # any other flight may be shaken from its start
 
-    rate, recorded = _body_rates(scenario, record, name, sheet, smooth_until, samples)
+    rate, recorded = _body_rates(scenario, record, name, sheet, smooth_until, samples, notes)
     first, last = accel.time[accel.good_on(0)][[0, -1]]
     if rate and not rate.covers(slice(3), max(first, 0.0) + 1.0, min(quiet, last) - 1.0):
         rate = recorded = None
+    for sensor in ("gyro", "attitude") if rate is None else ():
+        if sensor in samples:
+            notes.warn(
+                f"The {sensor} data of '{name}' are not used: they do not cover the entry on all three axes."
+            )
     arms = LeverArms(sheet.accelerometer.lever_arms, rate if _dense(rate) else None, start.spin)
     force = _signal(accel, triad, sigma, smooth_until, knee, arms)
     if not scenario.entry.at_rest:

@@ -21,6 +21,7 @@ LOOK_BACK = 3.0  # s: the longest wait from mortar to inflation
 RISE, RISE_FLOOR = 1.5, 0.5  # inflation raises the deceleration by this factor, and by this many m/s2 more
 PAST_PEAK = 0.6  # the deceleration must first have fallen to this fraction of its peak
 SMALLEST_KICK = 0.12  # m/s
+EARLIER, STANDS_OUT = 4, 2.0  # stretches of `LOOK_BACK`, and the factor over their deepest dip
 BLIND = 1.5  # s: a gap that can hide the kick and the inflation
 FLANK, HIDDEN_RISE = 4.0, 0.3  # s on each side of such a gap, and the least rise in ln deceleration
 # Assumed: the sigma of a kick's time, as fractions of the sample interval and of the kick's rise time.
@@ -43,8 +44,8 @@ def _in_sparse_rows(time: Array, deceleration: Array) -> Event | None:
     return None
 
 
-def _kick(time: Array, deceleration: Array, end: float, smear: float) -> Event | None:
-    """The mortar's recoil: a short dip below the trend of the deceleration, within `LOOK_BACK` of `end`."""
+def _dip(time: Array, deceleration: Array, end: float) -> tuple[Array, Array, Array] | None:
+    """Times within `LOOK_BACK` of `end`, the speed gained against the trend by each, and in its last 0.5 s."""
     before = (time > end - 2.0 * LOOK_BACK) & (time <= end - LOOK_BACK)
     within = (time > end - LOOK_BACK) & (time <= end)
     if before.sum() < 4 or within.sum() < 4:
@@ -52,10 +53,17 @@ def _kick(time: Array, deceleration: Array, end: float, smear: float) -> Event |
     trend = np.polynomial.Polynomial.fit(time[before], deceleration[before], 1)
     time, dip = time[within], trend(time[within]) - deceleration[within]
     lost = cumulative_trapezoid(dip - np.median(dip[: len(dip) // 3 + 1]), time, initial=0.0)
-    gained = lost - np.interp(time - 0.5, time, lost)
-    top = int(np.argmax(gained))
-    if gained[top] < SMALLEST_KICK:
+    return time, lost, lost - np.interp(time - 0.5, time, lost)
+
+
+def _kick(
+    time: Array, deceleration: Array, end: float, smear: float, least: float = SMALLEST_KICK
+) -> Event | None:
+    """The mortar's recoil: a short dip below the trend of the deceleration, within `LOOK_BACK` of `end`."""
+    if not (found := _dip(time, deceleration, end)) or found[2].max() < least:
         return None
+    time, lost, gained = found
+    top = int(np.argmax(gained))
     near = (time >= time[top] - 0.75) & (time <= time[top])
     fraction = np.maximum.accumulate(1.0 - (lost[top] - lost[near]) / gained[top])
     early, late = np.interp([0.1, 0.9], fraction, time[near])
@@ -80,11 +88,12 @@ def _hides_a_rise(edges: Array, level: Array, start: float, end: float) -> bool:
     return bool(past_peak and level[middle < start].max() > 2.0 and rise > HIDDEN_RISE)
 
 
-def find_mortar(samples: Samples) -> Event | None:
+def find_mortar(samples: Samples, least_lost: float = 0.0) -> Event | None:
     """The mortar's time, or None if the record shows no parachute.
 
     It is the start of the kick, or else of the inflation. If a gap hides both, it is the gap's middle, with
-    the sigma of a uniform distribution. A record that ends before the inflation may still show the kick.
+    the sigma of a uniform distribution. A record that ends before the inflation may still show the kick,
+    once drag has taken off the speed `least_lost`.
     """
     good = samples.good[:, 0]
     time, deceleration = samples.centre[good], -samples.values[good, 0]
@@ -108,7 +117,12 @@ def find_mortar(samples: Samples) -> Event | None:
         quiet = np.flatnonzero(level[:row] <= 1.05 * recent[row])[-1]
         kick = _kick(time, deceleration, edges[row], smear)
         return kick or Event(float(edges[quiet]), INFLATION_ONLY_SIGMA, "detected")
-    return _kick(time, deceleration, time[-1], smear) if level[-1] < PAST_PEAK * level.max() else None
+    if level[-1] >= PAST_PEAK * level.max() or total[-1] < least_lost:
+        return None
+    # With no inflation to confirm it, a kick must stand out from the dips that the air itself has made.
+    earlier = (_dip(time, deceleration, time[-1] - n * LOOK_BACK) for n in range(1, EARLIER + 1))
+    usual = max((float(own[2].max()) for own in earlier if own), default=0.0)
+    return _kick(time, deceleration, time[-1], smear, max(SMALLEST_KICK, STANDS_OUT * usual))
 
 
 def with_kick_uncertainty(force: Signal, mortar: Event, scenario: Scenario) -> Signal:

@@ -22,9 +22,13 @@ class Edit(IntFlag):
     STUCK = 128  # one value repeated, or a dropout to zero
     OUTLIER = 256
     NOISY = 512  # its own sigma is far above its neighbours'
+    RETIMED = 1024  # its time is not its tag
+    SUMMED = 2048  # a share of an increment that covered several intervals
+    OVERFLOWED = 4096  # what an overflow took off has been given back
 
 
-REPLACED = int(~(Edit.REORDERED | Edit.MERGED))  # the edits after which a sample is bridged over
+MENDED = Edit.REORDERED | Edit.MERGED | Edit.RETIMED | Edit.SUMMED | Edit.OVERFLOWED
+REPLACED = int(~MENDED)  # the edits after which a sample is bridged over
 
 
 def flag_attributes(long_name: str) -> dict[str, Any]:

@@ -9,13 +9,28 @@ from scipy.ndimage import median_filter
 from recon.conditioning.signals.edits import REPLACED, Edit, Flags
 from scenarios import InputError, Stream
 from scenarios.common.constants import Array, Indices, Mask
-from scenarios.records.series import clash, clock_reset
+from scenarios.records.series import CLOSE, clash, clock_reset
 
 INCREMENTS = ("delta_velocity", "delta_angle")
 EXTRAS = ("acceleration_sigma", "gain_state", "filled")
 SPARSE = 0.3  # s: samples further apart than this cannot follow the vehicle's motion or its events
 EARLIEST = -900.0  # s from entry: rows before it are not read
 MOST_SLOTS = 20_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Edited(Stream):
+    """A stream whose tags have been mended, with each row's edits so far."""
+
+    edits: Flags
+
+    def flag(self, edit: Edit, where: Mask | Indices) -> None:
+        self.edits[where] |= np.uint16(edit)
+
+    def rows(self, rows: Indices) -> "Edited":
+        if len(rows) == len(self.time) and (np.diff(rows) == 1).all():
+            return self
+        return Edited(self.time[rows], {key: own[rows] for key, own in self.data.items()}, self.edits[rows])
 
 
 @dataclass(frozen=True)
@@ -51,7 +66,7 @@ def runs(mask: Mask) -> tuple[Indices, Indices]:
     return changes[::2], changes[1::2]
 
 
-def _usual_spacing(steps: Array) -> Array:
+def usual_spacing(steps: Array) -> Array:
     """The longer of the usual intervals before and after each step, so that a change of rate is no gap."""
     if steps.max() < 1.2 * steps.min():
         return steps
@@ -73,7 +88,8 @@ def _merge(time: Array, data: dict[str, Array], joins: Mask) -> tuple[Array, dic
     return np.add.reduceat(time, first) / count, merged, first
 
 
-def _refuse_faulty_clock(time: Array, values: Array, name: str) -> None:
+def refuse_faulty_clock(time: Array, values: Array, name: str) -> None:
+    """Refuse a clock reset, and two values at one time in rows that are not neighbours."""
     if (np.diff(time) > 0.0).all():
         return
     if (row := clock_reset(time)) is not None:
@@ -81,7 +97,7 @@ def _refuse_faulty_clock(time: Array, values: Array, name: str) -> None:
             f"The record's '{name}' goes back in time from {time[row]:.9g} to {time[row + 1]:.9g} s. Split "
             "the record, or correct the clock reset."
         )
-    if rows := clash(time, values):
+    if rows := clash(time, values, CLOSE):
         raise InputError(
             f"The record's '{name}' has two different values at {time[rows[0]]:.9g} s. Remove one, or "
             "correct the clock."
@@ -92,7 +108,7 @@ def tidy(stream: Stream, quantity: str, entry_time: float, name: str, latest: fl
     """One quantity of the stream `name`, sorted by time, with repeated rows merged and gaps flagged."""
     time = stream.time - entry_time
     late = time < np.maximum.accumulate(time)
-    _refuse_faulty_clock(stream.time, stream.data[quantity], name)
+    refuse_faulty_clock(stream.time, stream.data[quantity], name)
     order = np.argsort(time, kind="stable")
     order = order[(time[order] >= EARLIEST) & (time[order] <= latest)]
     if np.count_nonzero(np.diff(time[order])) < 7:
@@ -105,18 +121,20 @@ def tidy(stream: Stream, quantity: str, entry_time: float, name: str, latest: fl
     time, data = time[order], {key: stream.data[key].take(order, axis=0) for key in wanted}
     data[quantity][~np.isfinite(data[quantity])] = np.nan
     flags = np.where(late[order], Edit.REORDERED, 0).astype(np.uint16)
+    if isinstance(stream, Edited):
+        flags |= stream.edits[order]
 
     increments = quantity in INCREMENTS
     for closest in (0.0, 0.0 if increments else 0.02):
         steps = np.diff(time)
-        joins = np.append(False, steps <= closest * _usual_spacing(steps))
+        joins = np.append(False, steps <= closest * usual_spacing(steps))
         if joins.any():
             flags[joins] |= np.uint16(Edit.MERGED)
             time, data, first = _merge(time, data, joins)
             flags = np.bitwise_or.reduceat(flags, first)
 
     steps = np.diff(time)
-    parts = np.maximum(np.floor(steps / _usual_spacing(steps) + 0.4), 1.0)
+    parts = np.maximum(np.floor(steps / usual_spacing(steps) + 0.4), 1.0)
     if parts.sum() > MOST_SLOTS:
         raise InputError(
             f"The record's '{name}' spans over {MOST_SLOTS} sample intervals. Cut it to the entry."

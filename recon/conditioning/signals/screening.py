@@ -31,7 +31,7 @@ def flag_stuck(
     whose noise reaches the converter's step. `repeats` is the least chance that a value comes twice.
     """
     outputs = samples.values * (samples.interval[:, None] if samples.increments else 1.0)
-    good = samples.good
+    good = samples.good & (samples.edits & np.uint16(Edit.SUMMED) == 0)
     for channel in channels:
         rows = np.flatnonzero(good[:, channel])
         values = outputs[rows, channel]

@@ -10,11 +10,15 @@ from scenarios.common.constants import Array
 from scenarios.common.errors import InputError
 from scenarios.common.units import plain_name
 from scenarios.config.schema.sensors.imu import ACCELEROMETER
+from scenarios.records.columns.attitude import attitude_passed_over, with_attitude
 from scenarios.records.columns.clock import AN_EXAMPLE, LARGE, Times, one_time, read_times
+from scenarios.records.columns.counters import Counted, place_in_cycles
+from scenarios.records.columns.interleaving import check_one_sensor
 from scenarios.records.columns.layout import Layout, Reading
 from scenarios.records.columns.pieces import Piece, merged, pieces_of, streams_of, without_spans
 from scenarios.records.columns.quantities import Columns, quantities_of
 from scenarios.records.record import Record
+from scenarios.records.remarks import Remark
 
 HELP = "Name the columns as in 'time [s], accel_axial [g]', or map yours in [record.columns]."
 
@@ -26,7 +30,8 @@ class Assembly:
     layout: Layout
     origin: str  # of the layout
     synthetic: bool = False
-    pieces: list[Piece] = field(default_factory=list)
+    tables: list[Counted] = field(default_factory=list)
+    passed_over: list[Remark] = field(default_factory=list)
     events: dict[str, float] = field(default_factory=dict)
     epoch_s: int | None = None
     headers: dict[str, str] = field(default_factory=dict)
@@ -58,29 +63,57 @@ class Assembly:
             raise InputError(f"{source.place}: no column named 'time'. {HELP} It has: {columns.header()}.")
         if not len(source.cells(index := columns.index("time"))):
             raise InputError(f"{source.place}: it has no rows. Check that this is the table that you meant.")
-        times = read_times(source, index, columns.unit("time"), columns.reading.clock_ticks)
-        time = self._on_the_clock(times, columns.reading, source.place)
+        reading, line = columns.reading, columns.found["time"].polynomial
+        times = read_times(source, index, columns.unit("time"), reading.clock_ticks, line)
+        time = self._on_the_clock(times, reading, source.place)
         shown = time if times.utc else times.since(0)
-        for row in np.flatnonzero(np.isin(shown, [fill for fill in columns.reading.fill if fill < 0.0]))[:1]:
+        for row in np.flatnonzero(np.isin(shown, [fill for fill in reading.fill if fill < 0.0]))[:1]:
             if row and shown[row - 1] > shown[row] and (np.diff(shown) > 0.0).mean() > 0.9:
                 raise InputError(
                     f"{source.place} {source.where(int(row))}: the time is a fill value. Remove the row."
                 )
-        pieces = list(pieces_of(source, time, shown, quantities_of(columns), sensor))
-        if spans := columns.reading.ignore:
-            pieces = [without_spans(piece, np.array(spans) - (self.epoch_s or 0)) for piece in pieces]
+        table, zero = Counted.of(source, times, reading), float(np.median(shown - time))
+        table.zero, time = times.offset - zero, time + table.added
+        data = with_attitude(columns, quantities_of(columns))
+        table.pieces = list(pieces_of(source, time, zero, data, sensor))
+        check_one_sensor(columns, time, data)
         if "event" in columns:
             for row, name in enumerate(source.cells(columns.index("event"))):
                 if name.strip().lower() not in ("", "nan"):
-                    self._add_event(name, float(time[row]), f"{source.place} {source.where(row)}")
-        elif not pieces:
+                    table.events.append((name, float(time[row]), f"{source.place} {source.where(row)}"))
+        elif not table.pieces:
             raise InputError(
                 f"{source.place}: no values of any sensor. {HELP} The header has: {columns.header()}."
             )
-        self.pieces += pieces
+        self.tables.append(table)
+        self.passed_over += attitude_passed_over(columns)
         self.headers[source.place] = columns.header()
 
+    def _placed(self) -> tuple[list[Piece], list[Remark]]:
+        """Every table's pieces in their counter's right cycle, less what is to be ignored. Adds the events."""
+        if (self.layout.where or self.layout.attitude) and all(
+            table.reading is not self.layout for table in self.tables
+        ):
+            raise InputError(
+                f"{self.origin}: record: its where and attitude are for tables that it does not list, and "
+                f"none is given. Move them under [record.tables.NAME]."
+            )
+        place_in_cycles(self.tables)
+        pieces, remarks = [], list(self.layout.remarks)
+        for table in self.tables:
+            own = [piece.later(table.shift) if table.shift else piece for piece in table.pieces]
+            remarks += [*table.remarks(), *(remark for piece in own for remark in piece.remarks)]
+            if spans := table.reading.ignore:
+                own = [without_spans(piece, np.array(spans) - (self.epoch_s or 0)) for piece in own]
+            for name, time, place in table.events:
+                self._add_event(name, time + table.shift, place)
+            pieces += own
+        if not any(piece.part.name.endswith(("gyro", "attitude")) for piece in pieces):
+            remarks += self.passed_over
+        return pieces, list(dict.fromkeys(remarks))
+
     def record(self, source: str) -> Record:
+        pieces, remarks = self._placed()
         for name, text in self.layout.events.items():
             place = f"{self.origin}: record.events.{name}"
             seconds, utc = one_time(text, place, self.layout.clock_ticks)
@@ -89,7 +122,7 @@ class Assembly:
                 Times(whole, np.array([float(seconds - whole)]), utc), self.layout, place
             )
             self._add_event(name, float(time[0]), place)
-        pieces = merged(self.pieces)
+        pieces = merged(pieces)
         for piece in (piece for piece in pieces if piece.part.name == ACCELEROMETER):
             if all(
                 np.isnan(piece.data[name][:, 0]).all()
@@ -109,4 +142,5 @@ class Assembly:
             synthetic=self.synthetic or self.layout.synthetic,
             source=self.layout.source or source,
             epoch_s=self.epoch_s or 0,
+            remarks=tuple(remarks),
         )

@@ -11,11 +11,13 @@ import numpy as np
 from scenarios.common.constants import Array
 from scenarios.common.errors import InputError
 from scenarios.common.units import plain_unit, to_si
+from scenarios.records.columns.selection import Selection
 from scenarios.tables.arrays import Arrays, Source
 from scenarios.tables.delimited import NUMBER, plain_number
 
 LARGE = 1e6  # s. Beyond it a float's steps pass 0.1 ns, so whole seconds are kept apart
 LATEST = Decimal(10) ** 13  # s
+LEADING = 3  # rows
 DATE = r"(\d{4})-(?:(\d\d?)-(\d\d?)|(\d{3}))"
 UTC = re.compile(
     DATE + r"(?:[T ](\d\d?):(\d\d)(?::(\d\d(?:[.,]\d*)?))?)? ?(?:Z|UTC|([+-]\d\d):?(\d\d))?", re.ASCII | re.I
@@ -31,6 +33,8 @@ class Times(NamedTuple):
     whole: int
     rest: Array
     utc: bool = False
+    tick: float = 1.0  # the column's unit, in seconds
+    offset: float = 0.0  # the time at which the column reads zero
 
     def since(self, epoch: Decimal | int) -> Array:
         return self.rest + float(self.whole - epoch)
@@ -101,7 +105,8 @@ def one_time(text: str, place: str, ticks: int | None = None) -> tuple[Decimal, 
 
 def _check_ticks(source: Source, index: int, cells: list[str]) -> None:
     """After a point, 1 tick and 100 differ only in zeros, which a float or a spreadsheet drops."""
-    numeric = isinstance(source, Arrays) and source.columns[index].dtype.kind == "f"
+    whole = source.whole if isinstance(source, Selection) else source
+    numeric = isinstance(whole, Arrays) and whole.columns[index].dtype.kind == "f"
     if numeric or len({len(cell.strip().partition(".")[2]) for cell in cells if "." in cell}) > 1:
         raise InputError(
             f"{source.place}: column '{source.headings[index][0]}' looks like decimal seconds, or like ticks "
@@ -110,7 +115,17 @@ def _check_ticks(source: Source, index: int, cells: list[str]) -> None:
         )
 
 
-def read_times(source: Source, index: int, unit: str, ticks: int | None) -> Times:
+def _whole_seconds(first: list[Decimal]) -> int:
+    """Of the first tag, if it is large. If that tag is far from the next two, it may be the corrupt one."""
+    middle = sorted(first)[(len(first) - 1) // 2]
+    chosen = first[0] if abs(first[0] - middle) < LARGE else middle
+    return int(chosen) if abs(chosen) >= LARGE else 0
+
+
+def read_times(
+    source: Source, index: int, unit: str, ticks: int | None, line: tuple[float, ...] = ()
+) -> Times:
+    """`line` is an offset and a scale, which take raw counts to the `unit`."""
     name, cells = source.headings[index][0], source.cells(index)
     column, origin, scale = f"{source.place}: column '{name}'", Decimal(0), Decimal(1)
     unit, since, date = unit.partition(" since ")
@@ -120,13 +135,17 @@ def read_times(source: Source, index: int, unit: str, ticks: int | None) -> Time
     if not stamped:
         factor = to_si(column, name, plain_unit(unit or ("s" if name == "sclk" else "")), "time")
         scale = Decimal(repr(factor))
+        if line:
+            origin, scale = origin + scale * Decimal(repr(line[0])), scale * Decimal(repr(line[1]))
         if ticks:
             _check_ticks(source, index, cells)
-        if not since and not ticks and not re.fullmatch(r"\s*\d+[/:-][\d.:-]+\s*", cells[0]):
+        if not (since or ticks or line) and not re.fullmatch(r"\s*\d+[/:-][\d.:-]+\s*", cells[0]):
             counts = source.numbers(index, gaps=False)
             if np.abs(counts).max() < LARGE / factor:
-                return Times(0, counts * factor if factor > 1.0 else counts / round(1.0 / factor))
+                seconds = counts * factor if factor > 1.0 else counts / round(1.0 / factor)
+                return Times(0, seconds, tick=factor)
     whole, rest = 0, np.empty(len(cells))
+    first: list[Decimal] = []
     for row, cell in enumerate(cells):
         try:
             text = cell.strip()
@@ -136,7 +155,10 @@ def read_times(source: Source, index: int, unit: str, ticks: int | None) -> Time
         except (ValueError, ArithmeticError) as error:
             cause = error if isinstance(error, ValueError) else "is too large. Check it, and the unit."
             raise InputError(f"{source.place} {source.where(row)}: {name}: '{text:.40}' {cause}") from None
-        if not row and abs(exact) >= LARGE:
-            whole = int(exact)
-        rest[row] = exact - whole
-    return Times(whole, rest, stamped or bool(since))
+        first += [exact] * (row < LEADING)
+        if row == min(LEADING, len(cells)) - 1:
+            whole = _whole_seconds(first)
+            rest[: row + 1] = [own - whole for own in first]
+        elif row >= LEADING:
+            rest[row] = exact - whole
+    return Times(whole, rest, stamped or bool(since), float(scale), float(origin))

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from scenarios.common.constants import Array, Mask
+from scenarios.common.constants import Array, Indices, Mask
 from scenarios.common.errors import InputError
 from scenarios.config.schema.sensors import Sampled
 from scenarios.config.schema.sensors.imu import ACCELEROMETER
 from scenarios.records.catalogue import PARTS, QUANTITIES, Part, default_name
 from scenarios.records.record import Stream
-from scenarios.records.series import clash, clock_reset
+from scenarios.records.remarks import LISTED, Remark, some_of
+from scenarios.records.series import CLOSE, clash, clock_reset, stray_tags
 from scenarios.tables.arrays import Source
 
 SLOWER = 0.4  # of a shared table's rows: a sensor that is blank in more has a rate of its own
@@ -26,6 +27,10 @@ class Piece:
     part: Part
     time: Array
     data: dict[str, Array]
+    remarks: tuple[Remark, ...] = ()
+
+    def later(self, shift: float) -> "Piece":
+        return replace(self, time=self.time + shift, remarks=tuple(own.later(shift) for own in self.remarks))
 
     def rows(self, kept: Mask) -> "Piece":
         return replace(self, time=self.time[kept], data={name: own[kept] for name, own in self.data.items()})
@@ -37,43 +42,79 @@ def _measured(data: Mapping[str, Array]) -> Array:
     )
 
 
-def _check_times(source: Source, time: Array, shown: Array, values: Array) -> None:
-    """Refuse a clock reset, or two values at one time. `shown` is the time as the table has it."""
-    rows = np.flatnonzero(~np.isnan(values).all(axis=1))
-    time, both = time[rows], clash(time[rows], values[rows])
+def _check_times(source: Source, rows: Indices, time: Array, zero: float, values: Array, apart: int) -> None:
+    """Refuse a clock reset, or two values at one time. The table's own tags are `time` plus `zero`."""
+    held = ~np.isnan(values).all(axis=1)
+    rows, time, both = rows[held], time[held], clash(time[held], values[held], apart)
     reset = clock_reset(time)
     if reset is None and both and both[1] > both[0] + 1:  # a reset onto the same ticks repeats a stretch
         back = np.flatnonzero(np.diff(time[: both[1] + 1]) < 0.0)
         again = np.isin(time[both[1] : both[1] + 3], time[: both[1]])
         reset = int(back[-1]) if len(back) == 1 and len(again) == 3 and again.all() else None
     if reset is not None:
-        before, after = rows[reset : reset + 2]
+        before, after = time[reset : reset + 2] + zero
         raise InputError(
-            f"{source.place} {source.where(after)}: time goes back from {shown[before]:.13g} s to "
-            f"{shown[after]:.13g} s. Split the file, or correct the clock reset."
+            f"{source.place} {source.where(rows[reset + 1])}: time goes back from {before:.13g} s to "
+            f"{after:.13g} s. If the counter wraps there, give its range as record.wraps_at. If the clock "
+            f"was reset, split the file, and list each part under [record.tables.NAME] with its own epoch."
         )
     if both:
         first, second = rows[list(both)]
         raise InputError(
-            f"{source.place} {source.where(second)}: two different values at {shown[first]:.13g} s, here and "
-            f"in {source.where(first)}. Remove one, or write the time with more digits."
+            f"{source.place} {source.where(second)}: two different values at {time[both[0]] + zero:.13g} s, "
+            f"here and in {source.where(first)}. Remove one, or write the time with more digits. If the "
+            f"table holds two sensors, choose one with record.where."
         )
 
 
+def _with_sound_tags(piece: Piece, source: Source, rows: Indices, zero: float) -> Piece:
+    """With its single bad tags mended, and its other faults of time refused. `rows` are its rows in `source`.
+
+    Neighbouring rows that still share a tag are left for conditioning, which fits the sensor's clock.
+    """
+    if not issubclass(piece.part.sheet, Sampled):
+        _check_times(source, rows, piece.time, zero, _measured(piece.data), 0)
+        return piece
+    strays, remarks = stray_tags(piece.time, _measured(piece.data)), []
+    for found, did, done in (
+        (strays.moved, "placed them between their neighbours", "placed between its neighbours"),
+        (strays.dropped, "left their rows out", "far from all the others, and is left out"),
+    ):
+        if len(found):
+            places = [f"{source.where(rows[n])} ({piece.time[n] + zero:.13g} s)" for n in found[:LISTED]]
+            text = f"{source.place}: a duplicate or corrupt time tag in {some_of(places, len(found))}."
+            spans = tuple((time, time) for time in strays.time[found].tolist()) * (found is strays.moved)
+            remarks.append(
+                Remark(
+                    text=f"{text} Each such row is {done}.",
+                    cause=f"single time tags of '{piece.sensor}'",
+                    action=did,
+                    sensors=(piece.sensor,),
+                    retimed=spans,
+                )
+            )
+    piece = replace(piece, time=strays.time, remarks=tuple(remarks))
+    if len(strays.dropped):
+        kept = ~np.isin(np.arange(len(rows)), strays.dropped)
+        piece, rows = piece.rows(kept), rows[kept]
+    _check_times(source, rows, piece.time, zero, _measured(piece.data), CLOSE)
+    return piece
+
+
 def pieces_of(
-    source: Source, time: Array, shown: Array, data: dict[str, Array], sensor: str
+    source: Source, time: Array, zero: float, data: dict[str, Array], sensor: str
 ) -> Iterator[Piece]:
     """Split a table by part. `sensor` names the table's first sensor; any other keeps its default name."""
     found = [part for part in PARTS if data.keys() & part.measurements]
     for part in found:
         own = {quantity.name: data[quantity.name] for quantity in part.quantities if quantity.name in data}
-        values = _measured(own)
-        _check_times(source, time, shown, values)
         named = sensor if sensor and part.sheet is found[0].sheet else default_name(part.sheet)
-        piece, blank = Piece(source.place, named, part, time, own), np.asarray(np.isnan(values).all(axis=1))
-        shared = len(found) > 1 and blank.mean() > SLOWER
-        if not blank.all():
-            yield piece.rows(~blank) if shared or not issubclass(part.sheet, Sampled) else piece
+        piece, rows = Piece(source.place, named, part, time, own), np.arange(len(time))
+        if (blank := np.asarray(np.isnan(_measured(own)).all(axis=1))).all():
+            continue
+        if (len(found) > 1 and blank.mean() > SLOWER) or not issubclass(part.sheet, Sampled):
+            piece, rows = piece.rows(~blank), rows[~blank]
+        yield _with_sound_tags(piece, source, rows, zero)
 
 
 def without_spans(piece: Piece, spans: Array) -> Piece:
@@ -113,7 +154,8 @@ def _joined(first: Piece, second: Piece) -> Piece:
         raise InputError(
             f"{place}: the axes of one {first.part.name} must share their times. Resample one file."
         )
-    if uneven or clash(time, values):
+    overlap = (time >= low) & (time <= high)
+    if uneven or clash(time[overlap], values[overlap]):
         raise InputError(
             f"{place}: both hold the {first.part.name} of '{first.sensor}' over one stretch, and they "
             "differ in their times or values. If they are two sensors, list each under [record.tables.NAME]."

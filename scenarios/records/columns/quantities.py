@@ -1,21 +1,25 @@
 """One table's columns, as the record's quantities in SI units and body axes."""
 
+import re
 from contextlib import suppress
 
 import numpy as np
 
 from scenarios.common.constants import Array
 from scenarios.common.errors import InputError
-from scenarios.common.units import to_si
+from scenarios.common.units import UNITS, to_si_with_zero
 from scenarios.config.schema.quantities import BODY_AXES, MOST_NUMBERED, Numbered, Quantity
 from scenarios.config.schema.sensors import Imu
 from scenarios.records.catalogue import PARTS, QUANTITIES, Part
-from scenarios.records.columns.layout import Mapped, Reading
+from scenarios.records.columns.layout import WHERE, Reading
+from scenarios.records.columns.maps import Mapped
 from scenarios.records.columns.names import TIMES, known_name, squashed
+from scenarios.records.columns.selection import selected
 from scenarios.tables.arrays import Source
 
 LARGEST = 1e12  # in SI units: far above any measurement, and far below the usual fill values of 1e30
 BOOLEANS = {"true": 1.0, "false": 0.0}
+RAW = re.compile(r"counts?|lsbs?|dn|adu|ticks?|raw|m?v|volts?|[\d.].+")  # units that need a calibration
 IMU_COLUMNS = {
     column
     for quantity in Imu.QUANTITIES
@@ -40,7 +44,7 @@ class Columns:
         self._names = [squashed(name) for name, _ in source.headings]
         mapped = reading.mapped
         self.found = {ours: own for ours, own in mapped.items() if squashed(own.name) in self._names}
-        taken = {squashed(own.name) for own in self.found.values()}
+        taken = {squashed(own.name) for ours, own in self.found.items() if not ours.startswith(WHERE)}
         spare = [name for name in self._names if name not in taken]
         by_header = {known_name(name): name for name in spare if known_name(name)}
         named = {*by_header, *self.found}
@@ -59,6 +63,10 @@ class Columns:
         ):
             by_header["time"] = time
         self.found = {ours: Mapped(name, "", 1.0) for ours, name in by_header.items()} | self.found
+        if wanted := {
+            self.index(WHERE + key): own for key, own in reading.where.items() if WHERE + key in self
+        }:
+            self.source = selected(source, wanted)
 
     def __contains__(self, ours: str) -> bool:
         return ours in self.found
@@ -69,8 +77,21 @@ class Columns:
             raise InputError(f"{self.source.place}: two columns named '{self.found[ours].name}'. Remove one.")
         return self._names.index(name)
 
-    def unit(self, ours: str) -> str:
-        return self.found[ours].unit or self.source.headings[self.index(ours)][1]
+    def unit(self, ours: str, dimension: str = "time") -> str:
+        """That of the values after their calibration, if the map gives one."""
+        own, (name, unit) = self.found[ours], self.source.headings[self.index(ours)]
+        if RAW.fullmatch(unit := own.unit or unit):
+            example = next(iter(UNITS[dimension]))
+            raise InputError(
+                f"{self.source.place}: column '{name}' is in '{unit}', which needs a calibration. Give it in "
+                f'[record.columns], as in {ours} = {{ column = "{name}", scale = 0.05, unit = "{example}" }}.'
+            )
+        return unit
+
+    @property
+    def unused(self) -> list[int]:
+        used = {squashed(own.name) for own in self.found.values()}
+        return [index for index, name in enumerate(self._names) if name not in used]
 
     def header(self) -> str:
         return ", ".join(name for name, _ in self.source.headings[:20]) + ", ..." * (len(self._names) > 20)
@@ -79,8 +100,9 @@ class Columns:
         """One of the quantity's columns, in SI units. A fill value becomes NaN."""
         source, index = self.source, self.index(ours)
         name = source.headings[index][0]
-        factor = to_si(
-            f"{source.place}: column '{name}'", name, self.unit(ours), quantity.dimension, self.reading.g_m_s2
+        unit, mapped = self.unit(ours, quantity.dimension), self.found[ours]
+        factor, zero = to_si_with_zero(
+            f"{source.place}: column '{name}'", name, unit, quantity.dimension, self.reading.g_m_s2
         )
         if quantity.kind == "flag" and (cells := source.cells(index))[0].strip().lower() in BOOLEANS:
             with suppress(KeyError):
@@ -89,12 +111,17 @@ class Columns:
         with np.errstate(over="ignore"):  # a fill that was stored in single precision has other digits
             fills = np.array(self.reading.fill)
             numbers[np.isin(numbers, [*fills, *fills.astype(np.float32)])] = np.nan
-        for row in np.flatnonzero(np.abs(numbers) > LARGEST / factor).tolist():
+        with np.errstate(all="ignore"):
+            values = np.polyval(mapped.polynomial[::-1], numbers) if mapped.polynomial else numbers
+        for row in np.flatnonzero(~(np.abs(values) <= LARGEST / factor) & ~np.isnan(numbers)).tolist():
             raise InputError(
                 f"{source.place} {source.where(row)}: {name}: {numbers[row]:g} is no measurement. If it "
                 "marks a missing one, list it in record.fill."
+                + " Check the calibration."
+                * bool(mapped.polynomial)
             )
-        return (1.0 if quantity.kind == "sigma" else self.found[ours].sign) * factor * numbers
+        values = (1.0 if quantity.kind == "sigma" else mapped.sign) * factor * values
+        return values + zero if zero else values
 
 
 def _sample_shape(columns: Columns, quantity: Quantity) -> tuple[int, ...]:

@@ -1,7 +1,7 @@
 """The data sheet of an inertial measurement unit (IMU): three accelerometers, with or without three gyros."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Annotated, Literal, Self
 
@@ -63,6 +63,14 @@ ATTITUDE = Quantity(
     part="attitude",
     components=Components("part", ("w", "x", "y", "z")),
     required=True,
+)
+INERTIAL_ATTITUDE = replace(
+    ATTITUDE,
+    name="inertial_quaternion",
+    long_name="rotation from body to inertial axes, which are the planet-fixed ones at entry",
+    column="",
+    channel="",
+    part="inertial_attitude",
 )
 
 
@@ -215,7 +223,7 @@ class Gyro(SheetSection):
 class Imu(Sampled):
     """Accelerometers, with or without gyros."""
 
-    QUANTITIES = (*ACCELEROMETER_QUANTITIES, *GYRO_QUANTITIES, ATTITUDE)
+    QUANTITIES = (*ACCELEROMETER_QUANTITIES, *GYRO_QUANTITIES, ATTITUDE, INERTIAL_ATTITUDE)
     PARAMETER_GROUPS = (
         ParameterGroup("accelerometer_bias", "With the offset of each range."),
         ParameterGroup("accelerometer_drift", "The bias's Gauss-Markov drift."),

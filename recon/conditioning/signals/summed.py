@@ -1,0 +1,83 @@
+"""Increments that cover more than one interval.
+
+A sensor that is read late may go on accumulating, so the increment after a gap of m intervals holds all m. If
+instead the rows were lost on their way, it holds one. Its size against its neighbours' tells which:
+
+    m = x / mean of the neighbours
+
+on the channel where that mean stands clearest of their scatter. Where none does, as in a coast, the record's
+other gaps decide. A summed increment is shared among its intervals along the neighbours' trend, so that the
+total is kept.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from recon.conditioning.signals.samples import SPARSE, usual_spacing
+from scenarios.common.constants import Array, Indices
+
+NEIGHBOURS = 4  # on each side
+CLEAR = 5.0  # assumed: times their scatter
+
+
+class Shared(NamedTuple):
+    """The stream's new rows."""
+
+    source: Indices  # the old row that each comes from
+    time: Array
+    increments: Array
+    summed: Indices  # those that share one increment
+    count: int  # of such increments
+
+
+def _sizes(values: Array, rows: Indices, sound: Indices) -> tuple[Array, Array]:
+    """How many of its `sound` neighbours each row is worth, or NaN; and their change from row to row."""
+    sides = np.r_[-NEIGHBOURS:0, 0:NEIGHBOURS]
+    at = np.searchsorted(sound, rows)[:, None]
+    at = at + sides + (sides >= 0) * (sound[np.minimum(at, len(sound) - 1)] == rows[:, None])
+    near = np.nan_to_num(values[sound[np.clip(at, 0, len(sound) - 1)]])
+    middle = np.median(near, axis=1)
+    scatter = 2.0 * np.sort(np.abs(near - middle[:, None]), axis=1)[:, -3]  # two may be summed themselves
+    clarity = np.abs(middle) / (scatter + 1e-3 * np.abs(middle) + 1e-4 * np.abs(middle).max(initial=1e-300))
+    clarity *= np.isfinite(values[rows])
+    best = np.arange(len(rows)), clarity.argmax(axis=1)
+    size = values[rows][best] / np.where(clarity[best] > CLEAR, middle[best], np.nan)
+    return size, np.median(near[:, NEIGHBOURS:] - near[:, :NEIGHBOURS], axis=1) / (NEIGHBOURS + 1)
+
+
+def share_summed(time: Array, values: Array, reach: int = 0) -> Shared | None:
+    """`time` rises. Late tags may have put a gap up to `reach` rows before the increment that covers it."""
+    steps = np.diff(time)
+    if len(steps) < 4 * NEIGHBOURS or steps.max() < 1.6 * steps.min():
+        return None
+    parts = np.append(1, np.maximum(np.floor(steps / usual_spacing(steps) + 0.4), 1.0)).astype(np.intp)
+    rows, sound = np.flatnonzero(parts > 1), np.flatnonzero(parts == 1)
+    if not len(rows):
+        return None
+    size, time = _sizes(values, rows, sound)[0], time.copy()
+    for later in range(1, reach + 1):
+        tried = np.flatnonzero((size < 1.5) & (rows + later < len(time)))
+        tried = tried[parts[rows[tried] + later] == 1]
+        other = _sizes(values, rows[tried] + later, sound)[0]
+        fits = np.abs(other / parts[rows[tried]] - 1.0) < 0.15
+        for n, found in zip(tried[fits].tolist(), other[fits].tolist(), strict=True):
+            old, new = rows[n], rows[n] + later
+            time[old:new] -= (time[old] - time[old - 1]) * (1.0 - 1.0 / parts[old])
+            parts[new], parts[old], rows[n], size[n] = parts[old], 1, new, found
+    decided, most = np.isfinite(size), parts[rows]
+    if not (summed := size > 1.5).any():
+        return None
+    covered = np.where(size > 0.75 * most, most, np.clip(np.round(size), 1, most))
+    covered[~decided] = most[~decided] if 2 * summed.sum() > decided.sum() else 1
+    count, interval = np.ones(len(time), dtype=np.intp), np.append(0.0, np.diff(time)) / parts
+    count[rows] = covered
+    trend = np.zeros_like(values)
+    trend[rows] = _sizes(values, rows, np.flatnonzero(parts == 1))[1]
+    source = np.repeat(np.arange(len(time)), count)
+    before = np.cumsum(count)[source] - 1 - np.arange(len(source))  # intervals to the old row's end
+    shared = (values / count[:, None])[source] + (0.5 * (count[source] - 1) - before)[:, None] * trend[source]
+    # Over a longer time, the order of the rotations matters. Such a stretch is bridged like any gap.
+    shared[((count > 2) & (count * interval > SPARSE))[source]] = np.nan
+    new_time = time[source] - before * interval[source]
+    return Shared(source, new_time, shared, np.flatnonzero(count[source] > 1), int(np.sum(count > 1)))
