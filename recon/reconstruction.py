@@ -10,6 +10,7 @@ import xarray as xr
 from recon.airdata.result import Result
 from recon.airdata.surface import anchored_at_surface
 from recon.common.findings import Notes
+from recon.conditioning.imu.attitude import check_convention
 from recon.conditioning.record import ConditionedRecord, condition_record
 from recon.descent.analysis import Descent, analyse_descent
 from recon.descent.ground import mapped_ground
@@ -163,6 +164,9 @@ def reconstruct(
     )
     method = choose_method(conditioned, method)
     chosen = METHODS[method]
+    imu = conditioned.imu
+    if imu.recorded and scenario.is_entry and imu.has_six_axes and (chosen.aided or ATTITUDE in chosen.needs):
+        check_convention(imu.recorded, conditioned.start.planet_from_body)
     if scenario.reconstruction.withhold and not chosen.aided:
         raise InputError(
             f"reconstruction.withhold: method '{method}' predicts no sensor. Use ekf, ukf or batch."

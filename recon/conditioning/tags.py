@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from recon.common.findings import Notes
+from recon.conditioning.signals.clock import SamplingClock
 from recon.conditioning.signals.edits import Edit
 from recon.conditioning.signals.retiming import retimed
 from recon.conditioning.signals.samples import EARLIEST, INCREMENTS, Edited, refuse_faulty_clock
@@ -21,6 +22,7 @@ from scenarios.records.series import FEW, repeated_tags, stray_tags
 from scenarios.records.wraps import find_wraps, range_in_words
 
 SAMPLED = {name: part for part in PARTS if issubclass(part.sheet, Sampled) for name in part.measurements}
+REGULAR = 20  # gaps
 FURTHEST = 64  # rows after a gap, among which a summed increment is sought
 
 
@@ -44,7 +46,7 @@ def _without_bad_tags(name: str, stream: Edited, entry: float, notes: Notes) -> 
     if wraps := find_wraps(stream.time):
         stream.flag(Edit.RETIMED, wraps.time != stream.time)
         stream = replace(stream, time=wraps.time)
-        text = f"The time of '{name}' is a counter that wraps at {range_in_words(wraps.period)}. It is unwrapped."
+        text = f"The time of '{name}' wraps at {range_in_words(wraps.period)}. It is unwrapped."
         notes.repaired("a time counter that wraps", "unwrapped it", text)
     values = np.column_stack(list(_measured(stream).values()))
     strays = stray_tags(stream.time, values)
@@ -69,9 +71,8 @@ def _on_its_clock(name: str, stream: Edited, entry: float, notes: Notes) -> tupl
         first, last = stream.time[fit.order[fit.doubtful[[0, -1]]]] - entry
         notes.suspect(
             f"the time tags of '{name}'",
-            f"From {first:.1f} to {last:.1f} s the time tags of '{name}' are uneven, its increments do not "
-            f"follow them, and no steady clock fits them. Give the sensor's own count of samples as the "
-            f"time.",
+            f"From {first:.1f} to {last:.1f} s the time tags of '{name}' fit no steady clock, so a lost "
+            f"increment cannot be told from a late one. Give the sensor's own count of samples as the time.",
         )
     if not fit.stretches:
         return stream, 0.0, 0
@@ -134,6 +135,18 @@ def _with_shared_increments(name: str, stream: Edited, reach: int, entry: float,
     return stream
 
 
+def _doubt_regular_gaps(name: str, stream: Stream, notes: Notes) -> None:
+    """A clock whose tick is nearly the sample interval skips one at regular times, though no row is lost."""
+    rows, lost = SamplingClock(np.unique(stream.time), []).gaps
+    if len(rows) > REGULAR and lost.max() == 1 and np.ptp(np.diff(rows)) <= 1:
+        notes.suspect(
+            f"the time tags of '{name}'",
+            f"The tags of '{name}' skip an interval every {np.diff(rows).mean():.4g} rows. That is bridged "
+            f"as a lost increment, but tags with too few digits look the same. If no row is lost, give the "
+            f"row's number as the time, with a scale.",
+        )
+
+
 def _with_offset_sigma(scenario: Scenario, name: str, stream: Stream, sigma: float) -> Scenario:
     """The stream's data sheet is its own, or else the first of its kind."""
     sheets = scenario.sheets(SAMPLED[next(iter(_measured(stream)))].sheet)
@@ -160,6 +173,8 @@ def with_mended_tags(scenario: Scenario, record: Record, notes: Notes) -> tuple[
         if not (np.diff(stream.time) > 0.0).all():
             _check_repeats(name, stream, entry, notes)
         streams[name] = _with_shared_increments(name, stream, reach, entry, notes)
+        if stream.data.keys() & set(INCREMENTS):
+            _doubt_regular_gaps(name, streams[name], notes)
         scenario = _with_offset_sigma(scenario, name, stream, sigma) if sigma else scenario
     return scenario, replace(record, streams=streams)
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 from recon.airdata.result import Result
-from recon.conditioning.imu.attitude import likely_convention
 from recon.conditioning.record import ConditionedRecord
 from scenarios import InputError
 from scenarios.config.files import ATMOSPHERES
@@ -58,8 +57,10 @@ def _check_attitude(conditioned: ConditionedRecord, result: Result) -> None:
         )
         return
     if imu.recorded:
-        likely = likely_convention(imu.recorded, conditioned.start.velocity)
-        raise InputError(f"{found} The likely cause is in the recorded attitude: {likely}. Or use 'ratios'.")
+        raise InputError(
+            f"{found} The likely cause is a recorded attitude in other axes, or with its parts in another "
+            f"order. Describe it in record.attitude. Or use 'ratios'."
+        )
     raise InputError(
         f"{found} The likely cause is the gyros' unit: degrees given as radians, or the reverse. Check that, "
         "their signs and mounting, and the entry's alpha_deg, beta_deg and bank_deg. Or use 'ratios'."

@@ -22,7 +22,7 @@ from scenarios.common.times import SAME_TIME
 
 INERTIAL = "inertial_quaternion"
 ATTITUDES = ("quaternion", INERTIAL)
-ALONG = 0.85  # assumed: the cosine of the largest angle of attack at an entry
+NEAR, FAR = 25.0, 35.0  # degrees, assumed: between the recorded nose and the entry state's
 
 
 @dataclass(frozen=True)
@@ -52,21 +52,25 @@ def planet_fixed(stream: Stream, quantity: str, entry_time: float, rotation: flo
     return replace(stream, data={"quaternion": parts})
 
 
-def likely_convention(recorded: RecordedAttitude, velocity: Array) -> str:
-    """For a message: the reading of a wrong attitude that would point the nose along the entry's velocity."""
+def check_convention(recorded: RecordedAttitude, expected: Rotation) -> None:
+    """Refuse an attitude whose nose is far from the entry state's, where another reading of it is near."""
     reordered = Rotation.from_quat(recorded.at_entry.as_quat(scalar_first=True))
     readings = {
-        'its scalar is last. Give record.attitude.scalar = "last"': reordered,
-        "it turns the other way. Give record.attitude.inverse = true": recorded.at_entry.inv(),
-        'its scalar is last, and it turns the other way. Give record.attitude.scalar = "last" and '
-        "inverse = true": reordered.inv(),
-        "it is in other axes or another order. Describe it in record.attitude": recorded.at_entry,
+        "": recorded.at_entry,
+        'a quaternion whose scalar is last. Give scalar = "last"': reordered,
+        "a rotation into the body's axes, not from them. Give inverse = true": recorded.at_entry.inv(),
+        'an inverse quaternion whose scalar is last. Give scalar = "last", inverse = true': reordered.inv(),
     }
-    along = {
-        key: own.as_matrix()[:, 0] @ velocity / np.linalg.norm(velocity) for key, own in readings.items()
+    nose = expected.as_matrix()[:, 0]
+    off = {
+        key: np.degrees(np.arccos(np.clip(own.as_matrix()[:, 0] @ nose, -1.0, 1.0)))
+        for key, own in readings.items()
     }
-    best = max(along, key=along.__getitem__)
-    return best if along[best] > ALONG else list(readings)[-1]
+    if off[""] > FAR and off[best := min(off, key=off.__getitem__)] < NEAR:
+        raise InputError(
+            f"At the entry, the recorded attitude points the nose {off['']:.0f} degrees from the entry "
+            f"state's. The likely cause is {best} in record.attitude. Or use 'ratios'."
+        )
 
 
 def recorded_attitude(samples: Samples, rotation: float) -> RecordedAttitude | None:

@@ -45,7 +45,7 @@ def _in_sparse_rows(time: Array, deceleration: Array) -> Event | None:
 
 
 def _dip(time: Array, deceleration: Array, end: float) -> tuple[Array, Array, Array] | None:
-    """Times within `LOOK_BACK` of `end`, the speed gained against the trend by each, and in its last 0.5 s."""
+    """Times within `LOOK_BACK` of `end`, the speed gained on the trend by each, and in its last 0.5 s."""
     before = (time > end - 2.0 * LOOK_BACK) & (time <= end - LOOK_BACK)
     within = (time > end - LOOK_BACK) & (time <= end)
     if before.sum() < 4 or within.sum() < 4:

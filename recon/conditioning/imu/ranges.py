@@ -27,8 +27,8 @@ def _least_noise(samples: Samples, triad: Triad) -> float:
 def undo_overflows(name: str, sensor: str, samples: Samples, triad: Triad, notes: Notes) -> Array | float:
     """Give back, in place, what overflows took off. Returns the sigma that this adds to each sample.
 
-    The range is the data sheet's, if the jumps agree with it. Otherwise it is measured from them, and its error
-    is common to the n samples that it corrects. So each gets root n times that, which their sum then has too.
+    The range is the data sheet's, if the jumps agree with it. Otherwise it is measured from them, and its
+    error is common to the n samples that it corrects. Each gets root n times that, so that their mean has it.
     """
     added: Array | float = 0.0
     for axis in range(3):

@@ -1,4 +1,4 @@
-"""A placeholder: one value that a sensor writes while it has nothing to measure, such as 0 before its lock."""
+"""A placeholder: a value that a sensor writes while it has nothing to measure, such as 0 before its lock."""
 
 import numpy as np
 

@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon.conditioning.signals.clock import FEWEST, Stretch, is_steady, sampling_clock
+from recon.conditioning.signals.clock import Stretch, sampling_clock
 from recon.conditioning.signals.samples import INCREMENTS, SPARSE
+from recon.conditioning.signals.slots import FEWEST
 from scenarios.common.constants import Array, Indices, Mask
 
 EXACT_FOR_RATES, EXACT_FOR_INCREMENTS = 0.04, 0.004  # of a step, assumed: tags this even are left as they are
+JUMPS = 3  # single odd steps that an otherwise exact clock may have
 TESTED = 5000  # rows
 SURE = 4.0  # sigmas of a sign test
 
@@ -23,7 +25,29 @@ class Retimed(NamedTuple):
     time: Array  # of each of those
     moved: Mask  # those that moved by more than the tolerance
     stretches: list[Stretch]
-    doubtful: Indices  # increments that do not follow their uneven tags, and that no clock fits
+    doubtful: Indices  # increments among which rows may be lost unseen, since no steady clock fits them
+
+
+def is_steady(tags: Array, tolerance: float) -> bool:
+    """Whether tags rise evenly, within this part of a step, but for gaps, changes of rate and a few jumps."""
+    steps = np.diff(tags)
+    if len(steps) < 4 or steps.min() <= 0.0:
+        return len(steps) < 4
+    if steps.max() < (1.0 + tolerance) * steps.min():
+        return True
+    same = np.abs(np.diff(steps)) <= tolerance * steps[1:]
+    single = np.flatnonzero(~np.append(False, same) & ~np.append(same, False))
+    if len(single) > max(JUMPS, 0.1 * len(steps)):
+        return False
+    before, own, after = (steps[np.clip(single + n, 0, len(steps) - 1)] for n in (-1, 0, 1))
+    parts = own / np.median(steps)
+    whole = (np.abs(parts - np.round(parts)) <= tolerance) & (parts > 0.5)
+    gap = own >= 1.6 * np.maximum(before, after)
+    catches_up = (before > 2.0 * after) & (own > before) & (single > 0)  # a burst follows it
+    odd = single[~whole & ~gap]
+    late = np.isin(odd - 1, single) | np.isin(odd + 1, single)
+    bursts = np.median(steps) < 0.5 * np.mean(np.minimum(steps, np.quantile(steps, 0.999)))
+    return bool(len(odd) <= JUMPS and not (late.any() or catches_up.any() or (bursts and gap.sum() > JUMPS)))
 
 
 def _roughness(time: Array, values: Array, rows: Indices, *, increments: bool) -> Array:
@@ -94,10 +118,12 @@ def retimed(tags: Array, measured: Mapping[str, Array]) -> Retimed | None:
             stretches.append(stretch)
         else:
             time[own] = tags[own]
-    doubtful = order[:0]
+    doubtful = np.zeros(len(tags), dtype=bool)
     if increments:
         steps = np.diff(tags)
         uneven = np.flatnonzero(~fitted[2:] & (np.abs(np.diff(steps)) > 0.1 * np.abs(steps[1:]))) + 1
         ayes, noes = _votes(tags, np.arange(len(tags), dtype=float), values, uneven, increments=True)
-        doubtful = uneven if len(uneven) > FEWEST and _outweighs(ayes, noes) else doubtful
-    return Retimed(order, time, moved, stretches, doubtful)
+        doubtful[uneven] = len(uneven) > FEWEST and _outweighs(ayes, noes)
+        for stretch in stretches:
+            doubtful[stretch.rows] = not stretch.counted
+    return Retimed(order, time, moved, stretches, np.flatnonzero(doubtful))

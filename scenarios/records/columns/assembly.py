@@ -90,7 +90,7 @@ class Assembly:
         self.headers[source.place] = columns.header()
 
     def _placed(self) -> tuple[list[Piece], list[Remark]]:
-        """Every table's pieces in their counter's right cycle, less what is to be ignored. Adds the events."""
+        """Every table's pieces in their counter's cycle, less what is to be ignored. Adds the events."""
         if (self.layout.where or self.layout.attitude) and all(
             table.reading is not self.layout for table in self.tables
         ):

@@ -146,7 +146,7 @@ def _beside(tables: list[Counted], flight: tuple[float, float], period: float) -
 
 
 def place_in_cycles(tables: Sequence[Counted]) -> None:
-    """Set each table's `shift`. Tables share a counter if they have one epoch, and counts within its range."""
+    """Set each table's `shift`. Tables share a counter if they have one epoch, and counts in its range."""
     for epoch in dict.fromkeys(table.reading.epoch for table in tables):
         shared = [own for own in tables if own.reading.epoch == epoch and len(own.count)]
         period = max((own.period for own in shared), default=0.0) or _period_between(shared)

@@ -106,9 +106,9 @@ class Reading(Section):
             raise ValueError("give either mounting or mounting_deg")
         if self.mounting and rotation_of(self.mounting) is None:
             raise ValueError("mounting is no rotation. Check its rows. A reversed axis goes in columns")
-        if (time := self.mapped.get("time")) and time.polynomial:
-            if len(time.polynomial) > 2 or time.polynomial[1] <= 0.0 or self.clock_ticks:
-                raise ValueError("the time takes a scale above zero and an offset, and then no clock_ticks")
+        line = self.mapped["time"].polynomial if "time" in self.columns else ()
+        if line and (len(line) > 2 or line[1] <= 0.0 or self.clock_ticks):
+            raise ValueError("the time takes a scale above zero and an offset, and then no clock_ticks")
         return self
 
     @property

@@ -25,7 +25,7 @@ class Mapped(NamedTuple):
 
 
 class Calibrated(Section):
-    """A column of raw counts n. Its value is `offset + scale n`, or `polynomial[0] + polynomial[1] n + ...`."""
+    """Raw counts n. The value is `offset + scale n`, or `polynomial[0] + polynomial[1] n + ...`."""
 
     column: str
     unit: str = ""
