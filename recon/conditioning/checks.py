@@ -27,6 +27,8 @@ def check_span(scenario: Scenario, record: Record) -> None:
             f"{named(record, name)} runs from {first + record.epoch_s:.13g} to {last + record.epoch_s:.13g} "
             f"s, which does not cover the entry at {scenario.entry.time_s:.13g} s. Give entry.time_s on the "
             "record's clock, and check the time's unit."
+            + " Where its counter wraps, count on from the first row's cycle."
+            * any("wraps" in remark.cause for remark in record.remarks)
         )
     fixes = {
         f"landing fix '{name}'": own.time.min()

@@ -22,7 +22,8 @@ from scenarios.records.series import FEW, repeated_tags, stray_tags
 from scenarios.records.wraps import find_wraps, range_in_words
 
 SAMPLED = {name: part for part in PARTS if issubclass(part.sheet, Sampled) for name in part.measurements}
-REGULAR = 20  # gaps
+REGULAR = 20  # gaps or rows
+TINY = 0.1  # of the usual interval
 FURTHEST = 64  # rows after a gap, among which a summed increment is sought
 
 
@@ -135,6 +136,24 @@ def _with_shared_increments(name: str, stream: Edited, reach: int, entry: float,
     return stream
 
 
+def _refuse_bunched_increments(name: str, stream: Stream, entry: float) -> None:
+    """A whole increment over a tiny interval would be read as a huge force."""
+    time, rows = np.unique(stream.time, return_index=True)
+    steps = np.diff(time)
+    if len(steps) < REGULAR or not len(short := np.flatnonzero(steps < TINY * np.median(steps))):
+        return
+    size = np.nansum(
+        [np.abs(stream.data[key][rows]).sum(axis=1) for key in INCREMENTS if key in stream.data], axis=0
+    )
+    first = short[0]
+    if np.median(size[short + 1][:REGULAR]) > 0.3 * np.median(size[max(first - REGULAR, 0) : first + 1]):
+        raise InputError(
+            f"The time tags of '{name}' are bunched {time[first] - entry:.6g} s after the entry, where an "
+            f"increment of the usual size has only {steps[first]:.2g} s, and no steady clock fits them. Give "
+            f"the sensor's own count of samples as the time, or leave that stretch out with record.ignore."
+        )
+
+
 def _doubt_regular_gaps(name: str, stream: Stream, notes: Notes) -> None:
     """A clock whose tick is nearly the sample interval skips one at regular times, though no row is lost."""
     rows, lost = SamplingClock(np.unique(stream.time), []).gaps
@@ -174,6 +193,7 @@ def with_mended_tags(scenario: Scenario, record: Record, notes: Notes) -> tuple[
             _check_repeats(name, stream, entry, notes)
         streams[name] = _with_shared_increments(name, stream, reach, entry, notes)
         if stream.data.keys() & set(INCREMENTS):
+            _refuse_bunched_increments(name, streams[name], entry)
             _doubt_regular_gaps(name, streams[name], notes)
         scenario = _with_offset_sigma(scenario, name, stream, sigma) if sigma else scenario
     return scenario, replace(record, streams=streams)

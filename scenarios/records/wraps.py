@@ -17,6 +17,7 @@ TICKS = (1.0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9)  # s
 BITS = np.arange(8, 65)
 CALENDAR = (60.0, 3600.0, 86400.0, 604800.0, *(10.0**power for power in range(8)))  # s
 NEAR = 20  # steps on each side of a jump, among which the usual one is found
+CORRUPT = 0.01  # of the tags
 FEWEST = 6  # rows
 DOUBTFUL = 0.03  # of a range: a longer step across a single wrap could as well be a reset
 
@@ -32,6 +33,13 @@ def _middle(time: Array, first: Indices) -> Array:
     return np.asarray(np.median(time[np.clip(first[:, None] + np.arange(3), 0, len(time) - 1)], axis=1))
 
 
+def extent(time: Array) -> tuple[float, float]:
+    """The lowest and the highest tag, but for a few that may be corrupt."""
+    few = max(int(CORRUPT * len(time)), len(time) >= 2 * FEWEST)
+    low, high = np.partition(time, [few, -1 - few])[[few, -1 - few]].tolist()
+    return low, high
+
+
 def _falls(time: Array, least: float) -> Indices:
     """The rows after which the tags go back by over `least`, and stay there."""
     rows = np.flatnonzero(np.diff(time) < -least)
@@ -40,9 +48,13 @@ def _falls(time: Array, least: float) -> Indices:
 
 def unwrapped(time: Array, period: float) -> Wraps:
     """For a known range. Assumes that no gap is as long as that."""
-    cycles = np.append(0.0, np.cumsum(np.round(-np.diff(time) / period)))
+    lowest = 0.0 if np.mean(time < 0.0) < CORRUPT else -0.5 * period
+    sound = (time >= lowest) & (time < lowest + period)
+    sound |= sound.mean() < 0.5  # it counts from elsewhere. If not, a tag beyond its range is left corrupt
+    held = time[np.maximum(np.maximum.accumulate(np.arange(len(time)) * sound), sound.argmax())]
+    cycles = np.append(0.0, np.cumsum(np.round(-np.diff(held) / period)))
     after_long_gap = np.zeros(len(time))  # a step of over half the range looks like one backwards
-    after_long_gap[_falls(time + period * cycles, 0.1 * period) + 1] = 1.0
+    after_long_gap[_falls(held + period * cycles, 0.1 * period) + 1] = 1.0
     cycles += np.cumsum(after_long_gap)
     settled = _middle(cycles, np.arange(len(time)) - 1)
     rows = np.flatnonzero(np.diff(np.maximum.accumulate(settled)) > 0.0) + 1
@@ -54,7 +66,7 @@ def find_wraps(time: Array, tick: float = 1.0) -> Wraps | None:
     steps = np.diff(time)
     if len(time) < FEWEST or np.mean(steps < 0.0) > 0.4 or steps.min() >= 0.0:
         return None
-    low, high = np.quantile(time, [0.01, 0.99], method="nearest")
+    low, high = extent(time)
     if not len(falls := _falls(time, 0.5 * (high - low))):
         return None
     if np.ptp(time[np.append(0, falls + 1)]) == 0.0 and np.ptp(time[np.append(falls, -1)]) == 0.0:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from recon.common.findings import Notes
+from recon.conditioning.imu.gain import gain_states
 from recon.conditioning.signals.edits import Edit
 from recon.conditioning.signals.limits import Plateau, find_overflow, find_plateaus
 from recon.conditioning.signals.samples import Samples
@@ -31,6 +32,8 @@ def undo_overflows(name: str, sensor: str, samples: Samples, triad: Triad, notes
     error is common to the n samples that it corrects. Each gets root n times that, so that their mean has it.
     """
     added: Array | float = 0.0
+    if "gain_state" in samples.extras:  # flags the transients, which may reach any value
+        gain_states(samples, triad)
     for axis in range(3):
         rows = np.flatnonzero(samples.good_on(axis))
         if not (found := find_overflow(samples.values[rows, axis], _least_noise(samples, triad))):

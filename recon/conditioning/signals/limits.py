@@ -7,6 +7,7 @@ The thresholds are assumed.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from recon.conditioning.signals.samples import runs
 from scenarios.common.constants import Array, Indices, Mask
@@ -17,6 +18,8 @@ PILED = 2.0  # times as many samples in the top band as in those eight
 FEWEST = 8  # samples on a plateau
 HIGH = 30.0  # bands from zero
 GENTLE = 0.25  # of the range: the most that a signal changes in one sample beside an overflow
+REACH, MOST_JUMPS = 10, 50  # samples to each side of a jump, and jumps, that measure the range
+CORRELATED = 2.0  # the factor on a fit's sigma, since its residuals are not independent
 
 
 class Plateau(NamedTuple):
@@ -66,35 +69,46 @@ class Overflow(NamedTuple):
     returns: bool  # whether the signal is back within its range at the end
 
 
-def _approached(values: Array, jumps: Indices, limit: float) -> Mask:
-    """Whether the signal came up to each jump through lower values. A square wave does not."""
-    below = np.flatnonzero(np.abs(values) < 0.9 * limit)
-    if not len(below):
-        return np.zeros(len(jumps), dtype=bool)
+def _approached(values: Array, jumps: Indices, limit: float) -> bool:
+    """Whether the signal came up to a jump through lower values. A square wave does not."""
+    if not len(below := np.flatnonzero(np.abs(values) < 0.9 * limit)):
+        return False
     sides = below[np.clip(np.searchsorted(below, jumps) + np.array([[-1], [0]]), 0, len(below) - 1)]
-    return np.asarray(np.any(np.abs(values[sides]) > 0.6 * limit, axis=0))
+    return bool(np.any(np.abs(values[sides]) > 0.6 * limit))
+
+
+def _span(rows: Indices, values: Array, turns: Array, jumps: Indices) -> tuple[float, float]:
+    """The size of the jumps and its sigma, from a cubic with a step through the samples about each."""
+    found = []
+    for jump in jumps[np.diff(jumps, prepend=-2 * REACH) >= 2 * REACH][:MOST_JUMPS].tolist():
+        near = slice(max(jump - REACH, 0), jump + REACH + 2)
+        design = np.column_stack([np.vander((rows[near] - rows[jump]) / REACH, 4), -turns[near]])
+        inverse = np.linalg.pinv(design)
+        residual = values[near] - design @ (terms := inverse @ values[near])
+        found.append((terms[-1], residual @ residual / (len(residual) - 5) * inverse[-1] @ inverse[-1]))
+    spans, weights = np.array(found)[:, 0], 1.0 / np.maximum(np.array(found)[:, 1], 1e-30)
+    return float(spans @ weights / weights.sum()), float(CORRELATED / weights.sum() ** 0.5)
 
 
 def find_overflow(values: Array, noise: float = 0.0) -> Overflow | None:
-    """Jumps from one end of a range to the other, in a signal that is smooth once they are taken out."""
-    steps = np.diff(values)
-    if len(values) < 3 * FEWEST or np.abs(steps).max() < 1.5 * (limit := np.quantile(np.abs(values), 0.995)):
+    """Jumps from one end of a range to the other, in a signal whose magnitude stays smooth across them."""
+    size = np.abs(values)
+    if len(values) < 3 * FEWEST or np.abs(np.diff(values)).max() < 1.5 * (limit := np.quantile(size, 0.995)):
         return None
-    jumps = np.flatnonzero(np.abs(steps[3:-3]) > 1.5 * limit) + 3
-    beside = steps[jumps[:, None] + np.array([-3, -2, -1, 1, 2, 3])]
-    size = np.abs(steps[jumps])[:, None]
-    beside -= steps[jumps, None] * np.round(beside / steps[jumps, None])  # noise may cross the limit again
-    gentle = np.all(np.abs(beside) < 0.5 * GENTLE * size, axis=1)
-    gentle &= np.abs(values[jumps] + values[jumps + 1]) < 0.5 * GENTLE * size[:, 0]
-    if limit <= HIGH * noise or not gentle.any():
+    rows = np.flatnonzero(np.abs(size - median_filter(size, 5, mode="nearest")) < GENTLE * limit)
+    kept, size = values[rows], size[rows]
+    jumps = np.flatnonzero((kept[1:] * kept[:-1] < 0.0) & (np.minimum(size[1:], size[:-1]) > 0.75 * limit))
+    around = np.clip(jumps[:, None] + np.arange(-3, 5), 0, len(rows) - 1)
+    smooth = np.abs(np.diff(size[around], axis=1)).max(axis=1) < GENTLE * limit
+    if limit <= HIGH * noise or not len(jumps := jumps[smooth]) or not _approached(kept, jumps, limit):
         return None
-    jumps, beside = jumps[gentle], beside[gentle]
-    spans = np.abs(steps[jumps] - beside[:, 2:4].mean(axis=1))
-    span = float(np.median(spans))
-    turns = np.append(0.0, np.cumsum(np.where(np.abs(steps) > 0.6 * span, -np.sign(steps), 0.0)))
-    within = np.mean(np.abs(values) > 0.51 * span) < 0.002
-    lasting = np.subtract(*runs(turns != 0.0)[::-1]).max(initial=0) > 1  # else they are single spikes
-    if not (within and lasting and _approached(values, jumps, 0.5 * span).any()):
+    turns = np.zeros(len(rows))
+    turns[jumps + 1] = np.sign(kept[jumps])
+    turns = np.cumsum(turns)
+    if np.subtract(*runs(turns != 0.0)[::-1]).max() < 2:  # single spikes
         return None
-    scatter = float(np.sqrt(np.mean(np.diff(beside, axis=1) ** 2) / 2.0))
-    return Overflow(span, max(scatter, noise) * (2.0 / min(len(jumps), 4)) ** 0.5, turns, not turns[-1])
+    span, sigma = _span(rows, kept, turns, jumps)
+    if span < 1.9 * limit:
+        return None
+    nearest = turns[np.minimum(np.searchsorted(rows, np.arange(len(values))), len(rows) - 1)]
+    return Overflow(span, sigma, nearest, not turns[-1])

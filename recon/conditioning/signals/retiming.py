@@ -71,8 +71,8 @@ def _votes(tags: Array, time: Array, values: Array, rows: Indices, *, increments
     return int(np.sum(tagged > 3.0 * fitted + floor)), int(np.sum(fitted > 3.0 * tagged + floor))
 
 
-def _outweighs(votes: int, others: int) -> bool:
-    return votes - others > min(SURE * (votes + others) ** 0.5, (votes + others) / 2.0)
+def _outweighs(votes: int, others: int, least: float = 0.0) -> bool:
+    return votes - others > max(min(SURE * (votes + others) ** 0.5, (votes + others) / 2.0), least)
 
 
 def _in_sample_order(tags: Array, values: Array, tolerance: float) -> Indices | None:
@@ -113,7 +113,9 @@ def retimed(tags: Array, measured: Mapping[str, Array]) -> Retimed | None:
         fitted[own], far = True, np.abs(time[own] - tags[own]) > tolerance * stretch.interval
         ayes, noes = _votes(tags, time, values, own.start + np.flatnonzero(far), increments=bool(increments))
         sparse = stretch.interval > SPARSE and not increments  # those are often chosen rows, and no clock's
-        if far.any() and (_outweighs(ayes, noes) if sparse else not _outweighs(noes, ayes)):
+        if far.any() and (
+            _outweighs(ayes, noes) if sparse else not _outweighs(noes, ayes, SURE * values.shape[1])
+        ):
             moved[own] = far
             stretches.append(stretch)
         else:

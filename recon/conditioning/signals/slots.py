@@ -63,6 +63,8 @@ def count_slots(
     cycles -= np.interp(cycles, np.maximum.accumulate(cycles[prompt]), phase)
     early = float(np.max(np.round(cycles[prompt]) - cycles[prompt]))
     lost = np.floor(cycles + min(early + 0.05, 0.5)) - np.arange(len(tags))
+    if np.mean(np.diff(tags[-block:]) < 0.5 * interval) > 0.4:  # the last burst may be only a part of one
+        lost[prompt[-2] :] = np.minimum(lost[prompt[-2] :], lost[prompt[-2]])
     level, found = median_filter(lost[prompt], 5, mode="nearest"), []
     for group in np.split(np.arange(len(prompt)), np.flatnonzero(np.diff(level) < 0.0) + 1):
         if len(group) < FEWEST_BLOCKS:

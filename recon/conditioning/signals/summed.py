@@ -47,7 +47,7 @@ def _sizes(values: Array, rows: Indices, sound: Indices) -> tuple[Array, Array]:
 
 
 def share_summed(time: Array, values: Array, reach: int = 0) -> Shared | None:
-    """`time` rises. Late tags may have put a gap up to `reach` rows before the increment that covers it."""
+    """`time` rises. Late tags may have put a gap up to `reach` rows from the increment that covers it."""
     steps = np.diff(time)
     if len(steps) < 4 * NEIGHBOURS or steps.max() < 1.6 * steps.min():
         return None
@@ -56,14 +56,17 @@ def share_summed(time: Array, values: Array, reach: int = 0) -> Shared | None:
     if not len(rows):
         return None
     size, time = _sizes(values, rows, sound)[0], time.copy()
-    for later in range(1, reach + 1):
-        tried = np.flatnonzero((size < 1.5) & (rows + later < len(time)))
+    for later in (sign * rows_away for rows_away in range(1, reach + 1) for sign in (1, -1)):
+        tried = np.flatnonzero(~(size > 1.5) & (rows + later < len(time)) & (rows + later > 0))
         tried = tried[parts[rows[tried] + later] == 1]
         other = _sizes(values, rows[tried] + later, sound)[0]
         fits = np.abs(other / parts[rows[tried]] - 1.0) < 0.15
         for n, found in zip(tried[fits].tolist(), other[fits].tolist(), strict=True):
             old, new = rows[n], rows[n] + later
-            time[old:new] -= (time[old] - time[old - 1]) * (1.0 - 1.0 / parts[old])
+            if parts[new] > 1:  # another gap has just been moved there
+                continue
+            lost = (time[old] - time[old - 1]) * (1.0 - 1.0 / parts[old])
+            time[min(old, new) : max(old, new)] -= np.sign(later) * lost
             parts[new], parts[old], rows[n], size[n] = parts[old], 1, new, found
     decided, most = np.isfinite(size), parts[rows]
     if not (summed := size > 1.5).any():

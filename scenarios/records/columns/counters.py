@@ -19,7 +19,7 @@ from scenarios.records.columns.clock import Times
 from scenarios.records.columns.layout import Reading
 from scenarios.records.columns.pieces import Piece
 from scenarios.records.remarks import LISTED, Remark, some_of
-from scenarios.records.wraps import find_wraps, range_in_words, unwrapped
+from scenarios.records.wraps import extent, find_wraps, range_in_words, unwrapped
 from scenarios.tables.arrays import Source
 
 TOGETHER = 2.0  # s: files whose first counts are this close were started together
@@ -48,7 +48,7 @@ class Counted:
         if times.utc or reading.wraps_at is False:
             return cls(source.place, reading, count[:0], times.tick)
         period = (reading.wraps_at or 0.0) * times.tick
-        if reading.wraps_at and not np.ptp(np.quantile(count, [0.01, 0.99], method="nearest")) < period:
+        if reading.wraps_at and not np.ptp(extent(count)) < period:
             raise InputError(
                 f"{source.place}: its times span more than wraps_at = {reading.wraps_at:g}. Give the "
                 f"counter's range in the unit of the time's column."
@@ -73,7 +73,7 @@ class Counted:
     def remarks(self) -> list[Remark]:
         if not (self.wraps or self.shift):
             return []
-        where = ["before its first row"] * bool(self.shift) + self.wraps
+        where = ["before its first row"] * (self.shift > 0.0) + self.wraps or ["after its last row"]
         added = np.broadcast_to(self.added + self.shift, self.count.shape)
         time = (self.count + added + self.zero)[added != 0.0]
         return [
@@ -166,3 +166,12 @@ def place_in_cycles(tables: Sequence[Counted]) -> None:
             flight = min(own.span[0] for own in sensors[0]), max(own.span[1] for own in sensors[0])
             for group in sensors[1:]:
                 _beside(group, flight, period)
+            zero = -sensors[0][0].zero  # the epoch's count, which may have been read after a wrap
+            if (
+                epoch is not None
+                and zero >= 0.0
+                and zero < flight[0] - TOGETHER
+                and zero + period < flight[1]
+            ):
+                for table in shared:
+                    table.shift -= period

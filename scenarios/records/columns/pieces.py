@@ -158,7 +158,8 @@ def _joined(first: Piece, second: Piece) -> Piece:
     if uneven or clash(time[overlap], values[overlap]):
         raise InputError(
             f"{place}: both hold the {first.part.name} of '{first.sensor}' over one stretch, and they "
-            "differ in their times or values. If they are two sensors, list each under [record.tables.NAME]."
+            "differ in their times or values. If they are two sensors, list each under [record.tables.NAME]. "
+            "If the clock goes back between them, give each its own epoch there."
         )
     if np.array_equal(first.time, second.time):
         return Piece(

@@ -83,7 +83,7 @@ def chosen_faults(rng, table):
 
 def with_bad_values(rng, table, faults, axial):
     """Returns the rows that are left."""
-    peak = -table[axial][table.time < 150.0].min()
+    peak = -table[axial][(table.time > 70.0) & (table.time < 150.0)].min()
     limit = peak * rng.uniform(0.8, 0.95)
     if "clip" in faults:
         over = table[axial] < -limit
@@ -183,8 +183,8 @@ def outcome(seed):
         error = abs(estimate[name] - expected[name]).sel(time=times) / estimate[f"{name}_sigma"].sel(
             time=times
         )
-        # A bridge over a clipped peak is a new estimate, whose error is as large as its sigma.
-        assert error.quantile(0.99) < (3.0 if "clip" in faults else 1.0), (
+        # A clipped peak's bridge, or an overflow's range, is a new estimate, with an error of its own.
+        assert error.quantile(0.99) < (3.0 if {"clip", "overflow"} & set(faults) else 1.0), (
             f"{mix}: {name}, {float(error.quantile(0.99)):.1f}"
         )
     return "within its sigma"
