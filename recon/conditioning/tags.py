@@ -24,7 +24,7 @@ from scenarios.records.wraps import find_wraps, range_in_words
 SAMPLED = {name: part for part in PARTS if issubclass(part.sheet, Sampled) for name in part.measurements}
 REGULAR = 20  # gaps or rows
 TINY = 0.1  # of the usual interval
-FURTHEST = 64  # rows after a gap, among which a summed increment is sought
+REACH, FURTHEST = 8, 256  # a gap may be misplaced by this many times the tags' lateness, or this many rows
 
 
 def _measured(stream: Stream) -> dict[str, Array]:
@@ -65,7 +65,7 @@ def _without_bad_tags(name: str, stream: Edited, entry: float, notes: Notes) -> 
 
 
 def _on_its_clock(name: str, stream: Edited, entry: float, notes: Notes) -> tuple[Edited, float, int]:
-    """Also returns the sigma of the fitted clock's offset, and by how many rows its tags were late."""
+    """Also returns the sigma of the fitted clock's offset, and by how many rows a gap may be misplaced."""
     if not (fit := retimed(stream.time, _measured(stream))):
         return stream, 0.0, 0
     if len(fit.doubtful):
@@ -92,7 +92,7 @@ def _on_its_clock(name: str, stream: Edited, entry: float, notes: Notes) -> tupl
         + ".",
         *(fit.time[fit.moved][[0, -1]] - entry).tolist(),
     )
-    return stream, sigma, min(math.ceil(error.max() / main.interval) + 1, FURTHEST)
+    return stream, sigma, min(REACH * math.ceil(error.max() / main.interval), FURTHEST)
 
 
 def _check_repeats(name: str, stream: Edited, entry: float, notes: Notes) -> None:

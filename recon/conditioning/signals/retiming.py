@@ -67,7 +67,10 @@ def _votes(tags: Array, time: Array, values: Array, rows: Indices, *, increments
     rows = rows[(rows >= 2) & (rows < len(tags) - 1)]
     rows = rows[:: len(rows) // TESTED + 1]
     tagged, fitted = (_roughness(own, values, rows, increments=increments) for own in (tags, time))
-    floor = 1e-9 * np.abs(values[rows])
+    alike = (values[rows] == values[rows - 1]) | (values[rows] == values[rows + 1])
+    floor = np.where(
+        alike & (not increments), np.inf, 1e-9 * np.abs(values[rows])
+    )  # rounding favours any tags
     return int(np.sum(tagged > 3.0 * fitted + floor)), int(np.sum(fitted > 3.0 * tagged + floor))
 
 

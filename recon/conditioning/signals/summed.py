@@ -31,7 +31,15 @@ class Shared(NamedTuple):
     count: int  # of such increments
 
 
-def _sizes(values: Array, rows: Indices, sound: Indices) -> tuple[Array, Array]:
+def _noise(values: Array) -> Array:
+    """Each channel's change from row to row, which is no less than its pulse if it has one."""
+    rows = np.arange(1, len(values), len(values) // 20_000 + 1)
+    changes = np.nan_to_num(np.abs(values[rows] - values[rows - 1]))
+    moving = [own[own > 0.0] for own in changes.T]
+    return np.array([np.quantile(own, 0.7) if len(own) > 0.02 * len(rows) else 0.0 for own in moving])
+
+
+def _sizes(values: Array, rows: Indices, sound: Indices, noise: Array) -> tuple[Array, Array]:
     """How many of its `sound` neighbours each row is worth, or NaN; and their change from row to row."""
     sides = np.r_[-NEIGHBOURS:0, 0:NEIGHBOURS]
     at = np.searchsorted(sound, rows)[:, None]
@@ -39,11 +47,35 @@ def _sizes(values: Array, rows: Indices, sound: Indices) -> tuple[Array, Array]:
     near = np.nan_to_num(values[sound[np.clip(at, 0, len(sound) - 1)]])
     middle = np.median(near, axis=1)
     scatter = 2.0 * np.sort(np.abs(near - middle[:, None]), axis=1)[:, -3]  # two may be summed themselves
-    clarity = np.abs(middle) / (scatter + 1e-3 * np.abs(middle) + 1e-4 * np.abs(middle).max(initial=1e-300))
+    clarity = np.abs(middle) / np.maximum(np.maximum(scatter, noise), 1e-3 * np.abs(middle) + 1e-300)
     clarity *= np.isfinite(values[rows])
     best = np.arange(len(rows)), clarity.argmax(axis=1)
     size = values[rows][best] / np.where(clarity[best] > CLEAR, middle[best], np.nan)
     return size, np.median(near[:, NEIGHBOURS:] - near[:, :NEIGHBOURS], axis=1) / (NEIGHBOURS + 1)
+
+
+def _move_gaps(time: Array, parts: Indices, values: Array, noise: Array, reach: int) -> None:
+    """Give each increment that is worth several the nearest gap that no other covers, in place."""
+    large = np.zeros(len(values), dtype=bool)
+    for channel, least in zip(values.T, noise, strict=True):
+        smaller = np.minimum(np.abs(channel[:-2]), np.abs(channel[2:]))
+        large[1:-1] |= (np.abs(channel[1:-1]) > 1.6 * smaller) & (smaller > CLEAR * least)
+    rows = np.flatnonzero(large | (parts > 1))
+    size = np.nan_to_num(_sizes(values, rows, np.flatnonzero(parts == 1), noise)[0], nan=1.0)
+    spare = np.zeros(len(parts), dtype=np.intp)
+    spare[rows] = parts[rows] - np.where(
+        np.abs(size - np.round(size)) < 0.25, np.maximum(np.round(size), 1), 1
+    )
+    for row in np.flatnonzero(spare < 0).tolist():
+        gaps = (first := max(row - reach, 0)) + np.flatnonzero(spare[first : row + reach] > 0)
+        if spare[gaps].sum() < -spare[row]:
+            continue
+        for gap in gaps[np.argsort(np.abs(gaps - row))].tolist():
+            moved = min(spare[gap], -spare[row])
+            shift = moved * (time[gap] - time[gap - 1]) / parts[gap]
+            time[min(gap, row) : max(gap, row)] -= np.sign(row - gap) * shift
+            for own in (parts, spare):
+                own[[gap, row]] += [-moved, moved]
 
 
 def share_summed(time: Array, values: Array, reach: int = 0) -> Shared | None:
@@ -52,22 +84,13 @@ def share_summed(time: Array, values: Array, reach: int = 0) -> Shared | None:
     if len(steps) < 4 * NEIGHBOURS or steps.max() < 1.6 * steps.min():
         return None
     parts = np.append(1, np.maximum(np.floor(steps / usual_spacing(steps) + 0.4), 1.0)).astype(np.intp)
-    rows, sound = np.flatnonzero(parts > 1), np.flatnonzero(parts == 1)
-    if not len(rows):
+    if parts.max() == 1:
         return None
-    size, time = _sizes(values, rows, sound)[0], time.copy()
-    for later in (sign * rows_away for rows_away in range(1, reach + 1) for sign in (1, -1)):
-        tried = np.flatnonzero(~(size > 1.5) & (rows + later < len(time)) & (rows + later > 0))
-        tried = tried[parts[rows[tried] + later] == 1]
-        other = _sizes(values, rows[tried] + later, sound)[0]
-        fits = np.abs(other / parts[rows[tried]] - 1.0) < 0.15
-        for n, found in zip(tried[fits].tolist(), other[fits].tolist(), strict=True):
-            old, new = rows[n], rows[n] + later
-            if parts[new] > 1:  # another gap has just been moved there
-                continue
-            lost = (time[old] - time[old - 1]) * (1.0 - 1.0 / parts[old])
-            time[min(old, new) : max(old, new)] -= np.sign(later) * lost
-            parts[new], parts[old], rows[n], size[n] = parts[old], 1, new, found
+    time, noise = time.copy(), _noise(values)
+    if reach:
+        _move_gaps(time, parts, values, noise, reach)
+    rows = np.flatnonzero(parts > 1)
+    size, slope = _sizes(values, rows, np.flatnonzero(parts == 1), noise)
     decided, most = np.isfinite(size), parts[rows]
     if not (summed := size > 1.5).any():
         return None
@@ -76,7 +99,7 @@ def share_summed(time: Array, values: Array, reach: int = 0) -> Shared | None:
     count, interval = np.ones(len(time), dtype=np.intp), np.append(0.0, np.diff(time)) / parts
     count[rows] = covered
     trend = np.zeros_like(values)
-    trend[rows] = _sizes(values, rows, np.flatnonzero(parts == 1))[1]
+    trend[rows] = slope
     source = np.repeat(np.arange(len(time)), count)
     before = np.cumsum(count)[source] - 1 - np.arange(len(source))  # intervals to the old row's end
     shared = (values / count[:, None])[source] + (0.5 * (count[source] - 1) - before)[:, None] * trend[source]
