@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from recon.common.findings import Notes
-from recon.conditioning.signals.clock import SamplingClock
+from recon.conditioning.imu.increments import with_true_intervals
 from recon.conditioning.signals.edits import Edit
-from recon.conditioning.signals.retiming import retimed
+from recon.conditioning.signals.retiming import Retimed, retimed
 from recon.conditioning.signals.samples import EARLIEST, INCREMENTS, Edited, refuse_faulty_clock
-from recon.conditioning.signals.summed import share_summed
 from scenarios import InputError, Record, Scenario, Stream
 from scenarios.common.constants import Array
 from scenarios.common.times import SAME_TIME
@@ -22,9 +21,6 @@ from scenarios.records.series import FEW, repeated_tags, stray_tags
 from scenarios.records.wraps import find_wraps, range_in_words
 
 SAMPLED = {name: part for part in PARTS if issubclass(part.sheet, Sampled) for name in part.measurements}
-REGULAR = 20  # gaps or rows
-TINY = 0.1  # of the usual interval
-REACH, FURTHEST = 8, 256  # a gap may be misplaced by this many times the tags' lateness, or this many rows
 
 
 def _measured(stream: Stream) -> dict[str, Array]:
@@ -44,7 +40,7 @@ def _as_read(name: str, stream: Stream, record: Record) -> Edited:
 
 def _without_bad_tags(name: str, stream: Edited, entry: float, notes: Notes) -> Edited:
     """Wraps and single bad tags, in a record that did not come through the tables' reader."""
-    if wraps := find_wraps(stream.time):
+    if (wraps := find_wraps(stream.time)) and not len(wraps.unsure):
         stream.flag(Edit.RETIMED, wraps.time != stream.time)
         stream = replace(stream, time=wraps.time)
         text = f"The time of '{name}' wraps at {range_in_words(wraps.period)}. It is unwrapped."
@@ -64,35 +60,24 @@ def _without_bad_tags(name: str, stream: Edited, entry: float, notes: Notes) -> 
     return stream
 
 
-def _on_its_clock(name: str, stream: Edited, entry: float, notes: Notes) -> tuple[Edited, float, int]:
-    """Also returns the sigma of the fitted clock's offset, and by how many rows a gap may be misplaced."""
-    if not (fit := retimed(stream.time, _measured(stream))):
-        return stream, 0.0, 0
-    if len(fit.doubtful):
-        first, last = stream.time[fit.order[fit.doubtful[[0, -1]]]] - entry
-        notes.suspect(
-            f"the time tags of '{name}'",
-            f"From {first:.1f} to {last:.1f} s the time tags of '{name}' fit no steady clock, so a lost "
-            f"increment cannot be told from a late one. Give the sensor's own count of samples as the time.",
-        )
-    if not fit.stretches:
-        return stream, 0.0, 0
-    error = np.abs(stream.time[fit.order] - fit.time)
+def _on_its_clock(
+    name: str, stream: Edited, fit: Retimed, sigma: float, entry: float, notes: Notes
+) -> Edited:
+    """`sigma` is that of the fitted clock's offset."""
     stream = replace(stream.rows(fit.order), time=fit.time)
     stream.flag(Edit.RETIMED, fit.moved)
     main = max(fit.stretches, key=lambda own: own.rows.stop - own.rows.start)
-    sigma = max(own.offset_sigma for own in fit.stretches)
     notes.repaired(
         f"the time tags of '{name}'",
         f"put {fit.moved.sum():,} rows on a fitted clock of {1.0 / main.interval:.6g} Hz",
-        f"The time tags of '{name}' are late, jittered or bunched: {fit.moved.sum():,} of {len(error):,} "
-        f"stand up to {1e3 * error.max():.3g} ms from a steady clock of {1.0 / main.interval:.6g} Hz. That "
+        f"The time tags of '{name}' are late, jittered or bunched: {fit.moved.sum():,} of {len(fit.time):,} "
+        f"stand up to {1e3 * fit.furthest:.3g} ms from a steady clock of {1.0 / main.interval:.6g} Hz. That "
         f"clock is used in their place"
         + f", and its offset's sigma grows by {1e3 * sigma:.2g} ms" * (sigma > 1e-5)
         + ".",
         *(fit.time[fit.moved][[0, -1]] - entry).tolist(),
     )
-    return stream, sigma, min(REACH * math.ceil(error.max() / main.interval), FURTHEST)
+    return stream
 
 
 def _check_repeats(name: str, stream: Edited, entry: float, notes: Notes) -> None:
@@ -112,60 +97,6 @@ def _check_repeats(name: str, stream: Edited, entry: float, notes: Notes) -> Non
         )
 
 
-def _with_shared_increments(name: str, stream: Edited, reach: int, entry: float, notes: Notes) -> Edited:
-    keys = [key for key in INCREMENTS if key in stream.data]
-    if not keys or (np.ptp(steps := np.diff(stream.time)) < 0.5 * steps.min()):
-        return stream
-    order = np.unique(stream.time, return_index=True)[1]
-    values = np.column_stack([stream.data[key] for key in keys])[order]
-    if not (shared := share_summed(stream.time[order], values, reach)):
-        return stream
-    stream = stream.rows(order[shared.source])
-    parts = dict(zip(keys, np.hsplit(shared.increments, len(keys)), strict=True))
-    stream = replace(stream, time=shared.time, data={**stream.data, **parts})
-    stream.flag(Edit.SUMMED, shared.summed)
-    first, last = (shared.time[shared.summed[[0, -1]]] - entry).tolist()
-    notes.repaired(
-        f"the intervals of the increments of '{name}'",
-        f"shared {shared.count:,} increments among the intervals that they cover",
-        f"From {first:.1f} to {last:.1f} s, {shared.count:,} increments of '{name}' cover more than one "
-        f"interval: they hold the rows that are missing before them. Each is shared among its intervals.",
-        first,
-        last,
-    )
-    return stream
-
-
-def _refuse_bunched_increments(name: str, stream: Stream, entry: float) -> None:
-    """A whole increment over a tiny interval would be read as a huge force."""
-    time, rows = np.unique(stream.time, return_index=True)
-    steps = np.diff(time)
-    if len(steps) < REGULAR or not len(short := np.flatnonzero(steps < TINY * np.median(steps))):
-        return
-    size = np.nansum(
-        [np.abs(stream.data[key][rows]).sum(axis=1) for key in INCREMENTS if key in stream.data], axis=0
-    )
-    first = short[0]
-    if np.median(size[short + 1][:REGULAR]) > 0.3 * np.median(size[max(first - REGULAR, 0) : first + 1]):
-        raise InputError(
-            f"The time tags of '{name}' are bunched {time[first] - entry:.6g} s after the entry, where an "
-            f"increment of the usual size has only {steps[first]:.2g} s, and no steady clock fits them. Give "
-            f"the sensor's own count of samples as the time, or leave that stretch out with record.ignore."
-        )
-
-
-def _doubt_regular_gaps(name: str, stream: Stream, notes: Notes) -> None:
-    """A clock whose tick is nearly the sample interval skips one at regular times, though no row is lost."""
-    rows, lost = SamplingClock(np.unique(stream.time), []).gaps
-    if len(rows) > REGULAR and lost.max() == 1 and np.ptp(np.diff(rows)) <= 1:
-        notes.suspect(
-            f"the time tags of '{name}'",
-            f"The tags of '{name}' skip an interval every {np.diff(rows).mean():.4g} rows. That is bridged "
-            f"as a lost increment, but tags with too few digits look the same. If no row is lost, give the "
-            f"row's number as the time, with a scale.",
-        )
-
-
 def _with_offset_sigma(scenario: Scenario, name: str, stream: Stream, sigma: float) -> Scenario:
     """The stream's data sheet is its own, or else the first of its kind."""
     sheets = scenario.sheets(SAMPLED[next(iter(_measured(stream)))].sheet)
@@ -179,7 +110,9 @@ def _with_offset_sigma(scenario: Scenario, name: str, stream: Stream, sigma: flo
 def with_mended_tags(scenario: Scenario, record: Record, notes: Notes) -> tuple[Scenario, Record]:
     """The record on its sensors' own clocks, and the scenario with the uncertainty of those."""
     for remark in record.remarks:
-        if remark.cause:
+        if remark.suspect:
+            notes.suspect(remark.cause, remark.text)
+        elif remark.cause:
             notes.repaired(remark.cause, remark.action, remark.text)
         else:
             notes.warn(remark.text)
@@ -188,14 +121,15 @@ def with_mended_tags(scenario: Scenario, record: Record, notes: Notes) -> tuple[
         if len(given.time) < 2:
             continue
         stream = _without_bad_tags(name, _as_read(name, given, record), entry, notes)
-        stream, sigma, reach = _on_its_clock(name, stream, entry, notes)
+        if (fit := retimed(stream.time, _measured(stream))) and fit.stretches:
+            sigma = max(own.offset_sigma for own in fit.stretches)
+            stream = _on_its_clock(name, stream, fit, sigma, entry, notes)
+            scenario = _with_offset_sigma(scenario, name, stream, sigma)
         if not (np.diff(stream.time) > 0.0).all():
             _check_repeats(name, stream, entry, notes)
-        streams[name] = _with_shared_increments(name, stream, reach, entry, notes)
         if stream.data.keys() & set(INCREMENTS):
-            _refuse_bunched_increments(name, streams[name], entry)
-            _doubt_regular_gaps(name, streams[name], notes)
-        scenario = _with_offset_sigma(scenario, name, stream, sigma) if sigma else scenario
+            stream = with_true_intervals(name, stream, fit, entry, notes)
+        streams[name] = stream
     return scenario, replace(record, streams=streams)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from scenarios.config.schema.base import Number, Section
+from scenarios.config.schema.base import Number, Section, Switch
 
 LISTED = 3  # places that a message names
 
@@ -13,6 +13,7 @@ class Remark(Section):
     text: str
     cause: str = ""
     action: str = ""
+    suspect: Switch = False  # it could not be mended
     sensors: tuple[str, ...] = ()
     retimed: tuple[tuple[Number, Number], ...] = ()  # spans of those sensors' rows whose tags were changed
 

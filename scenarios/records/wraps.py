@@ -18,6 +18,7 @@ BITS = np.arange(8, 65)
 CALENDAR = (60.0, 3600.0, 86400.0, 604800.0, *(10.0**power for power in range(8)))  # s
 NEAR = 20  # steps on each side of a jump, among which the usual one is found
 CORRUPT = 0.01  # of the tags
+LONG = 0.05  # of the range
 FEWEST = 6  # rows
 DOUBTFUL = 0.03  # of a range: a longer step across a single wrap could as well be a reset
 
@@ -26,6 +27,7 @@ class Wraps(NamedTuple):
     period: float  # s: the counter's range
     rows: Indices  # the first of each new cycle
     time: Array  # unwrapped. The first row keeps its tag
+    unsure: Indices  # the rows after a long jump, which may hide whole cycles or be a reset
 
 
 def _middle(time: Array, first: Indices) -> Array:
@@ -47,18 +49,21 @@ def _falls(time: Array, least: float) -> Indices:
 
 
 def unwrapped(time: Array, period: float) -> Wraps:
-    """For a known range. Assumes that no gap is as long as that."""
+    """For a known range. Assumes that no gap is as long as half of that."""
     lowest = 0.0 if np.mean(time < 0.0) < CORRUPT else -0.5 * period
     sound = (time >= lowest) & (time < lowest + period)
     sound |= sound.mean() < 0.5  # it counts from elsewhere. If not, a tag beyond its range is left corrupt
+    turns = np.diff(time) / period
+    far = np.abs(turns - np.round(turns)) > 0.125
+    sound[1:-1] &= ~(far[1:] & far[:-1] & (far.mean() < 0.1))  # so is one that is far from both neighbours
     held = time[np.maximum(np.maximum.accumulate(np.arange(len(time)) * sound), sound.argmax())]
     cycles = np.append(0.0, np.cumsum(np.round(-np.diff(held) / period)))
-    after_long_gap = np.zeros(len(time))  # a step of over half the range looks like one backwards
-    after_long_gap[_falls(held + period * cycles, 0.1 * period) + 1] = 1.0
-    cycles += np.cumsum(after_long_gap)
     settled = _middle(cycles, np.arange(len(time)) - 1)
     rows = np.flatnonzero(np.diff(np.maximum.accumulate(settled)) > 0.0) + 1
-    return Wraps(period, rows, time + period * cycles)
+    steps = np.diff(held + period * cycles)
+    long = np.flatnonzero(np.abs(steps) > max(LONG * period, 5.0 * float(np.quantile(steps, 0.98))))
+    beside = np.abs(steps[np.clip(long[:, None] + np.array([-2, -1, 1, 2]), 0, len(steps) - 1)]).max(axis=1)
+    return Wraps(period, rows, time + period * cycles, long[np.abs(steps[long]) > 5.0 * beside] + 1)
 
 
 def find_wraps(time: Array, tick: float = 1.0) -> Wraps | None:

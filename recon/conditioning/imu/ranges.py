@@ -49,8 +49,13 @@ def undo_overflows(name: str, sensor: str, samples: Samples, triad: Triad, notes
         cause = f"the range of {sensor} {'xyz'[axis]} of '{name}'"
         notes.repaired(cause, "undid its overflow", text, first, last)
         if not found.returns:
+            unended = slice(np.flatnonzero(found.turns == 0.0)[-1] + 1, None)
+            samples.flag(Edit.SATURATED, rows[unended], axis)
+            found.turns[unended] = 0.0
             notes.suspect(
-                cause, f"The overflow of {sensor} {'xyz'[axis]} has no end. Check for a gap that hides it."
+                cause,
+                f"The overflow of {sensor} {'xyz'[axis]} has no end, so the rest is left out. A gap may hide "
+                f"it.",
             )
         samples.values[rows, axis] += span * found.turns
         samples.flag(Edit.OVERFLOWED, over, axis)

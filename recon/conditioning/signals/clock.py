@@ -38,6 +38,7 @@ class Stretch(NamedTuple):
     interval: float
     offset_sigma: float  # s: the part of the latency that all its rows may share
     counted: bool  # whether its lost rows could be told from late ones
+    buffered: bool  # whether most rows wait for several intervals, so that a lost one has no sure place
 
 
 @dataclass(frozen=True)
@@ -123,7 +124,8 @@ def _fitted(tags: Array, mean: float, block: int) -> Iterator[tuple[Stretch, Arr
                 and (np.diff(time) > 0.0).all()
             ):
                 offset, sigma = _offset(tags[rows], time, interval)
-                yield Stretch(rows, step, sigma, turns <= MOST_TURNS), time + offset
+                buffered = bool(np.mean(np.diff(tags[rows]) < BUNCHED * step) > 0.3)
+                yield Stretch(rows, step, sigma, turns <= MOST_TURNS, buffered), time + offset
 
 
 def _spread(tags: Array, mean: float) -> Array | None:
@@ -150,7 +152,9 @@ def _fit(tags: Array, time: Array, start: int, depth: int, mean: float) -> list[
         fitted, block = list(_fitted(tags, mean, block)), 4 * block
     if not fitted and burst > 1 and (spread := _spread(tags, mean)) is not None:
         offset, sigma = _offset(tags, spread, mean)
-        fitted = [(Stretch(slice(0, len(tags)), mean, max(sigma, mean), len(tags) < FEWEST), spread + offset)]
+        fitted = [
+            (Stretch(slice(0, len(tags)), mean, max(sigma, mean), len(tags) < FEWEST, True), spread + offset)
+        ]
     found = []
     for own, times in fitted:
         found.append(own._replace(rows=slice(start + own.rows.start, start + own.rows.stop)))

@@ -95,12 +95,14 @@ def find_overflow(values: Array, noise: float = 0.0) -> Overflow | None:
     size = np.abs(values)
     if len(values) < 3 * FEWEST or np.abs(np.diff(values)).max() < 1.5 * (limit := np.quantile(size, 0.995)):
         return None
-    rows = np.flatnonzero(np.abs(size - median_filter(size, 5, mode="nearest")) < GENTLE * limit)
+    level = median_filter(size, 2 * REACH + 1, mode="nearest")
+    rows = np.flatnonzero(np.abs(size - level) < GENTLE * limit)
     kept, size = values[rows], size[rows]
     jumps = np.flatnonzero((kept[1:] * kept[:-1] < 0.0) & (np.minimum(size[1:], size[:-1]) > 0.75 * limit))
     around = np.clip(jumps[:, None] + np.arange(-3, 5), 0, len(rows) - 1)
     smooth = np.abs(np.diff(size[around], axis=1)).max(axis=1) < GENTLE * limit
-    if limit <= HIGH * noise or not len(jumps := jumps[smooth]) or not _approached(kept, jumps, limit):
+    smooth &= rows[around[:, -1]] - rows[around[:, 0]] < 2 * REACH
+    if limit <= HIGH * noise or not smooth.any() or not _approached(kept, jumps[smooth], limit):
         return None
     turns = np.zeros(len(rows))
     turns[jumps + 1] = np.sign(kept[jumps])

@@ -24,6 +24,7 @@ class Retimed(NamedTuple):
     order: Indices  # the rows in the order of their samples, less those that only repeat another
     time: Array  # of each of those
     moved: Mask  # those that moved by more than the tolerance
+    furthest: float  # s: the most that one moved
     stretches: list[Stretch]
     doubtful: Indices  # increments among which rows may be lost unseen, since no steady clock fits them
 
@@ -131,4 +132,4 @@ def retimed(tags: Array, measured: Mapping[str, Array]) -> Retimed | None:
         doubtful[uneven] = len(uneven) > FEWEST and _outweighs(ayes, noes)
         for stretch in stretches:
             doubtful[stretch.rows] = not stretch.counted
-    return Retimed(order, time, moved, stretches, np.flatnonzero(doubtful))
+    return Retimed(order, time, moved, float(np.abs(time - tags).max()), stretches, np.flatnonzero(doubtful))

@@ -37,6 +37,7 @@ class Counted:
     period: float = 0.0
     added: Array | float = 0.0  # to each row by unwrapping
     wraps: list[str] = field(default_factory=list)  # where
+    unsure: list[str] = field(default_factory=list)  # where a long jump is
     zero: float = 0.0  # the time on the record's clock at which it counts zero
     shift: float = 0.0  # of the whole table, by whole cycles
     pieces: list[Piece] = field(default_factory=list)
@@ -47,8 +48,8 @@ class Counted:
         count = times.since(0) - times.offset
         if times.utc or reading.wraps_at is False:
             return cls(source.place, reading, count[:0], times.tick)
-        period = (reading.wraps_at or 0.0) * times.tick
-        if reading.wraps_at and not np.ptp(extent(count)) < period:
+        period = (reading.wraps_at or 0.0) * times.tick * (len(count) > 1)
+        if period and not np.ptp(extent(count)) < period:
             raise InputError(
                 f"{source.place}: its times span more than wraps_at = {reading.wraps_at:g}. Give the "
                 f"counter's range in the unit of the time's column."
@@ -57,7 +58,8 @@ class Counted:
             return cls(source.place, reading, count, times.tick)
         added = found.period * np.round((found.time - count) / found.period)
         places = [source.where(row) for row in found.rows.tolist()]
-        return cls(source.place, reading, count, times.tick, found.period, added, places)
+        unsure = [source.where(row) for row in found.unsure.tolist()]
+        return cls(source.place, reading, count, times.tick, found.period, added, places, unsure)
 
     @property
     def span(self) -> tuple[float, float]:
@@ -76,7 +78,14 @@ class Counted:
         where = ["before its first row"] * (self.shift > 0.0) + self.wraps or ["after its last row"]
         added = np.broadcast_to(self.added + self.shift, self.count.shape)
         time = (self.count + added + self.zero)[added != 0.0]
-        return [
+        doubt = Remark(
+            text=f"{self.place}: its time jumps at {some_of(self.unsure, len(self.unsure))}. On a counter "
+            f"that wraps every {self.period:.6g} s, that may hide whole cycles, or be a reset. Split the "
+            f"file there, and give each part its own epoch.",
+            cause="a time counter that wraps",
+            suspect=True,
+        )
+        return [doubt] * bool(self.unsure) + [
             Remark(
                 text=f"{self.place}: its time is a counter that wraps at "
                 f"{range_in_words(self.period, self.tick)} ({some_of(where[:LISTED], len(where))}). It is "

@@ -121,7 +121,7 @@ def faulty_tables(rng, table, faults):
         row = rng.integers(count // 3, count // 2)
         tags[row] = tags[row - 1]
     if "reset" in faults:
-        tags[count // 2 :] -= rng.uniform(5.0, 30.0)
+        tags[count // 2 :] -= rng.uniform(2.0, 14.0)
     start = 100.0
     if "wrap" in faults:
         period = 1e-6 * 2.0 ** rng.choice([24, 26, 32] if count > 1000 else [32])
@@ -183,8 +183,8 @@ def outcome(seed):
         error = abs(estimate[name] - expected[name]).sel(time=times) / estimate[f"{name}_sigma"].sel(
             time=times
         )
-        # A clipped peak's bridge, or an overflow's range, is a new estimate, with an error of its own.
-        assert error.quantile(0.99) < (3.0 if {"clip", "overflow"} & set(faults) else 1.0), (
+        # A peak's bridge, an overflow's range and a buffer's offset are new estimates, with errors of their own.
+        assert error.quantile(0.99) < (3.0 if {"clip", "overflow", "burst"} & set(faults) else 1.0), (
             f"{mix}: {name}, {float(error.quantile(0.99)):.1f}"
         )
     return "within its sigma"
