@@ -9,6 +9,7 @@ import platform
 
 os.environ.update({f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")})
 
+import bad_tags
 import commands
 import one_core
 
@@ -19,6 +20,7 @@ PARTS = {
     "workers": commands.workers,
     "record": commands.large_record,
     "memory": commands.memory,
+    "tags": bad_tags.against_clean,
 }
 
 

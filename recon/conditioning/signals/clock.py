@@ -100,8 +100,10 @@ def _offset(tags: Array, time: Array, interval: float) -> tuple[float, float]:
     """
     error = tags - time
     earliest, low, middle, high = np.quantile(error, [0.01, 0.05, 0.5, 0.95]).tolist()
-    if high - low > interval and np.mean(np.diff(tags) == 0.0) < 0.25:  # a buffer's newest row has waited too
-        return earliest, min(middle - earliest, interval / 3.0**0.5)
+    steps = np.diff(tags)
+    waits = high - low > interval or np.mean(steps < BUNCHED * interval) > 0.3
+    if waits and np.mean(steps == 0.0) < 0.25:  # even a buffer's newest row has waited, for up to an interval
+        return earliest, interval / 3.0**0.5
     if high - middle >= (1.0 + SKEWED) * (middle - low):
         return earliest, middle - earliest
     return float(np.clip(error, low, high).mean()), middle - earliest

@@ -70,11 +70,17 @@ class Overflow(NamedTuple):
 
 
 def _approached(values: Array, jumps: Indices, limit: float) -> bool:
-    """Whether the signal came up to a jump through lower values. A square wave does not."""
+    """Whether the signal came up to most jumps through lower values of one sign.
+
+    A square wave skips those values, and a vibration at half the sample rate changes its sign among them.
+    """
     if not len(below := np.flatnonzero(np.abs(values) < 0.9 * limit)):
         return False
     sides = below[np.clip(np.searchsorted(below, jumps) + np.array([[-1], [0]]), 0, len(below) - 1)]
-    return bool(np.any(np.abs(values[sides]) > 0.6 * limit))
+    near = values[np.clip(sides[..., None] + np.arange(-2, 3), 0, len(values) - 1)]
+    near[0, :, 3:], near[1, :, :2] = near[0, :, 2:3], near[1, :, 2:3]  # only those further from the jump
+    steady = np.abs(np.diff(near)).max(axis=2) < GENTLE * limit
+    return bool(np.any(steady & (np.abs(values[sides]) > 0.6 * limit), axis=0).mean() > 0.5)
 
 
 def _span(rows: Indices, values: Array, turns: Array, jumps: Indices) -> tuple[float, float]:
@@ -110,7 +116,7 @@ def find_overflow(values: Array, noise: float = 0.0) -> Overflow | None:
     if np.subtract(*runs(turns != 0.0)[::-1]).max() < 2:  # single spikes
         return None
     span, sigma = _span(rows, kept, turns, jumps)
-    if span < 1.9 * limit:
+    if span < 1.9 * limit or sigma > GENTLE * limit:
         return None
     nearest = turns[np.minimum(np.searchsorted(rows, np.arange(len(values))), len(rows) - 1)]
     return Overflow(span, sigma, nearest, not turns[-1])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
@@ -169,10 +170,7 @@ def _joined(first: Piece, second: Piece) -> Piece:
             first.time,
             {k: np.fmax(v[:count], v[count:]) for k, v in data.items()},
         )
-    order = np.argsort(time, kind="stable") if first.time.min() > second.time.min() else slice(None)
-    return Piece(
-        place, first.sensor, first.part, time[order], {name: own[order] for name, own in data.items()}
-    )
+    return Piece(place, first.sensor, first.part, time, data)
 
 
 def _of_one_kind(piece: Piece) -> Piece:
@@ -192,10 +190,12 @@ def _of_one_kind(piece: Piece) -> Piece:
 
 def merged(pieces: Iterable[Piece]) -> list[Piece]:
     """One piece for each sensor and part. The accelerometers come first, in the order of their files."""
-    found: dict[tuple[str, str], Piece] = {}
+    alike: dict[tuple[str, str], list[Piece]] = {}
     for piece in sorted(pieces, key=lambda piece: piece.part.name != ACCELEROMETER):
-        key = piece.sensor, piece.part.name
-        found[key] = _joined(found[key], piece) if key in found else piece
+        alike.setdefault((piece.sensor, piece.part.name), []).append(piece)
+    found = {
+        key: reduce(_joined, sorted(own, key=lambda piece: piece.time.min())) for key, own in alike.items()
+    }
     for piece in found.values():
         if piece.part.sheet.SINGLE_TIME and np.ptp(piece.time):
             kind = piece.part.sheet.kind_name().replace("_", " ")

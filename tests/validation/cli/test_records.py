@@ -56,7 +56,7 @@ def test_the_tutorial_gives_the_replay_s_profile(edlrecon, here, real_case, monk
     [
         (" [m/s2]", "", "", ["imu.csv: column 'accel_axial' has no unit", "Write it as in"]),
         ("[m/s2]", "[furlong]", "", ["imu.csv", "'furlong' is no acceleration"]),
-        ("-36.79600,-2.938630e-05", "-37.79600,1e-5", "", ["imu.csv line 4: two different values"]),
+        ("-36.79600,-2.938630e-05", "-36.79600,x", "", ["imu.csv line 4: accel_axial: 'x' is not a number"]),
         ("[m/s2]", "[g]", "", ["(imu.csv)", "m/s2 given as g"]),
         ("accel_axial", "accel_x", "", ["sign is likely reversed"]),
         ("", "", "--set entry.time_s=1857.733", ["(imu.csv)", "does not cover the entry", "entry.time_s"]),

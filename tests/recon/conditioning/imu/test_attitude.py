@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from recon.conditioning.imu.attitude import recorded_attitude, same_sign
+from recon.conditioning.imu.attitude import planet_fixed, recorded_attitude
 from recon.conditioning.signals.samples import tidy
 from scenarios import InputError, Stream
 
@@ -15,7 +15,9 @@ PARTS = TURNING.as_quat(scalar_first=True)
 
 
 def read(parts, time=TIME):
-    samples = tidy(same_sign(Stream(time, {"quaternion": parts})), "quaternion", 0.0, "imu")
+    samples = tidy(
+        planet_fixed(Stream(time, {"quaternion": parts}), "quaternion", 0.0, 0.0), "quaternion", 0.0, "imu"
+    )
     return recorded_attitude(samples, PLANET)
 
 

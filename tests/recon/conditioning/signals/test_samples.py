@@ -33,9 +33,9 @@ def test_a_repeated_row_counts_once(samples_of):
     assert samples.edits[30, 0] == Edit.MERGED
 
 
-def test_two_values_at_one_time_are_refused(samples_of):
+def test_two_values_at_one_time_in_rows_far_apart_are_refused(samples_of):
     with pytest.raises(InputError, match=r"two different values at 3\.75 s"):
-        samples_of(np.insert(TIME, 30, TIME[30]), np.arange(201))
+        samples_of(np.insert(TIME, 90, TIME[30]), np.arange(201))
 
 
 def test_a_clock_reset_is_refused(samples_of):
