@@ -22,7 +22,8 @@ from recon.conditioning.imu.redundant import redundant_imus
 from recon.conditioning.landing import EndMeasurements, Fix, fix_of
 from recon.conditioning.ports import ConditionedPorts, condition_ports
 from recon.conditioning.rest import Rest, levelled, rest_of
-from recon.conditioning.tags import name_unused, with_mended_tags
+from recon.conditioning.tags import with_mended_tags
+from recon.conditioning.unused import name_unused
 from recon.conditioning.weather import Surface, surface_of
 from scenarios import InputError, Record, Scenario
 from scenarios.config.schema.sensors import Barometer, Gnss, PressurePorts, Sheet, Thermometer

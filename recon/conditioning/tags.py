@@ -1,4 +1,4 @@
-"""The first step of conditioning: each sensor's time tags are mended, and what goes unused is named."""
+"""The first step of conditioning: each sensor's time tags are mended."""
 
 import math
 from dataclasses import replace
@@ -9,12 +9,11 @@ from recon.common.findings import Notes
 from recon.conditioning.imu.increments import with_true_intervals
 from recon.conditioning.signals.edits import Edit
 from recon.conditioning.signals.retiming import Retimed, retimed
-from recon.conditioning.signals.samples import EARLIEST, INCREMENTS, Edited, refuse_faulty_clock
+from recon.conditioning.signals.samples import INCREMENTS, Edited, refuse_faulty_clock
 from scenarios import InputError, Record, Scenario, Stream
 from scenarios.common.constants import Array
 from scenarios.common.times import SAME_TIME
 from scenarios.config.schema.sensors import Sampled
-from scenarios.config.schema.sensors.imu import ACCELEROMETER
 from scenarios.records.catalogue import PARTS, QUANTITIES
 from scenarios.records.remarks import LISTED, some_of
 from scenarios.records.series import FEW, repeated_tags, stray_tags
@@ -71,9 +70,9 @@ def _on_its_clock(
         f"the time tags of '{name}'",
         f"put {fit.moved.sum():,} rows on a fitted clock of {1.0 / main.interval:.6g} Hz",
         f"The time tags of '{name}' are late, jittered or bunched: {fit.moved.sum():,} of {len(fit.time):,} "
-        f"stand up to {1e3 * fit.furthest:.3g} ms from a steady clock of {1.0 / main.interval:.6g} Hz. That "
+        f"stand up to {1e3 * fit.furthest:.4g} ms from a steady clock of {1.0 / main.interval:.6g} Hz. That "
         f"clock is used in their place"
-        + f", and its offset's sigma grows by {1e3 * sigma:.2g} ms" * (sigma > 1e-5)
+        + f", and its offset's sigma grows by {1e3 * sigma:.3g} ms" * (sigma > 1e-5)
         + ".",
         *(fit.time[fit.moved][[0, -1]] - entry).tolist(),
     )
@@ -131,30 +130,3 @@ def with_mended_tags(scenario: Scenario, record: Record, notes: Notes) -> tuple[
             stream = with_true_intervals(name, stream, fit, entry, notes)
         streams[name] = stream
     return scenario, replace(record, streams=streams)
-
-
-def name_unused(scenario: Scenario, record: Record, notes: Notes) -> None:
-    """Rows that lie outside the flight. Those that are cut off from the rest may belong in it."""
-    entry, latest = record.entry_time(scenario), scenario.reconstruction.longest_flight_s
-    forces = [name for name, part in SAMPLED.items() if part.name == ACCELEROMETER]
-    start = min(
-        (own.time.min() - entry for own in record.holding(*forces).values() if len(own.time)), default=0.0
-    )
-    for name, stream in record.holding(*SAMPLED).items():
-        time = stream.time - entry
-        early = time < (start if (time < start).all() else EARLIEST)
-        inside = time[~early & (time <= latest)]
-        for outside in (own for own in (time[early], time[time > latest]) if len(own)):
-            first, last = float(outside.min()), float(outside.max())
-            text = (
-                f"{len(outside):,} of the {len(time):,} rows of '{name}', from {first:.1f} to {last:.1f} s, "
-                f"lie outside the flight, and are not used."
-            )
-            apart = max(inside.min(initial=np.inf) - last, first - inside.max(initial=-np.inf))
-            if apart > max(-0.1 * EARLIEST, 10.0 * (last - first) / len(outside)):
-                cure = " If they belong in it, list their file under [record.tables.NAME] with its own epoch."
-                notes.repaired(
-                    f"the clock of some rows of '{name}'", "left them out", text + cure, first, last
-                )
-            elif last < 0.0 or stream.data.keys().isdisjoint(forces):  # `check_other_sensors` names the rest
-                notes.warn(text)

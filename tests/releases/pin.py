@@ -116,9 +116,10 @@ def keys(model, path):
     """Each TOML key, with its default. A sensor's keys are listed under its kind."""
     found = {}
     for name, field in model.model_fields.items():
-        tables = _models_in(field.annotation)
+        tables = list(dict.fromkeys(_models_in(field.annotation)))
         default = "required" if field.is_required() else field.get_default(call_default_factory=True)
-        found[f"{path}.{name}"] = "table" if tables else to_jsonable_python(default)
+        is_table = tables and name != "columns"  # a column's entry is text, or a table
+        found[f"{path}.{name}"] = "table" if is_table else to_jsonable_python(default)
         for table in tables:
             kinds = typing.get_args(table.model_fields["kind"].annotation) if len(tables) > 1 else ()
             found |= keys(table, ".".join([path, name, *kinds]))

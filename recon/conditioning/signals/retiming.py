@@ -97,7 +97,7 @@ def _in_sample_order(tags: Array, values: Array, tolerance: float) -> Indices | 
 
 
 def retimed(tags: Array, measured: Mapping[str, Array]) -> Retimed | None:
-    """None if the tags are steady, so that there is nothing to fit."""
+    """None if the tags are steady, or if most of them follow no clock."""
     increments = [own for name, own in measured.items() if name in INCREMENTS]
     tolerance = EXACT_FOR_INCREMENTS if increments else EXACT_FOR_RATES
     if len(tags) < FEWEST or not measured or is_steady(tags, tolerance):
@@ -112,6 +112,8 @@ def retimed(tags: Array, measured: Mapping[str, Array]) -> Retimed | None:
     )
     clock, moved, stretches = sampling_clock(tags), np.zeros(len(tags), dtype=bool), []
     time, fitted = clock.time, moved.copy()
+    if not increments and 2 * sum(own.rows.stop - own.rows.start for own in clock.stretches) < len(tags):
+        return None  # it keeps no steady rate, and a few of its rows fit one by chance
     for stretch in clock.stretches:
         own = stretch.rows
         fitted[own], far = True, np.abs(time[own] - tags[own]) > tolerance * stretch.interval

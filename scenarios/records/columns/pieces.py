@@ -57,7 +57,8 @@ def _check_times(source: Source, rows: Indices, time: Array, zero: float, values
         raise InputError(
             f"{source.place} {source.where(rows[reset + 1])}: time goes back from {before:.13g} s to "
             f"{after:.13g} s. If the counter wraps there, give its range as record.wraps_at. If the clock "
-            f"was reset, split the file, and list each part under [record.tables.NAME] with its own epoch."
+            f"was reset, split the file, and list each part under [record.tables.NAME] with its own epoch "
+            f"and the same sensor."
         )
     if both:
         first, second = rows[list(both)]
