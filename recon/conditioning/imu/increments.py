@@ -33,8 +33,8 @@ def _with_shared_increments(name: str, stream: Edited, reach: int, entry: float,
     first, last = (shared.time[shared.summed[[0, -1]]] - entry).tolist()
     notes.repaired(
         f"the intervals of the increments of '{name}'",
-        f"shared {shared.count:,} increments among the intervals that they cover",
-        f"From {first:.1f} to {last:.1f} s, {shared.count:,} increments of '{name}' cover more than one "
+        f"shared {shared.how_many:,} increments among the intervals that they cover",
+        f"From {first:.1f} to {last:.1f} s, {shared.how_many:,} increments of '{name}' cover more than one "
         f"interval: they hold the rows that are missing before them. Each is shared among its intervals.",
         first,
         last,

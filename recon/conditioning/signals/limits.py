@@ -17,7 +17,8 @@ WIDER = 9.0  # bands. A smooth peak is a parabola, which spends twice as long in
 PILED = 2.0  # times as many samples in the top band as in those eight
 FEWEST = 8  # samples on a plateau
 HIGH = 30.0  # bands from zero
-GENTLE = 0.25  # of the range: the most that a signal changes in one sample beside an overflow
+SHARP = 0.02  # of an overflow's jump: how well it must be measured, and bound the values
+GENTLE = 0.2  # of the range: the most that a signal changes in one sample beside an overflow
 REACH, MOST_JUMPS = 10, 50  # samples to each side of a jump, and jumps, that measure the range
 CORRELATED = 2.0  # the factor on a fit's sigma, since its residuals are not independent
 
@@ -108,7 +109,7 @@ def find_overflow(values: Array, noise: float = 0.0) -> Overflow | None:
     around = np.clip(jumps[:, None] + np.arange(-3, 5), 0, len(rows) - 1)
     smooth = np.abs(np.diff(size[around], axis=1)).max(axis=1) < GENTLE * limit
     smooth &= rows[around[:, -1]] - rows[around[:, 0]] < 2 * REACH
-    if limit <= HIGH * noise or not smooth.any() or not _approached(kept, jumps[smooth], limit):
+    if limit <= HIGH * noise or 2 * smooth.sum() <= len(jumps) or not _approached(kept, jumps[smooth], limit):
         return None
     turns = np.zeros(len(rows))
     turns[jumps + 1] = np.sign(kept[jumps])
@@ -116,7 +117,7 @@ def find_overflow(values: Array, noise: float = 0.0) -> Overflow | None:
     if np.subtract(*runs(turns != 0.0)[::-1]).max() < 2:  # single spikes
         return None
     span, sigma = _span(rows, kept, turns, jumps)
-    if span < 1.9 * limit or sigma > GENTLE * limit:
+    if sigma > SHARP * span or np.quantile(size, 0.999) > (0.5 + SHARP) * span:
         return None
     nearest = turns[np.minimum(np.searchsorted(rows, np.arange(len(values))), len(rows) - 1)]
     return Overflow(span, sigma, nearest, not turns[-1])

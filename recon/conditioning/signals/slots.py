@@ -75,7 +75,7 @@ def count_slots(
         rows = np.arange(first, stop)
         before = np.searchsorted(prompt[group], rows, side="right") - 1
         least = np.where(before < 0, -np.inf, level[group][before])  # one early tag moves no other row
-        slots = rows + np.minimum.accumulate(np.maximum(lost[rows], least)[::-1])[::-1]
+        slots = rows.astype(float) + np.minimum.accumulate(np.maximum(lost[rows], least)[::-1])[::-1]
         starts, stops = runs(np.diff(slots) > 1.0)
         slower = stops - starts >= SLOWER
         bounds = zip([0, *stops[slower].tolist()], [*(starts[slower] + 1).tolist(), len(slots)], strict=True)

@@ -28,7 +28,7 @@ class Shared(NamedTuple):
     time: Array
     increments: Array
     summed: Indices  # those that share one increment
-    count: int  # of such increments
+    how_many: int  # such increments there are
 
 
 def _noise(values: Array) -> Array:

@@ -171,7 +171,7 @@ def _explain(error: ValidationError) -> str:
     keys = [key for key in first["loc"] if isinstance(key, str) and key not in INTERNAL]
     cause = first["msg"].removeprefix("Value error, ")
     if first["type"] == "extra_forbidden":
-        inner = {"columns": Calibrated, "attitude": Attitude, "remarks": Remark}
+        inner: dict[str, type[Section]] = {"columns": Calibrated, "attitude": Attitude, "remarks": Remark}
         table = next((inner[key] for key in keys[:-1] if key in inner), Listed if len(keys) > 1 else Layout)
         cause = f"there is no such key. {suggest(keys[-1], table.model_fields)}"
         if keys[-1] in CALIBRATION:

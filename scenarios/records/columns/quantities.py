@@ -121,7 +121,7 @@ class Columns:
                 * bool(mapped.polynomial)
             )
         values = (1.0 if quantity.kind == "sigma" else mapped.sign) * factor * values
-        return values + zero if zero else values
+        return np.asarray(values + zero if zero else values, dtype=float)
 
 
 def _sample_shape(columns: Columns, quantity: Quantity) -> tuple[int, ...]:

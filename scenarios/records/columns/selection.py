@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from unicodedata import normalize
 
 import numpy as np
 
@@ -40,9 +41,9 @@ class Selection(Arrays):
 
 
 def _meaning(cell: str, decimal_comma: bool = False) -> float | str:
-    """ "0", "00" and "0.0" are one value, and so are "IMU0" and " imu0"."""
+    """The cells 0, 00 and 0.0 have one meaning, and so have IMU0 and imu0."""
     number = plain_number(cell, decimal_comma)
-    return float(number) if NUMBER.fullmatch(number) else cell.strip().casefold()
+    return float(number) if NUMBER.fullmatch(number) else normalize("NFKC", cell).strip().casefold()
 
 
 def selected(source: Source, wanted: Mapping[int, Sequence[str]]) -> Selection:

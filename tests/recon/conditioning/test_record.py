@@ -190,3 +190,38 @@ def test_new_shepard_s_jittered_tags_make_no_outlier(reference):
 
     assert np.diff(mended.streams["imu"].time) == pytest.approx(0.02, rel=1e-4)
     assert outliers(mended) == 0 < outliers(raw)
+
+
+def test_a_gyro_that_clips_inside_its_range_is_named(flight):
+    def clipped(_, data):
+        turn = data["delta_angle"][:, 1]
+        limit = 0.5 * np.quantile(np.abs(turn), 0.99)
+        over = np.abs(turn) > limit
+        turn[over] = np.sign(turn[over]) * limit * np.random.default_rng(1).normal(1.0, 1e-3, over.sum())
+
+    conditioned = flight("phoenix", SLOW_PHOENIX).with_stream("imu", clipped).conditioned
+    assert "the range of gyro y of 'imu'" in [own.cause for own in conditioned.notes.findings]
+
+
+def test_a_port_that_clips_inside_its_range_is_flagged(flight):
+    def clipped(_, data):
+        pressure = data["port_pressure"][:, 2]
+        over = pressure > (limit := 0.8 * np.nanquantile(pressure, 0.99))
+        pressure[over] = np.random.default_rng(1).normal(limit, 3.0, over.sum())
+        counts.append(over.sum())
+
+    counts = []
+    edits = flight("msl").with_stream("meads", clipped).conditioned.ports.samples.edits
+    saturated = np.count_nonzero(edits & np.uint16(Edit.SATURATED), axis=0)
+    assert saturated.sum() == saturated[2] > 0.9 * counts[0]
+
+
+def test_a_real_rocket_s_log_keeps_its_tags_and_regains_them_from_bursts(reference):
+    path = reference("hedy/flight.toml")
+    scenario, record, notes = scenarios.load(path), read_record(path), Notes()
+    with_mended_tags(scenario, record, notes)
+    assert not notes.warnings
+    time, data = record.streams["imu"].time, record.streams["imu"].data
+    bunched = Record({"imu": Stream(np.ceil(time / 0.073) * 0.073 + 1e-3 * (time % 0.073), data)})
+    mended = with_mended_tags(scenario, bunched, notes)[1]
+    assert mended.streams["imu"].time == pytest.approx(time, abs=0.002)
