@@ -56,6 +56,11 @@ def _check_attitude(conditioned: ConditionedRecord, result: Result) -> None:
             "the attitude", f"{found} The gyros' lost samples are a likely cause. Use 'ratios'."
         )
         return
+    if imu.recorded:
+        raise InputError(
+            f"{found} The likely cause is a recorded attitude in other axes, or with its parts in another "
+            f"order. Describe it in record.attitude. Or use 'ratios'."
+        )
     raise InputError(
         f"{found} The likely cause is the gyros' unit: degrees given as radians, or the reverse. Check that, "
         "their signs and mounting, and the entry's alpha_deg, beta_deg and bank_deg. Or use 'ratios'."

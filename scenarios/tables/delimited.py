@@ -13,7 +13,7 @@ from scenarios.common.constants import Array
 from scenarios.common.errors import InputError
 from scenarios.common.limits import LONGEST_LINE, MOST_ROWS, TABLE_BYTES
 from scenarios.common.text import read_text
-from scenarios.common.units import split_heading, to_si
+from scenarios.common.units import split_heading, to_si_with_zero
 from scenarios.tables.dates import with_iso_dates
 from scenarios.tables.headers import Header, is_commented, named_header, numbered_header
 from scenarios.tables.marks import SPACES, Marks, marks_of
@@ -134,9 +134,11 @@ class Table:
         """One column in SI units."""
         self.require(name)
         index = [heading for heading, _ in self.headings].index(name)
-        factor = to_si(f"{self.path}: column '{name}'", name, self.headings[index][1], dimension)
+        factor, zero = to_si_with_zero(
+            f"{self.path}: column '{name}'", name, self.headings[index][1], dimension
+        )
         with np.errstate(over="ignore"):
-            values = factor * self.numbers(index, gaps=gaps)
+            values = factor * self.numbers(index, gaps=gaps) + zero
         for row in np.flatnonzero(np.isinf(values)).tolist():
             cell = self.rows[row][index].strip()
             raise InputError(f"{self.path} {self.where(row)}: {name}: '{cell:.40}' is too large. Correct it.")

@@ -7,7 +7,7 @@ rate between rows. The motion that this leaves out is estimated from each row's 
 through its two neighbours.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial.transform import Rotation, Slerp
@@ -19,6 +19,10 @@ from recon.conditioning.signals.signal import Signal
 from scenarios import InputError, Stream
 from scenarios.common.constants import Array
 from scenarios.common.times import SAME_TIME
+
+INERTIAL = "inertial_quaternion"
+ATTITUDES = ("quaternion", INERTIAL)
+NEAR, FAR = 25.0, 35.0  # degrees, assumed: between the recorded nose and the entry state's
 
 
 @dataclass(frozen=True)
@@ -32,14 +36,41 @@ class RecordedAttitude:
         return np.column_stack([np.interp(time, self.time, column) for column in self.wobble.T])
 
 
-def same_sign(stream: Stream) -> Stream:
-    """q and -q are one attitude. Give neighbours the same sign, so that rows can be compared and merged."""
+def planet_fixed(stream: Stream, quantity: str, entry_time: float, rotation: float) -> Stream:
+    """The stream's attitude as `quaternion`. `rotation` is the planet's rate in rad/s.
+
+    q and -q are one attitude. Neighbours get the same sign, so that rows can be compared and merged.
+    """
+    parts = stream.data[quantity].copy()
+    if quantity == INERTIAL:  # less the planet's turn about z since the entry
+        half = 0.5 * rotation * (stream.time - entry_time)[:, None]
+        parts = np.cos(half) * parts + np.sin(half) * parts[:, ::-1] * [1.0, 1.0, -1.0, -1.0]
     order = np.argsort(stream.time, kind="stable")
-    order = order[np.isfinite(stream.data["quaternion"][order]).all(axis=1)]
-    parts = stream.data["quaternion"].copy()
+    order = order[np.isfinite(parts[order]).all(axis=1)]
     flips = np.sum(parts[order[1:]] * parts[order[:-1]], axis=1) < 0.0
     parts[order[1:]] *= np.where(np.cumsum(flips) % 2, -1.0, 1.0)[:, None]
-    return Stream(stream.time, {"quaternion": parts})
+    return replace(stream, data={"quaternion": parts})
+
+
+def check_convention(recorded: RecordedAttitude, expected: Rotation) -> None:
+    """Refuse an attitude whose nose is far from the entry state's, where another reading of it is near."""
+    reordered = Rotation.from_quat(recorded.at_entry.as_quat(scalar_first=True))
+    readings = {
+        "": recorded.at_entry,
+        'a quaternion whose scalar is last. Give scalar = "last"': reordered,
+        "a rotation into the body's axes, not from them. Give inverse = true": recorded.at_entry.inv(),
+        'an inverse quaternion whose scalar is last. Give scalar = "last", inverse = true': reordered.inv(),
+    }
+    nose = expected.as_matrix()[:, 0]
+    off = {
+        key: np.degrees(np.arccos(np.clip(own.as_matrix()[:, 0] @ nose, -1.0, 1.0)))
+        for key, own in readings.items()
+    }
+    if off[""] > FAR and off[best := min(off, key=off.__getitem__)] < NEAR:
+        raise InputError(
+            f"At the entry, the recorded attitude points the nose {off['']:.0f} degrees from the entry "
+            f"state's. The likely cause is {best} in record.attitude. Or use 'ratios'."
+        )
 
 
 def recorded_attitude(samples: Samples, rotation: float) -> RecordedAttitude | None:
