@@ -110,6 +110,18 @@ def reconstruct(
 
 
 @app.command()
+def inspect(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Logs or tables, in any form.")],
+    out: Out = Path("edlrecon-inspect"),
+    overwrite: Overwrite = False,
+) -> None:
+    """Show what files hold, and draft their record table. Writes record.toml and report.html."""
+    from validation.cli import inspection
+
+    inspection.inspect(files, out, overwrite)
+
+
+@app.command()
 def export(
     record: Annotated[Path, typer.Argument(metavar="RECORD", help="A record.nc.")],
     out: Out,

@@ -29,9 +29,16 @@ def record_of(scenario: str, files: Sequence[Path]) -> Record:
             )
     if own is None and not files:
         raise InputError(f"No record is given. Name its files after '{scenario}'.")
-    if tomls or (len(files) == 1 and is_whole_record(files[0])):
+    if len(files) == 1 and is_whole_record(files[0]):
         return scenarios.read_record(*files)
-    return scenarios.read_record(*files, layout=own)
+    try:
+        return scenarios.read_record(*files, layout=None if tomls else own)
+    except InputError as error:
+        if any(str(error).startswith(str(toml)) for toml in (own, *tomls) if toml) or "no such file" in str(
+            error
+        ):
+            raise
+        raise InputError(f"{error} 'edlrecon inspect FILE' shows what a file holds.") from None
 
 
 def withholding(scenario: Scenario, flags: Sequence[str]) -> Scenario:

@@ -1,0 +1,1 @@
+"""What a strange log holds, found with no scenario."""
