@@ -36,6 +36,7 @@ from recon.methods.catalogue import (
 )
 from recon.results.checks import check_result
 from recon.results.dataset import estimate_dataset
+from recon.results.events import with_derived_at_events
 from recon.results.modelled import with_modelled
 from scenarios import InputError, Record, Scenario, load
 
@@ -167,6 +168,7 @@ def estimate_and_warnings(
     smoother: str = DEFAULT_SMOOTHER,
     *,
     measurements: Iterable[Measurement] = (),
+    derived: bool = True,
 ) -> tuple[xr.Dataset, list[str]]:
     """`reconstruct`, with its warnings returned, so that no caller needs the filter that threads share."""
     check_names(method, smoother)
@@ -177,6 +179,7 @@ def estimate_and_warnings(
     conditioned = condition_record(
         scenario, raw, ports=uses_ports(method), redundant=uses_every_sensor(method)
     )
+    conditioned = replace(conditioned, derived=derived)
     method = choose_method(conditioned, method)
     chosen = METHODS[method]
     imu = conditioned.imu
@@ -199,6 +202,7 @@ def estimate_and_warnings(
         estimate = _to_the_ground(without_fix(conditioned), solve, aided=chosen.aided)
     else:
         estimate = estimate_dataset(conditioned, *solve(conditioned))
+    estimate = with_derived_at_events(scenario, estimate) if derived else estimate
     estimate.attrs |= {"method": method, "smoother": smoother if chosen.smooths else "none"}
     if conditioned.scenario is not scenario:  # it has the record's epoch, or the forecast's wind
         estimate.attrs["scenario"] = scenario.to_toml()

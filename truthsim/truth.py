@@ -14,6 +14,7 @@ from scenarios.datasets.files import provenance
 from scenarios.datasets.variables import flight_dataset
 from truthsim.common.draws import Draws
 from truthsim.common.state import ATTITUDE, DELTA_VELOCITY, MASS, POSITION, RATE, VELOCITY, three
+from truthsim.derived import derived_values
 from truthsim.environment.gravity import datum_radius
 from truthsim.trajectory.conditions import conditions, height_above_terrain
 from truthsim.trajectory.flight import Flight
@@ -98,6 +99,7 @@ def truth_dataset(scenario: Scenario, flight: Flight, draws: Draws, *, whole: bo
         "velocity": flight.planet_fixed(time, flow.ground_velocity),
         "quaternion": np.column_stack([polar.real, equatorial.real, equatorial.imag, polar.imag]),
     }
+    values |= derived_values(scenario, time, values, flight.events) if whole else {}
     variables = _unscored(flight, draws, time, states, rates) if whole else {}
     truth = flight_dataset(time, values, {}, flight.events, variables)
     return truth.assign_attrs(provenance("truth", scenario), seed=draws.seed, synthetic=1)

@@ -58,6 +58,7 @@ class ConditionedRecord:
     rest: Rest | None = None
     barometers: Sequence[AirSeries[Barometer]] = ()
     thermometers: Sequence[AirSeries[Thermometer]] = ()
+    derived: bool = True  # whether the estimate is to have the variables that follow from the others
     landing: EndMeasurements | None = None  # once a modelled descent has carried the landing back
 
     @property

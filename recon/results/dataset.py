@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from recon.airdata.flow import Angles, Flow, magnitude
+from recon.airdata.flow import Air, Angles, Flow, magnitude
 from recon.airdata.result import Result
 from recon.common.omitted_gravity import datum_error
 from recon.common.planet import datum_along, direction_of, north_east_up
@@ -16,12 +16,14 @@ from recon.conditioning.record import ConditionedRecord
 from recon.conditioning.signals.variables import sample_variables
 from recon.descent.analysis import Descent
 from recon.results.findings import finding_variables
+from recon.results.heating import heat_flux, heat_load, reynolds
+from recon.results.horizon import horizon_columns
 from recon.results.profile import sigma_at_altitude
 from recon.results.wind import wind_variables
 from scenarios.common.constants import Mask
 from scenarios.common.geodesy import Ellipsoid
 from scenarios.datasets.files import provenance
-from scenarios.datasets.variables import GAS, VARIABLES, flight_dataset
+from scenarios.datasets.variables import GAS, PRIMARY, VARIABLES, flight_dataset
 
 RAW_UNITS = {"accel": "m/s2", "gyro": "rad/s", "attitude": "1"}
 CLEAR_OF_WIND = 5.0  # sigmas of the airspeed, below which a flight that is no entry has no flow angles
@@ -31,9 +33,11 @@ WIDTHS = {None: (), "axis": (3,), "part": (4,)}
 class Columns:
     """The estimate's variables as they are filled in. What no stage gives stays NaN."""
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, conditioned: ConditionedRecord) -> None:
+        self.scenario, self.derived = conditioned.scenario, conditioned.derived
+        wanted = VARIABLES if self.derived else PRIMARY
         self.values = {
-            name: np.full((count, *WIDTHS[second]), np.nan) for name, (_, _, second) in VARIABLES.items()
+            name: np.full((count, *WIDTHS[second]), np.nan) for name, (_, _, second) in wanted.items()
         }
         self.sigmas = {
             name: values[..., :3].copy() if values.ndim == 2 else values.copy()
@@ -45,6 +49,13 @@ class Columns:
     ) -> None:
         self.values[name][rows] = np.where(valid, quantity.value, np.nan)
         self.sigmas[name][rows] = np.where(valid, quantity.sigma, np.nan)
+
+    def put_air(self, air: Air, rows: slice = slice(None)) -> None:
+        for name, quantity in vars(air).items():
+            self.put(name, quantity, rows)
+        if self.derived:
+            self.put("reynolds", reynolds(self.scenario, air), rows)
+            self.put("heat_flux", heat_flux(self.scenario, air), rows)
 
     def put_angles(self, angles: Angles, rows: slice = slice(None)) -> None:
         for name, angle in (
@@ -86,6 +97,8 @@ def put_trajectory(columns: Columns, flow: Flow, conditioned: ConditionedRecord)
     if path.planet_from_body is not None and path.attitude_error is not None:
         columns.values["quaternion"] = path.planet_from_body.as_quat(scalar_first=True)
         columns.sigmas["quaternion"] = path.attitude_error.sigma
+    for name, value, sigma in horizon_columns(conditioned.scenario, path) if columns.derived else ():
+        columns.values[name], columns.sigmas[name] = value, sigma
 
 
 def _sensor_variables(imu: ConditionedImu) -> Variables:
@@ -143,12 +156,15 @@ def _left_out(conditioned: ConditionedRecord, descent: Descent) -> str:
 
 def estimate_dataset(conditioned: ConditionedRecord, result: Result, descent: Descent) -> xr.Dataset:
     flow, solution = result.flow, result.solution
-    columns = Columns(len(flow.time))
+    columns = Columns(len(flow.time), conditioned)
     put_trajectory(columns, flow, conditioned)
     columns.put("deceleration", result.deceleration, valid=flow.time >= conditioned.imu.force.span[0, 0])
     for rows, air in ((solution.rows, solution.air), (descent.rows, descent.air)):
-        for name, quantity in vars(air).items() if air else ():
-            columns.put(name, quantity, rows)
+        if air:
+            columns.put_air(air, rows)
+    if conditioned.derived and len(solution.air.density.value):
+        load = heat_load(conditioned.scenario, flow[solution.rows], solution.air)
+        columns.put("heat_load", load, solution.rows, load.value > 0.0)
     if solution.angles:
         columns.put_angles(solution.angles, solution.rows)
     elif flow.angles:

@@ -26,10 +26,10 @@ def _covariance(*parts: Uncertain) -> Array:
 
 def _rows(estimate: xr.Dataset, conditioned: ConditionedRecord, modelled: Modelled) -> xr.Dataset:
     stretch, path = modelled.stretch, modelled.stretch.flow.path
-    columns, marks = Columns(len(path.time)), np.ones(len(path.time), dtype=np.uint8)
+    columns, marks = Columns(len(path.time), conditioned), np.ones(len(path.time), dtype=np.uint8)
     put_trajectory(columns, stretch.flow, conditioned)
-    for name, quantity in (vars(stretch.air) | {"deceleration": stretch.deceleration}).items():
-        columns.put(name, quantity)
+    columns.put_air(stretch.air)
+    columns.put("deceleration", stretch.deceleration)
     others = wind_variables(conditioned.scenario, stretch.flow, None, estimated=modelled.fitted)
     others |= {name: xr.Variable("time", marks) for name in ("modelled", "extrapolated")}
     if "navigation_covariance" in estimate:

@@ -88,7 +88,7 @@ def cause_of(error: Exception) -> str:
 
 def _digest(plan: Plan, label: str, truth: xr.Dataset, record: Record) -> Digest:
     try:
-        estimate = reconstruct_quietly(plan.scenario, record, **options_of(label))
+        estimate = reconstruct_quietly(plan.scenario, record, derived=False, **options_of(label))
         scored = score(truth, estimate)
         entries = tally(truth, estimate, scored)
         curves = curves_of(truth, scored, estimate)

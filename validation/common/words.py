@@ -3,13 +3,15 @@
 import math
 from dataclasses import dataclass
 
-SHOWN_UNITS = {"1": "", "degree": "deg", "kg/m3": "kg/m³", "m/s2": "m/s²"}
+SHOWN_UNITS = {"1": "", "degree": "deg", "kg/m3": "kg/m³", "m/s2": "m/s²", "W/m2": "W/m²", "J/m2": "J/m²"}
 TITLES = {
     "alpha": "angle of attack",
     "beta": "sideslip",
     "alpha_total": "total angle of attack",
     "mach": "Mach number",
     "knudsen": "Knudsen number",
+    "reynolds": "Reynolds number",
+    "flight_path": "flight-path angle",
     "quaternion": "attitude",
     "imu_clock": "IMU clock",
     "imu_noise": "IMU noise",

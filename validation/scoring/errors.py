@@ -1,6 +1,6 @@
 """An estimate's errors against the truth.
 
-    error = estimate - truth                                    longitude and alpha wrap to +/- 180 degrees
+    error = estimate - truth                                    that of an angle wraps to +/- 180 degrees
     attitude error = rotation vector of q_estimate q_truth*     in planet-fixed axes
 
 The truth is interpolated to the estimate's times.
@@ -15,10 +15,9 @@ from scenarios import InputError
 from scenarios.common.constants import Array, Mask
 from scenarios.common.times import SAME_TIME
 from scenarios.datasets.files import check_dataset, provenance
-from scenarios.datasets.variables import LABELS, VARIABLES
+from scenarios.datasets.variables import LABELS, VARIABLES, WRAPPING
 from validation.scoring.resampling import resampler, wrapped
 
-WRAPPING = ("longitude", "alpha")  # the angles that wrap at 360 degrees
 COPIED_ATTRS = ("scenario", "method", "smoother", "synthetic", "source", "warnings", "health", "scored_km")
 
 

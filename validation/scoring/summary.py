@@ -15,8 +15,18 @@ from scenarios.datasets.files import check_dataset
 from scenarios.datasets.variables import VARIABLES
 from validation.scoring.regions import WHOLE, regions
 
-ATMOSPHERIC = ("density", "pressure", "temperature", "dynamic_pressure", "mach", "knudsen")
-RELATIVE = ("density", "pressure", "dynamic_pressure", "knudsen")  # they span decades, so errors are in %
+ATMOSPHERIC = (
+    "density",
+    "pressure",
+    "temperature",
+    "dynamic_pressure",
+    "mach",
+    "knudsen",
+    "reynolds",
+    "heat_flux",
+)
+# These span decades, so their errors are in per cent.
+RELATIVE = ("density", "pressure", "dynamic_pressure", "knudsen", "reynolds", "heat_flux", "heat_load")
 COLUMNS = (
     "unit",
     "samples",

@@ -1,5 +1,6 @@
 """The whole scenario, and the checks that span its tables."""
 
+import math
 from difflib import get_close_matches
 from string import digits
 from typing import Any, Self, TypeVar
@@ -75,6 +76,12 @@ class Scenario(Section):
                 f"vehicle: the scenario '{self.name}' has none, and this needs one. Add [vehicle]."
             )
         return self.vehicle
+
+    @property
+    def heating_factor(self) -> float:
+        """An entry's heat flux is this times sqrt(density) V^3. NaN if the scenario does not give it."""
+        radius = self.vehicle.nose_radius_m if self.vehicle and self.is_entry else None
+        return (self.planet.sutton_graves or math.nan) / math.sqrt(radius or math.nan)
 
     def sheets(self, kind: type[Kind]) -> dict[str, Kind]:
         """The data sheets of one kind of sensor.

@@ -52,6 +52,8 @@ class Vehicle(Section):
     """The area that the coefficients refer to."""
     diameter_m: Positive
     """The length in moment coefficients and in the Knudsen number."""
+    nose_radius_m: Positive | None = None
+    """Without it there is no heat flux."""
     inertia_kg_m2: Inertia
     """Principal moments about body x, y and z."""
     centre_of_mass_m: Centre

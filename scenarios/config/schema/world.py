@@ -66,6 +66,10 @@ class Planet(Section):
     """Altitudes of `molar_mass_g_mol`. The end values hold beyond them."""
     molar_mass_g_mol: tuple[Annotated[Number, Field(ge=1, le=200)], ...]
     """Mean molar mass at those altitudes."""
+    sutherland: tuple[Annotated[Positive, Field(le=1e-3)], Annotated[Positive, Field(le=1000)]] | None = None
+    """C and S of the viscosity C T^1.5 / (T + S), in SI units. Without them there is no Reynolds number."""
+    sutton_graves: Annotated[NonNegative, Field(le=1e-2)] = 0.0
+    """k of the heat flux k sqrt(density / nose radius) V^3, in SI units. With 0 there is no heat flux."""
     sound_speed_m_s: Annotated[Number, Field(ge=50, le=2000)] = 220.0
     """A typical one, for first guesses and for the atmosphere's rough scale height. The default is Mars's."""
     scored_km: tuple[NonNegative, Positive] = (10.0, 100.0)
@@ -115,6 +119,11 @@ class Planet(Section):
             share = np.clip((mixed - self.molar_mass(altitude)) / lighter, 0.0, 1.0)
             capacity += share * (heat_capacity(self.light_gas, temperature) - capacity)
         return np.asarray(capacity / (capacity - 1.0))
+
+    def viscosity(self, temperature: Array) -> Array:
+        """In Pa s, or NaN."""
+        factor, constant = self.sutherland or (math.nan, 1.0)
+        return np.asarray(factor * temperature**1.5 / (temperature + constant))
 
     def heat_capacity(self, temperature: Array, altitude: Array) -> Array:
         """c_p, in J/(kg K)."""

@@ -1,9 +1,11 @@
 """The events, the parachute, and a modelled descent."""
 
 import math
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
+import xarray as xr
 
 from recon.common.timeline import parachute_name
 from recon.descent.parachute import first_canopy
@@ -25,6 +27,40 @@ EVENT_COLUMNS = {  # heading, and the factor to its unit
     "mach": ("Mach", 1.0),
     "dynamic_pressure": ("Dynamic pressure [Pa]", 1.0),
 }
+DERIVED_COLUMNS = {
+    "The motion at each event": {
+        "flight_path": ("Flight path [deg]", 1.0),
+        "azimuth": ("Azimuth [deg]", 1.0),
+        "velocity_down": ("Sink rate [m/s]", 1.0),
+        "downrange": ("Downrange [km]", 1e-3),
+        "crossrange": ("Crossrange [km]", 1e-3),
+    },
+    "The attitude at each event. A sigma near 104 degrees means that the angle could be anything": {
+        name: (f"{name.capitalize()} [deg]", 1.0) for name in ("yaw", "pitch", "roll", "bank")
+    },
+    "The flow at each event. The heating is Sutton and Graves's correlation, whose error is in no sigma": {
+        "reynolds": ("Reynolds number [millions]", 1e-6),
+        "heat_flux": ("Heat flux [W/cm²]", 1e-4),
+        "heat_load": ("Heat load [J/cm²]", 1e-4),
+    },
+}
+
+
+def _cells(estimate: xr.Dataset, name: str, factor: float) -> list[str]:
+    pairs = zip(estimate[f"event_{name}"].values, estimate[f"event_{name}_sigma"].values, strict=True)
+    return [plus_minus(factor * value, factor * sigma) for value, sigma in pairs]
+
+
+def _derived_tables(estimate: xr.Dataset, names: list[str]) -> Iterator[Table]:
+    for caption, wanted in DERIVED_COLUMNS.items():
+        columns = {
+            heading: _cells(estimate, name, factor)
+            for name, (heading, factor) in wanted.items()
+            if np.isfinite(estimate.get(f"event_{name}", np.nan)).any()
+        }
+        if columns:
+            rows = [list(row) for row in zip(names, *columns.values(), strict=True)]
+            yield Table(caption, ["Event", *columns], rows)
 
 
 def events(case: Case) -> Section:
@@ -37,11 +73,11 @@ def events(case: Case) -> Section:
         true = case.truth.event_time.reindex(event=estimate["event"]).values
         columns["True time [s]"] = [f"{time:.3f}" if math.isfinite(time) else MISSING for time in true]
     for name, (heading, factor) in EVENT_COLUMNS.items():
-        pairs = zip(estimate[f"event_{name}"].values, estimate[f"event_{name}_sigma"].values, strict=True)
-        columns[heading] = [plus_minus(factor * value, factor * sigma) for value, sigma in pairs]
+        columns[heading] = _cells(estimate, name, factor)
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
     blocks: list[Block] = [
         Table("The state at each event", list(columns), rows, labels=2),
+        *_derived_tables(estimate, columns["Event"]),
         "An event is reported by the record, detected in the data, inferred from the scenario's trigger, or "
         "modelled. "
         "The deceleration is that just before it. Where the atmosphere is extrapolated, Mach number and "
