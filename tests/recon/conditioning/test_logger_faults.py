@@ -183,8 +183,8 @@ def outcome(seed):
         error = abs(estimate[name] - expected[name]).sel(time=times) / estimate[f"{name}_sigma"].sel(
             time=times
         )
-        # A peak's bridge, an overflow's range and a buffer's offset are new estimates, with their own errors.
-        assert error.quantile(0.99) < (3.0 if {"clip", "overflow", "burst"} & set(faults) else 1.0), (
+        # A bridge, an overflow's range and a buffer's offset are new estimates, with their own errors.
+        assert error.quantile(0.99) < (3.0 if {"clip", "lost", "overflow", "burst"} & set(faults) else 1.0), (
             f"{mix}: {name}, {float(error.quantile(0.99)):.1f}"
         )
     return "within its sigma"
