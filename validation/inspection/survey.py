@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recon.conditioning.signals.clock import BUNCHED, sampling_clock
+from recon.conditioning.signals.clock import BUNCHED, SamplingClock, sampling_clock
 from recon.conditioning.signals.limits import find_overflow, find_plateaus
 from recon.conditioning.signals.placeholders import find_placeholders
+from recon.conditioning.signals.retiming import is_steady
 from scenarios import InputError
 from scenarios.common.constants import Array
 from scenarios.common.units import UNITS
@@ -24,7 +25,8 @@ from validation.inspection import guesses
 
 MOST_LABELS = 8  # values of a column that may name a sensor
 RISING = 0.9  # of the steps of a column that may be the time
-JITTER = 0.02  # of an interval, below which tags are called regular
+MOST_RATES, LEAST_RUN = 4, 5  # that are named, and the steps that make one
+JITTER = 0.04  # of an interval, below which tags are called regular
 
 
 class Column(NamedTuple):
@@ -100,6 +102,18 @@ def _column(source: Source, index: int, read: dict[int, str], taken: set[str]) -
     return Column(name, unit, values, ours, index not in read, labels, notes)
 
 
+def _rates(steps: Array) -> list[str]:
+    """Those that hold for several rows running, the commonest first."""
+    steps = steps[steps > 0.0]
+    held = steps[1:][np.abs(np.diff(steps)) < JITTER * steps[1:]]
+    held = held if len(held) else steps
+    _, kind, counts = np.unique(
+        np.round(np.log(held) / (5.0 * JITTER)), return_inverse=True, return_counts=True
+    )
+    common = [n for n in np.argsort(-counts) if counts[n] >= min(LEAST_RUN, counts.max())]
+    return [f"{number(1.0 / held[kind == n].mean(), 4)} Hz" for n in common]
+
+
 def _tag_notes(time: Array) -> list[str]:
     steps = np.diff(time)
     notes = [
@@ -109,14 +123,13 @@ def _tag_notes(time: Array) -> list[str]:
     ]
     if not (steps > 0.0).any():
         return notes
-    clock = sampling_clock(tags := np.sort(time))
-    rates = list(dict.fromkeys(f"{number(1.0 / own.interval, 4)} Hz" for own in clock.stretches))
-    if not rates:
-        return [f"{number((len(time) - 1) / np.ptp(time))} Hz on average", *notes]
-    notes.insert(0, listed(rates[:4]) + " and other rates" * (len(rates) > 4))
-    if (late := float(np.abs(tags - clock.time).max())) > JITTER * min(
-        own.interval for own in clock.stretches
-    ):
+    tags = np.sort(time)
+    clock = SamplingClock(tags, []) if (steady := is_steady(tags, JITTER)) else sampling_clock(tags)
+    if not (steady or clock.stretches):
+        return [f"uneven, at {number((len(time) - 1) / np.ptp(time))} Hz on average", *notes]
+    rates = _rates(np.diff(clock.time))
+    notes.insert(0, listed(rates[:MOST_RATES]) + " and other rates" * (len(rates) > MOST_RATES))
+    if (late := float(np.abs(tags - clock.time).max())) > JITTER * np.median(np.diff(clock.time)):
         bursts = ", as they come in bursts" * bool(
             np.mean(np.diff(tags) < BUNCHED * np.diff(clock.time)) > 0.3
         )
