@@ -9,6 +9,7 @@ from scipy.ndimage import median_filter
 from recon.conditioning.signals.edits import REPLACED, Edit, Flags
 from scenarios import InputError, Stream
 from scenarios.common.constants import Array, Indices, Mask
+from scenarios.config.schema.settings import LONGEST_FLIGHT
 from scenarios.records.series import CLOSE, clash, clock_reset
 
 INCREMENTS = ("delta_velocity", "delta_angle")
@@ -104,7 +105,9 @@ def refuse_faulty_clock(time: Array, values: Array, name: str) -> None:
         )
 
 
-def tidy(stream: Stream, quantity: str, entry_time: float, name: str, latest: float = np.inf) -> Samples:
+def tidy(
+    stream: Stream, quantity: str, entry_time: float, name: str, latest: float = LONGEST_FLIGHT
+) -> Samples:
     """One quantity of the stream `name`, sorted by time, with repeated rows merged and gaps flagged."""
     time = stream.time - entry_time
     late = time < np.maximum.accumulate(time)
