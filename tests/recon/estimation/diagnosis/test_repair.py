@@ -82,7 +82,9 @@ def test_every_solver_takes_the_repair(flight, how):
     case = flight("phoenix", TILTED)
     estimate = quietly(case, method=how[0], smoother=how[1])
     assert estimate.attrs["health"] == "repaired"
-    assert abs(float(validation.score(case.truth, estimate).radius_error[-1])) < 30.0
+    error, sigma = validation.score(case.truth, estimate).radius_error[-1], estimate.radius_sigma[-1]
+    assert abs(error) < 3.0 * sigma
+    assert sigma < 30.0  # m: the height at landing is known no worse than the site's own
 
 
 def test_a_direct_method_covers_what_reaches_it_and_is_silent_of_the_rest(flight):
