@@ -11,7 +11,7 @@ from recon.common.uncertain import Uncertain
 from recon.conditioning.record import ConditionedRecord
 from recon.descent.atmosphere import Layer
 from recon.descent.parachute import descent_airspeed
-from scenarios.common.constants import Array, Mask
+from scenarios.common.constants import Mask
 
 
 class DescentAir(NamedTuple):
@@ -23,8 +23,7 @@ def _preferring(measured: Measured | None, otherwise: Uncertain | None, count: i
     if measured is None:
         return otherwise or Uncertain(np.full(count, np.nan))
     if otherwise is None:
-        gaps: Array = np.where(measured.valid, 0.0, np.nan)
-        return measured.quantity + gaps
+        return measured.quantity + Uncertain(np.where(measured.valid, 0.0, np.nan))
     share = measured.valid.astype(float)
     return measured.quantity * share + otherwise * (1.0 - share)
 

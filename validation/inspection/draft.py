@@ -53,7 +53,7 @@ def _line(column: Column) -> Iterator[str]:
 def _time_line(survey: Survey) -> Iterator[str]:
     if not (clock := survey.clock):
         yield '# time = "NAME [s]"  # name the column of times'
-    elif (column := survey.columns[clock.index]).guessed or (
+    elif (column := survey.columns[clock.column]).guessed or (
         column.unit != clock.unit and not clock.times.utc
     ):
         value = _quoted(column.name + f" [{clock.unit}]" * bool(clock.unit))

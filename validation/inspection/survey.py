@@ -40,7 +40,7 @@ class Column(NamedTuple):
 
 
 class Clock(NamedTuple):
-    index: int  # of its column
+    column: int
     unit: str
     unit_guessed: bool
     times: Times
@@ -162,7 +162,9 @@ def _time_index(columns: list[Column]) -> int | None:
     """By its name, or else the first column that nearly always rises."""
 
     def rises(own: Column) -> bool:
-        return own.values is not None and len(own.values) > 2 and np.mean(np.diff(own.values) > 0.0) > RISING
+        if own.values is None or len(own.values) <= 2:
+            return False
+        return bool(np.mean(np.diff(own.values) > 0.0) > RISING)
 
     ranks = [
         (own.ours != "time", not guesses.is_named_as_time(own.name), not rises(own), index)
