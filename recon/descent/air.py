@@ -25,7 +25,8 @@ def _preferring(measured: Measured | None, otherwise: Uncertain | None, count: i
     if otherwise is None:
         return measured.quantity + Uncertain(np.where(measured.valid, 0.0, np.nan))
     share = measured.valid.astype(float)
-    return measured.quantity * share + otherwise * (1.0 - share)
+    blend: Uncertain = measured.quantity * share + otherwise * (1.0 - share)
+    return blend
 
 
 def air_along(
