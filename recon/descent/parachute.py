@@ -84,7 +84,7 @@ def under_canopy(scenario: Scenario, events: Mapping[str, Event], time: Array) -
     return np.asarray((time > start + SETTLED) & (time < min([*ends, math.inf]) - SETTLED))
 
 
-def _rms_airspeed(flow: Flow) -> Uncertain:
+def rms_airspeed(flow: Flow) -> Uncertain:
     """The rms airspeed. At low speed the unknown wind dominates, so V^2 is taken to second order in it.
 
     For an air-relative velocity with Gaussian errors of covariance P, the second-order term of V^2 has the
@@ -131,7 +131,7 @@ def descent_airspeed(field: GravityField, flow: Flow, drag_until: float) -> Unce
     steep: Array = (
         (sine > STEEP) & (sink.value > 0.0) & held_up & (early > 0.0) & (time <= drag_until)
     ).astype(float)
-    return sink * (steep / np.maximum(sine, STEEP)) + _rms_airspeed(flow) * (1.0 - steep)
+    return sink * (steep / np.maximum(sine, STEEP)) + rms_airspeed(flow) * (1.0 - steep)
 
 
 def canopy_drag(

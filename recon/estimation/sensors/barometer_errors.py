@@ -12,8 +12,10 @@ measured height it would hold the noise, and a large error could then explain th
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 
 from recon.airdata.flow import flow_along
 from recon.airdata.sounding import SensorError
@@ -21,7 +23,7 @@ from recon.common.planet import downrange
 from recon.common.uncertain import Uncertain
 from recon.common.wind import prior_sigma
 from recon.conditioning.air import AirSeries
-from recon.descent.parachute import descent_airspeed
+from recon.descent.parachute import SWING_WINDOW, descent_airspeed, rms_airspeed
 from recon.estimation.sensors.common.channel import Argument, Channel, ErrorModel
 from recon.estimation.sensors.common.pressure_height import (
     ForecastHeights,
@@ -38,29 +40,53 @@ from scenarios.common.constants import GAS_CONSTANT, Array
 from scenarios.config.schema.sensors import Barometer
 
 SWING_ERROR, SWING_MEMORY = 0.02, 10.0  # assumed: the relative error of V^2 from the swing, and its time in s
+WIDE_MEMORY = 1.0  # s, assumed: that time in a wider swing
 SECANT = 0.1  # scale heights to each side, for w'. A tangent would jump at each kink of the forecast
 UNKNOWN = 1.0  # scale heights: the prior sigma of the constant
 
 
-def _flight(
-    setup: FilterSetup, series: AirSeries[Barometer], measured: Heights
-) -> tuple[Array, Array, Array]:
-    """The altitude, V^2 and the wind's error of it. A first pass knows only the pressure's rate of climb."""
+class Airspeed(NamedTuple):
+    """V^2, and the sigmas of its errors."""
+
+    square: Array
+    by_wind: Array
+    by_swing: Array  # of a wide swing, whose horizontal speed is not in the sink rate
+
+
+def _fluctuation(time: Array, values: Array) -> Array:
+    """The rms of the values about their running mean, both over a swing."""
+    early, late = np.clip([time - SWING_WINDOW, time + SWING_WINDOW], time[0], time[-1])
+
+    def running_mean(own: Array) -> Array:
+        integral = cumulative_trapezoid(own, time, initial=0.0)
+        return np.asarray(
+            (np.interp(late, time, integral) - np.interp(early, time, integral)) / (late - early)
+        )
+
+    return np.sqrt(np.maximum(running_mean((values - running_mean(values)) ** 2), 0.0))
+
+
+def _flight(setup: FilterSetup, series: AirSeries[Barometer], measured: Heights) -> tuple[Array, Airspeed]:
+    """The altitude and the airspeed. A first pass knows only the pressure's rate of climb.
+
+    The airspeed in the forecast wind has the wrong mean, but follows a swing, and so shows its size.
+    """
     scenario, track, rows = setup.conditioned.scenario, setup.track, setup.epochs.index(series.time)
     altitude = np.linalg.norm(track.position.value[rows], axis=1) - setup.conditioned.field.site_radius
     if not setup.smoothed:
         altitude = measured.value - measured.value[0] + altitude[0]
-        climb = measured.scale_height * series.rate / series.value
-        return altitude, climb**2, climb**2 + 2.0 * prior_sigma(scenario, altitude) ** 2
+        climb = (measured.scale_height * series.rate / series.value) ** 2
+        return altitude, Airspeed(climb, climb + 2.0 * prior_sigma(scenario, altitude) ** 2, 0.0 * climb)
     path = Trajectory(
         series.time, Uncertain(track.position.value[rows]), Uncertain(track.velocity.value[rows])
     )
-    square = descent_airspeed(setup.conditioned.field, flow_along(scenario, path), np.inf) ** 2.0
+    flow = flow_along(scenario, path)
+    square = descent_airspeed(setup.conditioned.field, flow, np.inf) ** 2.0
     leaves_the_wind = any(own.engine or own.release_canopy for own in scenario.segments.values())
-    return (
-        altitude,
+    return altitude, Airspeed(
         square.value,
         np.hypot(square.sigma, 2.0 * leaves_the_wind * prior_sigma(scenario, altitude) ** 2),
+        _fluctuation(series.time, rms_airspeed(flow).value ** 2 - square.value),
     )
 
 
@@ -164,14 +190,16 @@ def _airspeed_terms(
     series: AirSeries[Barometer],
     found: Heights,
     altitude: Array,
-    square: Array,
-    sigma: Array,
+    airspeed: Airspeed,
 ) -> list[Term]:
     """Of V^2, which the mounting turns into pressure. The swing's part is brief, and the wind's lasts."""
     length = 1e3 * setup.conditioned.scenario.wind.gust_length_km
+    least = SWING_ERROR * airspeed.square
+    memory = np.where(airspeed.by_swing > least, WIDE_MEMORY, SWING_MEMORY)
+    steps = setup.epochs.duration / np.interp(setup.epochs.time, series.time, memory)
     parts = {
-        "swing": (setup.epochs.duration / SWING_MEMORY, SWING_ERROR * square),
-        "wind": (_steps(setup, series.time, altitude) / length, sigma),
+        "swing": (steps, np.maximum(least, airspeed.by_swing)),
+        "wind": (_steps(setup, series.time, altitude) / length, airspeed.by_wind),
     }
     weight = found.scale_height * found.pressure.by_square / found.pressure.value
     return [
@@ -190,9 +218,8 @@ def errors_of(
 ) -> ErrorModel:
     conditioned, series = setup.conditioned, whole.where(np.isin(whole.time, channel.time))
     zero = np.zeros(len(series.time))
-    altitude, square, square_sigma = _flight(
-        setup, series, heights_of(conditioned, forecast, series, zero, zero)
-    )
+    altitude, airspeed = _flight(setup, series, heights_of(conditioned, forecast, series, zero, zero))
+    square = airspeed.square
     found = heights_of(conditioned, forecast, series, altitude, square)
     terms, stretch = [_gradient_term(setup, series, found, altitude)], list[Term]()
     correction = channel.value - found.value
@@ -217,5 +244,5 @@ def errors_of(
             setup.track.position.value[setup.epochs.index(series.time[:1])]
         )
     if series.sheet.pressure_coefficient:
-        terms += _airspeed_terms(setup, series, found, altitude, square, square_sigma)
+        terms += _airspeed_terms(setup, series, found, altitude, airspeed)
     return ErrorModel(bias=terms, arguments=[Argument(correction), Argument(terms=stretch)])

@@ -70,8 +70,10 @@ class Parameters:
     roles: Roles
     by_name: dict[str, Parameter] = field(default_factory=dict)
     size: int = PROPAGATED  # of the state
-    _processes: list[tuple[int, Process]] = field(default_factory=list)
-    _entries: list[tuple[int, int, Array | float]] = field(default_factory=list)  # of the state map
+    _processes: list[tuple[int, Process]] = field(default_factory=list, repr=False)
+    _entries: list[tuple[int, int, Array | float]] = field(
+        default_factory=list, repr=False
+    )  # of the state map
     _priors: list[tuple[list[int], Array]] = field(default_factory=list)
 
     def __post_init__(self) -> None:

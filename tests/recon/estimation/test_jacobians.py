@@ -42,6 +42,7 @@ def problems(flight):
         name: flight(name).believing({"planet.j2": 1.956607e-3})
         for name in ("msl", "pathfinder", "msl_beams")
     }
+    cases["at rest"] = flight("drop_test", {"entry.at_rest": True}).believing({"planet.j2": 1.082627e-3})
     return {name: assemble(case.conditioned) for name, case in cases.items()}
 
 
