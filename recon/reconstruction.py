@@ -36,6 +36,7 @@ from recon.methods.catalogue import (
 )
 from recon.results.checks import check_result
 from recon.results.dataset import estimate_dataset
+from recon.results.dates import with_dates
 from recon.results.modelled import with_modelled
 from scenarios import InputError, Record, Scenario, load
 
@@ -202,4 +203,4 @@ def estimate_and_warnings(
     estimate.attrs |= {"method": method, "smoother": smoother if chosen.smooths else "none"}
     if conditioned.scenario is not scenario:  # it has the record's epoch, or the forecast's wind
         estimate.attrs["scenario"] = scenario.to_toml()
-    return estimate, list(conditioned.notes.warnings)
+    return with_dates(estimate, scenario), list(conditioned.notes.warnings)

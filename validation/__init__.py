@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from validation.api import load_campaign, montecarlo
     from validation.campaign.results import Campaign
     from validation.campaign.run import CampaignError
+    from validation.outputs.export.writing import export_estimate
     from validation.scoring.archive import compare
     from validation.scoring.consistency.pooling import check_consistency
     from validation.scoring.errors import score
@@ -27,6 +28,7 @@ __all__ = [
     "budget",
     "check_consistency",
     "compare",
+    "export_estimate",
     "figures",
     "load_campaign",
     "montecarlo",
@@ -48,6 +50,7 @@ _MODULES = {
     "budget": "studies.budget",
     "check_consistency": "scoring.consistency.pooling",
     "compare": "scoring.archive",
+    "export_estimate": "outputs.export.writing",
     "figures": "",
     "repeat_papers": "studies.papers.catalogue",
     "score": "scoring.errors",

@@ -16,6 +16,7 @@ FILE_KEYS: dict[str, tuple[str, ...]] = {
     "reconstruction.forecast": ATMOSPHERES,
     "simulation.trajectory": (),
 }
+KERNELS = "entry.spice.kernels"  # a list of paths, which are read once, as the scenario is loaded
 BUILT_IN = {name for names in FILE_KEYS.values() for name in names}
 
 

@@ -40,10 +40,14 @@ ALTITUDE = re.compile(r"(?:(geodetic|ellipsoid\w*)_)?(?:alt|altitude|height)(?:_
 CARTESIAN = re.compile(r"(position|pos|state|[rv]?_?[xyz])(_\w+)?")
 VELOCITY = re.compile(r"(velocity|vel|v)(_\w+)?")
 GEODETIC = re.compile(r"(geo|areo|planeto)(detic|graphic)_lat\w*")
-BY_ELEMENTS = (
-    "A Cartesian state is not taken. Give radius_km, latitude_deg, longitude_deg, speed_m_s, flight_path_deg "
-    "and azimuth_deg."
-)
+BY_VECTORS = "Give a Cartesian state as position_km and velocity_km_s, each a list of three, with their axes."
+NAVIGATORS_WORDS = {  # for a key of [entry] or [entry.sigma]
+    r"utc|date|time|et|(entry|epoch|time)_(utc|time|date)": "The state's UTC is entry.epoch, and its time on "
+    "the record's clock is entry.time_s.",
+    r"cov(ariance)?(_\w+)?": "Give entry.covariance_km_km_s: that of a Cartesian state, in km and km/s.",
+    r"q|quat\w*|attitude(_quaternion)?": "Give entry.quaternion, with its scalar first.",
+    r"spk|bsp|ck|(meta_?|spice_)?kernels?": "Give kernels and target under [entry.spice].",
+}
 
 
 def _is_number(value: Any) -> bool:
@@ -91,21 +95,18 @@ def differs_in_unit(key: str, offer: str) -> bool:
     return bool(offered and _ending(key) and _ending(offered[1]) not in ("", _ending(key)))
 
 
-def _altitude_hint(found: re.Match[str], value: Any, tree: dict[str, Any]) -> str:
-    site = tree.get("site")
-    radius = site.get("radius_km") if isinstance(site, dict) else None
+def _altitude_hint(found: re.Match[str], value: Any) -> str:
     geodetic = (
         "For a height above the ellipsoid, give geodetic_height_m, in metres, with geodetic_latitude_deg."
     )
     if found[1]:
         return geodetic
-    total = ""
-    if radius is not None and _is_number(radius) and _is_number(value) and found[2]:
-        total = f" = {radius + 1e-3 * ENDINGS[0][found[2]] * value:.10g}"
-    return f"For an altitude above the site, give radius_km = site.radius_km + altitude{total}. {geodetic}"
+    converted = found[2] and _times(value, 1e-3 * ENDINGS[0][found[2]])
+    ours = f"altitude_km = {converted}" if converted else "altitude_km"
+    return f"For an altitude above the site, give {ours}. {geodetic}"
 
 
-def place_hint(keys: Sequence[str], value: Any, tree: dict[str, Any]) -> str:
+def place_hint(keys: Sequence[str], value: Any) -> str:
     """For a way of giving a place or a velocity that the table does not take."""
     table, key = ".".join(keys[:-1]), keys[-1].lower()
     if GEODETIC.fullmatch(key) and table == "entry":
@@ -117,7 +118,7 @@ def place_hint(keys: Sequence[str], value: Any, tree: dict[str, Any]) -> str:
             "Give latitude_deg, which is planetocentric: its tangent is (1 - f)^2 times the geodetic one's."
         )
     if (found := ALTITUDE.fullmatch(key)) and table == "entry":
-        return _altitude_hint(found, value, tree)
+        return _altitude_hint(found, value)
     if found and table in ("entry.sigma", "entry.delivery"):
         return "An error in altitude is one in radius. Give radius_km, in kilometres."
     if found and table == "site":
@@ -129,4 +130,7 @@ def place_hint(keys: Sequence[str], value: Any, tree: dict[str, Any]) -> str:
         and not re.search("_[xyz](_|$)", key)
     ):
         return "Give speed_m_s, in m/s, with flight_path_deg and azimuth_deg."
-    return BY_ELEMENTS if table == "entry" and (CARTESIAN.fullmatch(key) or VELOCITY.fullmatch(key)) else ""
+    if table == "entry" and (CARTESIAN.fullmatch(key) or VELOCITY.fullmatch(key)):
+        return unit_hint(key, value, ["position_km", "velocity_km_s"]) or BY_VECTORS
+    hints = [hint for words, hint in NAVIGATORS_WORDS.items() if re.fullmatch(words, key)]
+    return hints[0] if hints and (table == "entry" or (table == "entry.sigma" and key[:3] == "cov")) else ""

@@ -6,19 +6,18 @@ from typing import Any, get_origin
 
 from scenarios.common.errors import InputError
 from scenarios.config.messages import field_at
+from scenarios.config.schema.start import giving_way
 
 Tree = dict[str, Any]
 
 VELOCITY = ("speed_m_s", "flight_path_deg", "azimuth_deg")
-CENTRIC, GEODETIC = ("radius_km", "latitude_deg"), ("geodetic_latitude_deg", "geodetic_height_m")
+PLACE = ("latitude_deg", "longitude_deg", "geodetic_latitude_deg", "position_km", "spice")
 # A key, and the inherited keys of its table that it does away with, unless the first is stated beside it.
 SUPERSEDED = {
     "planet.j2": ("gravity_field", "gravity_degree", "omitted_degree", "omitted_kaula"),
     "planet.specific_heat_ratio": ("gases", "mole_fractions", "light_gas"),
     "planet.reference_radius_km": ("ellipsoid_radius_km", "flattening"),
     "reconstruction.forecast": ("forecast_sigma",),
-    **{f"entry.{key}": GEODETIC for key in CENTRIC},
-    **{f"entry.{key}": CENTRIC for key in GEODETIC},
 }
 
 
@@ -64,7 +63,8 @@ def superseded(base: Tree, top: Tree) -> Tree:
             for other in keys:
                 if other in inherited and inherited[other] != []:
                     dropped.setdefault(name, {})[other] = False
-    return dropped
+    entry = giving_way(base, _table(top, "entry"))
+    return dropped | ({"entry": entry} if entry else {})
 
 
 def implied(base: Tree, top: Tree, origin: str) -> Tree:
@@ -72,13 +72,18 @@ def implied(base: Tree, top: Tree, origin: str) -> Tree:
     _check_frame(_table(base, "entry"), _table(top, "entry"), origin)
     changes = {"vehicle": _resized(_table(base, "vehicle"), _table(top, "vehicle"))}
     moved = _changes(_table(base, "site"), _table(top, "site"), "radius_km")
+    inherited, own = _table(base, "entry"), _table(top, "entry")
+    placed = [key for key in PLACE if key in own and own[key] != inherited.get(key)]
+    by_state = "position_km" in placed or "spice" in placed
     changes["site"] = {
         key: False
         for key in ("latitude_deg", "longitude_deg")
-        if key in _table(base, "site")
-        and (moved or _changes(_table(base, "entry"), _table(top, "entry"), key))
+        if key in _table(base, "site") and (moved or by_state or _changes(inherited, own, key))
     }
-    return {name: table for name, table in changes.items() if table} | superseded(base, top)
+    changes |= superseded(base, top)
+    if placed and "epoch" in inherited and any(key in inherited for key in PLACE):  # it is another flight
+        changes["entry"] = _table(changes, "entry") | {"epoch": False}
+    return {name: table for name, table in changes.items() if table}
 
 
 def _table(tree: Tree, key: str) -> Tree:
@@ -92,6 +97,8 @@ def _changes(base: Tree, top: Tree, key: str) -> bool:
 
 def _check_frame(base: Tree, top: Tree, origin: str) -> None:
     """A velocity and its frame come from one file: on Mars the frames differ by up to 250 m/s."""
+    if "position_km" in top or "velocity_km_s" in top or "spice" in top:  # these give a whole velocity
+        return
     absent = [key for key in VELOCITY if key in base and key not in top]
     if absent and _changes(base, top, "frame") and top["frame"] in ("inertial", "planet"):
         raise InputError(

@@ -13,11 +13,12 @@ from pydantic import ValidationError
 from scenarios.common.errors import InputError, suggest
 from scenarios.common.file_names import on_disk, readable
 from scenarios.common.text import read_text
-from scenarios.config.files import built_in_for, is_path
+from scenarios.config.files import KERNELS, built_in_for, is_path
 from scenarios.config.inheritance import Tree, implied, leaves, merge, superseded
 from scenarios.config.messages import explain
 from scenarios.config.overrides import Overrides, override_trees
 from scenarios.config.schema.scenario import Scenario
+from scenarios.config.schema.start import given_by_forms
 
 MISSIONS = Path(__file__).parents[1] / "data" / "missions"
 BASES = ("mars", "earth", "titan")  # files to extend, which are no mission by themselves
@@ -101,6 +102,9 @@ def annotated(source: str, overrides: Overrides = ()) -> str:
         notes |= {key: " ".join(layer.origin.split()) for key, _ in leaves(layer.tree)}
         notes |= {key: line.partition("  # ")[2] for key, line in _keyed(layer.text) if "  # " in line}
     notes = {key: notes[key] for key, _ in leaves(_merged(layers)) if key in notes}
+    entry = _merged(layers).get("entry")
+    given = given_by_forms(entry) if isinstance(entry, dict) else {}
+    notes = {f"entry.{key}": f"from entry.{form}" for key, form in given.items()} | notes
     text = re.sub(r"\[\n(.*?),\n\]", _on_one_line, load(source, overrides).to_toml(), flags=re.DOTALL)
     return "\n".join(f"{line}  # {notes.get(key, 'default')}" if key else line for key, line in _keyed(text))
 
@@ -208,8 +212,15 @@ def _anchor_paths(tree: Tree, folder: Path, prefix: str = "") -> Tree:
         if isinstance(value, dict):
             anchored[key] = _anchor_paths(value, folder, f"{prefix}{key}.")
         elif is_path(prefix + key, value):
-            anchored[key] = readable(str((folder / os.path.expanduser(value)).absolute()))  # noqa: PTH111
+            anchored[key] = _anchored(value, folder)
+        elif prefix + key == KERNELS and isinstance(value, str | list | tuple):
+            paths = [value] if isinstance(value, str) else value
+            anchored[key] = [_anchored(own, folder) if isinstance(own, str) else own for own in paths]
     return anchored
+
+
+def _anchored(path: str, folder: Path) -> str:
+    return readable(str((folder / os.path.expanduser(path)).absolute()))  # noqa: PTH111
 
 
 def _check_tables(layers: list[Layer], trusted: Scenario | None) -> None:

@@ -11,10 +11,14 @@ from scenarios.common.errors import suggest
 from scenarios.config.hints import differs_in_unit, place_hint, unit_hint
 from scenarios.config.schema.base import MOST_RELATIVE
 from scenarios.config.schema.scenario import Scenario
+from scenarios.config.schema.start import given_by_forms
 
 HINTS = {
     "entry.speed_m_s": " Speed is in m/s.",
-    "entry.time_s": " Give seconds on the record's clock. A UTC time goes in record.epoch.",
+    "entry.time_s": " Give seconds on the record's clock. The state's UTC goes in entry.epoch, and that of "
+    "the clock's zero in record.epoch.",
+    "entry.axes": " EME2000 and ICRF are J2000, and IAU_MARS is planet.",
+    "entry.frame": " The axes of a Cartesian state go in entry.axes.",
 }
 WORDING = {  # pydantic's words, and ours
     "Input should": "it should",
@@ -62,10 +66,10 @@ def _walk(location: tuple[int | str, ...], tree: Any, missing: bool) -> tuple[li
     return keys, parent
 
 
-def _unknown_key(keys: list[str], parent: Any, tree: dict[str, Any]) -> str:
+def _unknown_key(keys: list[str], parent: Any) -> str:
     key, top = keys[-1], ["extends", "record", *Scenario.model_fields]
     valid = [*_children(field_at(tuple(keys[:-1])), parent.get("kind"))] if len(keys) > 1 else top
-    if hint := place_hint(keys, parent.get(key), tree) or unit_hint(key, parent.get(key), valid):
+    if hint := place_hint(keys, parent.get(key)) or unit_hint(key, parent.get(key), valid):
         return f"unknown key. {hint}"
     tables = [name for name in Scenario.model_fields if get_origin(field_at((name,))) is not dict]
     homes = [name for name in tables if field_at((name, key)) is not None]
@@ -78,10 +82,10 @@ def _unknown_key(keys: list[str], parent: Any, tree: dict[str, Any]) -> str:
     return f"unknown key. {offer}{caution}"
 
 
-def _cause(finding: Any, keys: list[str], parent: Any, tree: dict[str, Any]) -> str:
+def _cause(finding: Any, keys: list[str], parent: Any) -> str:
     kind, value, context = finding["type"], finding["input"], finding.get("ctx", {})
     if kind == "extra_forbidden":
-        return _unknown_key(keys, parent, tree)
+        return _unknown_key(keys, parent)
     if kind == "missing" and isinstance(finding["loc"][-1], int):
         return f"the list is too short. Give a value in place {finding['loc'][-1] + 1} too."
     if kind == "too_short":
@@ -98,6 +102,8 @@ def _cause(finding: Any, keys: list[str], parent: Any, tree: dict[str, Any]) -> 
         return f"'{context['tag']}' is no kind of sensor. {suggest(context['tag'], kinds)}"
     if kind == "value_error":
         return f"{str(context['error']).rstrip('.')}.".replace("?.", "?")
+    if kind == "string_pattern_mismatch" and keys[0] in ("entry", "planet"):
+        return f"{value!r:.60} is refused: it is no name that SPICE takes."
     if kind == "string_pattern_mismatch":
         return "a name is lower-case letters, digits and underscores, and starts with a letter."
     if kind in ("model_type", "model_attributes_type", "dict_type"):
@@ -115,12 +121,20 @@ def _cause(finding: Any, keys: list[str], parent: Any, tree: dict[str, Any]) -> 
     return f"{value!r:.60} is refused: {rule}.{HINTS.get('.'.join(keys), '')}"
 
 
+def _follows_from_another(keys: list[str], tree: dict[str, Any]) -> bool:
+    """Whether a key is missing only because the form that gives it has a fault of its own."""
+    given = given_by_forms(tree["entry"]) if keys[:1] == ["entry"] and len(keys) == 2 else {}
+    return keys[-1] in given or (keys[-1] == "frame" and "speed_m_s" in given)
+
+
 def explain(error: ValidationError, tree: dict[str, Any], origins: dict[str, str]) -> str:
     """One line for each key at fault. `origins` gives the file or flag that last set each key."""
     lines: dict[str, str] = {}
     for finding in sorted(error.errors(), key=lambda finding: finding["type"] != "extra_forbidden"):
         keys, parent = _walk(finding["loc"], tree, finding["type"] == "missing")
-        key, cause = ".".join(keys), _cause(finding, keys, parent, tree)
+        key, cause = ".".join(keys), _cause(finding, keys, parent)
+        if finding["type"] == "missing" and _follows_from_another(keys, tree):
+            continue
         place = key or cause.partition(":")[0]  # a check across tables names its own key
         while place not in origins:
             place = place.rpartition(".")[0]

@@ -45,6 +45,8 @@ def _plain(value: Any) -> Any:
     """A Python value as TOML would give it."""
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list) and any(isinstance(item, os.PathLike) for item in value):
+        return [_plain(item) for item in value]
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, os.PathLike):

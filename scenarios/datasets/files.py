@@ -15,6 +15,7 @@ from scenarios.common.errors import InputError
 from scenarios.common.limits import ARRAY_BYTES, check_size
 from scenarios.config.schema.scenario import Scenario
 from scenarios.datasets.checksum import checksum_line
+from scenarios.datasets.conventions import for_storage, with_text_labels
 from scenarios.datasets.guard import check_undamaged
 
 if TYPE_CHECKING:
@@ -86,11 +87,7 @@ def write_dataset(dataset: "xr.Dataset", path: Path) -> None:
 
     The file is made in memory, because HDF5 crashes the process when a write of its own fails.
     """
-    encoding = {
-        name: {"fletcher32": True}
-        for name, variable in dataset.variables.items()
-        if variable.dtype.kind == "f" and variable.ndim and variable.size
-    }
+    dataset, encoding = for_storage(dataset, package_version())
     image = io.BytesIO()
     dataset.to_netcdf(image, engine="h5netcdf", encoding=encoding)
     with replacing(path) as scratch, scratch.open("wb") as file:
@@ -138,7 +135,7 @@ def read_netcdf(path: Path) -> "xr.Dataset":
             path, engine=engine, decode_times=False, decode_timedelta=False, **options
         ) as lazy:
             check_size(str(path), lazy.nbytes, ARRAY_BYTES)
-            return lazy.load()
+            return with_text_labels(lazy.load())
     except InputError:
         raise
     except (OSError, ValueError, LookupError, RuntimeError, TypeError, AttributeError, MemoryError):

@@ -25,7 +25,7 @@ from validation.cli.flags import (
     Withhold,
     Workers,
 )
-from validation.cli.records import export_tables, record_of, withholding
+from validation.cli.records import record_of, withholding
 from validation.cli.study_app import study_app
 from validation.cli.terminal import show_table
 from validation.common.words import Table
@@ -123,12 +123,28 @@ def inspect(
 
 @app.command()
 def export(
-    record: Annotated[Path, typer.Argument(metavar="RECORD", help="A record.nc.")],
+    record: Annotated[Path, typer.Argument(metavar="FILE", help="An estimate.nc, or a record.nc.")],
     out: Out,
     overwrite: Overwrite = False,
+    form: Annotated[
+        str | None,
+        typer.Option("--format", metavar="NAME", help="For an estimate: spice, pds4, csv or netcdf."),
+    ] = None,
+    epoch: Annotated[
+        str | None,
+        typer.Option(metavar="UTC", help="Of the estimate's time 0.", show_default="its entry.epoch"),
+    ] = None,
+    naif_id: Annotated[
+        int | None, typer.Option(metavar="N", help="For spice: the vehicle's number.", show_default="-999")
+    ] = None,
+    collection: Annotated[
+        str | None, typer.Option(metavar="LID", help="For pds4: the collection's logical identifier.")
+    ] = None,
 ) -> None:
-    """Write a record as a CSV table for each sensor, with the flight.toml that reconstructs them."""
-    export_tables(record, out, overwrite)
+    """Write an estimate for SPICE, the PDS or a spreadsheet, or a record as a CSV table for each sensor."""
+    from validation.cli import exporting
+
+    exporting.export(record, out, overwrite, form, epoch=epoch, naif_id=naif_id, collection=collection)
 
 
 @app.command()

@@ -5,17 +5,32 @@ from typing import Annotated, Literal, Self
 
 import numpy as np
 from annotated_types import Interval
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from scenarios.common.constants import Array
-from scenarios.config.schema.base import Bearing, Latitude, NonNegative, Number, Positive, Section, Switch
+from scenarios.common.utc import iso_utc
+from scenarios.config.schema.base import (
+    Bearing,
+    Latitude,
+    NonNegative,
+    Number,
+    Positive,
+    Section,
+    Switch,
+    Vector,
+)
+from scenarios.config.schema.spice import SpiceState
+from scenarios.tables.dates import iso_date
 
 ELEMENTS = ("radius_km", "latitude_deg", "longitude_deg", "speed_m_s", "flight_path_deg", "azimuth_deg")
-NAVIGATED = (*ELEMENTS, "frame", "alpha_deg", "beta_deg", "bank_deg")  # what a record's own state replaces
+ANGLES = ("alpha_deg", "beta_deg", "bank_deg")
+NAVIGATED = (*ELEMENTS, "frame", *ANGLES)  # what a record's own state replaces
 
 GEODETIC = ("geodetic_latitude_deg", "geodetic_height_m")
 
 SmallAngle = Annotated[NonNegative, Interval(le=20)]
+Axes = Literal["J2000", "planet"]
+Utc = Annotated[str, BeforeValidator(lambda own: iso_utc(iso_date(own) if isinstance(own, str) else own))]
 
 
 class EntrySpread(Section):
@@ -72,6 +87,8 @@ class Entry(Section):
 
     time_s: Number = 0.0
     """Time of this state on the record's clock."""
+    epoch: Utc | None = None
+    """UTC of this state, at the vehicle, as in `"2008-05-25T23:30:57.733"`. It dates the results."""
     at_rest: Switch = False
     """The vehicle stands still at that time, and needs no velocity. `recon` levels it by its accelerometers,
     and finds its heading from the flight."""
@@ -101,6 +118,22 @@ class Entry(Section):
     """Sideslip, against the planet-relative velocity."""
     bank_deg: Bearing = 0.0
     """Roll about the planet-relative velocity. At 0, body z points downward."""
+    altitude_km: Annotated[Number, Field(ge=-100, le=1e4)] | None = None
+    """Above `site.radius_km`, in place of `radius_km`."""
+    axes: Axes | None = None
+    """Those of the next four keys: planet-fixed, or J2000 (the Earth's mean equator) at `epoch`."""
+    position_km: Vector | None = None
+    """From the planet's centre. With `velocity_km_s`, in place of radius to azimuth."""
+    velocity_km_s: Vector | None = None
+    """Inertial in J2000 axes. In planet-fixed axes, `frame` says what it is relative to."""
+    covariance_km_km_s: tuple[tuple[Number, ...], ...] | None = None
+    """Of such a position and velocity: 6 by 6, or its lower triangle. It stands in place of all
+    `entry.sigma` but `attitude_deg` and `time_s`."""
+    quaternion: tuple[Number, Number, Number, Number] | None = None
+    """Scalar first. It turns body components into `axes`, in place of alpha, beta and bank."""
+    quaternion_axes: Axes | None = None
+    """The quaternion's, if they are not `axes`."""
+    spice: SpiceState | None = None
     spin_rpm: Annotated[Number, Field(ge=-60, le=60)] = 0.0
     """Rotation about body x."""
     sigma: EntrySpread = EntrySpread()

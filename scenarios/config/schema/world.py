@@ -20,6 +20,7 @@ from scenarios.config.schema.base import (
     Section,
     check_profile,
 )
+from scenarios.config.schema.orientation import Orientation
 
 MOST_DEGREE = 1200  # of a gravity field. Not far above it, Legendre's functions leave the range of a float
 SATURATED = 0.5  # assumed: the sigma of ln p that the pressure field approaches aloft
@@ -51,6 +52,7 @@ class Planet(Section):
     """n^2 times the rms normalised coefficient of degree n, for the degrees that the field does not have."""
     rotation_rad_s: Annotated[Number, Field(ge=-1e-3, le=1e-3)]
     """Sidereal rotation rate."""
+    orientation: Orientation | None = None
     specific_heat_ratio: Annotated[Number, Field(gt=1, le=1.67)]
     """Sets the built-in pressure table of the ports, and without `gases` the speed of sound. A file that
     states it, and no `gases`, inherits none."""
@@ -87,6 +89,22 @@ class Planet(Section):
         if 0.1 < self.gm_m3_s2 * 1e3 / self.reference_radius_km / self.reference_radius_km < 100.0:
             raise ValueError(f"gm_m3_s2 of {self.gm_m3_s2:g} looks like km3/s2. Multiply it by 1e9")
         return self
+
+    @property
+    def own_orientation(self) -> Orientation | None:
+        """None if it was inherited from a planet that turns at another rate."""
+        return (
+            self.orientation if self.orientation and self.orientation.turns_at(self.rotation_rad_s) else None
+        )
+
+    def known_orientation(self, use: str) -> Orientation:
+        if self.own_orientation is None:
+            cause = "it does not turn at planet.rotation_rad_s" if self.orientation else "there is none"
+            raise ValueError(
+                f"planet.orientation: {cause}, and {use} needs it. Give this planet's pole and prime "
+                "meridian there, or extend mars, earth or titan"
+            )
+        return self.own_orientation
 
     @property
     def ellipsoid(self) -> Ellipsoid:
