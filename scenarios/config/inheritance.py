@@ -6,12 +6,14 @@ from typing import Any, get_origin
 
 from scenarios.common.errors import InputError
 from scenarios.config.messages import field_at
-from scenarios.config.schema.start import giving_way
+from scenarios.config.schema.conversions import numbers
+from scenarios.config.schema.start import giving_way, resolved
 
 Tree = dict[str, Any]
 
 VELOCITY = ("speed_m_s", "flight_path_deg", "azimuth_deg")
-PLACE = ("latitude_deg", "longitude_deg", "geodetic_latitude_deg", "position_km", "spice")
+PLACE = ("latitude_deg", "longitude_deg")
+SAME_PLACE_DEG = 0.1  # an entry that moves less is the same flight's, given in another form or refined
 # A key, and the inherited keys of its table that it does away with, unless the first is stated beside it.
 SUPERSEDED = {
     "planet.j2": ("gravity_field", "gravity_degree", "omitted_degree", "omitted_kaula"),
@@ -73,17 +75,29 @@ def implied(base: Tree, top: Tree, origin: str) -> Tree:
     changes = {"vehicle": _resized(_table(base, "vehicle"), _table(top, "vehicle"))}
     moved = _changes(_table(base, "site"), _table(top, "site"), "radius_km")
     inherited, own = _table(base, "entry"), _table(top, "entry")
-    placed = [key for key in PLACE if key in own and own[key] != inherited.get(key)]
-    by_state = "position_km" in placed or "spice" in placed
+    dropped, by_state = superseded(base, top), "position_km" in own or "spice" in own
+    placed = by_state or not own.keys().isdisjoint((*PLACE, "geodetic_latitude_deg"))
+    elsewhere = placed and _is_elsewhere(base, merge(merge(base, dropped), top))
     changes["site"] = {
         key: False
-        for key in ("latitude_deg", "longitude_deg")
-        if key in _table(base, "site") and (moved or by_state or _changes(inherited, own, key))
+        for key in PLACE
+        if key in _table(base, "site")
+        and (moved or (by_state and elsewhere) or _changes(inherited, own, key))
     }
-    changes |= superseded(base, top)
-    if placed and "epoch" in inherited and any(key in inherited for key in PLACE):  # it is another flight
-        changes["entry"] = _table(changes, "entry") | {"epoch": False}
-    return {name: table for name, table in changes.items() if table}
+    if elsewhere and "epoch" in inherited:
+        dropped["entry"] = _table(dropped, "entry") | {"epoch": False}
+    return {name: table for name, table in changes.items() if table} | dropped
+
+
+def _is_elsewhere(base: Tree, merged: Tree) -> bool:
+    """Whether the entry has left the place that it had, and so is another flight's."""
+    if not (before := numbers(resolved(base), *PLACE)):
+        return False
+    if not (after := numbers(resolved(merged), *PLACE)):
+        return True
+    return any(
+        abs(math.remainder(new - old, 360.0)) > SAME_PLACE_DEG for new, old in zip(after, before, strict=True)
+    )
 
 
 def _table(tree: Tree, key: str) -> Tree:

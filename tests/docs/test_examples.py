@@ -85,3 +85,16 @@ def test_the_example_flight_test_loads_and_its_withheld_fixes_are_reported(examp
     assert load(write("flight.toml", examples(guide, "toml")[0])).entry.at_rest
     shell(examples(guide, "sh")[0])
     assert "Withheld measurements" in Path("drop/report.html").read_text(encoding="utf-8")
+
+
+def test_the_example_exports_load_in_spice_and_the_example_entry_states_are_phoenix_s(
+    examples, shell, monkeypatch
+):
+    monkeypatch.setattr(jobs, "write_report", lambda cases, path: path.touch())
+    shell(examples("how-to/hand-results-on", "sh")[0])
+    exec(examples("how-to/hand-results-on", "python")[0], found := {})
+    assert 3400.0 < np.linalg.norm(found["position_km"]) < 3522.2
+    for text in examples("how-to/write-a-scenario", "toml")[1:]:
+        entry = load(write("a.toml", text)).entry
+        assert [entry.radius_km, entry.longitude_deg] == pytest.approx([3522.2, 197.716], abs=1e-5)
+        assert entry.speed_m_s == pytest.approx(5600.34, abs=1e-3)

@@ -153,16 +153,17 @@ def giving_way(base: Table, top: Table) -> Table:
             continue
         changes |= {key: False for key in form.keys if key in stated}
         if left := set(form.gives(inherited)) - touched:
-            changes |= {key: own for key, own in _resolved(base).items() if key in {*left, "frame"}}
-    replaced |= set(AXES) - own_axes
+            changes |= {key: own for key, own in resolved(base).items() if key in {*left, "frame"}}
+    if changes:  # the axes go with the last form that used them
+        replaced |= set(AXES) - own_axes
     if "position_km" in top and "position_km" not in stated:  # a new velocity does not inherit its frame
         replaced.add("frame")
-    return with_keys({}, changes | {key: False for key in replaced if key in stated})
+    return with_keys({}, changes | {key: False for key in replaced if key in stated | changes})
 
 
-def _resolved(tree: Table) -> Table:
-    """Nothing, if the tree is not yet a whole start. What it would have given is then asked for by name."""
+def resolved(tree: Table) -> Table:
+    """The entry's keys as `flat` gives them, after its forms. Nothing, if those are not yet whole."""
     try:
-        return flat(completed(tree)["entry"])
+        return flat(completed(tree)["entry"]) if isinstance(tree.get("entry"), dict) else {}
     except ValueError:
         return {}

@@ -26,9 +26,8 @@ def apart(first, second, period):
 )
 def test_mars_has_its_published_season_and_solar_time(utc, longitude, season, hours):
     found = sun("phoenix", utc, longitude)
-    print(found[0] - season, hours and 3600 * apart(found[1], hours, 24.0))
-    assert found[0] == pytest.approx(season, abs=0.02)
-    assert hours is None or apart(found[1], hours, 24.0) < 10.0 / 3600.0
+    assert found[0] == pytest.approx(season, abs=0.003)
+    assert hours is None or apart(found[1], hours, 24.0) < 1.0 / 3600.0
 
 
 def test_pathfinder_landed_at_its_published_2_57_in_the_morning():
@@ -36,15 +35,13 @@ def test_pathfinder_landed_at_its_published_2_57_in_the_morning():
 
 
 @pytest.mark.parametrize("year", [1975, 2000, 2025])
-def test_the_earth_s_solar_time_is_within_two_minutes_of_the_sun_s_hour_angle(year):
+def test_the_earth_s_solar_time_is_within_half_a_minute_of_the_sun_s_hour_angle(year):
     day = erfa.dtf2d("UTC", year, 10, 12, 16, 0, 0.0)
     towards = erfa.c2t06a(*day, *day, 0.0, 0.0) @ -erfa.epv00(*day)[0]["p"]
     hours = 12.0 - np.degrees(np.arctan2(towards[1], towards[0])) / 15.0
-    print(3600 * apart(sun("drop_test", f"{year}-10-12T16:00:00")[1], hours, 24.0))
-    assert apart(sun("drop_test", f"{year}-10-12T16:00:00")[1], hours, 24.0) < 2.0 / 60.0
+    assert apart(sun("drop_test", f"{year}-10-12T16:00:00")[1], hours, 24.0) < 0.5 / 60.0
 
 
 def test_the_seasons_of_the_earth_and_titan_start_at_their_equinoxes():
-    print(sun("drop_test", "2000-03-20T07:35:00"), sun("huygens", "2009-08-11T00:00:00"))
     assert apart(sun("drop_test", "2000-03-20T07:35:00")[0], 0.0, 360.0) < 0.02
     assert apart(sun("huygens", "2009-08-11T00:00:00")[0], 0.0, 360.0) < 1.0  # Saturn's, whose pole is near

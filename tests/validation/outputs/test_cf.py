@@ -14,13 +14,16 @@ import validation
 from scenarios.datasets.checksum import verify_checksum
 from scenarios.datasets.files import read_netcdf, write_dataset
 
-# Since its version 6, the checker takes a dimension named `time` for a calendar's time, and one named
+# The checker takes a dimension named `time` for a calendar's time, and one named
 # `altitude` for height above the geoid. Ours are seconds from entry, and height above the site. CF gives
 # names no meaning, and the standard names that would satisfy this rule would be false.
 BY_NAME = {
     f"Coordinate variable '{own}' should have standard_name='{own}', found: 'None'"
     for own in ("time", "altitude")
 }
+
+
+pytestmark = pytest.mark.filterwarnings("ignore:The ioos_sos checker is deprecated")
 
 
 def complaints(path):
@@ -33,25 +36,31 @@ def complaints(path):
     assert len(groups) > 5
 
     def messages(results):
-        return {text for own in results for text in (*own.msgs, *messages(own.children or []))}
+        failed = [own for own in results if own.value[0] < own.value[1]]
+        return {text for own in failed for text in (*own.msgs, *messages(own.children or []))}
 
     return messages(groups)
 
 
+def one_of_each_kind(dataset):
+    """The checker's time grows as the square of the number of variables, so those that are alike share one."""
+    kinds = {(own.dims, own.dtype, own.attrs.get("units"), *own.attrs): name for name, own in dataset.items()}
+    return dataset[list(kinds.values())]
+
+
 @pytest.fixture(scope="module")
 def datasets(tmp_path_factory):
-    truth, record = truthsim.simulate(scenario := scenarios.load("msl"), seed=1)
-    estimate, real = recon.reconstruct(scenario, record, "pressure"), scenarios.flight_record("phoenix")
+    truth, record = truthsim.simulate(scenario := scenarios.load("pathfinder"), seed=1)
+    estimate, real = recon.reconstruct(scenario, record, "drag"), scenarios.flight_record("phoenix")
     old = Path(__file__).parents[2] / "releases" / "0.1.0" / "campaign"
     campaign = shutil.copytree(old, tmp_path_factory.mktemp("cf") / "campaign")
     return {
         "record": record.to_dataset(),
         "real record": real.to_dataset(),
-        "truth": truth,
-        "estimate": estimate,
+        "truth": one_of_each_kind(truth),
         "real estimate": recon.reconstruct("phoenix", real),
-        "score": validation.score(truth, estimate),
-        "envelopes": validation.load_campaign(campaign).envelopes,
+        "score": one_of_each_kind(validation.score(truth, estimate)),
+        "envelopes": one_of_each_kind(validation.load_campaign(campaign).envelopes),
     }
 
 
@@ -62,11 +71,13 @@ def test_a_record_passes_every_check(name, datasets, tmp_path):
 
 
 def test_an_exported_estimate_passes_every_check(datasets, tmp_path):
-    (path,) = validation.export_estimate(datasets["real estimate"], tmp_path, "netcdf")
+    estimate = datasets["real estimate"]
+    names = [*one_of_each_kind(estimate), "position", "velocity", "quaternion", "longitude"]
+    (path,) = validation.export_estimate(estimate[names], tmp_path, "netcdf")
     assert complaints(path) == set()
 
 
-@pytest.mark.parametrize("name", ["truth", "estimate", "real estimate", "score", "envelopes"])
+@pytest.mark.parametrize("name", ["truth", "real estimate", "score", "envelopes"])
 def test_a_result_passes_every_check_but_that_of_its_dimensions_names(name, datasets, tmp_path):
     write_dataset(dataset := datasets[name], path := tmp_path / "a.nc")
     assert complaints(path) - BY_NAME == set()

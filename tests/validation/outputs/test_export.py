@@ -167,8 +167,8 @@ def test_the_labels_pass_the_pds4_schema(old, brief, tmp_path, reference):
 
 def test_the_table_is_plain_and_has_every_variable_with_its_unit(brief, tmp_path):
     export_estimate(brief, tmp_path, "csv")
-    table = pd.read_csv(tmp_path / "trajectory.csv", float_precision="round_trip")
-    assert list(table)[:2] == ["time [s]", "utc"]
+    table = pd.read_csv(tmp_path / "trajectory.csv", dtype=str).drop(columns="utc").astype(float)
+    assert (tmp_path / "trajectory.csv").read_text().startswith("time [s],utc,")
     np.testing.assert_array_equal(table["novelty [W/m2]"], brief.novelty)
     np.testing.assert_array_equal(table["velocity_z_sigma [m/s]"], brief.velocity_sigma[:, 2])
     np.testing.assert_array_equal(table["quaternion_sigma_x [degree]"], brief.quaternion_sigma[:, 0])
