@@ -25,7 +25,7 @@ def for_storage(dataset: "xr.Dataset", version: str) -> tuple["xr.Dataset", dict
     """
     attrs = dataset.attrs
     own = cf_attributes(str(attrs.get("content", "dataset")), version, bool(attrs.get("synthetic")))
-    stored = dataset.copy().assign_attrs(own | attrs)
+    stored = dataset.copy().assign_attrs(own)
     encoding: dict[Any, dict[str, Any]] = {}
     for name, variable in stored.variables.items():
         variable.attrs = {"long_name": str(name).replace("_", " ")} | variable.attrs

@@ -27,7 +27,8 @@ class UnusableError(Exception):
 @cache
 def _adapter(key: str) -> TypeAdapter[Any]:
     field = Entry.model_fields[key]
-    return TypeAdapter(Annotated[field.annotation, *field.metadata, key])
+    kind: Any = Annotated[field.annotation, *field.metadata, key]  # Annotated needs one or more notes
+    return TypeAdapter(kind)
 
 
 def numbers(table: Table, *keys: str) -> list[float] | None:

@@ -44,7 +44,10 @@ def test_a_zeroed_sector_is_refused_even_if_it_held_the_checksum(saved, write, r
 
 
 def test_other_readers_see_no_trace_of_the_checksum(saved):
-    xr.testing.assert_identical(xr.load_dataset(saved), scenarios.read_record(saved).to_dataset())
+    found = xr.load_dataset(saved)
+    for name in ("Conventions", "title", "history"):
+        del found.attrs[name]
+    xr.testing.assert_identical(found, scenarios.read_record(saved).to_dataset())
 
 
 def test_a_copy_that_was_edited_in_xarray_is_read_with_its_edits(saved, tmp_path):

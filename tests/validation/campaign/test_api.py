@@ -13,6 +13,8 @@ import scenarios
 import truthsim
 import validation
 from scenarios import InputError
+from scenarios.datasets.conventions import for_storage
+from scenarios.datasets.files import package_version
 from validation.campaign import run
 from validation.campaign.plan import Plan
 from validation.campaign.store import NAME, Store
@@ -87,7 +89,8 @@ def test_a_campaign_is_extended_without_flying_a_run_again(reference, again, tmp
     pd.testing.assert_frame_equal(extended.statistics, reference.statistics, check_exact=True)
     table = pd.read_csv(tmp_path / "runs.csv", comment="#")
     assert list(table["density [%]"]) == pytest.approx(list(reference.runs.density), rel=1e-14)
-    xr.testing.assert_identical(xr.load_dataset(tmp_path / "envelopes.nc"), reference.envelopes)
+    stored = xr.load_dataset(tmp_path / "envelopes.nc")
+    xr.testing.assert_identical(stored, for_storage(reference.envelopes, package_version())[0])
 
     assert again(2, out=tmp_path).done == summary(tmp_path)["runs_done"] == 2
     assert again(out=tmp_path).done == 8

@@ -43,7 +43,7 @@ def complaints(path):
 
 
 def one_of_each_kind(dataset):
-    """The checker's time grows as the square of the number of variables, so those that are alike share one."""
+    """The checker's time grows as the square of the number of variables, so one stands for its like."""
     kinds = {(own.dims, own.dtype, own.attrs.get("units"), *own.attrs): name for name, own in dataset.items()}
     return dataset[list(kinds.values())]
 

@@ -91,8 +91,9 @@ def netcdf_files(source: Source) -> dict[str, bytes]:
     history = estimate[[name for name, own in estimate.data_vars.items() if "time" in own.dims]]
     history = history.assign_coords(time=("time", estimate.time.values, estimate.time.attrs | attrs))
     history = history.transpose(..., "time")  # CF 2.4: other dimensions stand before time
-    history.attrs = {key: own for key, own in estimate.attrs.items() if key != "title"}
-    history.attrs |= provenance("trajectory", source.scenario) | {"comment": "\n".join(source.about())}
+    history = history.assign_attrs(
+        provenance("trajectory", source.scenario), comment="\n".join(source.about())
+    )
     with writing(Path(tempfile.gettempdir())), tempfile.TemporaryDirectory() as folder:
         write_dataset(history, path := Path(folder, "trajectory.nc"))
         return {path.name: path.read_bytes()}
