@@ -6,19 +6,20 @@ from typing import Any, get_origin
 
 from scenarios.common.errors import InputError
 from scenarios.config.messages import field_at
+from scenarios.config.schema.conversions import numbers
+from scenarios.config.schema.start import giving_way, resolved
 
 Tree = dict[str, Any]
 
 VELOCITY = ("speed_m_s", "flight_path_deg", "azimuth_deg")
-CENTRIC, GEODETIC = ("radius_km", "latitude_deg"), ("geodetic_latitude_deg", "geodetic_height_m")
+PLACE = ("latitude_deg", "longitude_deg")
+SAME_PLACE_DEG = 0.1  # an entry that moves less is the same flight's, given in another form or refined
 # A key, and the inherited keys of its table that it does away with, unless the first is stated beside it.
 SUPERSEDED = {
     "planet.j2": ("gravity_field", "gravity_degree", "omitted_degree", "omitted_kaula"),
     "planet.specific_heat_ratio": ("gases", "mole_fractions", "light_gas"),
     "planet.reference_radius_km": ("ellipsoid_radius_km", "flattening"),
     "reconstruction.forecast": ("forecast_sigma",),
-    **{f"entry.{key}": GEODETIC for key in CENTRIC},
-    **{f"entry.{key}": CENTRIC for key in GEODETIC},
 }
 
 
@@ -64,7 +65,8 @@ def superseded(base: Tree, top: Tree) -> Tree:
             for other in keys:
                 if other in inherited and inherited[other] != []:
                     dropped.setdefault(name, {})[other] = False
-    return dropped
+    entry = giving_way(base, _table(top, "entry"))
+    return dropped | ({"entry": entry} if entry else {})
 
 
 def implied(base: Tree, top: Tree, origin: str) -> Tree:
@@ -72,13 +74,30 @@ def implied(base: Tree, top: Tree, origin: str) -> Tree:
     _check_frame(_table(base, "entry"), _table(top, "entry"), origin)
     changes = {"vehicle": _resized(_table(base, "vehicle"), _table(top, "vehicle"))}
     moved = _changes(_table(base, "site"), _table(top, "site"), "radius_km")
+    inherited, own = _table(base, "entry"), _table(top, "entry")
+    dropped, by_state = superseded(base, top), "position_km" in own or "spice" in own
+    placed = by_state or not own.keys().isdisjoint((*PLACE, "geodetic_latitude_deg"))
+    elsewhere = placed and _is_elsewhere(base, merge(merge(base, dropped), top))
     changes["site"] = {
         key: False
-        for key in ("latitude_deg", "longitude_deg")
+        for key in PLACE
         if key in _table(base, "site")
-        and (moved or _changes(_table(base, "entry"), _table(top, "entry"), key))
+        and (moved or (by_state and elsewhere) or _changes(inherited, own, key))
     }
-    return {name: table for name, table in changes.items() if table} | superseded(base, top)
+    if elsewhere and "epoch" in inherited:
+        dropped["entry"] = _table(dropped, "entry") | {"epoch": False}
+    return {name: table for name, table in changes.items() if table} | dropped
+
+
+def _is_elsewhere(base: Tree, merged: Tree) -> bool:
+    """Whether the entry has left the place that it had, and so is another flight's."""
+    if not (before := numbers(resolved(base), *PLACE)):
+        return False
+    if not (after := numbers(resolved(merged), *PLACE)):
+        return True
+    return any(
+        abs(math.remainder(new - old, 360.0)) > SAME_PLACE_DEG for new, old in zip(after, before, strict=True)
+    )
 
 
 def _table(tree: Tree, key: str) -> Tree:
@@ -92,6 +111,8 @@ def _changes(base: Tree, top: Tree, key: str) -> bool:
 
 def _check_frame(base: Tree, top: Tree, origin: str) -> None:
     """A velocity and its frame come from one file: on Mars the frames differ by up to 250 m/s."""
+    if "position_km" in top or "velocity_km_s" in top or "spice" in top:  # these give a whole velocity
+        return
     absent = [key for key in VELOCITY if key in base and key not in top]
     if absent and _changes(base, top, "frame") and top["frame"] in ("inertial", "planet"):
         raise InputError(
