@@ -176,12 +176,16 @@ def test_divergence_is_reported_with_its_time_and_sensor(flight):
 
 
 @pytest.mark.parametrize(
-    ("mission", "sensor", "name"), [("msl", "meads", "port_4"), ("mer", "radar", "range")]
+    ("mission", "sensor", "name", "warning"),
+    [
+        ("msl", "meads", "port_4", "'meads' (port 4) never change"),
+        ("mer", "radar", "range", "'radar' writes 0 as its range"),
+    ],
 )
-def test_a_dead_channel_is_named_and_left_out(flight, mission, sensor, name):
+def test_a_dead_channel_is_named_and_left_out(flight, mission, sensor, name, warning):
     case = flight(mission, {"faults.dead": {"sensor": sensor, "kind": "dead", "channel": name}})
     estimate = solved(case)
-    assert f"'{sensor}' ({name.replace('_', ' ')}) never change" in estimate.attrs["warnings"]
+    assert warning in estimate.attrs["warnings"]
     assert estimate.channel_divergence.isnull().all()
     assert worst_ratio(case, estimate) < 5.0
 

@@ -117,7 +117,7 @@ def test_table_with_density_keeps_it_and_is_hydrostatic_above_its_top(with_table
 @pytest.mark.parametrize(
     ("rows", "complaint"),
     [
-        ("0,200\n10,-40\n", "line 3: temperature and density must be above 0"),
+        ("0,200\n10,-40\n", "line 3: temperature, density and pressure must be above 0"),
         ("0,200\n", "two or more full rows"),
         ("0,200\n10,190\n10,180\n", "two different rows at altitude 10000 m"),
     ],

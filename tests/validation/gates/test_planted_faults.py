@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 import recon.conditioning.imu.conditioned
+import recon.conditioning.imu.ranges
 import recon.conditioning.record
 import recon.reconstruction
 
@@ -45,11 +46,10 @@ def test_coriolis_sign_flipped(check, monkeypatch):
 
 def test_gain_transients_left_in(check, monkeypatch):
     states = recon.conditioning.imu.conditioned.gain_states
-    monkeypatch.setattr(
-        recon.conditioning.imu.conditioned,
-        "gain_states",
-        lambda own, triad: states(own, replace(triad, settling=0.0)),
-    )
+    for module in (recon.conditioning.imu.conditioned, recon.conditioning.imu.ranges):
+        monkeypatch.setattr(
+            module, "gain_states", lambda own, triad: states(own, replace(triad, settling=0.0))
+        )
     assert missed(check("gain_switches")) == {"within worst_density"}
 
 

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+import scenarios
 from recon.common.planet import GravityField
 from recon.estimation.dynamics.atmosphere import no_atmosphere
 from recon.estimation.dynamics.model import NO_POINT_MASS, Dynamics
@@ -94,7 +95,9 @@ def _linear(*, noisy=True, roles=None):
     channel = Channel(
         "sensor", "", "m", DT * epoch, values + geometry @ FAR, noise, projection, geometry, lambda *_: errors
     )
-    table = measurement_table(SimpleNamespace(epochs=Epochs(DT * np.arange(COUNT))), [channel], FUNCTIONS)
+    record = SimpleNamespace(scenario=scenarios.load("mer"), entry_time=0.0)  # withholds nothing
+    setup = SimpleNamespace(epochs=Epochs(DT * np.arange(COUNT)), conditioned=record)
+    table = measurement_table(setup, [channel], FUNCTIONS)
     steps = np.zeros(COUNT, STEP)
     steps["duration"], steps["rotation"][:, 0], steps["half_rotation"][:, 0] = DT, 1.0, 1.0
     start, covariance = np.zeros(parameters.size), parameters.prior()
