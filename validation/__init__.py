@@ -1,4 +1,4 @@
-"""Compare an estimate with a known truth, or with NASA's own reconstruction."""
+"""Compare an estimate with a known truth, another reconstruction, or a campaign's prediction."""
 
 from typing import TYPE_CHECKING
 
@@ -7,9 +7,11 @@ from validation.common.lazy import on_first_use
 if TYPE_CHECKING:
     from validation import figures
     from validation.api import load_campaign, montecarlo
+    from validation.campaign.placement import Placement, place
     from validation.campaign.results import Campaign
     from validation.campaign.run import CampaignError
     from validation.scoring.archive import compare
+    from validation.scoring.comparison.result import Comparison, compare_estimates
     from validation.scoring.consistency.pooling import check_consistency
     from validation.scoring.errors import score
     from validation.scoring.summary import summarise
@@ -23,13 +25,17 @@ if TYPE_CHECKING:
 __all__ = [
     "Campaign",
     "CampaignError",
+    "Comparison",
+    "Placement",
     "Study",
     "budget",
     "check_consistency",
     "compare",
+    "compare_estimates",
     "figures",
     "load_campaign",
     "montecarlo",
+    "place",
     "repeat_papers",
     "score",
     "score_withheld",
@@ -48,6 +54,10 @@ _MODULES = {
     "budget": "studies.budget",
     "check_consistency": "scoring.consistency.pooling",
     "compare": "scoring.archive",
+    "Comparison": "scoring.comparison.result",
+    "compare_estimates": "scoring.comparison.result",
+    "Placement": "campaign.placement",
+    "place": "campaign.placement",
     "figures": "",
     "repeat_papers": "studies.papers.catalogue",
     "score": "scoring.errors",

@@ -16,6 +16,7 @@ import numpy as np
 from scenarios.common.constants import Array
 from scenarios.common.errors import InputError, suggest
 from scenarios.common.limits import MOST_ROWS
+from scenarios.common.notebook import summary_html
 from scenarios.config.loading import loads
 from scenarios.config.schema.entry import Entry
 from scenarios.config.schema.quantities import Numbered
@@ -139,6 +140,16 @@ class Record:
         for name, time in self.events.items():
             if not isinstance(time, Real) or not math.isfinite(time):
                 raise InputError(f"The event '{name}' has the time {time!r}. Give seconds, or leave it out.")
+
+    def _repr_html_(self) -> str:
+        rows = {"Source": self.source}
+        for name, own in self.streams.items():
+            span = f" from {own.time.min():.10g} to {own.time.max():.10g} s" if len(own.time) else ""
+            rows[f"Sensor {name}"] = (
+                f"{', '.join(own.data)}: {len(own.time):,} sample{'s' * (len(own.time) != 1)}{span}"
+            )
+        rows["Events"] = ", ".join(f"{name} at {time:.10g} s" for name, time in self.events.items())
+        return summary_html("Synthetic record" if self.synthetic else "Record", rows)
 
     def holding(self, *quantities: str) -> dict[str, Stream]:
         """Find streams by what they measure.

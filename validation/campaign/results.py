@@ -1,5 +1,6 @@
 """A campaign's results: its runs, statistics and envelopes."""
 
+import warnings
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -8,13 +9,16 @@ import pandas as pd
 import xarray as xr
 
 from scenarios import Record, Scenario
+from scenarios.common.notebook import summary_html
 from scenarios.datasets.files import provenance
 from validation.campaign.plan import options_of, whole_number
 from validation.campaign.run import fly
 from validation.campaign.statistics.envelopes import envelopes_of
+from validation.campaign.statistics.flights import Flights, frame_of
 from validation.campaign.statistics.measures import FIGURES
 from validation.campaign.statistics.totals import Totals
 from validation.campaign.store import Store
+from validation.common.words import amount, title
 from validation.scoring.case import reconstruct_quietly
 from validation.scoring.regions import Scored
 
@@ -24,7 +28,8 @@ RUN_COLUMNS = ("run", "method", "seed", "status", *FIGURES, "warnings", "failure
 class Campaign:
     """The results of a Monte Carlo campaign, from `montecarlo` or `load_campaign`.
 
-    `plan`, `totals` and `rows` serve the reports, and may change from one release to the next.
+    `plan`, `totals`, `flown`, `rows` and `true_figures` serve the reports, and may change from one release to
+    the next.
 
     Attributes
     ----------
@@ -54,8 +59,10 @@ class Campaign:
         self.scenario: Scenario = store.plan.scenario
         self.seed, self.methods = store.plan.seed, store.plan.methods
         self.requested, self.done, self.failed = store.requested, 0, 0
+        self.flown = Flights()
         for run, digests in store.digests():
             self.done += 1
+            self.flown.add(run, digests[0].flight)
             self.failed += any(digest.failure for digest in digests)
             for digest in digests:
                 self.totals[digest.method].add(run, digest)
@@ -63,6 +70,24 @@ class Campaign:
     def __repr__(self) -> str:
         counts = f"{self.done} of {self.requested} runs, {self.failed} failed"
         return f"<Campaign of {self.scenario.name}: {'' if self.finished else 'unfinished, '}{counts}>"
+
+    def _repr_html_(self) -> str:
+        rows = {"Runs": f"{self.done} of {self.requested}, {self.failed} failed. Seed {self.seed}"}
+        for method, own in self.totals.items():
+            found = own.statistics().to_dict("index")
+            errors = [
+                f"{amount(found[name]['rms'], FIGURES[name])} in {title(name)}"
+                for name in ("density", "temperature", "position")
+                if name in found and found[name]["runs"]
+            ]
+            healths = [f"{count} {health or 'unknown'}" for health, count in own.healths.counts.items()]
+            rows |= {
+                f"Rms error by '{method}'": ", ".join(errors),
+                f"Health by '{method}'": ", ".join(healths),
+            }
+        state = "" if self.finished else ", unfinished"
+        heading = f"Campaign of {self.scenario.name} (synthetic{state})"
+        return summary_html(heading, rows | {"Lacks": self.flown.lack(self.done)})
 
     @property
     def finished(self) -> bool:
@@ -76,9 +101,22 @@ class Campaign:
                 figures = [digest.figures.get(name, float("nan")) for name in FIGURES]
                 yield [*head, *figures, " | ".join(digest.warnings), digest.failure, digest.health]
 
+    def true_figures(self) -> Iterator[tuple[int, dict[str, float]]]:
+        return ((run, own) for run, digests in self._store.digests() if (own := digests[0].flight))
+
+    @cached_property
+    def flights(self) -> pd.DataFrame:
+        """Each run's true peak load, state at the parachute, timeline and landing point.
+
+        `attrs["units"]` has the units. Runs that release 0.1.0 stored have no row, and a warning says so.
+        """
+        if lack := self.flown.lack(self.done):
+            warnings.warn(f"The campaign of {self.scenario.name}: {lack}", stacklevel=3)
+        return frame_of(dict(self.true_figures()), list(self.flown.names))
+
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """A row for each run and method, failed or not. This alone grows with the campaign."""
+        """A row for each run and method, failed or not. This and `flights` alone grow with the campaign."""
         return pd.DataFrame(self.rows(), columns=list(RUN_COLUMNS)).set_index(["run", "method"])
 
     @cached_property

@@ -20,6 +20,7 @@ from validation.campaign.statistics.measures import figures_of
 from validation.scoring.case import reconstruct_quietly
 from validation.scoring.consistency.tally import tally
 from validation.scoring.errors import score
+from validation.scoring.flight_figures import true_figures
 from validation.scoring.health import causes_of, health_of
 from validation.scoring.regions import Scored
 
@@ -43,7 +44,9 @@ class Outcome:
 
 def lost(plan: Plan, cause: str) -> Outcome:
     """The outcome of a run whose workers died."""
-    return Outcome(encode([Digest(method, cause) for method in plan.methods]), failed=True, lost=True)
+    return Outcome(
+        encode([Digest(method, cause, flight={}) for method in plan.methods]), failed=True, lost=True
+    )
 
 
 def _navigated_entry(navigated: Entry, flown: Entry, assumed: Entry) -> Entry:
@@ -114,7 +117,8 @@ def perform(plan: Plan, run: int) -> Outcome:
         except MACHINE_ERRORS:
             raise
         except Exception as error:
-            digests = [Digest(label, f"Simulation: {cause_of(error)}") for label in plan.methods]
+            digests = [Digest(label, f"Simulation: {cause_of(error)}", flight={}) for label in plan.methods]
         else:
             digests = [_digest(local, label, *flight) for label in plan.methods]
+            digests[0] = replace(digests[0], flight=true_figures(flight[0], local.flown))
     return Outcome(encode(digests), any(digest.failure for digest in digests))

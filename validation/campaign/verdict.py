@@ -10,7 +10,7 @@ from validation.campaign.results import Campaign
 from validation.campaign.statistics.healths import RATIOS
 from validation.campaign.statistics.intervals import share
 from validation.campaign.statistics.totals import Messages
-from validation.common.words import MISSING, SHOWN_UNITS, Table, amount, between, listed, number, title
+from validation.common.words import MISSING, Table, amount, between, listed, number, title, with_unit
 from validation.scoring.consistency.pooling import CONSISTENT
 from validation.scoring.health import FAR_OFF
 from validation.scoring.regions import Scored
@@ -48,8 +48,7 @@ def state(campaign: Campaign) -> str:
 
 
 def figure_title(name: str, unit: str) -> str:
-    words, unit = name.upper() if name in ("nees", "nis") else title(name), SHOWN_UNITS.get(unit, unit)
-    return words + (f" [{unit}]" if unit else "")
+    return with_unit(name.upper() if name in ("nees", "nis") else title(name), unit)
 
 
 def with_interval(row: Any, name: str) -> str:
@@ -93,6 +92,20 @@ def sentences(campaign: Campaign) -> list[str]:
         )
         lines.append(f"'{method}': {found}")
     return lines
+
+
+def in_brief(campaign: Campaign) -> list[str]:
+    """Two sentences: how the runs went, with the errors of a lone method; and whether the sigmas held."""
+    solved = [method for method, own in campaign.totals.items() if own.runs > own.failed]
+    if not solved:
+        return [state(campaign)]
+    tests = []
+    for method in solved:
+        failed, count = len(failed_tests(campaign, method)), len(campaign.totals[method].pool.sums)
+        tests.append(f"of '{method}' {f'fail {failed} of' if failed else 'pass all'} {count} tests")
+    few = ", but so few runs can detect only a gross error" * (campaign.done - campaign.failed < CONVINCING)
+    size = f" {_size(campaign, solved[0])}" if len(campaign.methods) == 1 else ""
+    return [state(campaign) + size, f"The sigmas {', and those '.join(tests)}{few}."]
 
 
 def messages(campaign: Campaign, kind: str) -> Iterator[str]:

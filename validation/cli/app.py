@@ -9,6 +9,7 @@ import scenarios
 from scenarios.config.loading import annotated
 from scenarios.datasets.files import package_version
 from scenarios.records.flights import FLIGHTS
+from validation.cli.comparison_app import compare, place
 from validation.cli.flags import (
     Method,
     Methods,
@@ -213,6 +214,10 @@ def rerun(
     from validation.cli import campaigns
 
     campaigns.rerun(campaign, run, out, overwrite)
+
+
+app.command()(compare)
+app.command()(place)
 
 
 @app.command()

@@ -47,6 +47,8 @@ def montecarlo(scenario: Scenario, runs: int, out: Path, *, strict: bool = False
     for kind, style in (("warnings", "yellow"), ("failures", "red")):
         for text in verdict.messages(campaign, kind):
             say(text, style, aside=True)
+    if lack := campaign.flown.lack(campaign.done):
+        say(lack, "yellow", aside=True)
     show_files(out, OUTPUTS)
     if campaign.failed or (strict and any(own.healths.counts[SUSPECT] for own in campaign.totals.values())):
         sys.exit(FAILED)
@@ -82,7 +84,8 @@ def rerun(campaign: Path, run: int, out: Path, overwrite: bool) -> None:
                 jobs.write_estimate(case, folder / label)
                 jobs.show(case)
             if cases:
-                jobs.write_report(list(cases.values()), folder / jobs.REPORT)
+                title = f"Run {run} of the campaign of {plan.scenario.name}"
+                jobs.write_report(list(cases.values()), folder / jobs.REPORT, title)
     show_files(out, names)
     if causes:
         fail(RuntimeError(" ".join(causes)), FAILED)

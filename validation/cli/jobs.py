@@ -67,10 +67,10 @@ def write_estimate(case: Case, folder: Path) -> None:
     write_text(summary_json(case), folder / "summary.json")
 
 
-def write_report(cases: Sequence[Case], path: Path) -> None:
+def write_report(cases: Sequence[Case], path: Path, title: str = "") -> None:
     from validation.report.page import render  # matplotlib is slow to import, and `simulate` draws nothing
 
-    write_text(render(cases), path)
+    write_text(render(cases, title), path)
 
 
 def show(case: Case) -> None:
@@ -163,5 +163,5 @@ def demo(out: Path, overwrite: bool) -> None:
             cases.append(case := Case(scenario, reconstruct_quietly(scenario, record), record, truth, flight))
             write_estimate(case, own)
             show(case)
-        write_report(cases, folder / REPORT)
+        write_report(cases, folder / REPORT, "edlrecon demo: one synthetic and two real Mars entries")
     say(f"Open {out / REPORT} in a browser. The data are in the folders beside it.")

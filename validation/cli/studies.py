@@ -1,7 +1,7 @@
 """What each study computes, writes and prints."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
@@ -32,18 +32,23 @@ RESUME = "The same command goes on from the committed runs."
 
 
 def _write(
-    document: Document, table: pd.DataFrame, notes: dict[str, Any], figures: Sequence[str], folder: Path
+    document: Document, table: pd.DataFrame, notes: dict[str, Any], figures: Mapping[str, Plot], folder: Path
 ) -> None:
     write_text(comment_lines(notes) + table.to_csv(float_format="%.6g", lineterminator="\n"), folder / TABLE)
     write_text(document.html(), folder / REPORT)
-    for name, section in zip(figures, document.sections, strict=False):
+    for name, figure in figures.items():
         with replacing(folder / name) as scratch:
-            scratch.write_bytes(next(block.png for block in section.blocks if isinstance(block, Plot)))
+            scratch.write_bytes(figure.png)
 
 
-def _write_study(study: Study, document: Document, folder: Path) -> None:
+def _plots(document: Document) -> list[Plot]:
+    return [block for section in document.sections for block in section.blocks if isinstance(block, Plot)]
+
+
+def _write_study(study: Study, document: Document, folder: Path, figure: Plot | None = None) -> None:
+    """`figure.png` is the first figure of the sections, unless another is given."""
     notes = provenance("study", study.scenario) | {"synthetic": 1, "failures": "\n".join(study.failures)}
-    _write(document, study.table, notes | study.curves.attrs, [FIGURE], folder)
+    _write(document, study.table, notes | study.curves.attrs, {FIGURE: figure or _plots(document)[0]}, folder)
     write_dataset(study.curves.assign_attrs(notes), folder / CURVES)
 
 
@@ -67,7 +72,7 @@ def sweep(
 ) -> None:
     with stopping_cleanly(RESUME), staged(out, OUTPUTS, overwrite) as folder:
         study = validation.sweep(scenario, key, values, out=out, **options)
-        _write_study(study, document := sweep_report(study), folder)
+        _write_study(study, document := sweep_report(study), folder, document.figure)
     _show_study(study, document, out)
 
 
@@ -93,13 +98,15 @@ def papers(names: Sequence[str], out: Path | None, overwrite: bool) -> None:
     with nullcontext() if out is None else staged(out, [TABLE, REPORT, *figures], overwrite) as folder:
         document = papers_report(experiments := perform(*names))
         if folder is not None:
-            _write(document, table_of(experiments), provenance("study", document.scenario), figures, folder)
+            notes = provenance("study", None) | {"scenario": document.scenario}
+            plots = dict(zip(figures, _plots(document), strict=True))
+            _write(document, table_of(experiments), notes, plots, folder)
     for section in document.sections:
         say(section.title, "bold")
         for block in section.blocks:
             if isinstance(block, Table):
                 show_table(block)
-            else:
+            elif isinstance(block, Plot | str):
                 say(block.caption if isinstance(block, Plot) else block)
         say("")
     say(document.verdict[0])

@@ -72,3 +72,11 @@ def between(value: float, low: float, high: float) -> str:
 
 def listed(items: list[str]) -> str:
     return " and ".join([", ".join(items[:-1]), items[-1]] if len(items) > 1 else items)
+
+
+def first_few(items: list[str], most: int) -> str:
+    return listed(items if len(items) <= most + 1 else [*items[:most], f"{len(items) - most} more"])
+
+
+def with_unit(words: str, unit: str) -> str:
+    return words + (f" [{shown}]" if (shown := SHOWN_UNITS.get(unit, unit)) else "")

@@ -14,8 +14,11 @@ if TYPE_CHECKING:
     )
     from validation.figures.atmosphere import profile, profile_error, profile_sigma
     from validation.figures.campaign import envelope, landing_ellipse, mean_square, methods_compared
+    from validation.figures.comparison import difference, ratios, side_by_side
     from validation.figures.consistency import nees_history, residuals, wind
     from validation.figures.flight_test import local_track, tilt, withheld
+    from validation.figures.overview import flight_overview
+    from validation.figures.prediction import footprint, histogram
     from validation.figures.samples import deceleration
     from validation.figures.stress import stressed
     from validation.figures.studies import (
@@ -33,10 +36,14 @@ __all__ = [
     "canopy_drag",
     "coefficient",
     "deceleration",
+    "difference",
     "envelope",
     "error_history",
     "experiment",
+    "flight_overview",
+    "footprint",
     "ground_track",
+    "histogram",
     "history",
     "landing_ellipse",
     "local_track",
@@ -49,7 +56,9 @@ __all__ = [
     "profile",
     "profile_error",
     "profile_sigma",
+    "ratios",
     "residuals",
+    "side_by_side",
     "sigma_history",
     "stressed",
     "swept_error",
@@ -64,8 +73,11 @@ _NAMES = {
     "airdata": ("canopy_drag", "coefficient", "overlay", "overlay_difference", "port_residuals"),
     "atmosphere": ("profile", "profile_error", "profile_sigma"),
     "campaign": ("envelope", "landing_ellipse", "mean_square", "methods_compared"),
+    "comparison": ("difference", "ratios", "side_by_side"),
     "consistency": ("nees_history", "residuals", "wind"),
     "flight_test": ("local_track", "tilt", "withheld"),
+    "overview": ("flight_overview",),
+    "prediction": ("footprint", "histogram"),
     "samples": ("deceleration",),
     "stress": ("stressed",),
     "studies": ("budget_errors", "budget_shares", "experiment", "swept_error", "swept_profile"),

@@ -47,3 +47,20 @@ def stressed(axis: Axes, name: str, study: Study) -> None:
         ylim=(0.0, 1.15 * np.nanmax([FAR_OFF, *worst.flat])),
     )
     axis.set_xlabel(label(title(name), str(study.curves.unit.sel(departure=name).item())))
+
+
+def every_departure(axis: Axes, study: Study) -> None:
+    """Each run's worst error over sigma, in a column for its departure. Sizes rise from left to right."""
+    curves, names = study.curves, study.curves["departure"].values
+    along = np.zeros(curves[WORST].shape)
+    for column, name in enumerate(names):
+        rows = curves.case_departure.values == name
+        along[rows] = column + np.linspace(-0.35, 0.35, along[rows].size + 2)[1:-1].reshape(along[rows].shape)
+    for health, (colour, marker) in zip(HEALTHS, STYLES, strict=True):
+        rows = curves.health.values == health
+        axis.plot(along[rows], curves[WORST].values[rows], marker, color=colour, markersize=4.0, label=health)
+    axis.axhline(FAR_OFF, color="0.4", linewidth=0.8, linestyle="--", label="far off")
+    axis.set_xticks(range(len(names)), map(title, names), rotation=30.0, ha="right")
+    axis.set_yscale("symlog", linthresh=1.0, linscale=0.3)
+    axis.yaxis.set_major_formatter("{x:g}")
+    axis.set(xlim=(-0.5, len(names) - 0.5), ylim=(0.0, 1.5 * axis.get_ylim()[1]), ylabel="Error over sigma")

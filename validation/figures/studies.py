@@ -1,6 +1,6 @@
 """The figures of the studies."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import cycle
 
 import numpy as np
@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from scenarios import InputError
 from validation.campaign.verdict import figure_title
 from validation.figures.campaign import logarithmic
-from validation.figures.style import ALTITUDE, SERIES, label
+from validation.figures.style import ALTITUDE, BLUE, SERIES, VERMILION, label
 from validation.studies.budget import QUANTITIES, TOGETHER
 from validation.studies.papers.catalogue import perform
-from validation.studies.papers.experiment import Chart
+from validation.studies.papers.experiment import Chart, Experiment
 from validation.studies.study import Study
 
 MARKERS = "osD^v<>"
@@ -196,3 +196,16 @@ def experiment(axis: Axes, name: str, panel: int = 0) -> None:
     if not 0 <= panel < len(charts):
         raise InputError(f"panel: {panel} is refused. '{name}' has the panels 0 to {len(charts) - 1}.")
     experiment_chart(axis, charts[panel], list(charts[panel].lines))
+
+
+def agreements(axis: Axes, experiments: Mapping[str, Experiment]) -> None:
+    """For each experiment, how many of its figures agree with the paper's, and how many differ."""
+    agree, differ = (
+        [sum(own.agrees is wanted for own in found.findings) for found in experiments.values()]
+        for wanted in (True, False)
+    )
+    axis.bar(list(experiments), agree, color=BLUE, label="agree")
+    axis.bar(list(experiments), differ, bottom=agree, color=VERMILION, label="differ")
+    axis.set_xticks(range(len(experiments)), list(experiments), rotation=30.0, ha="right")
+    axis.locator_params(axis="y", integer=True)
+    axis.set_ylabel("Figures")

@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -13,13 +14,16 @@ from validation.campaign import verdict
 from validation.campaign.plan import Plan
 from validation.campaign.results import RUN_COLUMNS, Campaign
 from validation.campaign.run import CampaignError
+from validation.campaign.statistics.footprint import Footprint
 from validation.campaign.statistics.intervals import share
 from validation.campaign.statistics.measures import FIGURES
 from validation.campaign.statistics.totals import Messages
 from validation.campaign.store import Store
 from validation.outputs.formats import comment_lines, json_text, write_text
+from validation.scoring.flight_figures import unit_of
 
-RUNS, ENVELOPES, REPORT, SUMMARY = OUTPUTS = ("runs.csv", "envelopes.nc", "report.html", "summary.json")
+OUTPUTS = ("runs.csv", "flights.csv", "envelopes.nc", "report.html", "summary.json")
+RUNS, FLIGHTS, ENVELOPES, REPORT, SUMMARY = OUTPUTS
 
 
 def _head(content: str, plan: Plan) -> dict[str, Any]:
@@ -28,16 +32,31 @@ def _head(content: str, plan: Plan) -> dict[str, Any]:
     return head | {"seed": plan.seed} | flown
 
 
-def _write_runs(campaign: Campaign, path: Path) -> None:
+def _write_table(path: Path, notes: dict[str, Any], units: dict[str, str], rows: Iterable[list[Any]]) -> None:
     with (
         replacing(path) as scratch,
         scratch.open("w", encoding="utf-8", errors="replace", newline="") as file,
     ):
-        file.write(comment_lines(_head("runs", campaign.plan)))
+        file.write(comment_lines(notes))
         writer = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-        writer.writerow(n if FIGURES.get(n, "1") == "1" else f"{n} [{FIGURES[n]}]" for n in RUN_COLUMNS)
-        for row in campaign.rows():
+        writer.writerow(name if unit == "1" else f"{name} [{unit}]" for name, unit in units.items())
+        for row in rows:
             writer.writerow("" if isinstance(cell, float) and math.isnan(cell) else cell for cell in row)
+
+
+def _write_runs(campaign: Campaign, path: Path) -> None:
+    units = {name: FIGURES.get(name, "1") for name in RUN_COLUMNS}
+    _write_table(path, _head("runs", campaign.plan), units, campaign.rows())
+
+
+def _write_flights(campaign: Campaign, path: Path) -> None:
+    names, lack = campaign.flown.names, campaign.flown.lack(campaign.done)
+    rows = (
+        [run, campaign.plan.seed_of(run), *(own.get(name, "") for name in names)]
+        for run, own in campaign.true_figures()
+    )
+    units = {"run": "1", "seed": "1"} | {name: unit_of(name) for name in names}
+    _write_table(path, _head("flights", campaign.plan) | ({"lacks": lack} if lack else {}), units, rows)
 
 
 def _messages(messages: Messages, plan: Plan) -> list[dict[str, Any]]:
@@ -69,7 +88,10 @@ def _summary(campaign: Campaign) -> dict[str, Any]:
         "runs_done": campaign.done,
         "runs_failed": campaign.failed,
     }
-    found = {"verdict": verdict.sentences(campaign), "methods": methods}
+    footprint = Footprint.of(campaign.flown.sample(), campaign.plan.flown)
+    found: dict[str, Any] = {"verdict": verdict.sentences(campaign), "methods": methods}
+    found |= {"flights": campaign.flown.spread(), "footprint": footprint and footprint.figures()}
+    found |= {"lacks": campaign.flown.lack(campaign.done) or None}
     return _head("campaign summary", campaign.plan) | {"finished": campaign.finished} | counts | found
 
 
@@ -109,12 +131,13 @@ def write_unfinished(store: Store, folder: Path) -> None:
 
 
 def write_outputs(campaign: Campaign, folder: Path) -> None:
-    """No file is replaced until all four are whole. The summary, which says so, goes last."""
+    """No file is replaced until all are whole. The summary, which says so, goes last."""
     from validation.report.campaign import report
 
     try:
         with together(folder, OUTPUTS) as new:
             _write_runs(campaign, new / RUNS)
+            _write_flights(campaign, new / FLIGHTS)
             write_dataset(campaign.envelopes, new / ENVELOPES)
             write_text(report(campaign), new / REPORT)
             write_text(json_text(_summary(campaign)), new / SUMMARY)

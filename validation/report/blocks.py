@@ -19,6 +19,7 @@ from matplotlib.lines import Line2D
 from validation.common.words import Table
 
 WIDTH, DOTS = 10.5, 125  # inches, and dots to the inch
+LEAD = 3.2  # inches: the height of the panels on a first screen
 LONGEST_TITLE = 48  # characters, which fit over a panel of half the width
 STYLE = {
     "font.size": 9.5,
@@ -45,13 +46,19 @@ class Plot:
         return f"data:image/png;base64,{base64.b64encode(self.png).decode()}"
 
 
-Block = str | Table | Plot
+@dataclass(frozen=True)
+class Listing:
+    text: str
+
+
+Block = str | Table | Plot | Listing
 
 
 @dataclass(frozen=True)
 class Section:
     title: str
     blocks: Sequence[Block]
+    folded: bool = False  # until the reader opens it, or prints
 
 
 def _legend(figure: Figure, entries: dict[str, Artist]) -> None:
@@ -67,10 +74,11 @@ def _legend(figure: Figure, entries: dict[str, Artist]) -> None:
 
 def _fit_title(axis: Axes) -> None:
     """A user's name may be too long for its panel, or have characters that the font lacks."""
-    text, font = axis.get_title(), get_font(findfont(axis.title.get_fontproperties()))
-    if len(text) > LONGEST_TITLE:
-        text = f"{text[: LONGEST_TITLE - 1]}…"
-    axis.title.set_text("".join(letter if font.get_char_index(ord(letter)) else "?" for letter in text))
+    font = get_font(findfont(axis.title.get_fontproperties()))
+    if len(text := axis.get_title()) > LONGEST_TITLE:
+        axis.title.set_text(f"{text[: LONGEST_TITLE - 1]}…")
+    for own in (axis.title, *axis.texts):
+        own.set_text("".join(c if c == "\n" or font.get_char_index(ord(c)) else "?" for c in own.get_text()))
 
 
 def plot(caption: str, panels: Sequence[Panel], columns: int | None = None, height: float = 3.0) -> Plot:

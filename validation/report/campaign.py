@@ -1,9 +1,11 @@
 """A campaign's report."""
 
+from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from validation.campaign import verdict
 from validation.campaign.plan import Plan
@@ -13,8 +15,9 @@ from validation.campaign.statistics.measures import ERRORS, FIGURES
 from validation.campaign.statistics.totals import LANDINGS
 from validation.common.words import MISSING, Table, amount, between, listed, number
 from validation.figures import campaign as figures
-from validation.report.blocks import Block, Section, plot
-from validation.report.templates import Document
+from validation.report.blocks import LEAD, Block, Panel, Plot, Section, plot
+from validation.report.prediction import predictions
+from validation.report.templates import Document, Health
 from validation.scoring.consistency.navigation import ellipse
 from validation.scoring.consistency.pooling import SHARES
 from validation.scoring.consistency.tally import HELD
@@ -88,7 +91,7 @@ def _landing(campaign: Campaign) -> Section | None:
     table = Table(
         "Semi-axes of the 95 % ellipse. A direct method claims sigmas, but no ellipse", header, rows
     )
-    return Section("Landing", [plot(caption, panels, min(len(panels), 3), 3.4), table])
+    return Section("Landing errors", [plot(caption, panels, min(len(panels), 3), 3.4), table])
 
 
 def _tests(campaign: Campaign, method: str) -> Section:
@@ -106,7 +109,7 @@ def _tests(campaign: Campaign, method: str) -> Section:
         "A small excess is tolerated",
     }
     blocks = [Table(caption, header, tables[coverage], 4) for coverage, caption in captions.items()]
-    return Section(f"Tests of the sigmas: {method}", blocks)
+    return Section(f"Tests of the sigmas: {method}", blocks, folded=True)
 
 
 def _worst(campaign: Campaign) -> Section:
@@ -115,28 +118,56 @@ def _worst(campaign: Campaign) -> Section:
         for method, figure, value, run, seed in campaign.worst.itertuples(index=False)
     ]
     caption = "To see one in full: edlrecon rerun FOLDER RUN --out DIR"
-    return Section("The worst runs", [Table(caption, ["Method", "Figure", "Value", "Run", "Seed"], rows, 2)])
+    table = Table(caption, ["Method", "Figure", "Value", "Run", "Seed"], rows, 2)
+    return Section("The worst runs", [table], folded=True)
+
+
+def _claimed(axis: Axes, campaign: Campaign, name: str, by: str, method: str) -> None:
+    figures.envelope(axis, name, by, campaign.envelopes, method)
+    axis.set_title(method)
+
+
+def _opening(campaign: Campaign, solved: list[str]) -> Plot | None:
+    """Three errors by a lone method, or else the first of them by each method."""
+    entry = campaign.scenario.is_entry
+    wanted = [("density", "altitude"), ("temperature", "altitude")] * entry
+    wanted += [(name, "time") for name in ("altitude", "speed", "attitude")]
+    panels: list[Panel] = []
+    for method in solved[:4]:
+        own = [(name, by) for name, by in wanted if _has(campaign, method, f"{name}_by_{by}")]
+        panels += [
+            partial(_claimed, campaign=campaign, name=name, by=by, method=method)
+            for name, by in own[: max(4 // len(solved), 1)][:3]
+        ]
+    caption = "The rms error over the runs, beside the sigma that the estimates claim. The two should agree."
+    return plot(caption, panels, height=LEAD) if panels else None
 
 
 def report(campaign: Campaign) -> str:
     solved = [method for method, own in campaign.totals.items() if own.runs > own.failed]
-    sections = [
+    errors = [
         _methods(campaign),
         *(Section(f"Errors and sigmas: {method}", [*_envelopes(campaign, method)]) for method in solved),
         _landing(campaign),
-        _worst(campaign),
-        *(_tests(campaign, method) for method in solved),
     ]
+    details = [_worst(campaign), *(_tests(campaign, method) for method in solved)]
     doubtful = any(verdict.failed_tests(campaign, method) for method in solved)
     return Document(
-        verdict.heading(campaign.scenario),
-        _setting(campaign.plan),
-        verdict.sentences(campaign),
-        campaign.scenario,
-        [verdict.headline(campaign), verdict.by_health(campaign)],
-        [*verdict.messages(campaign, "failures"), *verdict.messages(campaign, "warnings")],
-        [section for section in sections if section and solved],
-        alarming=doubtful or bool(campaign.failed) or not campaign.finished,
+        title=verdict.heading(campaign.scenario),
+        setting=_setting(campaign.plan),
+        verdict=verdict.sentences(campaign),
+        brief=verdict.in_brief(campaign),
+        health=Health.of_runs(sum((own.healths.counts for own in campaign.totals.values()), Counter())),
+        tone="alarming" if doubtful or campaign.failed or not campaign.finished else "good",
+        figure=_opening(campaign, solved),
+        tables=[verdict.headline(campaign), verdict.by_health(campaign)],
+        warnings=[*verdict.messages(campaign, "failures"), *verdict.messages(campaign, "warnings")],
+        sections=[
+            *(section for section in errors if section and solved),
+            *predictions(campaign),
+            *(details if solved else ()),
+        ],
+        scenario=campaign.scenario.to_toml(),
     ).html()
 
 
@@ -146,5 +177,9 @@ def unfinished_report(plan: Plan) -> str:
         "If it is not running, the same command goes on from its last run.",
     ]
     return Document(
-        verdict.heading(plan.scenario), _setting(plan), lines, plan.scenario, alarming=True
+        title=verdict.heading(plan.scenario),
+        setting=_setting(plan),
+        verdict=lines,
+        tone="alarming",
+        scenario=plan.scenario.to_toml(),
     ).html()

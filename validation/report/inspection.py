@@ -75,4 +75,6 @@ def inspection_report(surveys: Sequence[Survey]) -> str:
         sections.append(Section(survey.place, [*blocks, column_table(survey)]))
     lines = [f"{survey.place}: {clock_sentence(survey)}" for survey in surveys]
     setting = "The draft of the [record] table is in record.toml, beside this report."
-    return Document("What the files hold", setting, lines, None, sections=sections, synthetic=False).html()
+    return Document(
+        title="What the files hold", setting=setting, verdict=lines, sections=sections, data=""
+    ).html()

@@ -9,7 +9,7 @@ from scenarios import Scenario
 from scenarios.common.constants import Mask
 from scenarios.config.schema.world import Planet
 
-WHOLE, EXTRAPOLATED = "whole flight", "extrapolated"
+WHOLE, EXTRAPOLATED, MODELLED = "whole flight", "extrapolated", "modelled"
 BANDS, LEVELS = 5, 50  # into which the altitudes up to the top are divided, for tests and for curves
 
 

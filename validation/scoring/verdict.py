@@ -11,11 +11,11 @@ import xarray as xr
 from scenarios.common.constants import STANDARD_GRAVITY, Mask
 from scenarios.datasets.variables import GAS
 from scenarios.records.flights import real_flight
-from validation.common.words import MISSING, Table, amount, listed, number, plus_minus, title
+from validation.common.words import MISSING, Table, amount, first_few, listed, number, plus_minus, title
 from validation.scoring.archive import CAVEATS, DROP_TESTS
 from validation.scoring.case import Case
 from validation.scoring.landing import modelled_sentence
-from validation.scoring.regions import EXTRAPOLATED, WHOLE, Scored, middle, regions
+from validation.scoring.regions import EXTRAPOLATED, MODELLED, WHOLE, Scored, middle, regions
 from validation.scoring.summary import RELATIVE, rms
 from validation.scoring.withheld import withheld_sentence
 
@@ -50,16 +50,20 @@ def _span(dataset: xr.Dataset, name: str) -> str:
 
 
 def _place(name: str, region: str) -> str:
-    if region in (WHOLE, EXTRAPOLATED):
-        return title(name) if region == WHOLE else f"extrapolated {title(name)}"
+    if region in (WHOLE, EXTRAPOLATED, MODELLED):
+        return title(name) if region == WHOLE else f"{region} {title(name)}"
     return f"{title(name)} {'from ' if region[0].isdigit() else ''}{region}"
 
 
-def _ratios(rows: pd.DataFrame) -> str:
-    """The worst first."""
-    ratios = rows["rms_error_over_sigma"].sort_values(ascending=False)
+def ranked_ratios(ratios: "pd.Series[float]") -> str:
+    """Of a series by variable and region. The worst first."""
+    ratios = ratios.sort_values(ascending=False)
     named = [f"{_place(*key)} ({number(ratio, 2)})" for key, ratio in zip(ratios.index, ratios, strict=True)]
-    return listed(named if len(named) <= NAMED + 1 else [*named[:NAMED], f"{len(named) - NAMED} more"])
+    return first_few(named, NAMED)
+
+
+def _ratios(rows: pd.DataFrame) -> str:
+    return ranked_ratios(rows["rms_error_over_sigma"])
 
 
 def _size(case: Case, summary: pd.DataFrame) -> str:
@@ -206,6 +210,19 @@ def verdict_of(case: Case) -> Verdict:
     if case.summary is None:
         return _unchecked(case)
     return Verdict(_size(case, case.summary), *_trust(case, case.summary), _error_table(case, case.summary))
+
+
+def in_brief(case: Case, verdict: Verdict) -> tuple[str, str]:
+    """Two sentences: the size of the errors, and what is known of the sigmas."""
+    against = "errors" if case.truth is not None else "misses of the withheld measurements"
+    trust = {
+        "not refuted": f"The {against} are in line with the sigmas.",
+        "too small": f"Do not trust the sigmas: the {against} are too large for them.",
+        "untested": "The sigmas are untested, since NASA's profile comes from the same accelerations."
+        if case.flight
+        else "Nothing here tests the sigmas.",
+    }
+    return verdict.size.partition(". ")[0].removesuffix(".") + ".", trust[verdict.sigmas]
 
 
 def milestones(case: Case) -> str:

@@ -28,7 +28,7 @@ from validation.campaign.store import Store
 from validation.campaign.verdict import messages
 from validation.scoring.regions import Scored
 from validation.studies.sources import Source, sources_of
-from validation.studies.study import Study, fly_all, pairs
+from validation.studies.study import Study, fly_all, healths_in, pairs
 
 QUANTITIES = {"density": "%", "temperature": "K", "position": "m"}
 ROWS = {"density": slice(0, 1), "temperature": slice(1, 2), "position": slice(2, 5)}
@@ -167,4 +167,10 @@ def budget(
         if any(digest.failure for _, digests in store.digests() for digest in digests)
         for text in messages(Campaign(store), "failures")
     ]
-    return Study(scenario, table, curves.assign_attrs(method=label, seed=seed, runs=runs), failures)
+    return Study(
+        scenario,
+        table,
+        curves.assign_attrs(method=label, seed=seed, runs=runs),
+        failures,
+        healths_in(stores.values()),
+    )

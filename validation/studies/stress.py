@@ -24,7 +24,7 @@ from validation.campaign.statistics.measures import FIGURES
 from validation.campaign.verdict import messages
 from validation.scoring.health import FAR_OFF
 from validation.studies.departures import Departure, departures_of
-from validation.studies.study import Study, fly_all
+from validation.studies.study import Study, fly_all, healths_in
 
 SCALES = (0.1, 0.3, 1.0, 3.0)
 NONE = Departure("none", 0.0, "", lambda size: {})
@@ -167,4 +167,4 @@ def stress(
         for text in messages(campaigns[own.name, size], "failures")
     ]
     curves = _curves(campaigns, table).assign_attrs(method=plans[0].methods[0], seed=seed, runs=runs)
-    return Study(scenario, table, curves, failures)
+    return Study(scenario, table, curves, failures, healths_in(stores))

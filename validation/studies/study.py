@@ -1,8 +1,9 @@
 """What a study gives, and the campaigns that it runs."""
 
 import os
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
@@ -33,6 +34,8 @@ class Study:
         The errors against altitude, or a stress test's runs.
     failures : list of str
         A sentence for each kind of failed run. It is empty if none failed.
+    healths : dict of str to int
+        How many of the study's estimates had each health.
 
     Examples
     --------
@@ -47,6 +50,12 @@ class Study:
     table: pd.DataFrame
     curves: xr.Dataset
     failures: list[str]
+    healths: dict[str, int] = field(default_factory=dict)
+
+
+def healths_in(stores: Iterable[Store]) -> dict[str, int]:
+    digests = (digest for store in stores for _, own in store.digests() for digest in own)
+    return dict(Counter(digest.health for digest in digests if not digest.failure))
 
 
 def fly_all(

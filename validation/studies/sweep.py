@@ -24,7 +24,7 @@ from validation.campaign.statistics.intervals import Moments, around_positive
 from validation.campaign.statistics.measures import ERRORS
 from validation.campaign.store import Store
 from validation.campaign.verdict import messages
-from validation.studies.study import Study, fly_all, pairs
+from validation.studies.study import Study, fly_all, healths_in, pairs
 
 SIDES = ("both", "truth", "recon")
 
@@ -144,4 +144,4 @@ def sweep(
         for value, own in campaigns.items()
         for text in messages(own, "failures")
     ]
-    return Study(scenario, table, curves, failures)
+    return Study(scenario, table, curves, failures, healths_in(stores.values()))

@@ -8,6 +8,7 @@ import tomli_w
 from pydantic import Field, model_validator
 
 from scenarios.common.errors import InputError, suggest
+from scenarios.common.notebook import summary_html
 from scenarios.config.schema.base import Name, Section
 from scenarios.config.schema.entry import Entry
 from scenarios.config.schema.faults import Fault
@@ -59,6 +60,20 @@ class Scenario(Section):
     @classmethod
     def _complete(cls, tree: Any) -> Any:
         return completed(tree)
+
+    def _repr_html_(self) -> str:
+        entry, vehicle = self.entry, self.vehicle
+        motion = f"{entry.speed_m_s:g} m/s ({entry.frame}), flight path {entry.flight_path_deg:g} deg"
+        rows = {
+            "Description": self.description,
+            "Start": f"{entry.radius_km - self.site.radius_km:z.1f} km above the site, "
+            + ("at rest" if entry.at_rest else motion),
+            "Vehicle": f"{vehicle.mass_kg:g} kg" if vehicle else "",
+            "Segments": ", ".join(self.sequence()),
+            "Sensors": ", ".join(self.sensors),
+            "Faults": ", ".join(self.faults),
+        }
+        return summary_html(f"Scenario {self.name}", rows)
 
     @property
     def is_entry(self) -> bool:

@@ -33,7 +33,7 @@ def test_the_report_and_the_terminal_have_the_verdict_and_each_method(campaign):
 
 
 def test_one_command_reproduces_a_run(campaign, edlrecon, tmp_path, monkeypatch):
-    monkeypatch.setattr("validation.cli.jobs.write_report", lambda cases, path: path.touch())
+    monkeypatch.setattr("validation.cli.jobs.write_report", lambda cases, path, title: path.touch())
     assert edlrecon("rerun {0} 1 --out {1}", campaign[0], tmp_path).code == 0
     rows = pd.read_csv(campaign[0] / "runs.csv", comment="#").set_index(["run", "method"])
     for method in ("drag", "ekf:none"):

@@ -15,7 +15,7 @@ NUMBER = np.dtype("<f4")
 
 @dataclass(frozen=True)
 class Digest:
-    """The results of one method on one flight. If it failed, only `failure` is filled."""
+    """The results of one method on one flight. If it failed, it has only `failure` and `flight`."""
 
     method: str
     failure: str = ""
@@ -25,6 +25,7 @@ class Digest:
     curves: dict[str, Array] = field(default_factory=dict)
     health: str = ""  # release 0.1.0 gave none
     causes: list[str] = field(default_factory=list)
+    flight: dict[str, float] | None = None  # the truth's own figures, in a run's first digest. Not in 0.1.0
 
 
 def encode(digests: Sequence[Digest]) -> bytes:

@@ -33,4 +33,4 @@ def every_variable(case: Case) -> Section | None:
     ]
     reference = "the PDS" if case.flight else "the truth"
     caption = f"The estimate less {reference} at equal times, and its ratio to sigma"
-    return Section("Every variable", [Table(caption, header, rows, labels=2)])
+    return Section("Every variable", [Table(caption, header, rows, labels=2)], folded=True)

@@ -6,6 +6,7 @@ from typing import Any
 from validation.common.words import Table, amount, number
 from validation.figures import flight_test
 from validation.figures import trajectory as path
+from validation.figures.overview import flight_overview
 from validation.report.blocks import Panel, Section, plot
 from validation.scoring.case import Case
 
@@ -17,12 +18,12 @@ def overview(case: Case) -> Section | None:
         return None
     shared: dict[str, Any] = {"estimate": case.estimate, "reference": case.truth}
     panels: list[Panel] = [
-        partial(flight_test.local_track, record=case.record, **shared),
-        *(partial(path.history, name=name, **shared) for name in ("altitude", "speed")),
+        partial(flight_overview, **shared),
+        partial(path.history, name="speed", **shared),
         partial(flight_test.tilt, **shared),
     ]
-    caption = "The ground track, the height above the site, the speed over the ground and the attitude."
-    return Section("The flight", [plot(caption, panels, 2, 3.0)])
+    caption = "The height against the speed over the ground, with the events; that speed; and the attitude."
+    return Section("The flight", [plot(caption, panels, height=3.0)])
 
 
 def withheld(case: Case) -> Section | None:

@@ -7,8 +7,8 @@ import pandas as pd
 from validation.campaign.verdict import records, with_interval
 from validation.common.words import MISSING, Table, amount, listed
 from validation.figures import studies as figures
-from validation.report.blocks import Section, plot
-from validation.report.templates import Document
+from validation.report.blocks import LEAD, Section, plot
+from validation.report.templates import Document, Health
 from validation.scoring.regions import Scored
 from validation.studies.budget import QUANTITIES, TOGETHER
 from validation.studies.study import Study
@@ -39,6 +39,16 @@ def _sentence(study: Study, quantity: str) -> str:
     return f"The {quantity} error is {whole}. Its variance comes most from {listed(parts)}."
 
 
+def _largest(study: Study) -> str:
+    shares = study.table.drop(TOGETHER).groupby("group")[SHARES].sum(min_count=1)
+    parts = [
+        f"for {quantity}, {shares[column].idxmax()} ({shares[column].max():.0f} %)"
+        for quantity, column in zip(QUANTITIES, SHARES, strict=True)
+        if shares[column].notna().any()
+    ]
+    return f"The largest share of the variance: {'; '.join(parts)}." if parts else "There is no budget."
+
+
 def _best_sensor(study: Study) -> str:
     sensors = study.table[study.table.index != study.table.group][SHARES].fillna(0.0)
     best = [
@@ -56,29 +66,30 @@ def budget_report(study: Study) -> Document:
         study.curves.attrs,
         study.table[SHARES].max(axis=1).drop(TOGETHER).sort_values(ascending=False),
     )
-    panels = [
-        partial(figure, name=quantity, study=study)
+    errors, shares = (
+        [partial(figure, name=quantity, study=study) for quantity in QUANTITIES]
         for figure in (figures.budget_errors, figures.budget_shares)
-        for quantity in QUANTITIES
-    ]
+    )
     caption = f"Rms from {Scored.of(study.scenario).name}, with 95 % confidence intervals"
+    notable = study.table.loc[[*weight.index[weight >= NOTABLE], TOGETHER]]
     return Document(
-        f"Error budget of {study.scenario.name}",
-        f"By '{attrs['method']}', with {attrs['runs']} runs for each source, from seed {attrs['seed']}. The "
-        "atmosphere's errors are at a stated altitude. If the sources add as independent errors, all "
-        "together have a share of 100 %.",
-        [*(_sentence(study, quantity) for quantity in QUANTITIES), _best_sensor(study)],
-        study.scenario,
-        [
-            _table(
-                f"The sources that matter. {caption}",
-                study.table.loc[[*weight.index[weight >= NOTABLE], TOGETHER]],
-            )
+        title=f"Error budget of {study.scenario.name}",
+        setting=f"By '{attrs['method']}', with {attrs['runs']} runs for each source, from seed "
+        f"{attrs['seed']}. The atmosphere's errors are at a stated altitude. If the sources add as "
+        "independent errors, all together have a share of 100 %.",
+        verdict=[*(_sentence(study, quantity) for quantity in QUANTITIES), _best_sensor(study)],
+        brief=[_largest(study), _best_sensor(study)],
+        health=Health.of_runs(study.healths),
+        tone="alarming" if study.failures else "neutral",
+        figure=plot("Each source's share of the variance, by altitude.", shares, height=LEAD),
+        tables=[_table(f"The sources that matter. {caption}", notable)],
+        warnings=study.failures,
+        sections=[
+            Section(
+                "By altitude",
+                [plot("The largest sources. Each is simulated alone", [*errors, *shares], 3, 3.6)],
+            ),
+            Section("Every source", [_table(caption, study.table)], folded=True),
         ],
-        study.failures,
-        [
-            Section("By altitude", [plot("The largest sources. Each is simulated alone", panels, 3, 3.6)]),
-            Section("Every source", [_table(caption, study.table)]),
-        ],
-        alarming=bool(study.failures),
+        scenario=study.scenario.to_toml(),
     )

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from functools import partial
 
 from validation.common.words import Table, amount, listed
-from validation.figures.studies import experiment_chart
-from validation.report.blocks import Block, Section, plot
-from validation.report.templates import Document
+from validation.figures.studies import agreements, experiment_chart
+from validation.report.blocks import LEAD, Block, Plot, Section, plot
+from validation.report.templates import Document, Health
 from validation.studies.papers import EXPERIMENTS, pathfinder
 from validation.studies.papers.experiment import Experiment, Finding
 
@@ -48,15 +48,20 @@ def papers_report(experiments: Mapping[str, Experiment]) -> Document:
     verdict = f"{sum(agrees for _, agrees in judged)} of {len(judged)} figures agree with the paper's."
     if differing:
         verdict += f" The others are under {listed(differing)}, with the reasons."
+    sections = [_section(name, experiment) for name, experiment in experiments.items()]
+    figure = next(block for block in sections[0].blocks if isinstance(block, Plot))
+    if len(sections) > 1:
+        panel = partial(agreements, experiments=experiments)
+        figure = plot("How many of each experiment's figures agree with its paper's.", [panel], height=LEAD)
     return Document(
-        "The papers' experiments",
-        "On the real Pathfinder record where it reaches, and on synthetic flights otherwise. Each row says "
-        "which.",
-        [
-            verdict if judged else "The paper gives no figure to compare with.",
-            "'Read as' is the range that we take the paper's words to allow.",
-        ],
-        pathfinder.scenario(),
-        sections=[_section(name, experiment) for name, experiment in experiments.items()],
-        synthetic=False,
+        title="The papers' experiments" if len(sections) > 1 else sections[0].title,
+        setting="On the real Pathfinder record where it reaches, and on synthetic flights otherwise. Each "
+        "row says which. 'Read as' is the range that we take the paper's words to allow.",
+        verdict=[verdict if judged else "The paper gives no figure to compare with."],
+        health=Health("", "Health: not judged here. An experiment is judged by its paper's figures."),
+        tone="good" if judged and not differing else "neutral",
+        figure=figure,
+        sections=sections,
+        scenario=pathfinder.scenario().to_toml(),
+        data="",
     )

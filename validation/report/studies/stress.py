@@ -7,9 +7,9 @@ from recon.common.findings import HEALTHS
 from validation.campaign.statistics.measures import FIGURES
 from validation.campaign.verdict import figure_title, records
 from validation.common.words import MISSING, SHOWN_UNITS, Table, listed, number, title
-from validation.figures.stress import stressed
-from validation.report.blocks import Section, plot
-from validation.report.templates import Document
+from validation.figures.stress import every_departure, stressed
+from validation.report.blocks import LEAD, Section, plot
+from validation.report.templates import Document, Health
 from validation.scoring.health import FAR_OFF
 from validation.studies.stress import ERRORS, WORST
 from validation.studies.study import Study
@@ -66,13 +66,19 @@ def stress_report(study: Study) -> Document:
     panels = [partial(stressed, name=str(name), study=study) for name in study.curves["departure"].values]
     caption = "Each run's worst error over sigma. Above the line, only a suspect run is honest"
     return Document(
-        f"Stress test of {study.scenario.name}",
-        f"By '{attrs['method']}', with {attrs['runs']} runs for each size, from seed {attrs['seed']}. The "
-        "reconstruction is not told of any departure.",
-        [verdict],
-        study.scenario,
-        [_blind_spots(study), _every_size(study)],
-        study.failures,
-        [Section("By size", [plot(caption, panels, min(len(panels), 4), 2.3)])],
-        alarming=bool(blind or study.failures),
+        title=f"Stress test of {study.scenario.name}",
+        setting=f"By '{attrs['method']}', with {attrs['runs']} runs for each size, from seed "
+        f"{attrs['seed']}. The reconstruction is not told of any departure.",
+        verdict=[verdict],
+        brief=[
+            verdict,
+            f"A run is missed if a departure takes it above {FAR_OFF:g} sigma, and it is not suspect.",
+        ],
+        health=Health.of_runs(study.healths),
+        tone="alarming" if blind or study.failures else "good",
+        figure=plot(f"{caption}.", [partial(every_departure, study=study)], height=LEAD),
+        tables=[_blind_spots(study), _every_size(study)],
+        warnings=study.failures,
+        sections=[Section("By size", [plot(caption, panels, min(len(panels), 4), 2.3)])],
+        scenario=study.scenario.to_toml(),
     )

@@ -6,8 +6,8 @@ from typing import Any
 from validation.campaign.verdict import figure_title, records, with_interval
 from validation.common.words import MISSING, Table, listed, title
 from validation.figures import studies as figures
-from validation.report.blocks import Section, plot
-from validation.report.templates import Document
+from validation.report.blocks import LEAD, Section, plot
+from validation.report.templates import Document, Health
 from validation.scoring.regions import Scored
 from validation.studies.study import Study
 
@@ -55,7 +55,7 @@ def sweep_report(study: Study) -> Document:
     methods = list(study.curves["estimator"].values)
     panels = [partial(figures.swept_error, name=name, study=study) for name in names]
     caption = "With 95 % confidence intervals. The runs are paired, so differences are more precise"
-    sections = [Section("Errors", [plot(caption, panels or [lambda axis: None], height=3.2)])]
+    sections = []
     drawn = [name for name in ("density", "temperature", "altitude") if f"{name}_by_altitude" in study.curves]
     for method in methods if drawn else ():
         profiles = [partial(figures.swept_profile, name=name, study=study, method=method) for name in drawn]
@@ -63,12 +63,14 @@ def sweep_report(study: Study) -> Document:
             Section(f"By altitude: {method}", [plot("A line for each value", profiles, height=3.6)])
         )
     return Document(
-        f"Sweep of {attrs['key']} on {study.scenario.name}",
-        f"{attrs['runs']} runs for each value, from seed {attrs['seed']}. "
+        title=f"Sweep of {attrs['key']} on {study.scenario.name}",
+        setting=f"{attrs['runs']} runs for each value, from seed {attrs['seed']}. "
         f"The value applies to {SIDES[attrs['side']]}.",
-        [_sentence(study, rows, names, method) for method in methods],
-        study.scenario,
-        [
+        verdict=[_sentence(study, rows, names, method) for method in methods],
+        health=Health.of_runs(study.healths),
+        tone="alarming" if study.failures else "neutral",
+        figure=plot(caption, panels or [lambda axis: None], height=LEAD),
+        tables=[
             _table(
                 study,
                 rows,
@@ -78,7 +80,7 @@ def sweep_report(study: Study) -> Document:
             ),
             _table(study, rows, names, "ratio", "The same over that at the first value, paired run by run"),
         ],
-        study.failures,
-        sections,
-        alarming=bool(study.failures),
+        warnings=study.failures,
+        sections=sections,
+        scenario=study.scenario.to_toml(),
     )

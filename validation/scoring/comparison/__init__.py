@@ -1,0 +1,1 @@
+"""Two reconstructions of one flight, side by side."""
