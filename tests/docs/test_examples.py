@@ -59,6 +59,8 @@ def test_the_example_campaign_and_gates_run(examples, shell):
     exec(code.replace("runs=200", "runs=2, workers=1"), found := {})
     assert found["density"].dims == ("altitude",)
     assert list(found["estimates"]) == ["drag", "ekf"]
+    exec(examples("how-to/run-a-campaign", "python")[1], found)
+    assert "touchdown_latitude" in found["placement"].table.index
     write("gates.toml", examples("how-to/set-accuracy-gates", "toml")[0])
     shell(examples("how-to/set-accuracy-gates", "sh")[0].strip() + " --workers 1")
 
@@ -67,6 +69,7 @@ def test_the_example_campaign_and_gates_run(examples, shell):
     "name",
     [
         "../README",
+        "how-to/compare-results",
         *(
             f"theory/{name}"
             for name in ("methods", "airdata", "descent", "filters", "simulator", "consistency")

@@ -79,7 +79,7 @@ def side_by_side(axis: Axes, name: str, comparison: Comparison) -> None:
 def difference(axis: Axes, name: str, comparison: Comparison) -> None:
     """Draw A less B, in bands of the root sum square of their sigmas.
 
-    The view fits the differences, and the sigma where it is smallest over most of the flight.
+    The view fits the differences, and the sigma at three quarters of the points.
 
     Parameters
     ----------

@@ -11,8 +11,8 @@ from validation.common.words import title
 from validation.figures.style import ESTIMATE, REFERENCE, VERMILION, alongside, reference_name, shown
 from validation.figures.trajectory import MODELLED
 
-CLOSE = 0.04  # of the panel: events that are nearer than this share a label
-LINE = 0.07  # of the panel's height, between labels
+CLOSE = 0.06  # of the panel: events that are nearer than this share a label
+LINE, LETTER = 0.055, 0.062  # a label's line as a share of the panel's height, and its letter in inches
 MOST_LABELS, LONGEST = 12, 24
 
 
@@ -27,31 +27,24 @@ def _groups(names: list[str], places: Array) -> list[tuple[str, Array]]:
     labels = []
     for rows in groups[:MOST_LABELS]:
         first, last = (title(names[row])[:LONGEST] for row in (rows[0], rows[-1]))
-        labels.append(
-            (
-                first if len(rows) == 1 else f"{first}{', ' if len(rows) == 2 else ' to '}{last}",
-                places[rows[0]],
-            )
-        )
+        joint = ",\n" if len(rows) == 2 else " to\n"
+        labels.append((first if len(rows) == 1 else f"{first}{joint}{last}", places[rows[0]]))
     return labels
 
 
 def _label(axis: Axes, names: list[str], points: Array, track: Array) -> None:
     """Each label takes the nearest place that is clear of the track and of the labels before it."""
     fractions = axis.transLimits.transform
-    taken = np.column_stack(
-        [
-            np.interp(np.linspace(0, len(own) - 1, 4 * len(own)), np.arange(len(own)), own)
-            for own in fractions(track).T
-        ]
-    )
-    taken = np.unique(np.vstack([taken[np.isfinite(taken).all(axis=1)], fractions(points)]).round(2), axis=0)
-    letter = 0.07 / (axis.get_position().width * axis.figure.bbox.width / axis.figure.dpi)  # 0.07 inch wide
-    centres = np.stack(np.meshgrid(np.linspace(0.0, 1.0, 41), np.linspace(0.04, 0.96, 32)), -1).reshape(-1, 2)
+    line = fractions(track[np.isfinite(track).all(axis=1)])
+    length = np.append(0.0, np.cumsum(np.linalg.norm(np.diff(line, axis=0), axis=1)))
+    taken = np.column_stack([np.interp(np.linspace(0.0, length[-1], 300), length, own) for own in line.T])
+    letter = LETTER * axis.figure.dpi / axis.bbox.width
+    centres = np.mgrid[0.0:1.0:41j, 0.04:0.96:32j].reshape(2, -1).T
     for text, place in _groups(names, fractions(points)):
-        half = np.array([0.5 * letter * len(text) + 0.02, 0.75 * LINE])
+        lines = text.splitlines() or [""]
+        half = 0.5 * np.array([letter * max(map(len, lines)), LINE * len(lines)]) + 0.025
         covered = (np.abs(centres[:, None] - taken) < half).all(axis=2).sum(axis=1)
-        beyond = np.maximum(np.abs(centres[:, 0] - 0.5) + half[0] - 0.5, 0.0)
+        beyond = np.maximum(np.abs(centres - 0.5) + half - 0.52, 0.0).sum(axis=1)
         gap = np.linalg.norm(np.maximum(np.abs(centres - place) - half, 0.0), axis=1)
         centre = centres[np.argmin(covered + 100.0 * beyond + gap + 0.1 * np.abs(centres - place)[:, 1])]
         axis.annotate(
@@ -65,11 +58,15 @@ def _label(axis: Axes, names: list[str], points: Array, track: Array) -> None:
             parse_math=False,
             arrowprops={"arrowstyle": "-", "color": "0.55", "linewidth": 0.6, "shrinkA": 0.0},
         ).set_in_layout(False)
-        taken = np.vstack([taken, centre + np.outer(np.linspace(-1.0, 1.0, 15), [half[0], 0.0])])
+        taken = np.vstack([taken, centre + half * np.mgrid[-1.0:1.0:15j, -0.7:0.7:3j].reshape(2, -1).T])
 
 
 def flight_overview(
-    axis: Axes, estimate: xr.Dataset, reference: xr.Dataset | None = None, since: str | None = None
+    axis: Axes,
+    estimate: xr.Dataset,
+    reference: xr.Dataset | None = None,
+    since: str | None = None,
+    until: str | None = None,
 ) -> None:
     """Draw altitude against speed, with the events marked and named.
 
@@ -83,6 +80,8 @@ def flight_overview(
         A truth, or NASA's `scenarios.flight_profile`.
     since : str, optional
         The event at which to start, such as "parachute".
+    until : str, optional
+        The last event to mark. The line goes on.
 
     Examples
     --------
@@ -92,9 +91,11 @@ def flight_overview(
     >>> validation.figures.flight_overview(Figure().add_subplot(), estimate)
     """
     names = estimate["event"].values.tolist()
-    if since is not None and since not in names:
-        raise InputError(f"since: the estimate has no event '{since}'. {suggest(since, names)}")
-    start = -np.inf if since is None else float(estimate.event_time.sel(event=since))
+    times = dict(zip(names, estimate.event_time.values.tolist(), strict=True))
+    for key, event in (("since", since), ("until", until)):
+        if event is not None and event not in names:
+            raise InputError(f"{key}: the estimate has no event '{event}'. {suggest(event, names)}")
+    start, end = times.get(since, -np.inf), times.get(until, np.inf)
     part = estimate.sel(time=slice(start, None))
     (across, x_label), (up, y_label) = (
         shown(name, float(np.abs(part[name]).max())) for name in ("speed", "altitude")
@@ -110,8 +111,8 @@ def flight_overview(
             across * beside.speed, up * (beside.radius - site), **REFERENCE, label=reference_name(reference)
         )
     points = np.column_stack([across * estimate.event_speed.values, up * estimate.event_altitude.values])
-    rows = np.flatnonzero(np.isfinite(points).all(axis=1) & (estimate.event_time.values >= start))
+    rows = np.flatnonzero(np.isfinite(points).all(axis=1) & [start <= time <= end for time in times.values()])
     axis.plot(*points[rows].T, "o", color=VERMILION, markersize=4.5, zorder=5, label="events")
     axis.set(xlabel=x_label, ylabel=y_label, xlim=axis.get_xlim(), ylim=axis.get_ylim())
-    if len(rows) and len(track):
+    if len(rows) and np.isfinite(track).all(axis=1).any():
         _label(axis, [names[row] for row in rows], points[rows], track)

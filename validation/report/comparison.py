@@ -24,7 +24,7 @@ def _opening(comparison: Comparison, names: list[str]) -> Plot | None:
     if verdict.agreement(comparison) != "untested":
         panels.insert(0, partial(figures.ratios, comparison=comparison))
         caption = "Where they differ most, and A less B in bands of the root sum square of their sigmas."
-    return plot(caption, panels, height=LEAD) if panels else None
+    return plot(f"{caption} {verdict.setting(comparison)}", panels, height=LEAD) if panels else None
 
 
 def _every_variable(comparison: Comparison, names: list[str]) -> list[Plot]:
@@ -65,6 +65,7 @@ def comparison_report(comparison: Comparison) -> str:
         title=TITLE,
         setting=verdict.setting(comparison),
         verdict=verdict.sentences(comparison),
+        brief=verdict.sentences(comparison)[:1],
         health=Health.worst(healths, " ".join(verdict.healths(comparison))),
         tone=TONES[verdict.agreement(comparison)],
         figure=_opening(comparison, names),

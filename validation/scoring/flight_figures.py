@@ -35,7 +35,9 @@ LANDED = 1.0  # s: an estimate that ends no longer before the touchdown has the 
 class Reconstructed(NamedTuple):
     value: float
     sigma: float
-    basis: str  # that of its event, or "measured" or "modelled" for a value of the time history
+    basis: (
+        str  # its event's; or "measured", "modelled", or "fitted" for a model's landing that is held to a fix
+    )
 
 
 def parts_of(figure: str) -> tuple[str, str]:
@@ -116,4 +118,6 @@ def reconstructed_figures(estimate: xr.Dataset, scenario: Scenario) -> dict[str,
     if time[-1] > touchdown - LANDED or "predicted_landing_time" in own:  # a model ends on the ground
         row = len(time) - 1 if "predicted_landing_time" in own else int(nearest_index(time, touchdown))
         found |= {f"touchdown_{name}": at(name, row) for name in PLACE}
+        if found[LATITUDE].basis == "modelled" and "landing_fix_offset" in own and "reading_time" in own:
+            found |= {name: found[name]._replace(basis="fitted") for name in (LATITUDE, LONGITUDE)}
     return {name: figure for name, figure in found.items() if math.isfinite(figure.value)}

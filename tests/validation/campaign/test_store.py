@@ -17,7 +17,7 @@ from validation.campaign.run import Outcome
 from validation.campaign.statistics.digest import encode
 from validation.campaign.store import NAME, Store
 
-RESULTS = ("runs.csv", "envelopes.nc", "report.html")
+RESULTS = ("runs.csv", "flights.csv", "envelopes.nc", "report.html")
 CUT = "UPDATE runs SET digests = substr(digests, 1, 100) WHERE run = 3"
 
 

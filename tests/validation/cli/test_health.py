@@ -27,7 +27,7 @@ def test_the_health_is_everywhere_and_strict_fails_only_a_suspect_one(
     assert xr.load_dataset(tmp_path / "estimate.nc").attrs["health"] == health
     assert f'# health: "{health}"' in (tmp_path / "profile.csv").read_text(encoding="utf-8")
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert report.index(f"Health: {health}.") < report.index('class="summary"')
+    assert report.index(f"Health: {health}.") < report.index('class="verdict')
     assert any(own["suspect"] for own in summary["findings"]) == bool(code)
     score = "score {0}/truth.nc {1}/estimate.nc"
     assert [edlrecon(score + flag, record.parent, tmp_path).code for flag in ("", " --strict")] == [0, code]

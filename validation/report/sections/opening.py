@@ -31,11 +31,12 @@ def flight_plot(case: Case) -> Plot:
     panels: list[Panel] = [partial(flight_overview, **shared)]
     caption = "Altitude against planet-relative speed, with the events"
     if case.parachute is not None and case.estimate.time[-1] > case.parachute.event_time + DESCENT:
-        panels.append(partial(flight_overview, since=parachute_name(case.scenario), **shared))
+        mortar = parachute_name(case.scenario)
+        panels = [partial(flight_overview, **shared | {key: mortar}) for key in ("until", "since")]
         caption += "; the same from the parachute on"
     if _has_profile(case):
         panels.append(partial(atmosphere.profile, name="temperature", **shared | {"estimate": case.profile}))
-        caption += "; and the temperature that was measured on the way"
+        caption += "; and the temperature profile"
     return plot(f"{caption}.", panels, height=LEAD)
 
 
