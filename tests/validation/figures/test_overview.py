@@ -17,7 +17,7 @@ def test_each_event_is_marked_at_its_state_and_no_label_covers_another(ported_ca
     mortar, scale = estimate.sel(event="parachute"), 1e-3 if "until" in span else 1.0
     marks = next(line for line in axis.lines if line.get_label() == "events").get_xydata()
     assert marks[-("until" in span)] == pytest.approx(
-        [scale * mortar.event_speed, 1e-3 * mortar.event_altitude]
+        [scale * mortar.event_speed.item(), 1e-3 * mortar.event_altitude.item()]
     )
     assert any("parachute" in text.get_text() for text in axis.texts)
     boxes = [Text.get_window_extent(text) for text in axis.texts]
