@@ -52,7 +52,12 @@ def histogram(axis: Axes, name: str, source: Campaign | Placement) -> None:
     reach = max(0.5 * np.ptp(values), 1e-6 * max(abs(values[0]), 1.0))  # a timer gives every run one value
     span = 0.5 * (values.min() + values.max()) + 1.0001 * reach * np.array([-1.0, 1.0])
     axis.hist(
-        values, min(round(len(values) ** 0.5) + 1, MOST_BINS), range=tuple(span), color=PALE, ec="w", label="runs"
+        values,
+        min(round(len(values) ** 0.5) + 1, MOST_BINS),
+        range=tuple(span),
+        color=PALE,
+        ec="w",
+        label="runs",
     )
     if flight:
         value, sigma = factor * flight["value"], factor * flight["sigma"]

@@ -8,6 +8,7 @@ from validation.report.templates import Document, Health, Tone
 from validation.scoring.comparison import verdict
 from validation.scoring.comparison.result import Comparison
 from validation.scoring.health import health_of
+from validation.scoring.verdict import LIMIT
 
 TITLE = "Two reconstructions compared"
 TONES: dict[str, Tone] = {"agree": "good", "differ": "alarming", "untested": "neutral"}
@@ -17,7 +18,7 @@ ACROSS = 3  # variables in one figure
 
 def _opening(comparison: Comparison, names: list[str]) -> Plot | None:
     worst = comparison.table.rms_ratio.groupby("variable").max().reindex(names)
-    beyond = worst[worst > verdict.LIMIT].sort_values(ascending=False).index
+    beyond = worst[worst > LIMIT].sort_values(ascending=False).index
     chosen = list(dict.fromkeys([*beyond[:1], *(name for name in FIRST if name in names), *names]))[:2]
     panels: list[Panel] = [partial(figures.difference, name=name, comparison=comparison) for name in chosen]
     caption = "A less B."

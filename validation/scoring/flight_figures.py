@@ -79,7 +79,8 @@ def _peak_rows(flight: xr.Dataset, scenario: Scenario) -> Iterator[tuple[str, in
 
 def true_figures(truth: xr.Dataset, scenario: Scenario) -> dict[str, float]:
     """In the units of the truth. A figure that this flight or this dataset does not have is left out."""
-    own, events, found = truth.variables, _events(truth), {}
+    own, events = truth.variables, _events(truth)
+    found: dict[str, float] = {}
 
     def state(event: str, row: int, names: tuple[str, ...]) -> dict[str, float]:
         return {f"{event}_{name}": float(own[name].values[row]) for name in names if name in own}

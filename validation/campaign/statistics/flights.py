@@ -23,7 +23,7 @@ def frame_of(flights: Mapping[int, Mapping[str, float]], names: list[str]) -> pd
 
 def values_of(flights: pd.DataFrame, figure: str, near: float | None = None) -> Array:
     """Of the runs that have the figure. Longitudes run on past 0 or 360 degrees, near the first or `near`."""
-    values = flights[figure].dropna().to_numpy()
+    values: Array = flights[figure].dropna().to_numpy()
     if figure != LONGITUDE or not len(values):
         return values
     values = values[0] + wrapped(values - values[0])

@@ -32,10 +32,15 @@ def flight_plot(case: Case) -> Plot:
     caption = "Altitude against planet-relative speed, with the events"
     if case.parachute is not None and case.estimate.time[-1] > case.parachute.event_time + DESCENT:
         mortar = parachute_name(case.scenario)
-        panels = [partial(flight_overview, **shared | {key: mortar}) for key in ("until", "since")]
+        panels = [
+            partial(flight_overview, until=mortar, **shared),
+            partial(flight_overview, since=mortar, **shared),
+        ]
         caption += "; the same from the parachute on"
     if _has_profile(case):
-        panels.append(partial(atmosphere.profile, name="temperature", **shared | {"estimate": case.profile}))
+        panels.append(
+            partial(atmosphere.profile, name="temperature", estimate=case.profile, reference=case.reference)
+        )
         caption += "; and the temperature profile"
     return plot(f"{caption}.", panels, height=LEAD)
 

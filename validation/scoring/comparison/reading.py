@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from scenarios.records.columns.maps import Mapped, mapped_from
 from scenarios.records.columns.names import squashed
 from scenarios.records.columns.sources import NOTE, opened, sources_in, tables_in
 from scenarios.tables.arrays import Source
+from scenarios.tables.headers import NoHeaderError
 from validation.common.words import first_few, title
 from validation.scoring.comparison.side import MARKS, Side
 
@@ -144,8 +146,9 @@ def _chosen(sources: list[Source], place: str, mapped: Mapping[str, Mapped]) -> 
     return usable[0]
 
 
-def _table_side(table: _Columns, *, timed: bool) -> Side:
-    source, values, sigmas, notes = table.source, {}, {}, []
+def _table_side(table: _Columns, by: str | None) -> Side:
+    source, values, notes = table.source, {}, []
+    sigmas: dict[str, Array] = {}
     first = min((indices[0], name) for name, indices in table.found.items() if name in AXES)[1]
     for name in ("time", *VARIABLES, *MARKS):
         try:
@@ -153,7 +156,7 @@ def _table_side(table: _Columns, *, timed: bool) -> Side:
         except InputError as error:
             if name != "time":
                 raise
-            if timed:
+            if (by or first) == "time":
                 raise InputError(f"{error} Times are seconds from entry. Or use --by altitude.") from None
             continue
         if value is None:
@@ -178,6 +181,18 @@ def _table_side(table: _Columns, *, timed: bool) -> Side:
     return Side(source.place, values, sigmas, is_profile=first != "time", notes=notes)
 
 
+def _tables(path: Path, mapped: Mapping[str, Mapped], within: str | None) -> list[Source]:
+    """The readers look for a header by the name of its time. A profile's is found by that of its height."""
+    reading = Reading(within=(within,) if within else ())
+    try:
+        return tables_in(path, reading)
+    except NoHeaderError:
+        for key in (mapped[name].name if name in mapped else name for name in AXES):
+            with suppress(NoHeaderError):
+                return tables_in(path, reading.model_copy(update={"columns": {"time": key}}))
+        raise
+
+
 def side_of(given: Any, label: str, mapped: Mapping[str, Mapped], within: str | None, by: str | None) -> Side:
     """`label` stands in messages for an object, which has no path."""
     place, found = os.fspath(given) if isinstance(given, str | os.PathLike) else label, opened(given)
@@ -188,10 +203,10 @@ def side_of(given: Any, label: str, mapped: Mapping[str, Mapped], within: str | 
         check_dataset(found, "estimate", place)
         return Side.of_estimate(found, place)
     if isinstance(found, Path):
-        sources = tables_in(found, Reading(within=(within,) if within else ()))
+        sources = _tables(found, mapped, within)
         notes = (NOTE.match(line) for source in sources for line in getattr(source, "preamble", ()))
         synthetic = any(note and note[1] == "synthetic" and note[2] != "0" for note in notes)
     else:
         sources, synthetic = sources_in(found, place, Reading())
-    side = _table_side(_chosen(sources, place, mapped), timed=by != "altitude")
+    side = _table_side(_chosen(sources, place, mapped), by)
     return replace(side, synthetic=synthetic)

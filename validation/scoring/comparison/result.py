@@ -157,11 +157,8 @@ def compare_estimates(
             f"{first.place} and {second.place} give no variable at the same {by}. Name a table's columns as "
             "an estimate does, or map them with --column."
         )
-    if (
-        by == "altitude"
-        and estimates
-        and not first.sigmas.keys() & second.sigmas.keys() >= {*compared(differences)}
-    ):
+    unstated = (set(compared(differences)) - own.sigmas.keys() for own in (first, second) if own.estimate)
+    if by == "altitude" and any(unstated):
         notes.append(
             "At a stated altitude, an estimate has sigmas for density, pressure and temperature only."
         )

@@ -30,7 +30,7 @@ def described(side: Side) -> str:
     if side.estimate is None:
         return f"{side.place}, a table"
     attrs = side.estimate.attrs
-    smoother = attrs.get("smoother", "none")
+    smoother = str(attrs.get("smoother", "none"))
     return f"{side.place}, by '{attrs.get('method', '?')}'" + f" with '{smoother}'" * (smoother != "none")
 
 

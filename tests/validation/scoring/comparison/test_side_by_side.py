@@ -135,3 +135,12 @@ def test_what_cannot_be_compared_is_refused_with_its_cause(flight, theirs, optio
 def test_a_truth_is_sent_to_score(flight, fall):
     with pytest.raises(InputError, match="with 'score'"):
         validation.compare_estimates(flight(), fall("truth"))
+
+
+def test_a_profile_may_have_dates_and_a_spreadsheet_s_empty_rows(flight, tmp_path):
+    path = tmp_path / "theirs.csv"
+    path.write_text("altitude [km],temperature [K]\n20,190\n30,190\n,\n,\n")
+    dated = table(altitude__km=[20, 30], time=["2008-05-25T23:30:00"] * 2, temperature__K=[190, 190])
+    for theirs in (path, dated):
+        found = validation.compare_estimates(flight(), theirs)
+        assert found.differences.temperature_difference.values.tolist() == [10.0, 10.0]
