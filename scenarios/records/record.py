@@ -144,7 +144,8 @@ class Record:
     def _repr_html_(self) -> str:
         rows = {"Source": self.source}
         for name, own in self.streams.items():
-            span = f" from {own.time.min():.10g} to {own.time.max():.10g} s" if len(own.time) else ""
+            ends = dict.fromkeys(f"{end(own.time):.10g}" for end in (np.min, np.max) if len(own.time))
+            span = f", {' to '.join(ends)} s" if ends else ""
             rows[f"Sensor {name}"] = (
                 f"{', '.join(own.data)}: {len(own.time):,} sample{'s' * (len(own.time) != 1)}{span}"
             )

@@ -62,5 +62,6 @@ def every_departure(axis: Axes, study: Study) -> None:
     axis.axhline(FAR_OFF, color="0.4", linewidth=0.8, linestyle="--", label="far off")
     axis.set_xticks(range(len(names)), map(title, names), rotation=30.0, ha="right")
     axis.set_yscale("symlog", linthresh=1.0, linscale=0.3)
+    axis.set_yticks([own for own in (0.0, 1.0, FAR_OFF, 10.0, 100.0, 1000.0) if own <= axis.get_ylim()[1]])
     axis.yaxis.set_major_formatter("{x:g}")
     axis.set(xlim=(-0.5, len(names) - 0.5), ylim=(0.0, 1.5 * axis.get_ylim()[1]), ylabel="Error over sigma")

@@ -161,7 +161,11 @@ def report(campaign: Campaign) -> str:
         tone="alarming" if doubtful or campaign.failed or not campaign.finished else "good",
         figure=_opening(campaign, solved),
         tables=[verdict.headline(campaign), verdict.by_health(campaign)],
-        warnings=[*verdict.messages(campaign, "failures"), *verdict.messages(campaign, "warnings")],
+        warnings=[
+            *verdict.messages(campaign, "failures"),
+            *verdict.messages(campaign, "warnings"),
+            *filter(None, [campaign.flown.lack(campaign.done)]),
+        ],
         sections=[
             *(section for section in errors if section and solved),
             *predictions(campaign),

@@ -30,9 +30,9 @@ def _histograms(source: Campaign | Placement, names: Sequence[str]) -> list[Plot
 def predictions(campaign: Campaign) -> list[Section]:
     """The sections of a campaign's report on the flights themselves."""
     kept, rows = campaign.flown, []
-    blocks: list[Block] = [lack] if (lack := kept.lack(campaign.done)) else []
+    blocks: list[Block] = []
     if not (spread := kept.spread()):
-        return [Section("The flights", blocks)] if blocks else []
+        return []
     for name, own in spread.items():
         factor, unit = shown_unit(name)
         sizes = [number(factor * own[key], 5) for key in SPREAD[4:]]

@@ -29,6 +29,7 @@ UNITS = {"time": "s"} | {
 }
 SHOWN = {"deceleration": (1.0 / STANDARD_GRAVITY, "g"), "altitude": (1e-3, "km")}
 CLIMB = 1.0  # m above both ends of a flight, for its highest point to be an apogee
+GROUND = 10.0  # m, assumed: a flight test that ends this near the site's level, or below it, has landed
 LANDED = 1.0  # s: an estimate that ends no longer before the touchdown has the landing point
 
 
@@ -121,4 +122,6 @@ def reconstructed_figures(estimate: xr.Dataset, scenario: Scenario) -> dict[str,
         found |= {f"touchdown_{name}": at(name, row) for name in PLACE}
         if found[LATITUDE].basis == "modelled" and "landing_fix_offset" in own and "reading_time" in own:
             found |= {name: found[name]._replace(basis="fitted") for name in (LATITUDE, LONGITUDE)}
+    elif not scenario.is_entry and (end := at("altitude", -1)).value < GROUND + 3.0 * end.sigma:
+        found |= {f"touchdown_{name}": at(name, -1) for name in PLACE}
     return {name: figure for name, figure in found.items() if math.isfinite(figure.value)}

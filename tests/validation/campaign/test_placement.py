@@ -12,7 +12,13 @@ from validation.campaign import placement_verdict
 from validation.campaign.placement import placed
 from validation.campaign.statistics.flights import values_of
 from validation.campaign.statistics.footprint import Footprint
-from validation.scoring.flight_figures import LATITUDE, LONGITUDE, Reconstructed, true_figures
+from validation.scoring.flight_figures import (
+    LATITUDE,
+    LONGITUDE,
+    Reconstructed,
+    reconstructed_figures,
+    true_figures,
+)
 
 OLD = Path(__file__).parents[2] / "releases" / "0.1.0" / "campaign"
 
@@ -30,6 +36,12 @@ def test_the_peak_load_is_the_entry_s_and_not_the_parachute_s(fall):
     found = true_figures(truth, scenarios.load("pathfinder"))
     names = "peak_deceleration", "peak_deceleration_time", "peak_deceleration_altitude", "parachute_mach"
     assert [found[name] for name in names] == pytest.approx([100.0, 70.0, 80e3, 1.2])
+
+
+@pytest.mark.parametrize(("end", "landed"), [(151.0, True), (150.0, False)])
+def test_a_flight_test_has_a_landing_point_if_it_ends_on_the_ground(fall, end, landed):
+    found = reconstructed_figures(fall("estimate", np.arange(end)), scenarios.load("drop_test"))
+    assert (LATITUDE in found) is landed
 
 
 def test_a_percentile_is_the_share_of_the_runs_below():

@@ -1,7 +1,7 @@
 """The differences of two reconstructions, A and B, against their sigmas.
 
     difference = A - B                              angles wrap, and attitudes differ by a rotation vector
-    ratio = difference / sqrt(sigma_A^2 + sigma_B^2)        a sigma that one side lacks counts as zero
+    ratio = difference / sqrt(sigma_A^2 + sigma_B^2)        a sigma that a table lacks counts as zero
 
 With a correlation r between their errors, the difference has the variance
 sigma_A^2 + sigma_B^2 - 2 r sigma_A sigma_B. Two reconstructions of one flight share a record, an entry state
@@ -50,6 +50,11 @@ def differences_of(by: str, points: Array, a: Side, b: Side, names: list[str]) -
     for name in names:
         units, long_name, second = VARIABLES[name]
         parts = _parts(name, a.values[name], b.values[name], a.sigmas.get(name), b.sigmas.get(name))
+        for own, side in (("a_sigma", a), ("b_sigma", b)):
+            if side.estimate is not None:  # it has an error where it states none, so there is no ratio
+                parts |= {
+                    key: np.where(np.isnan(parts[own]), np.nan, parts[key]) for key in ("sigma", "ratio")
+                }
         for part, values in parts.items() if np.isfinite(parts["difference"]).any() else ():
             angles = name == "quaternion" and part not in ("a", "b")
             attrs = {"units": "1" if part == "ratio" else "degree" if angles else units}

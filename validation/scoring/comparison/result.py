@@ -21,6 +21,7 @@ from validation.scoring.comparison.side import Side
 
 BY = ("time", "altitude")
 SAME_SITE = 0.01  # m
+SAME_PLANET = 0.1  # the relative difference of two sites' radii
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +67,8 @@ def _on_one_site(a: Side, b: Side) -> tuple[Side, Side, list[str]]:
         )
     if site is None:
         return a, b, notes
+    if other.estimate is not None and not math.isclose(other.site or site, site, rel_tol=SAME_PLANET):
+        raise InputError(f"{a.place} and {b.place} are on different planets. Give two results of one flight.")
     if other.site is not None and abs(other.site - site) > SAME_SITE:
         notes.append(
             f"{other.place} counts altitude from {amount(other.site - site, 'm', signed=True)} above the "
@@ -160,7 +163,8 @@ def compare_estimates(
     unstated = (set(compared(differences)) - own.sigmas.keys() for own in (first, second) if own.estimate)
     if by == "altitude" and any(unstated):
         notes.append(
-            "At a stated altitude, an estimate has sigmas for density, pressure and temperature only."
+            "At a stated altitude, an estimate has sigmas only for the density, pressure and temperature "
+            "that it measured. The rest has no ratio."
         )
     if len({side.synthetic for side in given}) == len(estimates) == len(given):
         notes.append(

@@ -26,19 +26,20 @@ def agreement(comparison: Comparison) -> Agreement:
     return "untested" if ratios.empty else "differ" if (ratios > LIMIT).any() else "agree"
 
 
-def described(side: Side) -> str:
+def described(label: str, side: Side) -> str:
+    place = "" if side.place == label else f"{side.place}, "
     if side.estimate is None:
-        return f"{side.place}, a table"
-    attrs = side.estimate.attrs
-    smoother = str(attrs.get("smoother", "none"))
-    return f"{side.place}, by '{attrs.get('method', '?')}'" + f" with '{smoother}'" * (smoother != "none")
+        return f"{label} is {place}a table."
+    method, smoother = (side.estimate.attrs.get(key, "none") for key in ("method", "smoother"))
+    smoothed = "" if smoother == "none" else f" with '{smoother}'"
+    return f"{label} is {place}an estimate by '{method}'{smoothed}."
 
 
 def setting(comparison: Comparison) -> str:
-    first, second = map(described, comparison.sides)
+    first, second = map(described, "AB", comparison.sides)
     offset = comparison.differences.attrs["offset_s"]
     shifted = f", with {offset:+g} s added to B's" if offset and comparison.by == "time" else ""
-    return f"A is {first}. B is {second}. Differences are A less B, at equal {comparison.by}s{shifted}."
+    return f"{first} {second} Differences are A less B, at equal {comparison.by}s{shifted}."
 
 
 def healths(comparison: Comparison) -> list[str]:
@@ -65,7 +66,7 @@ def sentences(comparison: Comparison) -> list[str]:
     table, found = comparison.table, agreement(comparison)
     if found == "untested":
         return [
-            "Neither gives a sigma for these variables, so the differences are not judged.",
+            "These differences have no sigmas, so they are not judged.",
             _size(comparison),
         ]
     beyond = table[table.rms_ratio > LIMIT]

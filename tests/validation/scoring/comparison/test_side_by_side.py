@@ -144,3 +144,14 @@ def test_a_profile_may_have_dates_and_a_spreadsheet_s_empty_rows(flight, tmp_pat
     for theirs in (path, dated):
         found = validation.compare_estimates(flight(), theirs)
         assert found.differences.temperature_difference.values.tolist() == [10.0, 10.0]
+
+
+def test_where_an_estimate_states_no_sigma_there_is_no_ratio(flight):
+    theirs = table(altitude__km=[20, 30], mach=[9.0, 9.0], mach_sigma=[0.1, 0.1])
+    found = validation.compare_estimates(flight(), theirs)
+    assert (found.table.rms_difference.tolist(), verdict.agreement(found)) == ([8.0], "untested")
+
+
+def test_estimates_on_two_planets_are_refused(flight):
+    with pytest.raises(InputError, match="different planets"):
+        validation.compare_estimates(flight(), flight(radius=6.4e6))
