@@ -18,13 +18,13 @@ from scenarios.common.times import SAME_TIME, nearest_index
 from scenarios.datasets.variables import VARIABLES
 from validation.common.words import title
 
-PEAKS = ("deceleration", "dynamic_pressure", "heat_flux")
+PEAKS = ("deceleration", "dynamic_pressure")
 AT_PEAK_LOAD = ("time", "altitude", "speed")
 AT_PARACHUTE = ("altitude", "speed", "mach", "dynamic_pressure", "flight_path")
 AT_APOGEE = ("time", "altitude")
 PLACE = ("latitude", "longitude")
 LATITUDE, LONGITUDE = (f"touchdown_{name}" for name in PLACE)
-UNITS = {"time": "s"} | {
+UNITS = {"time": "s", "flight_path": "degree"} | {
     name: VARIABLES[name][0] for name in (*PEAKS, *AT_PARACHUTE, *PLACE) if name in VARIABLES
 }
 SHOWN = {"deceleration": (1.0 / STANDARD_GRAVITY, "g"), "altitude": (1e-3, "km")}
@@ -78,9 +78,17 @@ def _peak_rows(flight: xr.Dataset, scenario: Scenario) -> Iterator[tuple[str, in
             yield name, int(row)
 
 
+def _flight_path(truth: xr.Dataset) -> xr.Variable:
+    """A campaign's truths leave out the variables that follow from others."""
+    position, velocity = (truth.variables[name].values for name in ("position", "velocity"))
+    level = np.linalg.norm(np.cross(position, velocity), axis=1)
+    return xr.Variable("time", np.degrees(np.arctan2(np.sum(position * velocity, axis=1), level)))
+
+
 def true_figures(truth: xr.Dataset, scenario: Scenario) -> dict[str, float]:
     """In the units of the truth. A figure that this flight or this dataset does not have is left out."""
-    own, events = truth.variables, _events(truth)
+    own, events = dict(truth.variables), _events(truth)
+    own.setdefault("flight_path", _flight_path(truth))
     found: dict[str, float] = {}
 
     def state(event: str, row: int, names: tuple[str, ...]) -> dict[str, float]:

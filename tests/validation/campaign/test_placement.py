@@ -38,6 +38,12 @@ def test_the_peak_load_is_the_entry_s_and_not_the_parachute_s(fall):
     assert [found[name] for name in names] == pytest.approx([100.0, 70.0, 80e3, 1.2])
 
 
+def test_the_flight_path_at_the_parachute_follows_from_the_position_and_the_velocity(fall):
+    state = {"position": [3e6, 0.0, 0.0], "velocity": [-100.0, 0.0, 100.0 * 3.0**0.5]}
+    truth = fall("truth", events={"parachute": 120.0}, **state).drop_vars("flight_path", errors="ignore")
+    assert true_figures(truth, scenarios.load("pathfinder"))["parachute_flight_path"] == pytest.approx(-30.0)
+
+
 @pytest.mark.parametrize(("end", "landed"), [(151.0, True), (150.0, False)])
 def test_a_flight_test_has_a_landing_point_if_it_ends_on_the_ground(fall, end, landed):
     found = reconstructed_figures(fall("estimate", np.arange(end)), scenarios.load("drop_test"))

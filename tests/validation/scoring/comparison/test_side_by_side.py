@@ -46,7 +46,7 @@ def test_every_variable_of_two_estimates_is_compared(flight):
     assert found.table.max_difference.max() < 1e-9
 
 
-@pytest.mark.parametrize("name", WRAPPING)
+@pytest.mark.parametrize("name", list(WRAPPING))
 def test_an_angle_is_interpolated_and_differenced_across_its_wrap(flight, name):
     time = np.array([9.25, 9.75, 10.25])
     ours = flight(**{name: np.radians((350.0 + np.arange(150.0)) % 360.0)})
