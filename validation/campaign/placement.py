@@ -149,8 +149,8 @@ def place(campaign: Campaign, estimate: xr.Dataset) -> Placement:
     >>> import recon, scenarios, validation
     >>> campaign = validation.montecarlo("pathfinder", 2, methods="drag", workers=1, progress=False)
     >>> estimate = recon.reconstruct("pathfinder", scenarios.flight_record("pathfinder"), method="drag")
-    >>> validation.place(campaign, estimate).table.loc["peak_deceleration", ["unit", "runs"]].tolist()
-    ['m/s2', 2]
+    >>> validation.place(campaign, estimate).table.loc["peak_deceleration", ["unit", "basis"]].tolist()
+    ['m/s2', 'measured']
     """
     if not isinstance(campaign, Campaign) or not isinstance(estimate, xr.Dataset):
         raise InputError("place: give a campaign from load_campaign or montecarlo, and then an estimate.")

@@ -27,7 +27,8 @@ def values_of(flights: pd.DataFrame, figure: str, near: float | None = None) -> 
     if figure != LONGITUDE or not len(values):
         return values
     values = values[0] + wrapped(values - values[0])
-    return values if near is None else values + 360.0 * np.round((near - np.median(values)) / 360.0)
+    turns = 0 if near is None else round((near - float(np.median(values))) / 360.0)
+    return values + 360.0 * turns
 
 
 def spread_of(figure: str, values: Array) -> dict[str, Any]:
