@@ -10,7 +10,7 @@ import validation
 from scenarios import InputError
 from validation.campaign import placement_verdict
 from validation.campaign.placement import placed
-from validation.campaign.statistics.flights import values_of
+from validation.campaign.statistics.flights import Flights, values_of
 from validation.campaign.statistics.footprint import Footprint
 from validation.scoring.flight_figures import (
     LATITUDE,
@@ -81,6 +81,15 @@ def test_a_footprint_across_the_prime_meridian_has_its_true_size():
     assert sizes == pytest.approx([0.05 * per_degree, 0.01 * per_degree, 90.0], rel=1e-3)
     assert [found.percentile(found.offset(60.0, east)) for east in (0.01, 0.3)] == [0.0, 100.0]
     assert values_of(flights, LONGITUDE, 0.05) == pytest.approx([-0.1, 0.1, 0.0, 0.0], abs=1e-9)
+
+
+def test_the_first_flights_are_kept_though_each_may_lack_a_figure(monkeypatch):
+    monkeypatch.setattr("validation.campaign.statistics.flights.KEPT", 2)
+    kept = Flights()
+    for run, figures in enumerate([{"a_time": 1.0}, None, {}, {"b_time": 2.0}, {"c_time": 3.0}]):
+        kept.add(run, figures)
+    assert kept.sample().stack().dropna().to_dict() == {(0, "a_time"): 1.0, (3, "b_time"): 2.0}
+    assert (kept.count, kept.lack(5)[:15]) == (3, "1 of its 5 runs")
 
 
 def test_a_campaign_keeps_each_truth_s_figures(reference, rerun):

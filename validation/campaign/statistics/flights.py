@@ -1,5 +1,6 @@
 """The true figures of a campaign's flights: what it predicts of the real one."""
 
+from array import array
 from collections.abc import Mapping
 from typing import Any
 
@@ -28,7 +29,7 @@ def values_of(flights: pd.DataFrame, figure: str, near: float | None = None) -> 
         return values
     values = values[0] + wrapped(values - values[0])
     turns = 0 if near is None else round((near - float(np.median(values))) / 360.0)
-    return values + 360.0 * turns
+    return np.asarray(values + 360.0 * turns)
 
 
 def spread_of(figure: str, values: Array) -> dict[str, Any]:
@@ -42,7 +43,8 @@ class Flights:
 
     def __init__(self) -> None:
         self.names: dict[str, None] = {}
-        self.first: dict[int, dict[str, float]] = {}
+        self._first: dict[str, array[float]] = {}  # by figure, at 8 bytes a flight
+        self._runs: list[int] = []
         self.count = self.unrecorded = 0
 
     def add(self, run: int, figures: dict[str, float] | None) -> None:
@@ -50,11 +52,15 @@ class Flights:
         if figures:
             self.count += 1
             self.names |= dict.fromkeys(figures)
-            if len(self.first) < KEPT:
-                self.first[run] = figures
+            if len(self._runs) < KEPT:
+                for name in self.names:
+                    if name not in self._first:
+                        self._first[name] = array("d", [np.nan] * len(self._runs))
+                    self._first[name].append(figures.get(name, np.nan))
+                self._runs.append(run)
 
     def sample(self) -> pd.DataFrame:
-        return frame_of(self.first, list(self.names)).dropna(axis="columns", how="all")
+        return pd.DataFrame({name: np.array(own) for name, own in self._first.items()}, self._runs)
 
     def spread(self) -> dict[str, dict[str, Any]]:
         sample = self.sample()
