@@ -3,8 +3,10 @@
 import numpy as np
 
 from recon.airdata.result import Result
+from recon.common.findings import Notes
 from recon.conditioning.record import ConditionedRecord
 from scenarios import InputError
+from scenarios.common.constants import Array
 from scenarios.config.files import ATMOSPHERES
 from scenarios.models.aero.table import AXIAL, NORMAL, coefficient
 from scenarios.models.atmosphere.profile import beyond
@@ -16,6 +18,7 @@ STRONG, PROBES = 0.1, 40  # the attitude is tested above this fraction of peak d
 ANGLES = np.radians(np.arange(61.0))
 SLACK, TABLE_SLACK = np.radians(5.0), 0.4  # allowed excess of the attitude's angle: absolute, relative
 LOST = 10.0  # degrees, assumed: the attitude's sigma up to which its errors are nearly linear
+ROUNDING = 3e-3  # m/s, assumed: the largest harmless error of a velocity's sigma
 ABSURD = 10.0  # times outside the expected pressure at the ground
 CAUSES = "Check entry.time_s, the entry's radius and flight-path angle, site.radius_km, and every unit."
 GYROS = " In the gyros, a likely cause is degrees given as radians. Or the entry's attitude is wrong."
@@ -114,6 +117,17 @@ def _check_attitude_sigma(conditioned: ConditionedRecord, result: Result) -> Non
             )
 
 
+def check_covariance(time: Array, covariance: Array, notes: Notes) -> None:
+    """A smoother subtracts nearly equal covariances, so rounding can leave a variance below zero."""
+    least = np.linalg.eigvalsh(np.nan_to_num(covariance[:, 3:6, 3:6]))[:, 0]
+    if len(lost := time[least < -(ROUNDING**2)]):
+        notes.suspect(
+            "the covariance",
+            f"From {lost[0]:.1f} to {lost[-1]:.1f} s rounding has left the velocity with a variance below "
+            "zero, so its sigmas are too small there.",
+        )
+
+
 def _check_forecast(conditioned: ConditionedRecord, result: Result) -> None:
     if (forecast := conditioned.forecast) is None:
         return
@@ -145,6 +159,8 @@ def check_result(conditioned: ConditionedRecord, result: Result) -> None:
     if is_entry:
         _check_attitude(conditioned, result)
     _check_attitude_sigma(conditioned, result)
+    if (covariance := result.variables.get("navigation_covariance")) is not None:
+        check_covariance(result.flow.time, covariance.values, conditioned.notes)
     if is_entry:
         _check_ground(conditioned, result)
         _check_pressure(conditioned, result)
