@@ -111,7 +111,7 @@ def _rates(steps: Array) -> list[str]:
         np.round(np.log(held) / (5.0 * JITTER)), return_inverse=True, return_counts=True
     )
     common = [n for n in np.argsort(-counts) if counts[n] >= min(LEAST_RUN, counts.max())]
-    return [f"{number(1.0 / held[kind == n].mean(), 4)} Hz" for n in common]
+    return [f"{number(round(1.0 / held[kind == n].mean(), 6), 4)} Hz" for n in common]
 
 
 def _tag_notes(time: Array) -> list[str]:

@@ -4,8 +4,12 @@ from scipy.spatial.transform import Rotation
 
 
 def final_errors(case):
-    """Errors of position, velocity and attitude in degrees, at the parachute."""
-    truth, estimate = (one.isel(time=-1) for one in case.paired("inertial"))
+    """Errors of position, velocity and attitude in degrees, at the parachute.
+
+    The last three samples of an 8 Hz IMU are left out: between them, the spline rings with the mortar's kick.
+    """
+    last = case.event("parachute") - 0.375
+    truth, estimate = (one.sel(time=last, method="ffill") for one in case.paired("inertial"))
     true, found = (Rotation.from_quat(one.quaternion.values, scalar_first=True) for one in (truth, estimate))
     distances = [np.linalg.norm(estimate[name] - truth[name]) for name in ("position", "velocity")]
     return np.array([*distances, np.degrees((true.inv() * found).magnitude())])

@@ -27,9 +27,10 @@ def test_an_exported_record_reads_back_to_the_same_estimate(flown):
             np.testing.assert_array_equal(again.streams[name].data[quantity], values)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", recon.ReconstructionWarning)
-        xr.testing.assert_equal(
-            recon.reconstruct(scenarios.load(path), again), recon.reconstruct(scenario, record)
-        )
+        pair = recon.reconstruct(scenarios.load(path), again), recon.reconstruct(scenario, record)
+    # These count from the scenario's entry state, and the exported scenario has the navigated one.
+    ranges = [name for name in pair[0] if "downrange" in name or "crossrange" in name]
+    xr.testing.assert_equal(*(own.drop_vars(ranges) for own in pair))
 
 
 def test_an_export_replaces_nothing(flown, refusal):

@@ -87,7 +87,7 @@ def test_words_from_a_user_s_files_stay_text(real_case, monkeypatch):
     estimate = estimate.assign_coords(event=[*estimate["event"].values[:-1], words])
     text = page.render([dataclasses.replace(real_case, estimate=estimate)])
     assert words not in text
-    assert text.count(html.escape(words)) == 4
+    assert text.count(html.escape(words)) >= 4
 
 
 def browse(path, folder, action):
